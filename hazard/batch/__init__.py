@@ -1,0 +1,1 @@
+"""Spreading a calculation over threads, processes or a cluster with dask."""

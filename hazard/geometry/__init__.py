@@ -1,0 +1,1 @@
+"""Points, polygons, planes and distances on a spherical Earth."""

@@ -1,0 +1,1 @@
+"""Ground-motion models: a module a paper, its coefficients in a CSV beside it."""

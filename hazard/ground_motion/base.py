@@ -1,0 +1,102 @@
+"""The interface that every ground-motion model implements."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import ClassVar
+
+from hazard.arrays import Bools, Floats
+from hazard.errors import InputError
+from hazard.provenance import Provenance
+
+GAL_PER_G = 980.665
+
+# What a model may ask for. Each comes as a 1-D array, with one entry for each rupture-site pair.
+RUPTURE_INPUTS = ("magnitude", "rake", "dip", "ztor_km", "hypo_depth_km")
+DISTANCE_INPUTS = ("rrup_km", "rjb_km", "rx_km", "rhypo_km", "xeq_km")
+SITE_INPUTS = (
+    "vs30_m_s",
+    "vs30_measured",  # 1 measured, 0 inferred
+    "z1pt0_m",  # depth to Vs 1.0 km/s
+    "z1pt4_m",  # depth to Vs 1.4 km/s
+    "z2pt5_km",  # depth to Vs 2.5 km/s
+    "xvf_km",  # distance to the volcanic front
+    "vs_km_s",  # S-wave velocity of the rock surface, for Noda's site terms
+    "vp_km_s",
+    "primary_period_s",  # of the ground above seismic bedrock
+    "lon",
+    "lat",
+)
+
+Inputs = Mapping[str, Floats]
+
+
+@dataclass(frozen=True)
+class Measure:
+    """An intensity measure: PGA, PGV, or SA (5%-damped pseudo-acceleration) at a period."""
+
+    imt: str
+    period_s: float = 0.0
+    component: str = "horizontal"
+
+    def __str__(self) -> str:
+        return f"SA({self.period_s:g})" if self.imt == "SA" else self.imt
+
+
+class GroundMotionModel(ABC):
+    """A lognormal ground-motion model.
+
+    Subclasses are frozen dataclasses whose fields, if any, are the options that a tree file may set.
+    """
+
+    name: ClassVar[str]
+    reference: ClassVar[str] = ""
+    requires: ClassVar[tuple[str, ...]]
+    optional: ClassVar[tuple[str, ...]] = ()  # site inputs that arrive as NaN where a site has none
+    magnitude_scale: ClassVar[str] = "Mw"  # or "Mj"
+    unit: ClassVar[str] = "g"  # of PGA and SA, or "gal"; PGV is always in cm/s
+    components: ClassVar[tuple[str, ...]] = ("horizontal",)
+    horizontal: ClassVar[str] = "geometric mean"  # how the two horizontal components were combined
+    imts: ClassVar[tuple[str, ...]] = ("PGA", "SA")
+    period_range_s: ClassVar[tuple[float, float]] = (0.0, 0.0)
+    limits: ClassVar[Mapping[str, tuple[float, float]]] = {}  # the range of each input that the data cover
+    gives_sigma: ClassVar[bool] = True  # if not, the tree file must give one
+
+    @abstractmethod
+    def ln_motion(self, measures: Sequence[Measure], inputs: Inputs) -> tuple[Floats, Floats]:
+        """Natural log of the median, and total sigma in natural-log units.
+
+        Both must broadcast to the shape (measures, pairs).
+        """
+
+    def outside(self, inputs: Inputs) -> dict[str, Bools]:
+        """For each limit of the model, in words, the pairs that lie beyond it."""
+        beyond = {}
+        for name, (low, high) in self.limits.items():
+            beyond[f"{name} < {low:g}"] = inputs[name] < low
+            beyond[f"{name} > {high:g}"] = inputs[name] > high
+        return beyond
+
+    def site_inputs(self, measures: Sequence[Measure]) -> tuple[str, ...]:
+        """The site parameters that bear on these measures."""
+        return tuple(name for name in (*self.requires, *self.optional) if name in SITE_INPUTS)
+
+    def provenance(self, measures: Sequence[Measure]) -> list[Provenance]:
+        """The coefficient tables and rules that these measures rest on."""
+        return [Provenance(self.name, "published", self.reference)] if self.reference else []
+
+    def check(self, measure: Measure) -> None:
+        """Refuse a measure that the model does not predict."""
+        low, high = self.period_range_s
+        if measure.component not in self.components:
+            raise InputError(
+                f"{self.name} has no {measure.component} component",
+                f"Ask for {' or '.join(self.components)}, or use another model.",
+            )
+        if measure.imt not in self.imts:
+            raise InputError(f"{self.name} does not predict {measure}", f"It gives {', '.join(self.imts)}.")
+        if measure.imt == "SA" and not low <= measure.period_s <= high:
+            raise InputError(
+                f"period {measure.period_s:g} s is outside the range of {self.name}, {low:g} to {high:g} s",
+                "Ask for periods within that range.",
+            )

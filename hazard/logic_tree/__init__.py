@@ -1,0 +1,1 @@
+"""The logic tree as a graph, and statistics over its paths. Knows no seismology."""

@@ -1,0 +1,1 @@
+"""Exceedance integrals, hazard curves and uniform hazard spectra."""

@@ -1,0 +1,1 @@
+"""Magnitude relations, recurrence, and the ruptures of faults and zones."""
