@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
+import numpy as np
+
 from hazard.arrays import Bools, Floats
 from hazard.errors import InputError
 from hazard.provenance import Provenance
@@ -81,6 +83,10 @@ class GroundMotionModel(ABC):
         """The site parameters that bear on these measures."""
         return tuple(name for name in (*self.requires, *self.optional) if name in SITE_INPUTS)
 
+    def site_notes(self, measures: Sequence[Measure], site: Inputs) -> list[str]:
+        """What the user should be told about how these sites' parameters are taken."""
+        return []
+
     def provenance(self, measures: Sequence[Measure]) -> list[Provenance]:
         """The coefficient tables and rules that these measures rest on."""
         return [Provenance(self.name, "published", self.reference)] if self.reference else []
@@ -100,3 +106,13 @@ class GroundMotionModel(ABC):
                 f"period {measure.period_s:g} s is outside the range of {self.name}, {low:g} to {high:g} s",
                 "Ask for periods within that range.",
             )
+
+    def check_sites(self, ids: np.ndarray, site: Inputs) -> None:
+        """Refuse sites that lack a parameter which the model needs."""
+        for name in self.requires:
+            if name in SITE_INPUTS and (blank := np.isnan(site[name])).any():
+                cause = f"{self.name} needs {name}, and site '{ids[blank.argmax()]}' has none"
+                raise InputError(cause, f"Give {name} in the site's file, or with --set {name}=VALUE.")
+
+    def check_magnitudes(self, magnitudes: Floats) -> None:  # noqa: B027
+        """Refuse magnitudes to which the model cannot even be extrapolated."""

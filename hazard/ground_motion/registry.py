@@ -5,9 +5,7 @@ from importlib import import_module
 from hazard.errors import unknown
 from hazard.ground_motion.base import GroundMotionModel
 
-_SHIPPED = {
-    "noda2002": "noda2002:Noda2002",
-}
+_SHIPPED = {"noda2002": "noda2002:Noda2002"}
 
 
 def model_names() -> list[str]:

@@ -1,0 +1,29 @@
+"""The points of the hazard curves: each measure with its levels, laid end to end."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hazard.arrays import Floats, Ints
+from hazard.ground_motion.base import Measure
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    measures: tuple[Measure, ...]
+    levels: tuple[Floats, ...]  # ascending, in gal or cm/s; every event exceeds level 0
+
+    def __len__(self) -> int:
+        return int(self.starts[-1])
+
+    @cached_property
+    def starts(self) -> Ints:
+        return np.cumsum([0, *map(len, self.levels)])
+
+    @cached_property
+    def ln_levels(self) -> Floats:
+        return np.log(np.maximum(np.concatenate(self.levels), 1e-300))
+
+    def of(self, measure: int) -> slice:
+        return slice(self.starts[measure], self.starts[measure + 1])

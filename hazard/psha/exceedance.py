@@ -1,0 +1,125 @@
+"""Kernels of the hazard integral: weight × P(motion > level), for a truncated lognormal motion.
+
+P = (Φ(high) - Φ(z)) / (Φ(high) - Φ(low)), z = (ln level - ln median)/σ, between the cuts `low` and `high`.
+Every sum runs in rupture order, so a site's result does not depend on which other sites are in its block.
+"""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from hazard.arrays import Bools, Floats, Ints
+from hazard.jit import kernel
+
+STEPS_PER_SIGMA = 256
+LOWEST, HIGHEST = -8.5, 37.0  # beyond these, P is 1 or 0 in float64
+SLAB_ROWS = 48
+
+Tail = tuple[float, float, Floats]
+
+
+@lru_cache(maxsize=32)
+def tail_table(low: float, high: float) -> Tail:
+    """The cuts, and P and the density at evenly spaced z from `low`."""
+    z_low, z_high = max(low, LOWEST), min(high, HIGHEST)
+    z = z_low + np.arange(math.ceil((z_high - z_low) * STEPS_PER_SIGMA) + 2) / STEPS_PER_SIGMA
+    *beyond, at_low, at_high = (math.erfc(x / math.sqrt(2)) / 2 for x in [*z.tolist(), low, high])
+    table = np.column_stack([np.array(beyond) - at_high, np.exp(-z * z / 2) / math.sqrt(2 * math.pi)])
+    return z_low, z_high, table / (at_low - at_high or 1.0)
+
+
+@kernel
+def add_pairs(
+    ln_median: Floats,
+    sigma: Floats,
+    weights: Floats,
+    targets: Ints,
+    first: int,
+    last: int,
+    ln_levels: Floats,
+    starts: Ints,
+    tail: Tail,
+    sums: Floats,
+) -> None:
+    """Add the curves of pairs `first` to `last`, each to its own row `targets[pair]` of `sums`."""
+    low, high, table = tail
+    for pair in range(first, last):
+        weight, row = weights[pair], targets[pair]
+        for measure in range(len(ln_median)):
+            centre, per_sigma = ln_median[measure, pair], 1 / max(sigma[measure, pair], 1e-12)
+            for cell in range(np.uint64(starts[measure]), np.uint64(starts[measure + 1])):
+                z = (ln_levels[cell] - centre) * per_sigma
+                if z <= low:
+                    sums[row, cell] += weight
+                elif z < high:  # second-order Taylor series about the nearest tabulated z
+                    node = np.uint64((z - low) * STEPS_PER_SIGMA + 0.5)
+                    z_node = low + node * (1 / STEPS_PER_SIGMA)
+                    chance = table[node, 0] - table[node, 1] * (z - z_node) * (1 - 0.5 * z_node * (z - z_node))
+                    sums[row, cell] += weight * max(chance, 0.0)
+                else:
+                    break
+
+
+@kernel
+def add_tabulated(
+    ln_median: Floats,
+    sigma: Floats,
+    weights: Floats,
+    sites: Ints,
+    columns: Ints,
+    outside: Bools,
+    first: int,
+    last: int,
+    ln_levels: Floats,
+    starts: Ints,
+    tail: Tail,
+    sums: Floats,
+) -> None:
+    """A sparse matrix product: sites × table rows of weights, times table rows × cells of exceedance.
+
+    Table row i has its weights in column `columns[i]`. Exceedance is made a cache-sized slab at a time.
+    `sums` is (2, sites, cells): from inside and from outside the model's range.
+    """
+    slab = np.empty((SLAB_ROWS, len(ln_levels)))
+    ones, slot = np.ones(last), np.empty(last, np.int64)
+    picked, share = np.zeros(SLAB_ROWS + 3, np.int64), np.zeros(SLAB_ROWS + 3)
+    begin = first
+    while begin < last:
+        end = begin
+        while end < min(last, begin + SLAB_ROWS) and outside[end] == outside[begin]:
+            slot[end] = end - begin
+            for cell in range(len(ln_levels)):
+                slab[end - begin, cell] = 0.0
+            end += 1
+        add_pairs(ln_median, sigma, ones, slot, begin, end, ln_levels, starts, tail, slab)
+        side = np.uint64(outside[begin])
+        for site in sites:
+            own, count = np.uint64(min(site, len(weights) - 1)), 0
+            for row in range(begin, end):
+                picked[count], share[count] = row - begin, weights[own, np.uint64(columns[row])]
+                count += share[count] > 0
+            for i in range(count, count + 3):
+                picked[i], share[i] = 0, 0.0
+            total = sums[side, site]
+            for i in range(0, count, 4):
+                a, b, c, d = picked[i], picked[i + 1], picked[i + 2], picked[i + 3]
+                wa, wb, wc, wd = share[i], share[i + 1], share[i + 2], share[i + 3]
+                for j in range(len(total)):
+                    total[j] = total[j] + wa * slab[a, j] + wb * slab[b, j] + wc * slab[c, j] + wd * slab[d, j]
+        begin = end
+
+
+@kernel
+def apply_rates(sums: Floats, rates: Floats, mean_rate: float, sites: Ints, curves: Floats, outside: Floats) -> None:
+    """Move one magnitude's `sums` into each variant's curves, at that variant's rate, and clear them."""
+    for local, site in enumerate(sites):
+        within, beyond = sums[0, local], sums[1, local]
+        for variant in range(len(rates)):
+            curve, rate = curves[variant, site], rates[variant]
+            for j in range(len(curve)):
+                curve[j] += rate * (within[j] + beyond[j])
+        flagged = outside[site]
+        for j in range(len(flagged)):
+            flagged[j] += mean_rate * beyond[j]
+            within[j], beyond[j] = 0.0, 0.0

@@ -1,0 +1,181 @@
+"""The fast path: the hazard curve of every end branch, for a block of sites.
+
+Where many ruptures or sites would ask the ground-motion model much the same question, their weights are
+spread onto a distance grid, and the model is evaluated on the grid alone.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from hazard.arrays import Bools, Floats, Ints
+from hazard.errors import InputError
+from hazard.geometry.sites import Sites
+from hazard.ground_motion.base import DISTANCE_INPUTS
+from hazard.psha.cells import Cells
+from hazard.psha.exceedance import add_pairs, add_tabulated, apply_rates, tail_table
+from hazard.psha.pieces import Piece, Use, alike
+from hazard.sources.renewal import window_hazard
+from hazard.sources.ruptures import Batch, Request
+
+TILE_VALUES = 1_000_000  # sites × ruptures held at once
+PAIR_VALUES = 40_000  # measures × pairs given to a ground-motion model at once
+MAX_CLASSES = 64
+
+
+@dataclass
+class Contribution:
+    """Values are -ln(1 - probability of exceedance in the window), which add over sources."""
+
+    rows: Ints  # end branches
+    values: Floats  # (rows, sites, cells)
+    outside: Floats  # (sites, cells): the weighted mean from beyond the models' ranges
+    limits: set[str] = field(default_factory=set)  # the limits that were passed, in words
+
+
+def total(parts: Iterable[Contribution], end_branches: int, sites: int, cells: int) -> Contribution:
+    whole = Contribution(np.arange(end_branches), np.zeros((end_branches, sites, cells)), np.zeros((sites, cells)))
+    for part in parts:
+        whole.values[part.rows] = part.values
+        whole.outside += part.outside
+        whole.limits |= part.limits
+    return whole
+
+
+def integrate(piece: Piece, sites: Sites, cells: Cells) -> Contribution:
+    rows = np.concatenate([use.rows for use in piece.uses])
+    result = Contribution(rows, np.zeros((len(rows), len(sites), len(cells))), np.zeros((len(sites), len(cells))))
+    curves = np.split(result.values, np.cumsum([len(use.rows) for use in piece.uses])[:-1])
+    near = np.flatnonzero(piece.ruptures.within_reach(piece.request, sites))
+    step = max(1, TILE_VALUES // piece.ruptures.size(piece.request))
+    for index in (near[start : start + step] for start in range(0, len(near), step)):
+        tile = sites[index]
+        sums = np.zeros((2, len(tile), len(cells)))
+        adders = [_Adder(use, piece.request, tile, index, cells, sums, own, result)
+                  for use, own in zip(piece.uses, curves, strict=True)]  # fmt: skip
+        for batch in piece.ruptures.batches(piece.request, tile):
+            tables: dict[tuple, Batch] = {}
+            for adder in adders:
+                adder.add(batch, tables)
+    for use, own in zip(piece.uses, curves, strict=True):
+        for curve, at_least in zip(own, use.at_least, strict=True):
+            if at_least is not None:
+                curve[:] = window_hazard(at_least, curve)
+    return result
+
+
+def tabulate(batch: Batch, use: Use, request: Request) -> Batch:
+    """The batch as weights on (kind of rupture, distance node), if that is valid and saves work."""
+    distances = use.wanted.intersection(DISTANCE_INPUTS)
+    smooth = use.motion.truncation >= 1 and use.motion.sigma != 0  # a grid would blur a step
+    if batch.tabulated or len(distances) != 1 or "rx_km" in distances or not smooth:
+        return batch
+    (distance,), names = distances, sorted(use.wanted - distances)
+    columns = [batch.magnitude, *(batch.inputs[name][0].round(2) for name in names)]
+    code = np.zeros(len(batch.magnitude), np.int64)
+    for column in columns:
+        if (column != column[0]).any():
+            code = np.unique(code * len(code) + np.unique(column, return_inverse=True)[1], return_inverse=True)[1]
+    classes = int(code.max()) + 1
+    if classes > MAX_CLASSES or use.sites_per_kind * len(code) < 300 * classes:
+        return batch
+    sample = np.zeros(classes, np.int64)
+    sample[code] = np.arange(len(code))
+    km = batch.inputs[distance]
+    nodes_km = request.grid.nodes_km(km.max())
+    weights = np.zeros((max(len(km), len(batch.weights)), classes, len(nodes_km)))
+    request.grid.spread(km, batch.weights, code, weights)
+    inputs = {name: batch.inputs[name][:, sample].repeat(len(nodes_km), axis=1) for name in names}
+    inputs[distance] = np.tile(nodes_km, (1, classes))
+    return Batch(batch.magnitude[sample].repeat(len(nodes_km)), weights.reshape(len(weights), -1), inputs, True)
+
+
+@dataclass
+class _Adder:
+    """Adds batches of ruptures to the curves of one use, at one tile of sites."""
+
+    use: Use
+    request: Request
+    sites: Sites
+    index: Ints  # of the tile's sites in the block
+    cells: Cells
+    sums: Floats
+    curves: Floats
+    result: Contribution
+
+    def __post_init__(self) -> None:
+        self.kinds = alike(self.sites, self.use.site_inputs)
+        self.site_values = {name: self.sites.parameter(name) for name in self.use.site_inputs}
+        self.occurs = self.use.rates.max(axis=1) > 0
+        self.axes = (self.cells.ln_levels, self.cells.starts, tail_table(*self.use.motion.epsilon_range))
+
+    def add(self, batch: Batch, tables: dict[tuple, Batch]) -> None:
+        if not self.occurs[batch.magnitude].any():
+            return
+        key = (self.use.wanted, self.use.sites_per_kind, self.use.motion.truncation, self.use.motion.sigma)
+        if key not in tables:
+            tables[key] = tabulate(batch, self.use, self.request)
+        if tables[key].tabulated:
+            self._add_tabulated(tables[key])
+        else:
+            self._add_pairs(batch)
+
+    def _add_tabulated(self, batch: Batch) -> None:
+        for kind in self.kinds:
+            weights = batch.weights if len(self.kinds) == 1 or len(batch.weights) == 1 else batch.weights[kind]
+            live = np.flatnonzero((weights.max(axis=0) > 0) & self.occurs[batch.magnitude])
+            if not len(live):
+                continue
+            inputs = {name: batch.inputs[name][0, live] for name in self.use.wanted}
+            inputs |= {name: np.full(len(live), values[kind[0]]) for name, values in self.site_values.items()}
+            ln_median, sigma, outside = self._predict(batch.magnitude[live], inputs)
+            sums = self.sums if len(self.kinds) == 1 else np.zeros((2, len(kind), len(self.cells)))
+            local = np.arange(len(kind))
+            for magnitude, first, last in _runs(batch.magnitude[live]):
+                add_tabulated(ln_median, sigma, weights, local, live, outside, first, last, *self.axes, sums)
+                self._apply_rates(magnitude, sums, self.index[kind])
+
+    def _add_pairs(self, batch: Batch) -> None:
+        count, step = len(self.sites), max(1, PAIR_VALUES // len(self.cells.measures))
+        for magnitude, first, last in _runs(batch.magnitude):
+            all_sites, all_ruptures = np.nonzero(np.broadcast_to(batch.weights[:, first:last], (count, last - first)))
+            for start in range(0, len(all_sites), step):
+                site, rupture = all_sites[start : start + step], all_ruptures[start : start + step] + first
+                flat = site * len(batch.magnitude) + rupture
+                inputs = {name: _picked(batch.inputs[name], flat, rupture) for name in self.use.wanted}
+                inputs |= {name: values[site] for name, values in self.site_values.items()}
+                ln_median, sigma, outside = self._predict(batch.magnitude[rupture], inputs)
+                weights, sums = _picked(batch.weights, flat, rupture), self.sums.reshape(2 * count, -1)
+                add_pairs(ln_median, sigma, weights, outside * count + site, 0, len(site), *self.axes, sums)
+            self._apply_rates(magnitude, self.sums, self.index)
+
+    def _predict(self, magnitude: Ints, inputs: dict[str, Floats]) -> tuple[Floats, Floats, Bools]:
+        motion = self.use.motion
+        inputs["magnitude"] = self.request.magnitudes[magnitude]
+        ln_median, sigma = motion.predict(self.cells.measures, inputs)
+        if np.isnan(ln_median.max()) or not sigma.min() >= 0:
+            pair = np.argmax((np.isnan(ln_median) | ~(sigma >= 0)).any(axis=0))
+            given = ", ".join(f"{name} {values[pair]:g}" for name, values in inputs.items())
+            raise InputError(f"{motion.model.name} gives no valid median and sigma for {given}", "Mend the model.")
+        outside = np.zeros(len(magnitude), bool)
+        for limit, beyond in motion.outside(inputs).items():
+            if beyond.any():
+                outside |= beyond
+                self.result.limits.add(f"{motion.model.name}: {limit}")
+        return ln_median, sigma, outside
+
+    def _apply_rates(self, magnitude: int, sums: Floats, index: Ints) -> None:
+        use = self.use
+        apply_rates(sums, use.rates[magnitude], use.mean_rates[magnitude], index, self.curves, self.result.outside)
+
+
+def _picked(values: Floats, flat: Ints, rupture: Ints) -> Floats:
+    return values.take(rupture if len(values) == 1 else flat)
+
+
+def _runs(magnitude: Ints) -> Iterator[tuple[int, int, int]]:
+    """Each value of an ascending array, with where its run starts and ends."""
+    ends = [*(np.flatnonzero(np.diff(magnitude)) + 1).tolist(), len(magnitude)]
+    for first, last in zip([0, *ends], ends, strict=False):
+        yield int(magnitude[first]), first, last

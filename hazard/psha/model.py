@@ -1,0 +1,100 @@
+"""A validated hazard model: the tree, and what each of its end branches stands for."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from hazard.arrays import Floats
+from hazard.errors import InputError, Place
+from hazard.geometry.sites import Sites
+from hazard.ground_motion.base import SITE_INPUTS, Measure
+from hazard.ground_motion.motion import GroundMotion
+from hazard.logic_tree.graph import LogicTree
+from hazard.provenance import Provenance
+from hazard.sources.renewal import Bpt
+from hazard.sources.ruptures import Ruptures
+
+FARTHEST_KM = 13_000.0  # no chord is longer
+
+
+@dataclass(frozen=True)
+class DistanceLimit:
+    """One distance, or one for each of some magnitudes: linear between them, and nothing counts beyond them."""
+
+    km: tuple[float, ...] = (FARTHEST_KM,)
+    magnitudes: tuple[float, ...] = ()
+
+    def at(self, magnitudes: Floats) -> Floats:
+        if not self.magnitudes:
+            return np.full(len(magnitudes), min(self.km[0], FARTHEST_KM))
+        return np.interp(magnitudes, self.magnitudes, np.minimum(self.km, FARTHEST_KM), left=-1, right=-1)
+
+
+@dataclass(frozen=True, eq=False)
+class Variant:
+    """A source as one end branch has it."""
+
+    ruptures: Ruptures
+    magnitudes: Floats
+    rates: Floats  # long-run annual rate of each magnitude
+    motion: GroundMotion
+    limit: DistanceLimit
+    renewal: Bpt | None = None  # otherwise Poisson
+    provenance: tuple[Provenance, ...] = ()
+    place: Place | None = None
+
+    @property
+    def wanted(self) -> frozenset[str]:
+        return frozenset(self.motion.model.requires) - {"magnitude", *SITE_INPUTS}
+
+    def annual_rate(self, years: float) -> float:
+        """Of events; for renewal, the Poisson rate that gives the same chance of one in the window."""
+        if self.renewal is None:
+            return float(self.rates.sum())
+        return self.renewal.window_rate(years)
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    name: str
+    tree: LogicTree
+    variants: Sequence[Variant | None]  # one for each end branch; None where the source is absent
+    provenance: tuple[Provenance, ...] = ()
+    disclaimer: str = ""
+    notes: tuple[str, ...] = ()
+
+    def present(self) -> Iterator[tuple[str, Variant]]:
+        for end, variant in zip(self.tree.end_branches, self.variants, strict=True):
+            if variant is not None:
+                yield end.source, variant
+
+    def motions(self) -> list[GroundMotion]:
+        return list(dict.fromkeys(variant.motion for _, variant in self.present()))
+
+    def check(self, sites: Sites, measures: Sequence[Measure]) -> None:
+        """Refuse, before any computing, whatever some branch could not do."""
+        for motion in self.motions():
+            for measure in measures:
+                motion.check(measure)
+            motion.model.check_sites(sites.ids, {name: sites.parameter(name) for name in SITE_INPUTS})
+        seen = set()
+        for source, variant in self.present():
+            model = variant.motion.model
+            try:
+                if missing := sorted(variant.wanted - variant.ruptures.provides):
+                    cause = f"{model.name} needs {', '.join(missing)}, which this source does not give"
+                    raise InputError(cause, "Add its geometry or mechanism, or use another model.")
+                if (key := (variant.motion, variant.magnitudes.tobytes())) not in seen:
+                    model.check_magnitudes(variant.motion.model_magnitude(variant.magnitudes))
+                if variant.ruptures not in seen:
+                    variant.ruptures.check_sites(sites)
+                seen |= {key, variant.ruptures}
+            except InputError as error:
+                raise InputError(f"source '{source}': {error.cause}", error.remedy, variant.place) from None
+
+    def inputs_used(self, measures: Sequence[Measure]) -> list[Provenance]:
+        used = [item for motion in self.motions() for item in motion.provenance(measures)]
+        for _, variant in self.present():
+            used += [*variant.ruptures.provenance(variant.wanted), *variant.provenance]
+        return list(dict.fromkeys([*used, *self.provenance]))

@@ -1,0 +1,86 @@
+"""Gather end branches by what they share, so that each geometry and each motion is computed once."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hazard.arrays import Floats, Ints
+from hazard.geometry.distance_grid import DistanceGrid
+from hazard.geometry.sites import Sites
+from hazard.ground_motion.base import SITE_INPUTS
+from hazard.ground_motion.motion import GroundMotion
+from hazard.psha.model import Model, Variant
+from hazard.sources.ruptures import Request, Ruptures
+
+
+@dataclass(frozen=True, eq=False)
+class Use:
+    """End branches that differ in their rates alone."""
+
+    motion: GroundMotion
+    wanted: frozenset[str]  # of the ruptures
+    site_inputs: tuple[str, ...]
+    sites_per_kind: float  # over the whole job: how many sites have the same parameters
+    rows: Ints  # the end branches
+    rates: Floats  # (magnitudes, rows): events in the window; for renewal, shares of one event
+    at_least: tuple[Floats | None, ...]  # for renewal rows, the chances of 1, 2, ... events
+    mean_rates: Floats  # (magnitudes,): events in the window, weighted over the rows
+
+
+@dataclass(frozen=True, eq=False)
+class Piece:
+    ruptures: Ruptures
+    request: Request
+    uses: tuple[Use, ...]
+
+
+def gather(model: Model, sites: Sites, years: float, grid: DistanceGrid) -> list[Piece]:
+    """`sites` are all those of the job: no choice made here may depend on how they are split into blocks."""
+    groups: dict[tuple, dict[GroundMotion, dict[int, Variant]]] = {}
+    for row, variant in enumerate(model.variants):
+        if variant is not None:
+            groups.setdefault((variant.ruptures, variant.limit), {}).setdefault(variant.motion, {})[row] = variant
+    weights = model.tree.end_weights(model.tree.weights())
+    kinds = {names: len(alike(sites, names)) for names in {_site_inputs(m) for m in model.motions()}}
+    pieces = []
+    for (ruptures, limit), by_motion in groups.items():
+        every = [variant for variants in by_motion.values() for variant in variants.values()]
+        magnitudes = np.unique(np.concatenate([v.magnitudes[v.rates > 0] for v in every]))
+        magnitudes = magnitudes[limit.at(magnitudes) > 0]
+        uses = tuple(
+            _use(variants, magnitudes, weights, years, len(sites) / kinds[_site_inputs(motion)])
+            for motion, variants in by_motion.items()
+        )
+        wanted = frozenset().union(*(use.wanted for use in uses))
+        if len(magnitudes):
+            pieces.append(Piece(ruptures, Request(magnitudes, limit.at(magnitudes), wanted, grid), uses))
+    return pieces
+
+
+def alike(sites: Sites, names: tuple[str, ...]) -> list[Ints]:
+    """Groups of sites that have the same values of these parameters."""
+    columns = [np.nan_to_num(sites.parameter(name), nan=-1e300) for name in names]
+    varying = [column for column in columns if (column != column[0]).any()]
+    if not varying:
+        return [np.arange(len(sites))]
+    order = np.lexsort(varying)
+    changes = np.any([np.diff(column[order]) != 0 for column in varying], axis=0)
+    return np.split(order, np.flatnonzero(changes) + 1)
+
+
+def _site_inputs(motion: GroundMotion) -> tuple[str, ...]:
+    return tuple(name for name in (*motion.model.requires, *motion.model.optional) if name in SITE_INPUTS)
+
+
+def _use(variants: dict[int, Variant], magnitudes: Floats, weights: Floats, years: float, per_kind: float) -> Use:
+    rates, mean_rates = np.zeros((len(magnitudes), len(variants))), np.zeros(len(magnitudes))
+    at_least: list[Floats | None] = []
+    for column, (row, variant) in enumerate(variants.items()):
+        kept = np.isin(variant.magnitudes, magnitudes)
+        own = np.bincount(np.searchsorted(magnitudes, variant.magnitudes[kept]), variant.rates[kept], len(rates))
+        chances = variant.renewal.at_least(years) if variant.renewal else None
+        rates[:, column] = own * years if chances is None else own / variant.rates.sum()
+        mean_rates += weights[row] * rates[:, column] * (1.0 if chances is None else chances.sum())
+        at_least.append(chances)
+    motion, rows = variant.motion, np.array(list(variants))
+    return Use(motion, variant.wanted, _site_inputs(motion), per_kind, rows, rates, tuple(at_least), mean_rates)

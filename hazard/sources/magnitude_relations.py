@@ -1,0 +1,54 @@
+"""JMA magnitude from a fault's size, slip from magnitude, and the way between magnitude scales."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+
+def matsuda1975(length_km: float) -> float:
+    """log L = 0.6 M - 2.9"""
+    return (math.log10(length_km) + 2.9) / 0.6
+
+
+def takemura1998(length_km: float) -> float:
+    """log L = 0.6 M - 2.97"""
+    return (math.log10(length_km) + 2.97) / 0.6
+
+
+def ohtake2002(length_km: float) -> float:
+    """log L = 0.67 M - 3.07, for the eastern margin of the Japan Sea."""
+    return (math.log10(length_km) + 3.07) / 0.67
+
+
+def irikura_miyake2001(length_km: float, width_km: float) -> float:
+    """S = 4.24e-11 √M0, then Takemura (1990): log M0 = 1.17 M + 17.72."""
+    m0_dyne_cm = (length_km * width_km / 4.24e-11) ** 2
+    return (math.log10(m0_dyne_cm) - 17.72) / 1.17
+
+
+@dataclass(frozen=True)
+class Relation:
+    magnitude: Callable[..., float]
+    needs: tuple[str, ...] = ("length_km",)
+    scale: str = "Mj"
+
+
+RELATIONS = {
+    "matsuda1975": Relation(matsuda1975),
+    "takemura1998": Relation(takemura1998),
+    "irikura_miyake2001": Relation(irikura_miyake2001, ("length_km", "width_km")),
+    "ohtake2002": Relation(ohtake2002),
+}
+
+# Mw = slope × Mj + offset. Takemura's (1990) is log M0 [N m] = 1.17 Mj + 10.72 with Mw = (log M0 - 9.1)/1.5.
+MJ_TO_MW = {"takemura1990": (0.78, 1.08), "equal": (1.0, 0.0)}
+
+
+def rounded(magnitude: float, step: float) -> float:
+    """To the nearest step, halves upward. A step of 0 leaves it as it is."""
+    return round(math.floor(magnitude / step + 0.5 + 1e-9) * step, 9) if step else magnitude
+
+
+def slip_per_event_m(magnitude_jma: float) -> float:
+    """Matsuda (1975): log D = 0.6 M - 4.0"""
+    return 10 ** (0.6 * magnitude_jma - 4.0)

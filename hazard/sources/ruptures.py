@@ -1,0 +1,70 @@
+"""What the hazard integral asks of a source's geometry. Rates play no part, so branches can share it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from hazard.arrays import Bools, Floats, Ints
+from hazard.geometry.distance_grid import DistanceGrid
+from hazard.geometry.sites import Sites
+from hazard.geometry.sphere import cartesian_km
+from hazard.provenance import Provenance
+
+
+@dataclass(frozen=True, eq=False)
+class Request:
+    magnitudes: Floats
+    max_km: Floats  # for each magnitude: farther ruptures get no weight
+    wanted: frozenset[str]  # names of ground-motion inputs
+    grid: DistanceGrid
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """Some ruptures as seen from some sites. Arrays are (sites, ruptures), or (1, ruptures) if alike for all."""
+
+    magnitude: Ints  # (ruptures,), ascending positions in Request.magnitudes
+    weights: Floats  # each rupture's share of its magnitude's rate
+    inputs: Mapping[str, Floats]
+    tabulated: bool = False  # the inputs are a table that all sites share; only the weights differ
+
+
+class Ruptures(ABC):
+    """Subclasses are frozen dataclasses: equal ones are computed once."""
+
+    @property
+    @abstractmethod
+    def provides(self) -> frozenset[str]:
+        """The ground-motion inputs, besides magnitude, that this geometry can give."""
+
+    @abstractmethod
+    def batches(self, request: Request, sites: Sites) -> Iterator[Batch]:
+        """All ruptures. How they are split into batches must not depend on the sites."""
+
+    def one_by_one(self, request: Request, site: Sites) -> Iterator[Batch]:
+        """Every rupture at its own distance from one site, with no quadrature by distance."""
+        return self.batches(request, site)
+
+    def size(self, request: Request) -> int:
+        """About how many numbers the largest batch holds for each site."""
+        return len(request.magnitudes)
+
+    def within_reach(self, request: Request, sites: Sites) -> Bools:
+        """False for sites that are surely too far from every rupture."""
+        return np.ones(len(sites), bool)
+
+    def check_sites(self, sites: Sites) -> None:  # noqa: B027
+        """Refuse sites for which this geometry does not hold."""
+
+    def provenance(self, wanted: frozenset[str]) -> list[Provenance]:
+        return []
+
+
+def near_points(lon: Floats, lat: Floats, km: float, sites: Sites) -> Bools:
+    """Sites within `km` of a ball that holds these points."""
+    points = cartesian_km(lon, lat).reshape(-1, 3)
+    centre = (points.min(axis=0) + points.max(axis=0)) / 2
+    radius_km = np.linalg.norm(points - centre, axis=1).max()
+    return np.linalg.norm(sites.xyz_km - centre, axis=1) <= 1.02 * (radius_km + km)
