@@ -1,0 +1,77 @@
+"""Build Arrow tables from arrays. Going through buffers spares a command the import of pandas."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+
+@dataclass(frozen=True)
+class Labels:
+    """A text column: `names[index]`."""
+
+    names: Sequence[str] | np.ndarray
+    index: Any
+
+
+def arrow_table(columns: Mapping[str, Any]) -> pa.Table:
+    """Columns are broadcast against each other, then flattened. Each is numbers, text, or Labels."""
+    columns = {name: _as_labels(column) for name, column in columns.items()}
+    arrays = np.broadcast_arrays(*(c.index if isinstance(c, Labels) else c for c in columns.values()))
+    result = []
+    for column, values in zip(columns.values(), arrays, strict=True):
+        if isinstance(column, Labels):
+            distinct = {name: code for code, name in enumerate(dict.fromkeys(column.names))}
+            codes = np.array([distinct[name] for name in column.names], np.int32)[column.index]
+            codes = _numbers(np.broadcast_to(codes, values.shape))
+            result.append(pa.DictionaryArray.from_arrays(codes, _strings(list(distinct)), safe=False))
+        else:
+            result.append(_numbers(values))
+    return pa.Table.from_arrays(result, names=list(columns))
+
+
+def along(axis: int, axes: int, values: Any) -> Any:
+    """A column that varies along one axis of several."""
+    shape = [-1 if i == axis else 1 for i in range(axes)]
+    column = _as_labels(values)
+    return Labels(column.names, column.index.reshape(shape)) if isinstance(column, Labels) else column.reshape(shape)
+
+
+def column_values(table: pa.Table, name: str) -> np.ndarray:
+    """A column as a numpy array; text as objects."""
+    column = table[name].combine_chunks()
+    if pa.types.is_dictionary(column.type):
+        return np.array(column.dictionary.to_pylist(), object)[np.from_dlpack(column.indices).astype(int)]
+    numeric = pa.types.is_floating(column.type) or pa.types.is_integer(column.type)
+    return np.from_dlpack(column) if numeric else np.array(column.to_pylist(), object)
+
+
+def plain_text(table: pa.Table) -> pa.Table:
+    """With text columns as strings, so that pandas does not make categories of them."""
+    fields = [f.with_type(pa.string()) if pa.types.is_dictionary(f.type) else f for f in table.schema]
+    return table.cast(pa.schema(fields))
+
+
+def _as_labels(column: Any) -> Any:
+    if isinstance(column, Labels):
+        return column
+    values = np.asarray(column)
+    if values.dtype.kind not in "OU":
+        return values
+    return Labels([str(value) for value in values.ravel()], np.arange(values.size).reshape(values.shape))
+
+
+def _numbers(values: np.ndarray) -> pa.Array:
+    flat = np.ascontiguousarray(values).ravel()
+    data = np.packbits(flat, bitorder="little") if flat.dtype == bool else flat
+    return pa.Array.from_buffers(pa.from_numpy_dtype(flat.dtype), len(flat), [None, pa.py_buffer(data)])
+
+
+def _strings(names: list[str]) -> pa.Array:
+    encoded = [name.encode(errors="replace") for name in names]
+    offsets = np.cumsum([0, *map(len, encoded)], dtype=np.int32)
+    return pa.Array.from_buffers(
+        pa.string(), len(names), [None, pa.py_buffer(offsets), pa.py_buffer(b"".join(encoded))]
+    )

@@ -1,0 +1,126 @@
+"""YAML and JSON documents that remember the line of every key.
+
+Every scalar is kept as text, and is converted where its meaning is known: so `no`, `1e-4` and `1.10` are
+never mistaken for something else.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import yaml
+
+from hazard.errors import InputError, Place
+from hazard.files.text import InputFile, plain
+
+MAX_BYTES = 50_000_000
+MAX_DEPTH = 40
+MAX_VALUES = 5_000_000  # counting an alias as all that it stands for
+NULLS = ("", "~", "null", "Null", "NULL")
+
+
+class Map(dict[str, Any]):
+    def __init__(self, place: Place) -> None:
+        super().__init__()
+        self.place = place
+        self.places: dict[Any, Place] = {}
+
+    def put(self, key: str, value: Any, place: Place) -> None:
+        self[key], self.places[key] = value, place
+
+
+class Seq(list[Any]):
+    def __init__(self, place: Place) -> None:
+        super().__init__()
+        self.place = place
+        self.places: dict[Any, Place] = {}
+
+
+def place_of(document: Any, path: tuple[Any, ...], fallback: Place) -> Place:
+    """The place of the deepest part of `path` that the document has."""
+    for key in path:
+        if isinstance(document, Map | Seq) and key in document.places:
+            document, fallback = document[key], document.places[key]
+    return fallback
+
+
+def read_document(file: InputFile) -> Map:
+    document = parse(file.text(), str(file.path))
+    if not isinstance(document, Map):
+        raise InputError("expected lines of the form 'key: value'", "Check that this is the right file.", file.place(1))
+    return document
+
+
+def parse(text: str, file: str) -> Any:
+    if text.lstrip().startswith("{"):
+        text = text.replace("\t", " ")  # JSON may be indented with tabs, and YAML may not
+    try:
+        events = yaml.parse(text.replace("\u3000", " "), getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+        builder = _Builder(file, events)
+        starts = (event for event in events if isinstance(event, yaml.DocumentStartEvent))
+        documents = [(builder.place(start), builder.node(next(events), 0)) for start in starts]
+    except yaml.YAMLError as error:
+        mark = getattr(error, "problem_mark", None)
+        problem = getattr(error, "problem", None) or getattr(error, "reason", "unreadable")
+        remedy = "Check the indentation (spaces, no tabs), brackets and quotes here and just above."
+        raise InputError(f"broken syntax: {problem}", remedy, Place(file, mark and mark.line + 1)) from None
+    documents = [(place, document) for place, document in documents if document is not None]
+    if len(documents) > 1:
+        raise InputError("a second document starts here", "Keep one to a file.", documents[1][0])
+    return documents[0][1] if documents else None
+
+
+@dataclass
+class _Builder:
+    file: str
+    events: Iterator[Any]
+    values: int = 0
+
+    def __post_init__(self) -> None:
+        self.anchors: dict[str | None, tuple[Any, int]] = {}
+
+    def place(self, event: Any) -> Place:
+        return Place(self.file, event.start_mark.line + 1)
+
+    def node(self, event: Any, depth: int) -> Any:
+        before, place = self.values, self.place(event)
+        value, size = self.anchors.get(event.anchor, (None, 0)) if isinstance(event, yaml.AliasEvent) else (None, 1)
+        self.values += size
+        if not size:
+            raise InputError(f"alias *{event.anchor} has no anchor above it", "Define it first.", place)
+        if depth > MAX_DEPTH or self.values > MAX_VALUES:
+            cause = f"the file nests more than {MAX_DEPTH} deep or expands to more than {MAX_VALUES:,} values"
+            raise InputError(cause, "Simplify it.", place)
+        if isinstance(event, yaml.AliasEvent):
+            return value
+        if event.tag not in (None, "!") and not event.tag.endswith((":str", ":float", ":int", ":bool")):
+            raise InputError(f"tags such as {event.tag} are not read", "Remove it.", place)
+        if isinstance(event, yaml.ScalarEvent):
+            value = None if not event.style and event.value in NULLS else event.value
+        elif isinstance(event, yaml.SequenceStartEvent):
+            value = Seq(place)
+            while not isinstance(item := next(self.events), yaml.SequenceEndEvent):
+                value.places[len(value)] = self.place(item)
+                value.append(self.node(item, depth + 1))
+        else:
+            value = self.mapping(place, depth)
+        if event.anchor:
+            self.anchors[event.anchor] = (value, self.values - before)
+        return value
+
+    def mapping(self, place: Place, depth: int) -> Map:
+        result = Map(place)
+        while not isinstance(event := next(self.events), yaml.MappingEndEvent):
+            if not isinstance(event, yaml.ScalarEvent):
+                raise InputError("a key must be a plain name", "Write 'name: value'.", self.place(event))
+            if (key := plain(event.value)) in result:
+                cause = f"key '{key}' is repeated (first on line {result.places[key].line})"
+                raise InputError(cause, "Remove or rename one of them.", self.place(event))
+            result.put(key, self.node(next(self.events), depth + 1), self.place(event))
+        merged = result.pop("<<", [])
+        for other in merged if isinstance(merged, list) else [merged]:
+            if not isinstance(other, Map):
+                raise InputError("'<<' merges only mappings", "Write '<<: *anchor'.", result.places["<<"])
+            for key in (key for key in other if key not in result):
+                result.put(key, other[key], other.places[key])
+        return result

@@ -1,0 +1,67 @@
+"""The record of a run: run.json, and the metadata of every Parquet file."""
+
+import json
+import math
+from collections.abc import Iterable
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hazard.provenance import UNVERIFIED, Provenance
+from hazard.version import __version__
+
+RESULT_FORMAT_VERSION = 1
+
+Record = dict[str, Any]
+
+
+def run_record(
+    command: str,
+    settings: dict[str, Any],
+    inputs: Iterable[Provenance],
+    warnings: Iterable[str] = (),
+    disclaimer: str = "",
+) -> Record:
+    used = list(dict.fromkeys(inputs))
+    return {
+        "format_version": RESULT_FORMAT_VERSION,
+        "package_version": __version__,
+        "command": command,
+        "settings": jsonable(settings),
+        "inputs": [_stated(item) for item in used],
+        "unverified": [_stated(item) for item in used if item.standing in UNVERIFIED],
+        "notice": notice(used, disclaimer),
+        "warnings": list(dict.fromkeys(warnings)),
+    }
+
+
+def notice(inputs: list[Provenance], disclaimer: str) -> str:
+    """One line that names every unverified input."""
+    parts = [disclaimer] if disclaimer else []
+    for standing, heading in zip(UNVERIFIED, ("Recalled, not checked", "Assumed"), strict=True):
+        if names := dict.fromkeys(item.name for item in inputs if item.standing == standing):
+            parts.append(f"{heading}: {', '.join(names)}.")
+    return " ".join(" ".join(parts).split())
+
+
+def _stated(item: Provenance) -> dict[str, str]:
+    return {key: value for key, value in asdict(item).items() if value}
+
+
+def jsonable(value: Any) -> Any:
+    """Plain JSON values. NaN and infinity, which JSON lacks, become null."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {str(key): jsonable(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [jsonable(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return str(value) if isinstance(value, Path) else value
+
+
+def to_json(value: Any, indent: int | None = None) -> str:
+    return json.dumps(jsonable(value), ensure_ascii=False, indent=indent, default=str)

@@ -1,0 +1,85 @@
+"""Site files: one site, with its parameters and the tree that goes with it."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field
+
+from hazard.arrays import Floats
+from hazard.errors import Place
+from hazard.files.entries import (
+    FILE_KEYS,
+    SET,
+    Entries,
+    Entry,
+    Latitude,
+    Longitude,
+    NotNegative,
+    Number,
+    Positive,
+    Spec,
+    check_keys,
+    entries_of,
+    read_layers,
+    validated,
+)
+from hazard.geometry.sites import Sites
+from hazard.provenance import Provenance
+
+
+class SiteParameters(Spec):
+    """The upper bounds catch a value in the wrong unit."""
+
+    vs30_m_s: Annotated[Number, Field(ge=10, le=5000)] | None = None
+    vs30_measured: bool | None = None
+    z1pt0_m: NotNegative | None = None
+    z1pt4_m: NotNegative | None = None
+    z2pt5_km: Annotated[NotNegative, Field(le=50)] | None = None
+    xvf_km: Number | None = None
+    vs_km_s: Annotated[Positive, Field(le=10)] | None = None
+    vp_km_s: Annotated[Positive, Field(le=15)] | None = None
+    primary_period_s: Positive | None = None
+
+
+class SiteSpec(SiteParameters):
+    lon: Longitude
+    lat: Latitude
+    tree: str | None = None
+
+
+@dataclass(frozen=True)
+class SiteInput:
+    sites: Sites
+    files: tuple[Provenance, ...] = ()
+    values: dict[str, Provenance] = field(default_factory=dict)  # of the parameters that declare a standing
+    tree: Entry | None = None
+    notes: tuple[str, ...] = ()
+
+
+def read_site(name: str | Path, overrides: Entries, named_at: Place | None = None) -> SiteInput:
+    layers = read_layers("site", name, named_at)
+    entries: Entries = {}
+    for layer in layers:
+        check_keys(layer.document.places, (*SiteSpec.model_fields, *FILE_KEYS))
+        entries |= entries_of(layer.document, layer.document.place)
+    entries = {key: entry for key, entry in (entries | overrides).items() if key not in FILE_KEYS}
+    spec = validated(SiteSpec, entries, layers[-1].document.place)
+    parameters = _parameters(spec, 1)
+    sites = Sites(np.array([layers[-1].name], object), np.array([spec.lon]), np.array([spec.lat]), parameters)
+    values = {key: entry.provenance for key, entry in entries.items() if entry.provenance}
+    return SiteInput(sites, tuple(x.provenance for x in layers), values, entries["tree"] if spec.tree else None)
+
+
+def bare_site(overrides: Entries) -> SiteInput:
+    """A site with parameters but no position."""
+    nowhere = np.array([np.nan])
+    return SiteInput(
+        Sites(np.array(["site"], object), nowhere, nowhere, _parameters(validated(SiteParameters, overrides, SET), 1))
+    )
+
+
+def _parameters(spec: SiteParameters, count: int) -> dict[str, Floats]:
+    given = spec.model_dump(include=set(SiteParameters.model_fields), exclude_none=True)
+    return {key: np.full(count, value, float) for key, value in given.items()}

@@ -1,0 +1,136 @@
+"""Read a tree file, and all that it names, into a model."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from hazard.errors import InputError, Place, unknown
+from hazard.files.entries import (
+    FILE_KEYS,
+    SET,
+    Entries,
+    Entry,
+    Layer,
+    check_keys,
+    entries_of,
+    placed,
+    read_layers,
+    validated,
+)
+from hazard.files.motion_specs import MotionReader, MotionSpec, magnitude_line, option_spec
+from hazard.files.site_files import SiteParameters
+from hazard.files.source_rates import magnitude_rates, magnitude_scale, renewal_of
+from hazard.files.source_shapes import ShapeReader
+from hazard.files.source_specs import KINDS, SOURCE_KEYS
+from hazard.files.text import plain
+from hazard.files.tree_sets import pinned, read_sets
+from hazard.files.tree_sources import MOTION, Source, kind_of, motion_entries, overlaid, read_sources, settings_of
+from hazard.ground_motion.registry import model_class
+from hazard.logic_tree.graph import EndBranch, LogicTree
+from hazard.provenance import Provenance
+from hazard.psha.model import DistanceLimit, Model, Variant
+
+TREE_KEYS = (*FILE_KEYS, "disclaimer", "notes", "defaults", "ground_motion", "sources", "branch_sets")
+
+
+def read_model(
+    name: str | Path,
+    named_at: Place | None = None,
+    fix: Mapping[str, str] | None = None,
+    overrides: Entries | None = None,
+    refine: int = 1,
+) -> Model:
+    layers = read_layers("tree", name, named_at)
+    for layer in layers:
+        check_keys(layer.document.places, TREE_KEYS)
+    sections = [entries_of(entry.value, entry.place) for entry in _section(layers, "sources")]
+    sources = read_sources(sections, _defaults(layers))
+    if not sources:
+        raise InputError("the tree has no sources", "List some under 'sources'.", layers[-1].document.place)
+    set_sections = [
+        Entry(layer.document.get("branch_sets") or [], layer.document.places.get("branch_sets", layer.document.place))
+        for layer in layers
+    ]
+    tree, standings = read_sets(set_sections, sources)
+    tree, fix_notes = pinned(tree, fix or {})
+    builder = _VariantBuilder(tree, overrides or {}, refine)
+    variants = [builder.variant(end, sources[end.source]) if end.present else None for end in tree.end_branches]
+    builder.check_overrides()
+    if not any(variants):
+        raise InputError("no source is left in the tree", "Pin fewer branch sets.", layers[-1].document.place)
+    weights = [standings[s.id] for s in tree.sets.values() if s.id in standings and len(s.branches) > 1]
+    disclaimer = next((str(entry.value) for entry in reversed(_section(layers, "disclaimer"))), "")
+    notes = [str(n) for e in _section(layers, "notes") for n in (e.value if isinstance(e.value, list) else [e.value])]
+    provenance = (*weights, *(layer.provenance for layer in layers))
+    return Model(layers[-1].name, tree, variants, provenance, disclaimer, (*notes, *fix_notes))
+
+
+def _section(layers: list[Layer], key: str) -> list[Entry]:
+    return [Entry(x.document[key], x.document.places[key]) for x in layers if x.document.get(key) is not None]
+
+
+def _defaults(layers: list[Layer]) -> Entries:
+    defaults: Entries = {}
+    for layer in layers:
+        for entry in _section([layer], "defaults"):
+            defaults = overlaid(defaults, settings_of(entry.value, entry.place))
+        for entry in _section([layer], "ground_motion"):
+            defaults |= motion_entries(entry)
+    return defaults
+
+
+def motion_settings(name: str | Path, named_at: Place | None) -> Entries:
+    """A tree's ground-motion settings before any branch changes them."""
+    defaults = _defaults(read_layers("tree", name, named_at))
+    return {key.removeprefix(MOTION): entry for key, entry in defaults.items() if key.startswith(MOTION)}
+
+
+class _VariantBuilder:
+    def __init__(self, tree: LogicTree, overrides: Entries, refine: int) -> None:
+        self.tree, self.overrides, self.refine = tree, overrides, refine
+        self.motions, self.shapes = MotionReader(), ShapeReader(refine)
+        self.settable: set[str] = set()
+
+    def variant(self, end: EndBranch, source: Source) -> Variant:
+        path = ", ".join(f"{self.tree.sets[set_id].name}={branch}" for set_id, branch in end.choices)
+        with placed(source.place, f"source '{source.id}'" + f" ({path})" * bool(path)):
+            entries, motion_keys = self._entries(end, source)
+            spec = validated(KINDS[kind_of(entries, source.place)], entries, source.place)
+            scale = magnitude_scale(spec, entries)
+            motion = self.motions.motion(motion_keys, source.place, scale)
+
+            def line(wanted: str) -> tuple[float, float]:
+                return magnitude_line(motion_keys, scale, wanted, "the size of its ruptures")
+
+            ruptures, files = self.shapes.ruptures(source.id, spec, entries, line, "xeq_km" in motion.model.requires)
+            magnitudes, rates = magnitude_rates(spec, entries, self.refine)
+            renewal = renewal_of(spec, rates.sum())
+        unused = () if renewal else ("aperiodicity", "elapsed_yr")
+        stated = [e.provenance for key, e in (entries | motion_keys).items() if e.provenance and key not in unused]
+        provenance: tuple[Provenance, ...] = tuple(dict.fromkeys([*files, *stated]))
+        limit = DistanceLimit((spec.max_distance_km,)) if spec.max_distance_km else DistanceLimit()
+        return Variant(ruptures, magnitudes, rates, motion, limit, renewal, provenance, source.place)
+
+    def _entries(self, end: EndBranch, source: Source) -> tuple[Entries, Entries]:
+        """The source's own keys, then each branch's, then --set: for the source, and for its ground motion."""
+        entries = source.entries
+        for set_id, branch in end.choices:
+            if source.id in (branch_set := self.tree.sets[set_id]).sources:
+                entries = overlaid(entries, branch_set.branch(branch).values)
+        entries = {key: source.lookup(entry) for key, entry in entries.items()}
+        own = {key: entry for key, entry in entries.items() if not key.startswith(MOTION)}
+        motion = {key.removeprefix(MOTION): entry for key, entry in entries.items() if key.startswith(MOTION)}
+        if self.overrides:
+            options = set(MotionSpec.model_fields)
+            if model := (motion | self.overrides).get("model"):
+                with placed(model.place):
+                    options = set(option_spec(model_class(plain(str(model.value)))).model_fields)
+            self.settable |= options | own.keys()
+            own |= {key: entry for key, entry in self.overrides.items() if key in own}
+            motion |= {key: entry for key, entry in self.overrides.items() if key in options}
+        return own, motion
+
+    def check_overrides(self) -> None:
+        for key in self.overrides.keys() - self.settable:
+            if key in SOURCE_KEYS:
+                raise InputError(f"no source has a '{key}' to replace", "Add it in a tree that extends this one.", SET)
+            raise unknown("key", key, [*sorted(self.settable), *SiteParameters.model_fields], SET)
