@@ -1,0 +1,44 @@
+"""Time whole processes. Speed is reported as a ratio to something measured in the same run."""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+HAZARD = [sys.executable, "-m", "hazard"]
+FLOOR = [sys.executable, "-c", "import numpy, numba, scipy.special, networkx, pandas, pyarrow.parquet, dask, typer"]
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    megabytes: float  # peak resident memory of the largest process
+
+
+def once(command: Sequence[object], env: Mapping[str, str] | None = None) -> Cost:
+    """Run in an empty folder, so that no result of an earlier run can be used."""
+    environment = {key: value for key, value in os.environ.items() if key != "PYTHONDONTWRITEBYTECODE"}
+    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile() as log:
+        start = time.perf_counter()
+        process = subprocess.Popen(
+            list(map(str, command)), cwd=folder, env=environment | dict(env or {}), stdout=log, stderr=log
+        )
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds, process.returncode = time.perf_counter() - start, os.waitstatus_to_exitcode(status)
+        if process.returncode:
+            log.seek(0)
+            sys.exit(f"{command} failed:\n{log.read().decode(errors='replace')[-2000:]}")
+    return Cost(seconds, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024))
+
+
+def warm(commands: Mapping[str, Sequence[object]], repeats: int = 5) -> dict[str, Cost]:
+    """Median time and largest memory, the commands taking turns after one unmeasured run of each."""
+    rounds = [{name: once(command) for name, command in commands.items()} for _ in range(repeats + 1)][1:]
+    return {
+        name: Cost(statistics.median(r[name].seconds for r in rounds), max(r[name].megabytes for r in rounds))
+        for name in commands
+    }

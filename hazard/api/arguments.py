@@ -1,0 +1,73 @@
+"""Turn arguments, as typed on a command line or passed from Python, into checked values."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from hazard.errors import InputError, Place, unknown
+from hazard.files.text import number_at
+from hazard.files.tree_sets import measure_of
+from hazard.ground_motion.base import GroundMotionModel, Measure
+
+Numbers = str | float | Iterable[float] | Iterable[str]  # text is comma-separated
+Pairs = Mapping[str, Any] | Iterable[str] | str | None  # a mapping, or texts of the form KEY=VALUE
+
+COMPONENTS = {"horizontal": ("horizontal",), "vertical": ("vertical",), "both": ("horizontal", "vertical")}
+STANDARD_PERIODS_S = (0.02, 0.03, 0.05, 0.07, 0.09, 0.13, 0.2, 0.3, 0.4, 0.6, 0.8, 1, 1.5, 2, 3, 5)
+
+
+def items(value: Any) -> list[Any]:
+    if isinstance(value, str):
+        return [] if value.strip().lower() == "none" else [item for item in value.split(",") if item.strip()]
+    return list(value) if isinstance(value, Iterable) else [value]
+
+
+def within(value: Any, option: str, low: float = 0.0, high: float = float("inf")) -> float:
+    """A number strictly between the bounds."""
+    result = number_at(value, "value", Place(option))
+    if not low < result < high:
+        remedy = f"Give a number above {low:g}" + (f" and below {high:g}." if high < float("inf") else ".")
+        raise InputError(f"{result:g} is out of range", remedy, Place(option))
+    return result
+
+
+def numbers(value: Numbers, option: str, high: float = float("inf"), may_be_empty: bool = False) -> list[float]:
+    """Distinct numbers above 0, ascending."""
+    result = sorted({within(item, option, 0.0, high) for item in items(value)})
+    if not result and not may_be_empty:
+        raise InputError("the list is empty", "Give numbers separated by commas.", Place(option))
+    return result
+
+
+def pairs(value: Pairs, option: str) -> dict[str, Any]:
+    if value is None or isinstance(value, Mapping):
+        return dict(value or {})
+    result: dict[str, Any] = {}
+    for text in [value] if isinstance(value, str) else value:
+        for pair in text.split(",") if all("=" in part for part in text.split(",")) else [text]:
+            key, equals, setting = (part.strip() for part in pair.partition("="))
+            if not (key and equals and setting):
+                raise InputError(f"'{pair}' is not of the form NAME=VALUE", "Put = between the two.", Place(option))
+            if result.setdefault(key, setting) != setting:
+                raise InputError(f"'{key}' is given twice", "Keep one.", Place(option))
+    return result
+
+
+def measures_for(
+    periods: Numbers | None,
+    component: str,
+    models: Sequence[GroundMotionModel],
+    usual_s: Sequence[float] = STANDARD_PERIODS_S,
+) -> tuple[Measure, ...]:
+    """By default, PGA and the usual periods, as far as every model covers them."""
+    if component not in COMPONENTS:
+        raise unknown("component", component, COMPONENTS, Place("--component"))
+    if periods is None:
+        low, high = max(m.period_range_s[0] for m in models), min(m.period_range_s[1] for m in models)
+        common = set.intersection(*(set(model.imts) for model in models))
+        spectral = [period for period in usual_s if low <= period <= high and "SA" in common]
+        periods = [*sorted(common & {"PGA"}), *map(str, spectral)] if spectral else sorted(common)
+    measures = {measure_of(p, Place("--periods"), c) for c in COMPONENTS[component] for p in items(periods)}
+    if not measures:
+        remedy = "Give periods in seconds, PGA or PGV, that every model of the tree predicts."
+        raise InputError("there is no intensity measure to compute", remedy, Place("--periods"))
+    return tuple(sorted(measures, key=lambda m: (m.component, m.imt == "PGV", m.period_s)))

@@ -1,0 +1,130 @@
+"""Hazard curves and uniform hazard spectra."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any, Unpack
+
+import numpy as np
+
+from hazard.api.arguments import Numbers, Pairs, measures_for, numbers, within
+from hazard.api.delivery import Delivery, RunOptions
+from hazard.api.hazard_job import FEW_SITES, HazardJob, compute
+from hazard.api.pictures import hazard_plots, leading_sources
+from hazard.api.result import Result, Stored
+from hazard.api.study import Name, Study, load_study
+from hazard.files.record import Record
+from hazard.logic_tree.statistics import Rules
+from hazard.psha.calculation import Calculation, Settings, standard_levels
+from hazard.psha.cells import Cells
+
+STANDARD_FRACTILES = (0.05, 0.16, 0.5, 0.84, 0.95)
+STANDARD_POES = (1e-3, 1e-4, 1e-5, 1e-6)  # a year
+
+
+def curves(
+    site: Name | None = None,
+    *,
+    tree: Name | None = None,
+    levels: Numbers | None = None,
+    periods: Numbers | None = None,
+    fractiles: Numbers | None = None,
+    poe: Numbers | None = None,
+    years: float = 1.0,
+    component: str = "horizontal",
+    fix: Pairs = None,
+    overrides: Pairs = None,
+    method: str = Rules.method,
+    samples: int = Rules.samples,
+    seed: int = Rules.seed,
+    refine: int = 1,
+    plain: bool = False,
+    **options: Unpack[RunOptions],
+) -> Result:
+    """Mean and fractile hazard curves: the tables `curves`, `uhs` and `sources`."""
+    delivery, study = Delivery(**options), load_study(site, tree, fix, overrides, refine)
+    rules = Rules(method, samples, seed)
+    settings = settings_for(study, levels, periods, fractiles, poe, years, component, rules, plain)
+    return deliver("curves", study, settings, delivery)
+
+
+def uhs(
+    site: Name | None = None,
+    *,
+    tree: Name | None = None,
+    periods: Numbers | None = None,
+    fractiles: Numbers | None = None,
+    poe: Numbers | None = None,
+    years: float = 1.0,
+    component: str = "horizontal",
+    fix: Pairs = None,
+    overrides: Pairs = None,
+    method: str = Rules.method,
+    samples: int = Rules.samples,
+    seed: int = Rules.seed,
+    refine: int = 1,
+    plain: bool = False,
+    **options: Unpack[RunOptions],
+) -> Result:
+    """Uniform hazard spectra alone: the table `uhs`."""
+    delivery, study = Delivery(**options), load_study(site, tree, fix, overrides, refine)
+    rules = Rules(method, samples, seed)
+    settings = settings_for(study, None, periods, fractiles, poe, years, component, rules, plain, with_curves=False)
+    return deliver("uhs", study, settings, delivery)
+
+
+def settings_for(
+    study: Study,
+    levels: Numbers | None,
+    periods: Numbers | None,
+    fractiles: Numbers | None,
+    poe: Numbers | None,
+    years: float,
+    component: str,
+    rules: Rules,
+    plain: bool = False,
+    with_curves: bool = True,
+) -> Settings:
+    few, refine, years = (len(study.sites) <= FEW_SITES, study.settings["refine"], within(years, "--years", 0, 1e9))
+    measures = measures_for(periods, component, [motion.model for motion in study.model.motions()])
+    asked = None if levels is None else np.array(numbers(levels, "--levels"))
+    per_measure = [standard_levels(m, refine) if asked is None else asked for m in measures]
+    if poe is None:  # the standard annual probabilities, over the window
+        poe = [p if years == 1 else -np.expm1(years * np.log1p(-p)) for p in STANDARD_POES if years * p < 30]
+    return Settings(
+        Cells(measures, tuple(own if with_curves else own[:0] for own in per_measure)),
+        tuple(numbers(STANDARD_FRACTILES * few if fractiles is None else fractiles, "--fractiles", 1, True)),
+        tuple(reversed(numbers(poe, "--poe", 1, may_be_empty=with_curves))),
+        years,
+        rules,
+        few and with_curves,
+        refine,
+        plain,
+    )
+
+
+def settings_record(settings: Settings) -> dict[str, Any]:
+    measures, levels = settings.cells.measures, settings.cells.levels
+    same = all(np.array_equal(own, levels[0]) for own in levels)
+    return {
+        "components": list(dict.fromkeys(measure.component for measure in measures)),
+        "measures": list(dict.fromkeys(map(str, measures))),
+        "levels": levels[0] if same else dict(zip(map(str, measures), levels, strict=True)),
+        "fractiles": settings.fractiles,
+        "poe": settings.poes,
+        "years": settings.years,
+        "plain": settings.plain,
+        **asdict(settings.rules),
+    }
+
+
+def deliver(command: str, study: Study, settings: Settings, delivery: Delivery) -> Result:
+    job = HazardJob(Calculation(study.model, study.sites, settings))
+    record = study.record(command, settings.cells.measures, settings_record(settings))
+    with compute(job, study.sites, record, delivery) as blocks:
+        note_leaders(blocks.tables, record)
+        return delivery.finish(blocks.tables, record, hazard_plots(blocks.tables, record))
+
+
+def note_leaders(tables: Mapping[str, Stored], record: Record) -> None:
+    if "sources" in tables and "uhs" in tables and (leaders := leading_sources(tables)):
+        record["leading_sources"] = leaders

@@ -1,0 +1,78 @@
+"""A model with its sites: what most commands start from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from hazard.api.arguments import Pairs, pairs
+from hazard.errors import InputError, Place
+from hazard.files.entries import Entries, overrides_of
+from hazard.files.record import Record, run_record
+from hazard.files.site_files import SiteInput, SiteParameters, read_site
+from hazard.files.tree_files import read_model
+from hazard.geometry.sites import Sites
+from hazard.ground_motion.base import SITE_INPUTS, Measure
+from hazard.ground_motion.motion import GroundMotion
+from hazard.provenance import Provenance
+from hazard.psha.model import Model
+
+Name = str | Path  # a shipped name or a path
+REFINEMENTS = (1, 2, 4, 8)
+
+
+@dataclass(frozen=True)
+class Study:
+    model: Model
+    site_input: SiteInput
+    settings: dict[str, Any]  # the arguments that chose them
+
+    @property
+    def sites(self) -> Sites:
+        return self.site_input.sites
+
+    def record(self, command: str, measures: Sequence[Measure], settings: dict[str, Any]) -> Record:
+        used, notes = site_usage(self.site_input, self.model.motions(), measures)
+        inputs, warnings = [*self.model.inputs_used(measures), *used], [*self.model.notes, *notes]
+        return run_record(command, self.settings | settings, inputs, warnings, self.model.disclaimer)
+
+
+def site_usage(
+    site_input: SiteInput, motions: Sequence[GroundMotion], measures: Sequence[Measure]
+) -> tuple[list[Provenance], list[str]]:
+    """The site inputs that bear on these measures, and what to tell the user about them."""
+    values = {name: site_input.sites.parameter(name) for name in SITE_INPUTS}
+    names = ["lon", "lat", *(name for motion in motions for name in motion.model.site_inputs(measures))]
+    used = [site_input.values[name] for name in names if name in site_input.values]
+    notes = [note for motion in motions for note in motion.model.site_notes(measures, values)]
+    return [*used, *site_input.files], [*site_input.notes, *notes]
+
+
+def split_overrides(overrides: Pairs) -> tuple[Entries, Entries]:
+    """Those for the site, and the rest."""
+    entries = overrides_of(pairs(overrides, "--set"))
+    for_site = {key: entry for key, entry in entries.items() if key in SiteParameters.model_fields}
+    return for_site, {key: entry for key, entry in entries.items() if key not in for_site}
+
+
+def read_tree(
+    tree: Name | None, site_input: SiteInput | None, fix: Pairs, overrides: Entries, refine: int = 1
+) -> Model:
+    """The tree that was asked for, or else the site's own."""
+    if refine not in REFINEMENTS:
+        raise InputError(f"cannot refine by {refine}", "Give 1, 2, 4 or 8.", Place("--refine"))
+    if tree is not None:
+        return read_model(tree, Place("--tree"), pairs(fix, "--fix"), overrides, refine)
+    if site_input is None or site_input.tree is None:
+        raise InputError("no tree is named", "Give --tree, or a --site whose file has 'tree:'. See 'hazard list'.")
+    return read_model(str(site_input.tree.value), site_input.tree.place, pairs(fix, "--fix"), overrides, refine)
+
+
+def load_study(site: Name | None, tree: Name | None, fix: Pairs, overrides: Pairs, refine: int = 1) -> Study:
+    for_site, for_tree = split_overrides(overrides)
+    if site is None:
+        raise InputError("no site is named", "Give --site; 'hazard list' shows the shipped ones.")
+    site_input = read_site(site, for_site, Place("--site"))
+    model = read_tree(tree, site_input, fix, for_tree, refine)
+    settings = {"site": site, "tree": tree or model.name, "fix": pairs(fix, "--fix")}
+    return Study(model, site_input, settings | {"set": pairs(overrides, "--set"), "refine": refine})

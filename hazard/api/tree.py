@@ -1,0 +1,43 @@
+"""The logic tree itself."""
+
+from functools import partial
+from typing import Unpack
+
+from hazard.api.arguments import Pairs, measures_for, pairs, within
+from hazard.api.delivery import Delivery, OutputOptions
+from hazard.api.pictures import drawing
+from hazard.api.result import Result
+from hazard.api.study import Name, load_study, read_tree, split_overrides
+from hazard.files.graphml import write_graphml
+from hazard.files.hazard_tables import branches_table
+from hazard.files.record import run_record
+from hazard.logic_tree.factor import factorise
+
+
+def tree(
+    site: Name | None = None,
+    *,
+    tree: Name | None = None,
+    years: float = 1.0,
+    fix: Pairs = None,
+    overrides: Pairs = None,
+    **options: Unpack[OutputOptions],
+) -> Result:
+    """Every end branch of every source, with its weight, magnitude and rate: the table `branches`."""
+    delivery, years = Delivery(**options), within(years, "--years")
+    study = None if site is None else load_study(site, tree, fix, overrides)
+    model = study.model if study else read_tree(tree, None, fix, split_overrides(overrides)[1])
+    measures = measures_for(None, "horizontal", [motion.model for motion in model.motions()])
+    if study:
+        model.check(study.sites, ())
+        record = study.record("tree", measures, {"years": years})
+    else:
+        settings = {"tree": tree, "fix": pairs(fix, "--fix"), "set": pairs(overrides, "--set"), "years": years}
+        record = run_record("tree", settings, model.inputs_used(measures), model.notes, model.disclaimer)
+    record["tree"] = {"paths": factorise(model.tree).paths, "end_branches": len(model.variants)}
+    return delivery.finish(
+        {"branches": branches_table(model, study.sites if study else None, years)},
+        record,
+        {"tree.png": drawing("tree.draw_tree", model, record["tree"]["paths"], record["notice"])},
+        {"tree.graphml": partial(write_graphml, model.tree)},
+    )

@@ -1,0 +1,107 @@
+"""What all commands have in common: call the Python function, then print its result."""
+
+import inspect
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+import typer
+
+from hazard.cli.options import Options
+
+if TYPE_CHECKING:
+    from hazard.api.result import Result
+
+
+@dataclass(frozen=True)
+class Command:
+    name: str
+    function: str  # "module.function" in hazard.api
+    help: str
+    example: str
+    options: Options
+    lines: Callable[["Result"], Iterable[str]]  # the short table for stdout
+    values: Callable[["Result"], dict[str, Any]]  # for --json, beside the run's record
+
+    def add_to(self, app: typer.Typer) -> None:
+        def callback(**arguments: Any) -> None:
+            self.run({key: value for key, value in arguments.items() if value is not None})
+
+        callback.__signature__ = inspect.Signature(self.options)  # type: ignore[attr-defined]
+        callback.__annotations__ = {option.name: option.annotation for option in self.options}
+        epilog = f"\b\nExample:\n  hazard {self.name} {self.example}"
+        app.command(self.name, help=self.help, short_help=self.help.split(". ")[0].rstrip(".") + ".", epilog=epilog)(
+            callback
+        )
+
+    def run(self, arguments: dict[str, Any]) -> None:
+        quiet, as_json = arguments.pop("quiet", False), arguments.pop("json", False)
+        if "no_plot" in arguments:
+            arguments["plot"] = not arguments.pop("no_plot")
+        if any(option.name == "scheduler" for option in self.options):
+            arguments["progress"] = not quiet
+        module, name = self.function.split(".")
+        function = getattr(import_module(f"hazard.api.{module}"), name)
+        with _announce_compiling(quiet):
+            result = function(**arguments)
+        if as_json:
+            from hazard.files.record import to_json
+
+            print(to_json(result.run | self.values(result)))
+        elif not quiet:
+            print("\n".join(self.lines(result)), flush=True)
+        if not quiet:
+            notes = [f"Warning: {warning}" for warning in result.run["warnings"]]
+            notes += [result.run["notice"]] if result.run["notice"] else []
+            if result.run.get("files"):
+                notes.append(f"Wrote to {arguments['out']}: {', '.join(result.run['files'])}, run.json")
+            sys.stderr.writelines(note + "\n" for note in notes)
+        if status := result.run.get("exit_status"):
+            raise typer.Exit(status)
+
+
+@contextmanager
+def _announce_compiling(quiet: bool) -> Iterator[None]:
+    if quiet or "numba" not in sys.modules:
+        yield
+        return
+    from numba.core import event
+
+    class Announcer(event.Listener):
+        said = False
+
+        def on_start(self, event: Any) -> None:
+            if not self.said:
+                self.said = True
+                print("First run: compiling the kernels, which are then cached.", file=sys.stderr, flush=True)
+
+        def on_end(self, event: Any) -> None:
+            pass
+
+    with event.install_listener("numba:compile", Announcer()):
+        yield
+
+
+def aligned(rows: Sequence[Sequence[object]], left: int = 1) -> list[str]:
+    """Columns padded to one width; the first `left` of them flush left."""
+    cells = [[cell_text(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return [
+        "  ".join(
+            c.ljust(w) if i < left else c.rjust(w) for i, (c, w) in enumerate(zip(row, widths, strict=True))
+        ).rstrip()
+        for row in cells
+    ]
+
+
+def cell_text(value: object) -> str:
+    if isinstance(value, float):
+        return "-" if value != value else f"{value:.0f}" if 100 <= abs(value) < 1e6 else f"{value:.3g}"
+    return "".join(character if character.isprintable() else " " for character in str(value))
+
+
+def records(result: "Result", table: str) -> list[dict[str, Any]]:
+    return result._arrow(table).to_pylist()

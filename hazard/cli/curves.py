@@ -1,0 +1,66 @@
+"""hazard curves, hazard uhs"""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+from hazard.cli import options
+from hazard.cli.command import Command, aligned, cell_text, records
+
+if TYPE_CHECKING:
+    from hazard.api.result import Result
+
+
+def lines(result: "Result") -> Iterator[str]:
+    from hazard.api.pictures import first_site
+    from hazard.report.rows import count_label, measure_label, window_label
+
+    run = result.run
+    if "uhs" in result:
+        rows = first_site(result._stored["uhs"]).where(statistic="mean")
+        window = window_label(rows["years"][0])
+        for component, own in rows.groups("component"):
+            yield f"{cell_text(own['site'][0])}: mean {component} uniform hazard spectra, by probability {window}"
+            table: list[list[Any]] = [["", *(f"{poe:.3g}" for poe in own.distinct("poe")), ""]]
+            table += [[measure_label(*key), *r["level"], r["unit"][0]] for key, r in own.groups("imt", "period_s")]
+            yield from aligned(table)
+            yield ""
+    if leaders := run.get("leading_sources"):
+        level = f"{cell_text(float(leaders['level']))} {leaders['unit']}"
+        yield f"Leading sources of {level} ({measure_label(leaders['imt'], leaders['period_s'])}, {leaders['poe']:.3g})"
+        yield from aligned([[source, f"{share:.1%}"] for source, share in leaders["shares"].items()])
+        yield ""
+    summary = f"Paths through the tree: {count_label(run['tree']['paths'])}. The mean is exact"
+    if fractiles := run.get("fractiles"):
+        error = fractiles["error_bound"]
+        summary += {
+            "convolution": f"; fractiles are by convolution, within {error:.2%}",
+            "enumeration": "; so are the fractiles, by enumeration",
+            "sampling": f"; fractiles are by sampling, within {error:.1%} at 95% confidence",
+        }[fractiles["method"]]
+    yield summary + "."
+
+
+def values(result: "Result") -> dict[str, Any]:
+    """Tables that are folders of parts stay on disk."""
+    small = [name for name in result if not isinstance(result._stored[name], list)]
+    return {name: records(result, name) for name in ("uhs", "curves") if name in small}
+
+
+STUDY = [*options.SITE, *options.TREE, *options.PERIODS, *options.COMPONENT, *options.FIX, *options.SET]
+LEVELS = options.option("levels", str, "Levels in gal (PGV: cm/s). Default: 61 from 1 to 10000 gal.", "LIST")
+REST = [*options.STATISTICS, *options.OUTPUT, *options.SCHEDULER]
+
+COMMANDS = [
+    Command(
+        "curves",
+        "curves.curves",
+        "Mean and fractile hazard curves, spectra and leading sources.",
+        "--site tomari",
+        [*STUDY, *LEVELS, *REST],
+        lines,
+        values,
+    ),
+    Command(
+        "uhs", "curves.uhs", "Uniform hazard spectra.", "--site tomari --poe 1e-4,1e-5", [*STUDY, *REST], lines, values
+    ),
+]

@@ -1,0 +1,66 @@
+"""The `hazard` program."""
+
+import gc
+import os
+import pkgutil
+import sys
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from hazard.errors import InputError, RunError
+from hazard.version import __version__
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"hazard {__version__}")
+        raise typer.Exit
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+    @app.callback(
+        epilog="\b\nExample:\n  hazard curves --site tomari", context_settings={"help_option_names": ["-h", "--help"]}
+    )
+    def program(
+        version: Annotated[
+            bool, typer.Option("--version", help="Print the version.", callback=_print_version, is_eager=True)
+        ] = False,
+    ) -> None:
+        """Probabilistic seismic hazard, from logic tree to uniform hazard spectrum."""
+
+    for module in pkgutil.iter_modules([os.path.dirname(__file__)]):  # none of them imports anything heavy
+        for command in getattr(import_module(f"hazard.cli.{module.name}"), "COMMANDS", ()):
+            command.add_to(app)
+    return app
+
+
+def run(arguments: list[str] | None = None) -> int:
+    """Run one command, and give its exit status."""
+    try:
+        build_app()(arguments, prog_name="hazard")
+    except SystemExit as exit:
+        return int(exit.code or 0)
+    except (InputError, RunError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    except MemoryError:
+        print("Error: out of memory. Ask for fewer periods or levels, or lower --block-size.", file=sys.stderr)
+        return 1
+    return 0
+
+
+def main() -> None:
+    # Work is spread by dask; idle BLAS threads would only compete with it.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports make some 300,000 objects that live to the end. Scanning them for garbage takes a fifth of a short run.
+    gc.set_threshold(200_000, 20, 20)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    status = run()
+    gc.freeze()
+    sys.exit(status)

@@ -1,0 +1,16 @@
+"""hazard list"""
+
+from hazard.cli import options
+from hazard.cli.command import Command, aligned, records
+
+COMMANDS = [
+    Command(
+        "list",
+        "names.list_names",
+        "The shipped sites, trees, models and relations.",
+        "",
+        options.JSON,
+        lambda result: aligned([list(row.values()) for row in records(result, "names")], left=3),
+        lambda result: {"names": records(result, "names")},
+    )
+]

@@ -1,0 +1,45 @@
+"""hazard spectrum"""
+
+from typing import TYPE_CHECKING, Any
+
+from hazard.cli import options
+from hazard.cli.command import Command, aligned, records
+from hazard.cli.options import REQUIRED, option
+
+if TYPE_CHECKING:
+    from hazard.api.result import Result
+
+
+def lines(result: "Result") -> list[str]:
+    from hazard.report.rows import measure_label
+
+    rows = records(result, "spectrum")
+    table = [[r["component"], measure_label(r["imt"], r["period_s"]), r["median"], r["unit"]] for r in rows]
+    return aligned([["component", "measure", "median", "unit"], *table], left=2)
+
+
+def values(result: "Result") -> dict[str, Any]:
+    columns = result._arrow("spectrum").to_pydict()
+    return columns | {"unit": columns["unit"][0], "units": columns["unit"]}
+
+
+COMMANDS = [
+    Command(
+        "spectrum",
+        "spectrum.spectrum",
+        "The median spectrum of one earthquake.",
+        "--model noda2002 --site tomari --magnitude 7.1 --distance 28",
+        [
+            *option("model", str, "A ground-motion model. Default: noda2002.", "NAME"),
+            *option("magnitude", float, "On the model's own scale: JMA for noda2002.", "M", REQUIRED),
+            *option("distance", float, "The model's own distance: Xeq for noda2002.", "KM", REQUIRED),
+            *options.SITE,
+            *options.PERIODS,
+            *options.COMPONENT,
+            *options.SET,
+            *options.OUTPUT,
+        ],
+        lines,
+        values,
+    )
+]

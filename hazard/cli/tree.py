@@ -1,0 +1,36 @@
+"""hazard tree"""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+from hazard.cli import options
+from hazard.cli.command import Command, aligned, records
+
+if TYPE_CHECKING:
+    from hazard.api.result import Result
+
+
+def lines(result: "Result") -> Iterator[str]:
+    from hazard.api.pictures import rows_of
+    from hazard.report.rows import count_label
+
+    table: list[list[Any]] = [["source", "end branches", "magnitude", "mean annual rate"]]
+    for source, rows in rows_of(result._stored["branches"]).groups("source"):
+        magnitudes = sorted(m for m in rows.distinct("magnitude") if m == m)
+        span = "-".join(dict.fromkeys(f"{m:.3g}" for m in magnitudes[:1] + magnitudes[-1:]))
+        table.append([source, len(rows), span or "many", f"{rows['weight'] @ rows['annual_rate']:.2e}"])
+    yield from aligned(table)
+    yield f"\nPaths through the tree: {count_label(result.run['tree']['paths'])}."
+
+
+COMMANDS = [
+    Command(
+        "tree",
+        "tree.tree",
+        "The logic tree: its end branches, a picture and GraphML.",
+        "--site tomari",
+        [*options.SITE, *options.TREE, *options.FIX, *options.SET, *options.YEARS, *options.OUTPUT],
+        lines,
+        lambda result: {"branches": records(result, "branches")},
+    )
+]

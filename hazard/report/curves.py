@@ -1,0 +1,93 @@
+"""Hazard curves: with their fractiles, and by source."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from hazard.report.figures import COLOURS, log_axes, page
+from hazard.report.rows import Rows, measure_label, window_label
+
+SHOWN_PERIODS_S = (0.0, 0.3, 1.0)
+SHOWN_SOURCES = 7
+
+
+def draw_curves(rows: Rows, notice: str, path: Path) -> None:
+    label = f"Probability of exceedance {window_label(rows['years'][0])}"
+    for axes, own, first in _panels(rows, "hazard curves", label, notice, path):
+        mean = own.where(statistic="mean")
+        _frame(axes, mean["level"], mean["poe"], rows.where(statistic="mean")["poe"].max(), rows["years"][0])
+        fractiles = {float(name[1:]): r["poe"] for name, r in own.groups("statistic") if name.startswith("q")}
+        for q, poe in fractiles.items():
+            upper = next((other for other in fractiles if q < 0.5 and abs(other + q - 1) < 1e-9), None)
+            if upper is not None:
+                name, low = f"{100 * q:g}–{100 * upper:g}%", np.maximum(poe, 1e-30)
+                axes.fill_between(
+                    mean["level"],
+                    low,
+                    np.maximum(fractiles[upper], low),
+                    color=COLOURS[0],
+                    alpha=0.12 + q,
+                    lw=0,
+                    label=name,
+                )
+            elif q <= 0.5 or all(abs(other + q - 1) > 1e-9 for other in fractiles):
+                name, style = ("median", "--") if q == 0.5 else (f"{100 * q:g}%", ":")
+                axes.plot(mean["level"], poe, style, lw=1.2, color=COLOURS[0] if q == 0.5 else None, label=name)
+        axes.plot(mean["level"], mean["poe"], color="black", lw=1.6, label="mean", marker=_marker(mean))
+        if first:
+            axes.legend(loc="lower left")
+
+
+def draw_sources(rows: Rows, notice: str, path: Path) -> None:
+    colours: dict[str, str] = {}
+    for axes, own, first in _panels(rows, "mean hazard by source", "Annual rate of exceedance", notice, path):
+        names, levels = own.distinct("source"), np.array(own.distinct("level"))
+        rates = own["annual_rate"].reshape(len(names), -1)
+        total = rates.sum(axis=0)
+        if first:  # rank by share where the total is about 1e-3 to 1e-6, so that every panel has the same colours
+            emphasis = np.exp(-0.5 * (np.log10(np.maximum(total, 1e-30)) + 4.5) ** 2) / np.maximum(total, 1e-30)
+            ranked = np.argsort(-(rates @ emphasis), kind="stable")[:SHOWN_SOURCES]
+            colours, top = dict(zip([names[i] for i in ranked.tolist()], COLOURS, strict=False)), total.max()
+        _frame(axes, levels, total, top, 1.0)
+        marker = "o" if len(levels) < 8 else ""
+        lines = axes.plot(levels, total, color="black", lw=1.8, marker=marker)
+        for name, colour in colours.items():
+            lines += axes.plot(levels, rates[names.index(name)], color=colour, lw=1.3, marker=marker)
+        labels = ["all sources", *colours]
+        if rest := [i for i, name in enumerate(names) if name not in colours]:
+            lines += axes.plot(levels, rates[rest].sum(axis=0), "--", color="0.45", lw=1.3, marker=marker)
+            labels.append(f"the other {len(rest)}, summed")
+        if first:
+            axes.legend(lines, [label[:32] for label in labels], loc="upper right", fontsize=7.5)
+
+
+def _marker(rows: Rows) -> str:
+    return "o" if len(rows) < 8 else ""
+
+
+def _frame(axes: Axes, levels: np.ndarray, curve: np.ndarray, highest: float, years: float) -> None:
+    top = min(10 ** np.ceil(np.log10(max(highest, 1e-12))), 1.0)
+    bottom = min(10 ** np.floor(np.log10(1e-7 * years) + 1e-9), top / 1000)
+    last = min(np.count_nonzero(curve > bottom / 10) + 1, len(levels) - 1)
+    log_axes(axes, (levels[0], levels[last]), (bottom, top), powers=True)
+
+
+def _panels(rows: Rows, what: str, label: str, notice: str, path: Path) -> Iterator[tuple[Axes, Rows, bool]]:
+    """Up to three measures across, and a row for each component."""
+    measures, components = rows.distinct("imt", "period_s"), rows.distinct("component")
+    if len(measures) > len(SHOWN_PERIODS_S):
+        spectral = [measure for measure in measures if measure[0] != "PGV"]
+        measures = list(dict.fromkeys(min(spectral, key=lambda m: abs(m[1] - s)) for s in SHOWN_PERIODS_S))
+    width, height = max(6.4, 1.1 + 3.6 * len(measures)), 0.9 + 4.1 * len(components)
+    with page(path, f"{rows['site'][0]}: {what}", notice, width, height) as figure:
+        grid = figure.subplots(len(components), len(measures), squeeze=False)
+        for (row, column), axes in np.ndenumerate(grid):
+            imt, period_s = measures[column]
+            own = rows.where(component=components[row], imt=imt, period_s=period_s)
+            yield axes, own, row == column == 0
+            axes.set_title(f"{measure_label(imt, period_s)}, {components[row]}")
+            axes.set_xlabel(f"{'Velocity' if imt == 'PGV' else 'Acceleration'} ({own['unit'][0]})")
+            axes.set_ylabel("" if column else label)
+            axes.tick_params(labelleft=column == 0)

@@ -1,0 +1,94 @@
+"""The look that all plots share."""
+
+import math
+import textwrap
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+
+import matplotlib
+from matplotlib import font_manager
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.ticker import FixedLocator, FuncFormatter, NullLocator
+
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7a4fa3", "#8c6d31")  # colour-blind safe
+DPI = 130
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+@cache
+def _style() -> dict:
+    spec = find_spec("matplotlib_fontja")  # only its font file is used: importing it would restyle the user's plots
+    assert spec is not None and spec.origin is not None
+    font = str(next(Path(spec.origin).parent.rglob("*.ttf")))
+    weights = (400, 700)  # it has one face, which must serve for titles too
+    font_manager.fontManager.ttflist += [font_manager.FontEntry(font, "IPAexGothic", weight=w) for w in weights]
+    return {
+        "font.family": ["DejaVu Sans", "IPAexGothic"],
+        "font.size": 9.5,
+        "text.parse_math": False,  # users' names stay text
+        "text.usetex": False,
+        "axes.titlesize": 10.5,
+        "axes.titley": 1.0,
+        "axes.axisbelow": True,
+        "legend.fontsize": 8.5,
+        "legend.framealpha": 0.92,
+        "legend.edgecolor": "0.85",
+    }
+
+
+@contextmanager
+def page(path: Path, title: str, notice: str, width: float, height: float) -> Iterator[Figure]:
+    """A figure with its title above and the notice below, saved on leaving. Sizes are in inches.
+
+    Margins are fixed, since solving a layout would double the time that a plot takes.
+    """
+    lines = textwrap.wrap(notice, int(width * 15.5))
+    footer = 0.15 * len(lines) + 0.08
+    with matplotlib.rc_context(_style()), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = Figure((width, height + footer), DPI)
+        canvas, total = FigureCanvasAgg(figure), height + footer
+        figure.subplots_adjust(0.85 / width, (footer + 0.58) / total, 1 - 0.3 / width, 1 - 0.75 / total, 0.1, 0.3)
+        figure.text(0.2 / width, 1 - 0.15 / total, title, size=12.5, weight="bold", va="top")
+        figure.text(0.2 / width, 0.08 / total, "\n".join(lines), size=8, color="#9a3412", va="bottom")
+        yield figure
+        canvas.print_png(path, metadata={"Title": title, "Description": notice}, pil_kwargs={"compress_level": 3})
+
+
+def power_label(value: float) -> str:
+    """1e-4 as 10⁻⁴; other numbers as they are."""
+    exponent = math.log10(value)
+    return "10" + str(round(exponent)).translate(_RAISED) if abs(exponent - round(exponent)) < 1e-9 else f"{value:.3g}"
+
+
+def log_axes(axes: Axes, x: tuple[float, float], y: tuple[float, float], powers: bool = False) -> None:
+    """Log-log axes over these ranges, with a grid. `powers` labels y as powers of ten."""
+    axes.set(xscale="log", yscale="log")
+    x, y = ((low, high) if high > low else (low / 2, low * 2) for low, high in (x, y))
+    axes.set(xlim=x, ylim=y)
+    for axis, span, lines, across in ((axes.xaxis, x, axes.vlines, y), (axes.yaxis, y, axes.hlines, x)):
+        major, minor = _ticks(axis, *span, powers and axis is axes.yaxis)
+        lines(minor, *across, colors="0.93", linewidths=0.6, zorder=0)
+        lines(major, *across, colors="0.8", linewidths=0.6, zorder=0.1)
+
+
+def _ticks(axis: Axis, low: float, high: float, powers: bool) -> tuple[list[float], list[float]]:
+    decades = math.log10(high / low)
+    exponents = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
+
+    def at(multiples: tuple[int, ...]) -> list[float]:
+        return [v for e in exponents for m in multiples if low * 0.999 <= (v := float(f"{m}e{e}")) <= high * 1.001]
+
+    major = at((1,) if decades > 3 or powers else (1, 2, 5))
+    major = major if len(major) > 1 else [low, high]
+    axis.set_major_locator(FixedLocator(major))
+    axis.set_minor_locator(NullLocator())  # tick objects are slow; the grid shows the minor steps
+    axis.set_major_formatter(FuncFormatter(lambda value, _: power_label(value) if powers else f"{value:g}"))
+    return major, at(tuple(range(2, 10)))

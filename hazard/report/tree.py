@@ -1,0 +1,165 @@
+"""The logic tree, drawn as hazard studies draw it: left to right, a column for each branch set."""
+
+import math
+import textwrap
+from collections import Counter
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import islice, pairwise
+from pathlib import Path
+
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.patches import Rectangle
+
+from hazard.ground_motion.motion import GroundMotion
+from hazard.logic_tree.graph import BranchSet, Choice, LogicTree, taken
+from hazard.psha.model import Model
+from hazard.report.figures import page
+from hazard.report.rows import count_label
+
+# In inches.
+COLUMN, BOX, ROW, BOX_HEIGHT, HEAD = 2.95, 2.0, 0.46, 0.36, 0.48
+MAX_PANELS, MAX_COLUMNS, MAX_BRANCHES, MAX_PATHS = 24, 12, 16, 5000
+
+
+@dataclass
+class _Panel:
+    """The tree of one source, standing for all sources whose trees look the same."""
+
+    sources: list[str]
+    columns: list[list[BranchSet]]
+    links: set[tuple[Choice | None, str | None]]  # from a branch (or the start) to the next set (or the end)
+    motion: str
+
+    @property
+    def rows(self) -> float:
+        stacks = [sum(min(len(s.branches), MAX_BRANCHES) + 0.4 for s in column) - 0.4 for column in self.columns]
+        return max([2, 0.33 * len(self.names) + 0.4, *stacks])
+
+    @property
+    def names(self) -> list[str]:
+        listed = ", ".join(self.sources[:30]) + (
+            f" and {len(self.sources) - 30} more" if len(self.sources) > 30 else ""
+        )
+        return textwrap.wrap(listed, 32, break_on_hyphens=False)
+
+
+def draw_tree(model: Model, paths: int, notice: str, path: Path) -> None:
+    every = _panels(model)
+    panels = every[:MAX_PANELS]
+    width = COLUMN * (max(len(panel.columns) for panel in panels) + 1) + BOX + 0.5
+    height = sum(panel.rows * ROW + HEAD + 0.2 for panel in panels) + 0.6
+    title = f"{model.name}: logic tree, {count_label(paths)} paths"
+    title += f" (the first {len(panels)} of {len(every)} source trees)" * (len(every) > len(panels))
+    with page(path, title, notice, max(width, 8.0), height) as figure:
+        axes = figure.add_axes((0, 0, 1, 1), xlim=(0, figure.get_figwidth()), ylim=(figure.get_figheight(), 0))
+        axes.axis("off")
+        top = 0.55
+        for panel in panels:
+            axes.plot([0.2, figure.get_figwidth() - 0.2], [top, top], color="0.8", lw=0.8)
+            _draw_panel(axes, panel, top)
+            top += panel.rows * ROW + HEAD + 0.2
+
+
+def _panels(model: Model) -> list[_Panel]:
+    tree, motions = model.tree, dict[str, dict[str, None]]()
+    for source, variant in model.present():
+        motions.setdefault(source, {})[_motion_label(variant.motion)] = None
+    panels: dict[object, _Panel] = {}
+    for source, labels in motions.items():
+        sets = [tree.sets[set_id] for set_id in tree.scope[source]]
+        motion = next(iter(labels)) if len(labels) == 1 else "as the branches set it"
+        shapes = [
+            (s.id if len(s.sources) > 1 else s.name, *((b.name, b.weight, b.note) for b in s.branches)) for s in sets
+        ]
+        if (key := (*shapes, motion)) not in panels:
+            by_name: dict[str, list[BranchSet]] = {}
+            for branch_set in sets:
+                by_name.setdefault(branch_set.name, []).append(branch_set)
+            columns = list(by_name.values())[:MAX_COLUMNS]
+            panels[key] = _Panel([], columns, _links(tree, source, columns), motion)
+        panels[key].sources.append(source)
+    return list(panels.values())
+
+
+def _links(tree: LogicTree, source: str, columns: list[list[BranchSet]]) -> set[tuple[Choice | None, str | None]]:
+    drawn, links = [branch_set.id for column in columns for branch_set in column], set()
+    for chosen in islice(tree.walk(tree.scope[source]), MAX_PATHS):
+        links |= {(a, b and b[0]) for a, b in pairwise([None, *taken(drawn, chosen), None])}
+    return links
+
+
+def _motion_label(motion: GroundMotion) -> str:
+    cut = "uncut" if math.isinf(motion.truncation) else f"cut at {motion.truncation:g}σ"
+    return f"{motion.model.name}\n" + (cut if motion.sigma is None else f"σ {motion.sigma:g}, {cut}")
+
+
+def _weight_label(weight: float) -> str:
+    fraction = Fraction(weight).limit_denominator(12)
+    return (
+        f"W={fraction}" if math.isclose(fraction, weight) and fraction.denominator not in (5, 10) else f"W={weight:.3g}"
+    )
+
+
+def _draw_panel(axes: Axes, panel: _Panel, top: float) -> None:
+    middle, end = top + HEAD + panel.rows * ROW / 2, 0.25 + COLUMN * (len(panel.columns) + 1)
+
+    def box(x: float, y: float, height: float, colour: str) -> None:
+        axes.add_artist(Rectangle((x, y - height / 2), BOX, height, fc=colour, ec="0.3", lw=0.7, zorder=2))
+
+    def text(x: float, y: float, words: str, size: float = 8.5, **style: object) -> None:
+        axes.text(x + BOX / 2, y, words, size=size, ha="center", va="center", zorder=3, **style)  # type: ignore[arg-type]
+
+    many = len(panel.sources) > 1
+    text(0.25, top + 0.22, f"{len(panel.sources)} sources" if many else "source", weight="bold")
+    box(0.25, middle, max(BOX_HEIGHT, 0.14 * len(panel.names) + 0.15), "#fdf0d5")
+    text(0.25, middle, "\n".join(panel.names), 7.5 if many else 9)
+    text(end, top + 0.22, "ground motion", weight="bold")
+    box(end, middle, BOX_HEIGHT + 0.08, "#e6f2e6")
+    text(end, middle, panel.motion, 8)
+    exits: dict[Choice | None, tuple[float, float]] = {None: (0.25 + BOX, middle)}
+    entrances: dict[str | None, tuple[float, float]] = {None: (end - 0.5, middle)}
+    lines = [[(end - 0.5, middle), (end, middle)]]
+    for number, column in enumerate(panel.columns, 1):
+        x, shared = 0.25 + COLUMN * number, len(column[0].sources)
+        text(x, top + 0.22, column[0].name[:26], weight="bold")
+        if many or shared > 1:
+            text(
+                x,
+                top + 0.37,
+                f"one choice for {shared} sources" if shared > 1 else "each source chooses",
+                7,
+                color="0.35",
+            )
+        counts = [min(len(branch_set.branches), MAX_BRANCHES) for branch_set in column]
+        y = middle - (sum(counts) + 0.4 * (len(column) - 1) - 1) * ROW / 2
+        feeding = [exits[start][1] for start, target in panel.links if target == column[0].id and start in exits]
+        if len(column) == 1 and len(feeding) == 1 and number > 1:
+            y += feeding[0] - middle  # a set under one branch stands level with it
+        for branch_set, count in zip(column, counts, strict=True):
+            last = y + (count - 1) * ROW
+            entrances[branch_set.id] = (x - 0.62, (y + last) / 2)
+            lines += [[(x - 0.62, (y + last) / 2), (x - 0.5, (y + last) / 2)], [(x - 0.5, y), (x - 0.5, last)]]
+            for index, branch in enumerate(branch_set.branches[:count]):
+                more = len(branch_set.branches) - count if index == count - 1 else 0
+                note = f"and {more} more branches" if more else textwrap.shorten(branch.note, 44, placeholder="…")
+                box(x, y, BOX_HEIGHT, "#e4eef7")
+                text(x, y - 0.07 * bool(note), branch.name[:34], 8.5 if len(branch.name) < 25 else 6.5)
+                text(x, y + 0.095, note, 6.5 if len(note) < 32 else 6, color="0.3")
+                axes.text(x - 0.25, y - 0.03, _weight_label(branch.weight), size=7, ha="center", va="bottom")
+                lines.append([(x - 0.5, y), (x, y)])
+                exits[branch_set.id, branch.name] = (x + BOX, y)
+                y += ROW
+            y += 0.4 * ROW
+    rivals = Counter(x for x, _ in entrances.values())
+    for start, target in sorted(panel.links, key=str):
+        if start in exits:
+            (x0, y0), (x1, y1) = exits[start], entrances[target]
+            # Links to sets that share a column run slantwise, so that they cannot be mistaken for one bracket.
+            lines.append(
+                [(x0, y0), (x0 + 0.05, y0), (x1, y1)]
+                if rivals[x1] > 1
+                else [(x0, y0), (x1 - 0.1, y0), (x1 - 0.1, y1), (x1, y1)]
+            )
+    axes.add_collection(LineCollection(lines, colors="0.25", linewidths=0.8, zorder=1))
