@@ -208,7 +208,8 @@ def _check_use(tree: LogicTree, sources: dict[str, Source]) -> None:
         for branch_set in (tree.sets[set_id] for set_id, _ in end.choices):
             if end.source in branch_set.sources and met.setdefault(branch_set.name, branch_set) is not branch_set:
                 cause = f"two branch sets named '{branch_set.name}' act on source '{end.source}' at once"
-                remedy = f"Rename one, or keep them apart with 'when' or 'where'. The other is at {met[branch_set.name].place}."
+                other = met[branch_set.name].place
+                remedy = f"Rename one, or keep them apart with 'when' or 'where'. The other is at {other}."
                 raise InputError(cause, remedy, branch_set.place)
 
 

@@ -26,9 +26,7 @@ def node_count(length_km: float, spacing_km: float) -> int:
     return math.floor(length_km / spacing_km + 0.5) + 1
 
 
-def simple_fault_mesh(
-    trace: ArrayLike, dip: float, upper_km: float, lower_km: float, spacing_km: float
-) -> Floats:
+def simple_fault_mesh(trace: ArrayLike, dip: float, upper_km: float, lower_km: float, spacing_km: float) -> Floats:
     """The surface swept by sliding a trace down dip, with nodes `spacing_km` apart both ways.
 
     `trace` is (n, 2) longitudes and latitudes of where the fault would meet the ground. Its end and the lower
@@ -96,8 +94,7 @@ def _check_orientation(edges: Sequence[Floats]) -> None:
     slack = math.sin(math.radians(OVERHANG_DEGREES)) * np.linalg.norm(normals, axis=1)
     if (np.sum(normals * top, axis=1) / np.linalg.norm(top, axis=1) < -slack).any():
         raise InputError(
-            "the fault dips to the left of the direction of its edges",
-            "Reverse the order of the points of every edge.",
+            "the fault dips to the left of the direction of its edges", "Reverse the order of the points of every edge."
         )
 
 
@@ -106,8 +103,7 @@ def _check_size(length_km: float, width_km: float, spacing_km: float) -> None:
         raise _too_coarse(length_km, width_km, spacing_km)
     if length_km * width_km > MAX_NODES * spacing_km**2 or length_km > (MAX_COLUMNS - 1) * spacing_km:
         raise InputError(
-            f"a mesh spacing of {spacing_km:g} km puts too many nodes on the fault",
-            "Use a wider spacing.",
+            f"a mesh spacing of {spacing_km:g} km puts too many nodes on the fault", "Use a wider spacing."
         )
 
 
@@ -184,7 +180,5 @@ def _divide(lines: Floats, count: int) -> Floats:
     fraction = 1 - (ends_km[at] - along_km) / np.maximum(lengths_km[at], 1e-12)
     lon, lat, depth_km = np.moveaxis(lines, -1, 0)
     pairs = lon[:, :-1], lat[:, :-1], lon[:, 1:], lat[:, 1:]
-    moved = sphere.step(
-        lon[at], lat[at], sphere.azimuth(*pairs)[at], fraction * sphere.distance_km(*pairs)[at]
-    )
+    moved = sphere.step(lon[at], lat[at], sphere.azimuth(*pairs)[at], fraction * sphere.distance_km(*pairs)[at])
     return np.stack([*moved, depth_km[at] + fraction * np.diff(depth_km)[at]], -1)

@@ -60,9 +60,7 @@ def _flat_polygon(plane: LocalPlane, lon: Floats, lat: Floats) -> "Polygon":
 
     polygon = shapely.Polygon(plane.project(lon, lat))
     if not polygon.is_valid or polygon.area < 1e-9 * polygon.length**2:
-        raise InputError(
-            "the outline crosses itself or encloses no area", "List its corners in order around the edge."
-        )
+        raise InputError("the outline crosses itself or encloses no area", "List its corners in order around the edge.")
     return polygon
 
 
@@ -79,9 +77,7 @@ def _nodes_inside(
             "Divide it into smaller polygons.",
         )
     if shapely.envelope(polygon).area > MAX_NODES * spacing_km**2:
-        raise InputError(
-            f"a spacing of {spacing_km:g} km needs over {MAX_NODES:,} grid nodes", "Use a wider spacing."
-        )
+        raise InputError(f"a spacing of {spacing_km:g} km needs over {MAX_NODES:,} grid nodes", "Use a wider spacing.")
     dlat = np.degrees(spacing_km / sphere.EARTH_RADIUS_KM)
     row_lat = ring_lat.max() - dlat * np.arange(np.ceil(np.ptp(ring_lat) / dlat))
     dlon = sphere.step(0.0, row_lat, 90.0, spacing_km)[0]
@@ -91,7 +87,5 @@ def _nodes_inside(
     lon, lat = west + column * dlon[row], row_lat[row]
     inside = shapely.contains_xy(polygon, plane.project(lon, lat))
     if not inside.any():
-        raise InputError(
-            f"no node of a {spacing_km:g} km grid falls inside the outline", "Use a smaller spacing."
-        )
+        raise InputError(f"no node of a {spacing_km:g} km grid falls inside the outline", "Use a smaller spacing.")
     return sphere.wrap(lon[inside]), lat[inside]

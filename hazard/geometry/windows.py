@@ -15,9 +15,7 @@ from hazard.geometry import sphere
 from hazard.geometry.fault_meshes import node_count
 
 
-def simple_fault_windows(
-    mesh_shape: Sequence[int], spacing_km: float, area_km2: float, aspect_ratio: float
-) -> Ints:
+def simple_fault_windows(mesh_shape: Sequence[int], spacing_km: float, area_km2: float, aspect_ratio: float) -> Ints:
     """Every position of a rupture on an even mesh. A side that does not fit is cut and the other grows."""
     length_km = _rupture_length_km(area_km2, aspect_ratio)
     mesh_rows, mesh_columns = mesh_shape[:2]
@@ -60,14 +58,10 @@ def complex_fault_windows(mesh: Floats, area_km2: float, aspect_ratio: float) ->
     table_km2 = _summed_area_table(cell_km2)
     top, left = np.indices(cell_km2.shape)
 
-    right, too_short = _best_end(
-        lambda end: along_km[top, end] - along_km[top, left], left, columns, length_km
-    )
+    right, too_short = _best_end(lambda end: along_km[top, end] - along_km[top, left], left, columns, length_km)
     too_short[:, 0] = False
     fits = ~np.logical_or.accumulate(too_short, axis=1)
-    bottom, too_small = _best_end(
-        lambda end: _box_sums(table_km2, top, left, end, right), top, rows, area_km2
-    )
+    bottom, too_small = _best_end(lambda end: _box_sums(table_km2, top, left, end, right), top, rows, area_km2)
     too_small &= fits
 
     if (grows := too_small[0]).any():

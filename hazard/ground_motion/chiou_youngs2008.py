@@ -19,17 +19,7 @@ V_REF_M_S = 1130.0
 class ChiouYoungs2008(GroundMotionModel):
     name = "chiou_youngs2008"
     reference = "Chiou and Youngs (2008), Earthquake Spectra 24(1), 173-215"
-    requires = (
-        "magnitude",
-        "rake",
-        "dip",
-        "ztor_km",
-        "rrup_km",
-        "rjb_km",
-        "rx_km",
-        "vs30_m_s",
-        "vs30_measured",
-    )
+    requires = ("magnitude", "rake", "dip", "ztor_km", "rrup_km", "rjb_km", "rx_km", "vs30_m_s", "vs30_measured")
     optional = ("z1pt0_m",)
     horizontal = "GMRotI50"
     imts = ("PGA", "PGV", "SA")

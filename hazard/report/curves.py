@@ -70,7 +70,7 @@ def _marker(rows: Rows) -> str:
 def _frame(axes: Axes, levels: np.ndarray, curve: np.ndarray, highest: float, years: float) -> None:
     top = min(10 ** np.ceil(np.log10(max(highest, 1e-12))), 1.0)
     bottom = min(10 ** np.floor(np.log10(1e-7 * years) + 1e-9), top / 1000)
-    last = min(np.count_nonzero(curve > bottom / 10) + 1, len(levels) - 1)
+    last = min(int((curve > bottom / 10).sum()) + 1, len(levels) - 1)
     log_axes(axes, (levels[0], levels[last]), (bottom, top), powers=True)
 
 

@@ -28,7 +28,7 @@ def _style() -> dict:
     assert spec is not None and spec.origin is not None
     font = str(next(Path(spec.origin).parent.rglob("*.ttf")))
     weights = (400, 700)  # it has one face, which must serve for titles too
-    font_manager.fontManager.ttflist += [font_manager.FontEntry(font, "IPAexGothic", weight=w) for w in weights]
+    font_manager.fontManager.ttflist += [font_manager.FontEntry(font, name="IPAexGothic", weight=w) for w in weights]
     return {
         "font.family": ["DejaVu Sans", "IPAexGothic"],
         "font.size": 9.5,

@@ -18,9 +18,7 @@ TOP = [[0, 0, 0], [0.5, 0, 0]]
 BOTTOM = [[0, -0.2, 20], [0.5, -0.2, 20]]
 
 
-@pytest.mark.parametrize(
-    ("kind", "name"), [(kind, name) for kind in ("simple", "complex") for name in OPENQUAKE[kind]]
-)
+@pytest.mark.parametrize(("kind", "name"), [(kind, name) for kind in ("simple", "complex") for name in OPENQUAKE[kind]])
 def test_meshes_match_openquake(kind, name):
     case = OPENQUAKE[kind][name]
     build = simple_fault_mesh if kind == "simple" else complex_fault_mesh

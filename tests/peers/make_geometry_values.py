@@ -103,22 +103,11 @@ def floating(mesh, source_class, spacing, geometry):
             windows.append([*map(int, first), *part.shape[:2]])
         every = len(ruptures) // 4 + 1
         properties = [
-            [
-                r.surface.get_top_edge_depth(),
-                r.surface.get_dip(),
-                r.hypocenter.x,
-                r.hypocenter.y,
-                r.hypocenter.z,
-            ]
+            [r.surface.get_top_edge_depth(), r.surface.get_dip(), r.hypocenter.x, r.hypocenter.y, r.hypocenter.z]
             for r in ruptures[::every]
         ]
         cases.append(
-            {
-                "size": [area, aspect_ratio],
-                "windows": windows,
-                "every": every,
-                "properties": rounded(properties),
-            }
+            {"size": [area, aspect_ratio], "windows": windows, "every": every, "properties": rounded(properties)}
         )
     return cases
 
