@@ -25,6 +25,8 @@ def curves(
     site: Name | None = None,
     *,
     tree: Name | None = None,
+    sites: Name | None = None,
+    grid: Numbers | None = None,
     levels: Numbers | None = None,
     periods: Numbers | None = None,
     fractiles: Numbers | None = None,
@@ -41,7 +43,7 @@ def curves(
     **options: Unpack[RunOptions],
 ) -> Result:
     """Mean and fractile hazard curves: the tables `curves`, `uhs` and `sources`."""
-    delivery, study = Delivery(**options), load_study(site, tree, fix, overrides, refine)
+    delivery, study = Delivery(**options), load_study(site, tree, fix, overrides, refine, sites, grid)
     rules = Rules(method, samples, seed)
     settings = settings_for(study, levels, periods, fractiles, poe, years, component, rules, plain)
     return deliver("curves", study, settings, delivery)
@@ -51,6 +53,8 @@ def uhs(
     site: Name | None = None,
     *,
     tree: Name | None = None,
+    sites: Name | None = None,
+    grid: Numbers | None = None,
     periods: Numbers | None = None,
     fractiles: Numbers | None = None,
     poe: Numbers | None = None,
@@ -66,7 +70,7 @@ def uhs(
     **options: Unpack[RunOptions],
 ) -> Result:
     """Uniform hazard spectra alone: the table `uhs`."""
-    delivery, study = Delivery(**options), load_study(site, tree, fix, overrides, refine)
+    delivery, study = Delivery(**options), load_study(site, tree, fix, overrides, refine, sites, grid)
     rules = Rules(method, samples, seed)
     settings = settings_for(study, None, periods, fractiles, poe, years, component, rules, plain, with_curves=False)
     return deliver("uhs", study, settings, delivery)

@@ -1,15 +1,17 @@
 """A model with its sites: what most commands start from."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from hazard.api.arguments import Pairs, pairs
+from hazard.api.arguments import Numbers, Pairs, items, pairs
 from hazard.errors import InputError, Place
 from hazard.files.entries import Entries, overrides_of
 from hazard.files.record import Record, run_record
-from hazard.files.site_files import SiteInput, SiteParameters, read_site
+from hazard.files.site_files import SiteInput, SiteParameters, bare_site, read_site
+from hazard.files.site_tables import grid_sites, read_site_table, with_parameters
+from hazard.files.text import number_at
 from hazard.files.tree_files import read_model
 from hazard.geometry.sites import Sites
 from hazard.ground_motion.base import SITE_INPUTS, Measure
@@ -51,7 +53,9 @@ def site_usage(
 def split_overrides(overrides: Pairs) -> tuple[Entries, Entries]:
     """Those for the site, and the rest."""
     entries = overrides_of(pairs(overrides, "--set"))
-    for_site = {key: entry for key, entry in entries.items() if key in SiteParameters.model_fields}
+    for_site = {
+        key: entry for key, entry in entries.items() if key in (*SiteParameters.model_fields, "profile", "column")
+    }
     return for_site, {key: entry for key, entry in entries.items() if key not in for_site}
 
 
@@ -68,11 +72,36 @@ def read_tree(
     return read_model(str(site_input.tree.value), site_input.tree.place, pairs(fix, "--fix"), overrides, refine)
 
 
-def load_study(site: Name | None, tree: Name | None, fix: Pairs, overrides: Pairs, refine: int = 1) -> Study:
+def read_sites(site: Name | None, sites: Name | None, grid: Numbers | None, overrides: Entries) -> SiteInput:
+    """One site, or many. With many, `site` supplies whatever they do not give themselves."""
+    if sites is not None and grid is not None:
+        raise InputError("--sites and --grid are both given", "Keep one of them.")
+    if site is None and sites is None and grid is None:
+        raise InputError("no site is named", "Give --site, --sites or --grid. 'hazard list' shows the shipped sites.")
+    base = bare_site(overrides) if site is None else read_site(site, overrides, Place("--site"))
+    if sites is not None:
+        many = read_site_table(sites, Place("--sites"))
+    elif grid is not None:
+        many = SiteInput(grid_sites([number_at(x, "value", Place("--grid")) for x in items(grid)], Place("--grid")))
+    else:
+        return base
+    common = base.sites.parameters
+    merged = with_parameters(many.sites, common, {name: common[name] for name in overrides if name in common})
+    values = {name: item for name, item in base.values.items() if name not in many.sites.parameters}
+    return replace(base, sites=merged, files=(*many.files, *base.files), values=values, notes=many.notes)
+
+
+def load_study(
+    site: Name | None,
+    tree: Name | None,
+    fix: Pairs,
+    overrides: Pairs,
+    refine: int = 1,
+    sites: Name | None = None,
+    grid: Numbers | None = None,
+) -> Study:
     for_site, for_tree = split_overrides(overrides)
-    if site is None:
-        raise InputError("no site is named", "Give --site; 'hazard list' shows the shipped ones.")
-    site_input = read_site(site, for_site, Place("--site"))
+    site_input = read_sites(site, sites, grid, for_site)
     model = read_tree(tree, site_input, fix, for_tree, refine)
-    settings = {"site": site, "tree": tree or model.name, "fix": pairs(fix, "--fix")}
+    settings = {"site": site, "sites": sites, "grid": grid, "tree": tree or model.name, "fix": pairs(fix, "--fix")}
     return Study(model, site_input, settings | {"set": pairs(overrides, "--set"), "refine": refine})

@@ -46,7 +46,16 @@ def values(result: "Result") -> dict[str, Any]:
     return {name: records(result, name) for name in ("uhs", "curves") if name in small}
 
 
-STUDY = [*options.SITE, *options.TREE, *options.PERIODS, *options.COMPONENT, *options.FIX, *options.SET]
+STUDY = [
+    *options.SITE,
+    *options.SITES,
+    *options.GRID,
+    *options.TREE,
+    *options.PERIODS,
+    *options.COMPONENT,
+    *options.FIX,
+    *options.SET,
+]
 LEVELS = options.option("levels", str, "Levels in gal (PGV: cm/s). Default: 61 from 1 to 10000 gal.", "LIST")
 REST = [*options.STATISTICS, *options.OUTPUT, *options.SCHEDULER]
 

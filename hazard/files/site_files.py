@@ -47,6 +47,8 @@ class SiteSpec(SiteParameters):
     lon: Longitude
     lat: Latitude
     tree: str | None = None
+    profile: str | None = None  # the deep structure, for waveforms
+    column: str | None = None  # the soil above it
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,8 @@ class SiteInput:
     files: tuple[Provenance, ...] = ()
     values: dict[str, Provenance] = field(default_factory=dict)  # of the parameters that declare a standing
     tree: Entry | None = None
+    profile: Entry | None = None
+    column: Entry | None = None
     notes: tuple[str, ...] = ()
 
 
@@ -66,20 +70,21 @@ def read_site(name: str | Path, overrides: Entries, named_at: Place | None = Non
         entries |= entries_of(layer.document, layer.document.place)
     entries = {key: entry for key, entry in (entries | overrides).items() if key not in FILE_KEYS}
     spec = validated(SiteSpec, entries, layers[-1].document.place)
-    parameters = _parameters(spec, 1)
+    parameters = _parameters(spec)
     sites = Sites(np.array([layers[-1].name], object), np.array([spec.lon]), np.array([spec.lat]), parameters)
     values = {key: entry.provenance for key, entry in entries.items() if entry.provenance}
-    return SiteInput(sites, tuple(x.provenance for x in layers), values, entries["tree"] if spec.tree else None)
+    tree, profile, column = (entries[key] if getattr(spec, key) else None for key in ("tree", "profile", "column"))
+    return SiteInput(sites, tuple(layer.provenance for layer in layers), values, tree, profile, column)
 
 
 def bare_site(overrides: Entries) -> SiteInput:
     """A site with parameters but no position."""
-    nowhere = np.array([np.nan])
-    return SiteInput(
-        Sites(np.array(["site"], object), nowhere, nowhere, _parameters(validated(SiteParameters, overrides, SET), 1))
-    )
+    given = dict(overrides)
+    profile, column, nowhere = given.pop("profile", None), given.pop("column", None), np.array([np.nan])
+    sites = Sites(np.array(["site"], object), nowhere, nowhere, _parameters(validated(SiteParameters, given, SET)))
+    return SiteInput(sites, profile=profile, column=column)
 
 
-def _parameters(spec: SiteParameters, count: int) -> dict[str, Floats]:
+def _parameters(spec: SiteParameters) -> dict[str, Floats]:
     given = spec.model_dump(include=set(SiteParameters.model_fields), exclude_none=True)
-    return {key: np.full(count, value, float) for key, value in given.items()}
+    return {key: np.array([value], float) for key, value in given.items()}

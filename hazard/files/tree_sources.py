@@ -11,6 +11,11 @@ from hazard.files.tables import read_table
 from hazard.files.text import InputFile, plain
 
 MOTION = "ground_motion."  # the prefix of ground-motion settings among a source's entries
+# What `hazard catalog` writes beside a zone's own keys.
+CATALOG_COLUMNS = (
+    *("events", "years", "b_sigma", "rate_sigma", "b_aki_utsu", "b_aki_utsu_sigma"),
+    *("m_complete", "m_max_observed", "m_max_model1", "m_max_model2"),
+)
 GROUP_KEYS = ("table", "labels", "when")
 
 
@@ -116,7 +121,7 @@ def _expand(key: str, place: Place, entries: Entries) -> list[Source]:
     listed = entries["labels"].value if "labels" in entries else []
     labels = [str(label).lower() for label in (listed if isinstance(listed, list) else [listed])]
     for column in table.columns:
-        if column not in ("id", "case", "weight", *SOURCE_KEYS, *labels):
+        if column not in ("id", "case", "weight", *CATALOG_COLUMNS, *SOURCE_KEYS, *labels):
             error = unknown("column", column, [*SOURCE_KEYS, *labels])
             raise InputError(error.cause, f"Correct it, or list it under 'labels'. {error.remedy}", table.header)
     standing = {column: table.provenance(key, column) for column in table.columns}
