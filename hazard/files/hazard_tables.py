@@ -8,11 +8,13 @@ import pyarrow as pa
 
 from hazard.arrays import Floats
 from hazard.files.columns import Labels, along, arrow_table
+from hazard.geometry.distance_grid import DistanceGrid
 from hazard.geometry.sites import Sites
 from hazard.ground_motion.base import GAL_PER_G, Measure
 from hazard.psha.calculation import Block, Settings
-from hazard.psha.model import Model
-from hazard.sources.published_distance import PublishedDistance
+from hazard.psha.model import Model, Variant
+from hazard.sources.plane_ruptures import PlaneRuptures
+from hazard.sources.ruptures import Request
 
 
 def unit_of(measure: Measure, acceleration_unit: str) -> tuple[str, float]:
@@ -86,15 +88,20 @@ def branches_table(model: Model, site: Sites | None, years: float) -> pa.Table:
     """A row for each end branch of each source. Where the source is absent, its rate is 0."""
     tree = model.tree
 
-    def xeq_km(ruptures: object) -> float:
-        return ruptures.xeq_km if isinstance(ruptures, PublishedDistance) else np.nan
+    def xeq_km(variant: Variant) -> float:
+        if site is None or not isinstance(variant.ruptures, PlaneRuptures):
+            return getattr(variant.ruptures, "xeq_km", np.nan)
+        request = Request(
+            variant.magnitudes, variant.limit.at(variant.magnitudes), frozenset({"xeq_km"}), DistanceGrid()
+        )
+        return next(variant.ruptures.batches(request, site)).inputs["xeq_km"][0, 0]
 
     return arrow_table({
         "source": [end.source for end in tree.end_branches],
         "path": ["/".join(f"{tree.sets[s].name}={branch}" for s, branch in end.choices) for end in tree.end_branches],
         "weight": tree.end_weights(tree.weights()),
         "magnitude": [v.magnitudes[0] if v and len(v.magnitudes) == 1 else np.nan for v in model.variants],
-        "xeq_km": [xeq_km(v.ruptures) if v else np.nan for v in model.variants],
+        "xeq_km": [xeq_km(v) if v else np.nan for v in model.variants],
         "annual_rate": [v.annual_rate(years) if v else 0.0 for v in model.variants],
         "occurrence": [("bpt" if v.renewal else "poisson") if v else "absent" for v in model.variants],
         "model": [v.motion.model.name if v else "" for v in model.variants],

@@ -66,7 +66,7 @@ def _column(table: Table, name: str) -> Floats:
     if name.startswith("z"):
         values = np.where(values == UNKNOWN_DEPTH, np.nan, values)
     if not np.isnan(values).all():
-        for row in sorted({np.nanargmin(values), np.nanargmax(values)}):
+        for row in sorted({int(np.nanargmin(values)), int(np.nanargmax(values))}):
             place = table.place(row)
             entries = {key: Entry(value, place) for key, value in {"lon": 0, "lat": 0, name: values[row]}.items()}
             validated(SiteSpec, entries, place)

@@ -1,14 +1,18 @@
 """From a source's keys to its magnitudes, their annual rates, and its renewal model."""
 
+import math
+
 import numpy as np
 
 from hazard.arrays import Floats
 from hazard.errors import InputError, unknown
 from hazard.files.entries import Entries
+from hazard.files.source_shapes import ScaleLine
 from hazard.files.source_specs import FaultSpec, SourceSpec, needed
 from hazard.sources import distributions
 from hazard.sources.magnitude_relations import RELATIONS, Relation, rounded, slip_per_event_m
 from hazard.sources.renewal import Bpt
+from hazard.sources.ruptures import Ruptures
 
 
 def relation_of(spec: SourceSpec, entries: Entries) -> Relation | None:
@@ -29,17 +33,43 @@ def magnitude_scale(spec: SourceSpec, entries: Entries) -> str:
     return scale
 
 
-def magnitude_rates(spec: SourceSpec, entries: Entries, refine: int) -> tuple[Floats, Floats]:
+def magnitude_rates(
+    spec: SourceSpec, entries: Entries, refine: int, ruptures: Ruptures, line: ScaleLine
+) -> tuple[Floats, Floats]:
     single = spec.magnitude is not None or relation_of(spec, entries) is not None
-    if (spec.distribution or ("single" if single else "gutenberg_richter")) == "single":
+    form = spec.distribution or ("incremental" if spec.magnitude_rates else "single" if single else "gutenberg_richter")
+    if form == "incremental":
+        magnitudes, rates = np.array(sorted(needed(spec, form, "magnitude_rates")[0].items())).T
+        return magnitudes, rates * spec.rate_factor
+    if form == "single":
         magnitudes, shares = np.array([_single_magnitude(spec, entries)]), np.ones(1)
+        every = magnitudes, shares
     else:
-        m_min, m_max, b = needed(spec, "with no magnitude or magnitude_relation, it", "m_min", "m_max", "b")
-        if m_max <= m_min:
-            raise InputError(f"m_max {m_max:g} is not above m_min {m_min:g}", "Correct one.", entries["m_max"].place)
-        edges = distributions.bin_edges(m_min, m_max, spec.magnitude_bin / refine)
-        magnitudes, shares = distributions.centres(edges), distributions.gutenberg_richter(b)(edges)
-    return magnitudes, shares / shares.sum() * _total_rate(spec, entries, magnitudes) * spec.rate_factor
+        mass, m_min, m_max = _mass(form, spec, entries)
+        edges, fine = distributions.bin_edges(m_min, m_max, spec.magnitude_bin / refine), np.linspace(0, m_max, 4001)
+        if not (total := mass(edges).sum()) > 0:
+            raise InputError(f"no earthquake lies between {m_min:g} and {m_max:g}", "Correct the magnitudes.")
+        magnitudes, shares = distributions.centres(edges), mass(edges) / total
+        every = distributions.centres(fine), mass(fine) / total  # events below m_min release moment too
+    if spec.rate is not None or spec.mean_interval_yr is not None:
+        rate = 1 / spec.mean_interval_yr if spec.mean_interval_yr else spec.rate
+    else:
+        rate = _slip_m_yr(spec, entries) / _mean_slip_m(spec, entries, ruptures, line, *every)
+    return magnitudes, shares * rate * spec.rate_factor
+
+
+def _mass(form: str, spec: SourceSpec, entries: Entries) -> tuple[distributions.Mass, float, float]:
+    purpose = form if spec.distribution else "with no magnitude or magnitude_relation, it"
+    m_min, m_max = needed(spec, purpose, "m_min", "m_max")
+    if m_max <= m_min:
+        raise InputError(f"m_max {m_max:g} is not above m_min {m_min:g}", "Correct one.", entries["m_max"].place)
+    if form == "normal":
+        mass = distributions.normal(_single_magnitude(spec, entries), needed(spec, form, "magnitude_sigma")[0])
+    elif form == "youngs_coppersmith":
+        mass = distributions.youngs_coppersmith(needed(spec, form, "b")[0], m_max)
+    else:
+        mass = distributions.gutenberg_richter(needed(spec, purpose, "b")[0])
+    return mass, m_min, m_max
 
 
 def _single_magnitude(spec: SourceSpec, entries: Entries) -> float:
@@ -55,27 +85,34 @@ def _single_magnitude(spec: SourceSpec, entries: Entries) -> float:
     return magnitude
 
 
-def _total_rate(spec: SourceSpec, entries: Entries, magnitudes: Floats) -> float:
-    if spec.rate is not None:
-        return spec.rate
-    if spec.mean_interval_yr is not None:
-        return 1 / spec.mean_interval_yr
+def _slip_m_yr(spec: SourceSpec, entries: Entries) -> float:
     if not isinstance(spec, FaultSpec) or (spec.slip_rate_mm_yr is None and spec.activity is None):
-        raise InputError(
-            "it has no rate", "Give rate or mean_interval_yr; or, for a fault, slip_rate_mm_yr or activity."
+        remedy = "Give rate or mean_interval_yr; or, for a fault, slip_rate_mm_yr or activity."
+        raise InputError("it has no rate", remedy)
+    if spec.slip_rate_mm_yr is not None:
+        return spec.slip_rate_mm_yr / 1000
+    if spec.activity not in spec.activity_slip_mm_yr:
+        error = unknown(
+            "activity class", entries["activity"].value, [name.upper() for name in spec.activity_slip_mm_yr]
         )
-    slip_mm_yr = spec.slip_rate_mm_yr
-    if slip_mm_yr is None:
-        if spec.activity not in spec.activity_slip_mm_yr:
-            known = [name.upper() for name in spec.activity_slip_mm_yr]
-            error = unknown("activity class", entries["activity"].value, known)
-            raise InputError(
-                error.cause, f"Define it under activity_slip_mm_yr. {error.remedy}", entries["activity"].place
-            )
-        slip_mm_yr = spec.activity_slip_mm_yr[spec.activity]
-    if len(magnitudes) > 1 or magnitude_scale(spec, entries) != "Mj":
-        raise InputError("Matsuda's slip per event holds for a single JMA magnitude", "Give a rate instead.")
-    return slip_mm_yr / 1000 / slip_per_event_m(magnitudes[0])
+        raise InputError(error.cause, f"Define it under activity_slip_mm_yr. {error.remedy}", entries["activity"].place)
+    return spec.activity_slip_mm_yr[spec.activity] / 1000
+
+
+def _mean_slip_m(
+    spec: SourceSpec, entries: Entries, ruptures: Ruptures, line: ScaleLine, magnitudes: Floats, shares: Floats
+) -> float:
+    """Slip over the whole fault for each earthquake that is counted."""
+    assert isinstance(spec, FaultSpec)
+    if (spec.slip_balance or ("matsuda1975" if magnitude_scale(spec, entries) == "Mj" else "moment")) != "moment":
+        if len(magnitudes) > 1:
+            raise InputError("Matsuda's slip per event is for a single magnitude", "Set 'slip_balance: moment'.")
+        slope, offset = line("Mj")
+        return slip_per_event_m(slope * magnitudes[0] + offset)
+    area_km2 = getattr(ruptures, "area_km2", None) if None in (spec.length_km, spec.width_km) else None
+    area_km2 = area_km2 or math.prod(needed(spec, "balancing moment", "length_km", "width_km"))
+    (rigidity_gpa,), (slope, offset) = needed(spec, "balancing moment", "rigidity_gpa"), line("Mw")
+    return float(shares @ distributions.moment_nm(slope * magnitudes + offset)) / (rigidity_gpa * 1e9 * area_km2 * 1e6)
 
 
 def renewal_of(spec: SourceSpec, rate: float) -> Bpt | None:

@@ -99,10 +99,10 @@ class _VariantBuilder:
             motion = self.motions.motion(motion_keys, source.place, scale)
 
             def line(wanted: str) -> tuple[float, float]:
-                return magnitude_line(motion_keys, scale, wanted, "the size of its ruptures")
+                return magnitude_line(motion_keys, scale, wanted, "a relation that it uses")
 
             ruptures, files = self.shapes.ruptures(source.id, spec, entries, line, "xeq_km" in motion.model.requires)
-            magnitudes, rates = magnitude_rates(spec, entries, self.refine)
+            magnitudes, rates = magnitude_rates(spec, entries, self.refine, ruptures, line)
             renewal = renewal_of(spec, rates.sum())
         unused = () if renewal else ("aperiodicity", "elapsed_yr")
         stated = [e.provenance for key, e in (entries | motion_keys).items() if e.provenance and key not in unused]

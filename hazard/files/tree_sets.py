@@ -95,7 +95,13 @@ def _drafts(item: Any, place: Place, sources: dict[str, Source], in_base: bool) 
         branches = _branches(spec, entries)
         sets = [BranchSet(f"{source.id}.{name}", name, branches, (source.id,), place=place) for source in chosen]
     else:
-        sets = [BranchSet(name, name, _branches(spec, entries), tuple(s.id for s in chosen), place=place)]
+        narrowed = (
+            [*(spec.shared_by or [])[:1], *(value for values in spec.where.values() for value in values)]
+            if spec.where
+            else []
+        )
+        set_id = f"{'-'.join(narrowed)}.{name}" if narrowed else name
+        sets = [BranchSet(set_id, name, _branches(spec, entries), tuple(s.id for s in chosen), place=place)]
     return [Draft(branch_set, when, own, provenance) for branch_set in sets if branch_set.sources]
 
 

@@ -89,7 +89,9 @@ class Model:
                     model.check_magnitudes(variant.motion.model_magnitude(variant.magnitudes))
                 if variant.ruptures not in seen:
                     variant.ruptures.check_sites(sites)
-                seen |= {key, variant.ruptures}
+                if (smallest := (variant.ruptures, variant.magnitudes.min())) not in seen:
+                    variant.ruptures.check_magnitudes(variant.magnitudes)
+                seen |= {key, variant.ruptures, smallest}
             except InputError as error:
                 raise InputError(f"source '{source}': {error.cause}", error.remedy, variant.place) from None
 

@@ -22,3 +22,18 @@ def centres(edges: Floats) -> Floats:
 
 def gutenberg_richter(b: float) -> Mass:
     return lambda edges: -np.diff(10 ** (-b * edges))
+
+
+def normal(mean: float, sigma: float) -> Mass:
+    return lambda edges: np.diff([math.erf((edge - mean) / (sigma * math.sqrt(2))) for edge in edges])
+
+
+def youngs_coppersmith(b: float, m_max: float) -> Mass:
+    """Youngs and Coppersmith (1985): exponential up to m_max - 0.5, then flat at its height for m_max - 1.5."""
+    corner, height = m_max - 0.5, b * math.log(10) * 10 ** (-b * (m_max - 1.5))
+    return lambda edges: gutenberg_richter(b)(np.minimum(edges, corner)) + height * np.diff(np.maximum(edges, corner))
+
+
+def moment_nm(magnitude_mw: Floats | float) -> Floats:
+    """Hanks and Kanamori (1979): log M0 = 1.5 Mw + 9.05"""
+    return 10 ** (1.5 * np.asarray(magnitude_mw) + 9.05)

@@ -10,7 +10,10 @@ from hazard.arrays import Bools, Floats, Ints
 from hazard.geometry.distance_grid import DistanceGrid
 from hazard.geometry.sites import Sites
 from hazard.geometry.sphere import cartesian_km
+from hazard.ground_motion.base import DISTANCE_INPUTS, RUPTURE_INPUTS
 from hazard.provenance import Provenance
+
+FINITE_INPUTS = frozenset(RUPTURE_INPUTS + DISTANCE_INPUTS) - {"magnitude"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +61,9 @@ class Ruptures(ABC):
     def check_sites(self, sites: Sites) -> None:  # noqa: B027
         """Refuse sites for which this geometry does not hold."""
 
+    def check_magnitudes(self, magnitudes: Floats) -> None:  # noqa: B027
+        """Refuse a geometry on which these magnitudes cannot be placed."""
+
     def provenance(self, wanted: frozenset[str]) -> list[Provenance]:
         return []
 
@@ -68,3 +74,10 @@ def near_points(lon: Floats, lat: Floats, km: float, sites: Sites) -> Bools:
     centre = (points.min(axis=0) + points.max(axis=0)) / 2
     radius_km = np.linalg.norm(points - centre, axis=1).max()
     return np.linalg.norm(sites.xyz_km - centre, axis=1) <= 1.02 * (radius_km + km)
+
+
+def same_for_all(request: Request, inputs: Mapping[str, Floats]) -> Batch:
+    """One rupture, whose inputs are (sites or 1, 1), at every magnitude."""
+    count = len(request.magnitudes)
+    weights = (inputs["rrup_km"] <= request.max_km).astype(float)
+    return Batch(np.arange(count), weights, {name: values.repeat(count, axis=1) for name, values in inputs.items()})

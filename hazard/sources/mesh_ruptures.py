@@ -1,0 +1,130 @@
+"""Ruptures on a meshed fault: floating over it, or breaking all of it."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hazard.arrays import Bools, Floats, Ints
+from hazard.geometry.fault_meshes import complex_fault_mesh, simple_fault_mesh
+from hazard.geometry.mesh_distances import MeshView, cell_areas_km2, mesh_xyz_km, point_km
+from hazard.geometry.sites import Sites
+from hazard.geometry.sphere import cartesian_km
+from hazard.geometry.windows import complex_fault_windows, simple_fault_windows, window_properties
+from hazard.sources.rupture_sizes import Sizing
+from hazard.sources.ruptures import FINITE_INPUTS, Batch, Request, Ruptures, near_points, same_for_all
+
+KEPT_WINDOWS = 4_000  # a magnitude with no more ruptures than this keeps them from one block of sites to the next
+
+Line = tuple[tuple[float, ...], ...]
+
+
+@dataclass(frozen=True)
+class SimpleSurface:
+    """`trace` is where the plane meets the ground. It dips to the right."""
+
+    trace: Line
+    dip: float
+    top_km: float
+    bottom_km: float
+    spacing_km: float
+
+    @cached_property
+    def mesh(self) -> Floats:
+        return simple_fault_mesh(self.trace, self.dip, self.top_km, self.bottom_km, self.spacing_km)
+
+    def windows(self, area_km2: float, aspect_ratio: float) -> Ints:
+        return simple_fault_windows(self.mesh.shape[:2], self.spacing_km, area_km2, aspect_ratio)
+
+
+@dataclass(frozen=True)
+class ComplexSurface:
+    """Edges of lon, lat and depth, from the top one down."""
+
+    edges: tuple[Line, ...]
+    spacing_km: float
+
+    @cached_property
+    def mesh(self) -> Floats:
+        return complex_fault_mesh(self.edges, self.spacing_km)
+
+    def windows(self, area_km2: float, aspect_ratio: float) -> Ints:
+        return complex_fault_windows(self.mesh, area_km2, aspect_ratio)
+
+
+@dataclass(frozen=True)
+class MeshRuptures(Ruptures):
+    surface: SimpleSurface | ComplexSurface
+    rake: float | None
+    sizing: Sizing | None  # without one, every earthquake breaks the whole surface
+
+    @property
+    def provides(self) -> frozenset[str]:
+        return FINITE_INPUTS - {"rake"} if self.rake is None else FINITE_INPUTS
+
+    @property
+    def area_km2(self) -> float:
+        return float(cell_areas_km2(self._xyz_km).sum())
+
+    @cached_property
+    def _xyz_km(self) -> Floats:
+        return mesh_xyz_km(self.surface.mesh)
+
+    @cached_property
+    def _kept(self) -> dict[tuple, tuple[Ints, dict[str, Floats]]]:
+        return {}
+
+    def size(self, request: Request) -> int:
+        return max(self.surface.mesh.size // 3, len(request.magnitudes))
+
+    def within_reach(self, request: Request, sites: Sites) -> Bools:
+        mesh = self.surface.mesh
+        rim = np.concatenate([mesh[0], mesh[-1], mesh[:, 0], mesh[:, -1]])
+        return near_points(rim[:, 0], rim[:, 1], request.max_km.max(), sites)
+
+    def check_magnitudes(self, magnitudes: Floats) -> None:
+        """Meshing, and the smallest rupture, are where a bad geometry or too coarse a spacing shows."""
+        self._windows(self._areas(magnitudes.min())[0][0], False)
+
+    def batches(self, request: Request, sites: Sites) -> Iterator[Batch]:
+        view = MeshView(self._xyz_km, sites)
+        if self.sizing is None:
+            yield same_for_all(request, self._inputs(view, np.inf, request.wanted))
+            return
+        for index, magnitude in enumerate(request.magnitudes):
+            for area_km2, share in self._areas(magnitude):
+                inputs = self._inputs(view, area_km2, request.wanted)
+                count = inputs["rrup_km"].shape[1]
+                yield Batch(
+                    np.full(count, index), (inputs["rrup_km"] <= request.max_km[index]) * (share / count), inputs
+                )
+
+    def _areas(self, magnitude: float) -> list[tuple[float, float]]:
+        if self.sizing is None:
+            return [(np.inf, 1.0)]
+        median_km2 = float(self.sizing.area_km2(magnitude, self.rake or 0.0))
+        return [(median_km2 * factor, share) for factor, share in self.sizing.scatter()]
+
+    def _windows(self, area_km2: float, described: bool) -> tuple[Ints, dict[str, Floats]]:
+        if (area_km2, described) in self._kept:
+            return self._kept[area_km2, described]
+        mesh, simple = self.surface.mesh, isinstance(self.surface, SimpleSurface)
+        windows = np.array([[0, 0, *mesh.shape[:2]]])
+        if self.sizing:
+            windows = np.ascontiguousarray(self.surface.windows(area_km2, self.sizing.aspect_ratio))
+        result = windows, window_properties(mesh, windows, simple=simple) if described else {}
+        if len(windows) <= KEPT_WINDOWS:
+            self._kept[area_km2, described] = result
+        return result
+
+    def _inputs(self, view: MeshView, area_km2: float, wanted: frozenset[str]) -> dict[str, Floats]:
+        windows, properties = self._windows(area_km2, bool(wanted & {"dip", "ztor_km", "hypo_depth_km", "rhypo_km"}))
+        distance: dict[str, Callable[[Ints], Floats]]
+        distance = {"rrup_km": view.rrup_km, "rjb_km": view.rjb_km, "rx_km": view.rx_km, "xeq_km": view.xeq_km}
+        inputs = {name: distance[name](windows) for name in (wanted | {"rrup_km"}) & distance.keys()}
+        if "rhypo_km" in wanted:
+            hypocentres = cartesian_km(properties["hypo_lon"], properties["hypo_lat"], properties["hypo_depth_km"])
+            inputs["rhypo_km"] = point_km(view.sites, hypocentres)
+        inputs |= {name: properties[name][None] for name in wanted & properties.keys()}
+        return inputs | {"rake": np.full((1, len(windows)), self.rake, float)}

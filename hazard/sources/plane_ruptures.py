@@ -1,0 +1,88 @@
+"""A fault of one or more rectangular segments, all of which break in every earthquake."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hazard.arrays import Bools, Floats
+from hazard.geometry import rectangles
+from hazard.geometry.mesh_distances import point_km
+from hazard.geometry.projection import LocalPlane
+from hazard.geometry.sites import Sites
+from hazard.geometry.sphere import cartesian_km, distance_km, geographic
+from hazard.sources.ruptures import FINITE_INPUTS, Batch, Request, Ruptures, near_points, same_for_all
+
+Corners = tuple[tuple[float, ...], ...]  # lon, lat and depth of top start, top end, bottom end and bottom start
+
+
+@dataclass(frozen=True)
+class PlaneRuptures(Ruptures):
+    segments: tuple[Corners, ...]
+    rake: float | None
+
+    @property
+    def provides(self) -> frozenset[str]:
+        return FINITE_INPUTS - {"rake"} if self.rake is None else FINITE_INPUTS
+
+    @cached_property
+    def _corners(self) -> Floats:
+        return np.array(self.segments)
+
+    @cached_property
+    def _boxes(self) -> Floats:
+        return rectangles.boxes(self._corners)
+
+    @cached_property
+    def _areas_km2(self) -> Floats:
+        return 4 * self._boxes[:, 0, 4] * self._boxes[:, 1, 4]
+
+    @property
+    def area_km2(self) -> float:
+        return float(self._areas_km2.sum())
+
+    def within_reach(self, request: Request, sites: Sites) -> Bools:
+        return near_points(self._corners[..., 0], self._corners[..., 1], request.max_km.max(), sites)
+
+    def batches(self, request: Request, sites: Sites) -> Iterator[Batch]:
+        """Dip and top depth are means by area. The hypocentre is the centre of the middle segment."""
+        corners, at, shares = self._corners, sites.xyz_km[:, :, None], self._areas_km2 / self.area_km2
+        across_km = distance_km(*corners[:, 0, :2].T, *corners[:, 3, :2].T)
+        dips = np.degrees(np.arctan2(corners[:, 3, 2] - corners[:, 0, 2], across_km))
+        hypocentre = self._hypocentre()
+        found = {"rrup_km": rectangles.shortest_km(at, self._boxes).min(axis=1)}
+        if "rjb_km" in request.wanted:
+            found["rjb_km"] = rectangles.shortest_km(at, rectangles.footprints(corners)).min(axis=1)
+        if "rhypo_km" in request.wanted:
+            found["rhypo_km"] = point_km(sites, cartesian_km(*hypocentre))
+        if "xeq_km" in request.wanted:
+            each_km = rectangles.equivalent_km(at, self._boxes)
+            found["xeq_km"] = 1 / np.sqrt(sum(share / each_km[:, i] ** 2 for i, share in enumerate(shares)))
+        if "rx_km" in request.wanted:
+            found["rx_km"] = rectangles.across_km(at, corners)[:, 0] if len(corners) == 1 else self._gc2_km(sites)
+        fixed = {"dip": shares @ dips, "ztor_km": shares @ corners[:, 0, 2], "hypo_depth_km": hypocentre[2]}
+        found |= {name: np.array([[value]], float) for name, value in {**fixed, "rake": self.rake}.items()}
+        yield same_for_all(request, found)
+
+    def _hypocentre(self) -> tuple[Floats, Floats, Floats]:
+        surface = cartesian_km(self._corners[..., 0], self._corners[..., 1])
+        middle = (surface.min(axis=(0, 1)) + surface.max(axis=(0, 1))) / 2
+        segment = rectangles.shortest_km(middle.reshape(1, 3, 1), self._boxes).argmin()
+        return *geographic(surface[segment, [0, 2]].sum(axis=0))[:2], self._corners[segment, [0, 2], 2].mean()
+
+    def _gc2_km(self, sites: Sites) -> Floats:
+        """The coordinate T of Spudich and Chiou (2015): each top edge's offset, weighted by its nearness."""
+        tops = self._corners[:, :2]
+        plane = LocalPlane.around(tops[..., 0].ravel(), tops[..., 1].ravel())
+        points, ends = plane.project(sites.lon, sites.lat), plane.project(tops[..., 0], tops[..., 1])
+        trend, offsets, weights = (ends[:, 1] - ends[:, 0]).sum(axis=0), np.zeros(len(sites)), np.zeros(len(sites))
+        for edge in ends:
+            start, end = edge if (edge[1] - edge[0]) @ trend >= 0 else edge[::-1]
+            length, (x, y) = np.linalg.norm(end - start), (points - start).T
+            dx, dy = (end - start) / length
+            u, t = x * dx + y * dy, x * dy - y * dx
+            height = np.maximum(np.abs(t), 1e-9)
+            weight = np.arctan2(length * height, height**2 + u * (u - length)) / height
+            offsets, weights = offsets + weight * t, weights + weight
+        return (offsets / weights)[:, None]

@@ -1,0 +1,50 @@
+"""Rupture area from moment magnitude."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hazard.arrays import Floats
+
+_Line = tuple[float, float]  # log10 area [km²] = a + b Mw
+
+
+@dataclass(frozen=True)
+class AreaRelation:
+    reference: str
+    strike_slip: _Line
+    reverse: _Line | None = None
+    normal: _Line | None = None
+
+
+AREA_RELATIONS = {
+    "wells_coppersmith1994": AreaRelation("Wells and Coppersmith (1994)", (-3.42, 0.90), (-3.99, 0.98), (-2.87, 0.82)),
+    "leonard2014_interplate": AreaRelation("Leonard (2014), interplate", (-3.99, 1), (-4.0, 1), (-4.0, 1)),
+    "leonard2014_stable": AreaRelation("Leonard (2014), stable continents", (-4.18, 1), (-4.19, 1), (-4.19, 1)),
+    "strasser2010_interface": AreaRelation("Strasser et al. (2010), interface", (-3.476, 0.952)),
+    "strasser2010_intraslab": AreaRelation("Strasser et al. (2010), intraslab", (-3.225, 0.890)),
+    "ceus2011": AreaRelation("Central and eastern United States (2011)", (-4.366, 1)),
+    "peer": AreaRelation("The PEER verification cases: log A = M - 4", (-4.0, 1)),
+    "point": AreaRelation("A point: 1e-4 km²", (-4.0, 0)),
+}
+SCATTER_POINTS = 21
+
+
+@dataclass(frozen=True)
+class Sizing:
+    relation: AreaRelation
+    aspect_ratio: float  # length over width
+    sigma: float = 0.0  # of log10 area, cut at ±2σ
+    to_mw: tuple[float, float] = (1.0, 0.0)  # slope and offset from the source's magnitude scale
+
+    def area_km2(self, magnitude: Floats | float, rake: float) -> Floats:
+        """The median."""
+        dip_slip = (self.relation.reverse if rake > 0 else self.relation.normal) if 45 < abs(rake) < 135 else None
+        a, b = dip_slip or self.relation.strike_slip
+        return 10 ** (a + b * (self.to_mw[0] * np.asarray(magnitude) + self.to_mw[1]))
+
+    def scatter(self) -> list[tuple[float, float]]:
+        """Factors on the median area, and their weights."""
+        z = np.linspace(-2, 2, SCATTER_POINTS) if self.sigma else np.zeros(1)
+        weights = np.exp(-z * z / 2)
+        return list(zip(10 ** (self.sigma * z), weights / weights.sum(), strict=True))
