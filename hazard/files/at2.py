@@ -1,0 +1,49 @@
+"""PEER's AT2 format: four header lines, then one component's accelerations."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+
+from hazard.arrays import Floats
+from hazard.errors import InputError
+from hazard.files.text import InputFile
+from hazard.files.traces import Trace, check_count, direction_of, settle_unit, time_step, values_below
+from hazard.motion.waveform import GAL_PER_G
+
+FIRST_LINE = "HAZARD ACCELERATION RECORD, FORMAT VERSION 1"
+PER_LINE = 5
+_COUNTS = (
+    re.compile(r"NPTS\s*=\s*(\d{1,12})[\s,]+DT\s*=\s*(\S+?)(?:SEC|,?\s|,?$)", re.IGNORECASE | re.ASCII),
+    re.compile(r"^\s*(\d{1,12})[\s,]+(\S+)\s+NPTS", re.IGNORECASE | re.ASCII),
+)
+_VERTICAL_CHANNEL = re.compile(r"[hbe][nhlg]z", re.IGNORECASE)
+
+
+def write_at2(path: Path, acc_gal: Floats, dt_s: float, title: str) -> None:
+    """End the title with the component, as in 'Tomari, UD', and it is read back as that."""
+    cells = [f"{value:15.7E}" for value in np.where(np.abs(acc_gal) < 1e-90, 0.0, acc_gal) / GAL_PER_G]
+    lines = [FIRST_LINE, " ".join(title.split()), "ACCELERATION TIME SERIES IN UNITS OF G"]
+    lines.append(f"NPTS={len(cells):7d}, DT={dt_s:10.10g} SEC")
+    lines += ["".join(cells[i : i + PER_LINE]) for i in range(0, len(cells), PER_LINE)]
+    Path(path).write_text("\n".join(lines) + "\n", encoding="utf-8")
+
+
+def is_at2(lines: list[str]) -> bool:
+    return any("NPTS" in line.upper() and not line.startswith("#") for line in lines[:12])
+
+
+def read_at2(file: InputFile, lines: list[str], unit: str | None) -> list[Trace]:
+    at = next(i for i, line in enumerate(lines) if "NPTS" in line.upper() and not line.startswith("#"))
+    place = file.place(at + 1)
+    counts = next(filter(None, (form.search(lines[at][:200]) for form in _COUNTS)), None)
+    if not counts:
+        raise InputError("the sample count and time step are unreadable", "Write 'NPTS= 4096, DT= 0.01 SEC'.", place)
+    header = ["", "", *(line[:400] for line in lines[:at] if line.strip())]
+    stated = re.search(r"UNITS OF\s+([^\s,.]+)", header[-1], re.IGNORECASE)
+    factor = settle_unit(stated[1] if stated else None, unit, file.place(max(at, 1)))
+    values = values_below(file, lines, at + 1)
+    check_count(len(values), int(counts[1]), file, lines)
+    label = (re.sub(r"\(.*\)", "", header[-2]).replace(",", " ").split() or [""])[-1]
+    direction = "ud" if _VERTICAL_CHANNEL.fullmatch(label) else direction_of(label)
+    return [Trace(direction, values * factor, time_step(counts[2], place), file.place())]

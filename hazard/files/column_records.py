@@ -1,0 +1,151 @@
+"""Records as plain columns: accelerations, with or without a header and a column of times."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from hazard.arrays import Floats
+from hazard.errors import InputError, Place
+from hazard.files.tables import HEADER_WITHIN, standing_of
+from hazard.files.text import InputFile, number, number_at, plain
+from hazard.files.traces import GAL_PER_UNIT, Trace, direction_of, settle_unit, time_step, unit_name
+
+TIME_NAMES = ("time", "t", "sec", "seconds", "時間", "時刻", "経過時間")
+SECONDS_PER_UNIT = {"s": 1.0, "秒": 1.0, "ms": 1e-3}
+JITTER = 0.02  # of a step: the rounding of printed times
+_BRACKETED = re.compile(r"(.*?)[\s_]*[(\[](.*)[)\]]")
+_SUFFIXED = re.compile(r"(?:(.*?)[_ ])?((?:[a-z]+[_/]s(?:ec)?[_/^]?[2s]?)|[a-z]+)")
+_NOT_FINITE = ("nan", "inf", "-inf", "+inf", "-nan", "infinity", "-infinity", "#n/a", "na", "null")
+
+
+@dataclass(frozen=True)
+class NumericRows:
+    header: list[str]  # empty if no line names every column
+    columns: Floats
+    lines: list[int]
+
+
+def numeric_rows(file: InputFile, lines: list[str]) -> NumericRows:
+    """The block of numbers that follows any titles. Semicolons, tabs, commas or blanks part the columns."""
+    texts = ((line, plain(text.replace("\t", ";")).replace('"', "")) for line, text in enumerate(lines, 1))
+    filled = [(line, text) for line, text in texts if text.strip(",;| ")]
+    content = [(line, text) for line, text in filled if not _is_comment(text)]
+    sample = "\n".join(text for _, text in content[len(content) // 2 :][:20])
+    delimiter = next((mark for mark in ";|" if mark in sample), None)
+    if not delimiter and "," in sample and not re.search(r"\d,\d+ +[+-]?\d", sample):
+        delimiter = ","
+
+    def split(text: str) -> list[str]:
+        return text.rstrip(f"{delimiter} ").split(delimiter) if delimiter else text.split()
+
+    def cells(text: str) -> list[str]:
+        return split(text if delimiter == "," else text.replace(",", "."))
+
+    first = next((i for i, (_, text) in enumerate(content[:HEADER_WITHIN]) if _is_data(cells(text))), None)
+    if first is None:
+        remedy = "Give K-NET, KiK-net, JMA CSV, PEER AT2, or columns of numbers."
+        raise InputError("no accelerations were found", remedy, file.place())
+    numbers, rows = [line for line, _ in content[first:]], [cells(text) for _, text in content[first:]]
+    above = [text for line, text in (content[:first] or filled) if line < numbers[0]][-1:]
+    header = [name.strip() for text in above for name in split(re.sub(r" +(?=[(\[])", "", text.lstrip("# ")))]
+    width = len(rows[0])
+    if not delimiter and width == 1 and first and header != above:
+        header = above
+    if delimiter == "," and width == 2 and len(header) != 2 and not re.search(r"\.|, |,-", sample):
+        cause = "the commas may mark decimals or part two columns"
+        raise InputError(cause, "Write decimal points, or name both columns.", file.place(numbers[0]))
+    for line, row in zip(numbers, rows, strict=True):
+        if len(row) != width:
+            remedy = "The record is truncated, or its components differ in length: give every row every column."
+            raise InputError(f"the row has {len(row)} values for {width} columns", remedy, file.place(line))
+    return NumericRows(header if len(header) == width else [], _values(file, rows, numbers).T, numbers)
+
+
+def _is_comment(text: str) -> bool:
+    return text.startswith("#") and not text.upper().startswith(("#N/A", "#DIV/0", "#VALUE", "#REF", "#NUM"))
+
+
+def _is_data(cells: list[str]) -> bool:
+    """A row that starts with a number and is at least half numbers; so a damaged first row is not taken for a title."""
+
+    def numeric(cell: str) -> bool:
+        try:
+            number(cell)
+        except ValueError:
+            return cell.strip().lower() in _NOT_FINITE
+        return True
+
+    cells = [cell for cell in cells[:20] if cell.strip()]
+    return bool(cells) and numeric(cells[0]) and 2 * sum(map(numeric, cells)) > len(cells)
+
+
+def _values(file: InputFile, rows: list[list[str]], lines: list[int]) -> Floats:
+    try:
+        if np.isfinite(values := np.array(rows, float)).all():
+            return values
+    except ValueError:
+        pass
+    return np.array([
+        [number_at(cell.strip(), f"column {column}", file.place(line)) for column, cell in enumerate(row, 1)]
+        for line, row in zip(lines, rows, strict=True)
+    ])  # fmt: skip
+
+
+def name_and_unit(heading: str) -> tuple[str, str | None]:
+    """From ns_gal, 'NS (m/s2)' or plain NS."""
+    heading = plain(heading[:100]).lower()
+    if found := _BRACKETED.fullmatch(heading):
+        return found[1], found[2]
+    found = _SUFFIXED.fullmatch(heading)
+    if found and (unit_name(found[2]) in (*GAL_PER_UNIT, *SECONDS_PER_UNIT) or "/" in unit_name(found[2])):
+        return found[1] or heading, found[2]
+    return heading, None
+
+
+def even_step(time_s: Floats, place_of: Callable[[int], Place]) -> float:
+    if len(time_s) < 2:
+        raise InputError("the record has one sample", "Give the whole record.", place_of(0))
+    steps = np.diff(time_s)
+    usual = time_step(float(np.median(steps)), place_of(1))
+    dt_s = (time_s[-1] - time_s[0]) / len(steps)
+    uneven = np.abs(steps - usual) > 5 * JITTER * usual
+    if not uneven.any():
+        uneven = np.abs(time_s - time_s[0] - dt_s * np.arange(len(time_s)))[1:] > 5 * JITTER * usual
+    if uneven.any():
+        row = int(uneven.argmax())
+        cause = f"uneven time steps: {time_s[row + 1]:g} s follows {time_s[row]:g} s, and the usual step is {usual:g} s"
+        raise InputError(cause, "Resample the record at one step.", place_of(row + 1))
+    return float(f"{dt_s:.9g}")
+
+
+def read_columns(file: InputFile, lines: list[str], unit: str | None, dt_s: float | None) -> list[Trace]:
+    rows = numeric_rows(file, lines)
+    columns, top = list(rows.columns), file.place(max(rows.lines[0] - 1, 1))
+    headings = [name_and_unit(heading) for heading in rows.header] or [("", None)] * len(columns)
+    timed = [i for i, (name, _) in enumerate(headings) if name in TIME_NAMES]
+    if not timed and len(columns) > 1 and len(rows.lines) > 2 and np.mean(np.diff(columns[0]) > 0) > 0.9:
+        timed = [0]
+    if timed:
+        time_unit = unit_name(headings.pop(timed[0])[1] or "s")
+        if time_unit not in SECONDS_PER_UNIT:
+            raise InputError(f"unknown unit of time '{time_unit}'", "Give times in s or ms.", top)
+        dt_s = even_step(columns.pop(timed[0]) * SECONDS_PER_UNIT[time_unit], lambda i: file.place(rows.lines[i]))
+    if dt_s is None:
+        raise InputError("the time step is not stated", "Give --dt SECONDS, or add a first column time_s.", top)
+    if not 1 <= len(columns) <= 3:
+        remedy = "Give one to three, a sample a row, after an optional column of times."
+        raise InputError(f"there are {len(columns)} columns of acceleration", remedy, top)
+    standing = ""
+    for line, text in enumerate(lines[: rows.lines[0]], 1):
+        if note := re.match(r"#\s*standing\s*:\s*(\w+)", text, re.IGNORECASE):
+            standing = standing_of(note[1], file.place(line))
+    return [
+        Trace(_direction(name), values * settle_unit(stated, unit, top), dt_s, file.place(), standing=standing)
+        for (name, stated), values in zip(headings, columns, strict=True)
+    ]
+
+
+def _direction(name: str) -> str:
+    return direction_of(re.sub(r"acc(?:el(?:eration)?)?|加速度", "", name))
