@@ -8,13 +8,13 @@ import numpy as np
 
 from hazard.arrays import Floats
 from hazard.errors import InputError, Place
-from hazard.files.tables import HEADER_WITHIN, standing_of
+from hazard.files.tables import HEADER_WITHIN, _sheets, standing_of
 from hazard.files.text import InputFile, number, number_at, plain
 from hazard.files.traces import GAL_PER_UNIT, Trace, direction_of, settle_unit, time_step, unit_name
 
 TIME_NAMES = ("time", "t", "sec", "seconds", "時間", "時刻", "経過時間")
 SECONDS_PER_UNIT = {"s": 1.0, "秒": 1.0, "ms": 1e-3}
-JITTER = 0.02  # of a step: the rounding of printed times
+JITTER = 0.02  # of a step, allowed for the rounding of printed times
 _BRACKETED = re.compile(r"(.*?)[\s_]*[(\[](.*)[)\]]")
 _SUFFIXED = re.compile(r"(?:(.*?)[_ ])?((?:[a-z]+[_/]s(?:ec)?[_/^]?[2s]?)|[a-z]+)")
 _NOT_FINITE = ("nan", "inf", "-inf", "+inf", "-nan", "infinity", "-infinity", "#n/a", "na", "null")
@@ -63,6 +63,12 @@ def numeric_rows(file: InputFile, lines: list[str]) -> NumericRows:
     return NumericRows(header if len(header) == width else [], _values(file, rows, numbers).T, numbers)
 
 
+def workbook_lines(file: InputFile) -> list[str]:
+    """The longest sheet, as lines of text."""
+    rows = dict(max(_sheets(file), key=len, default=[]))
+    return [";".join(rows.get(line, [])) for line in range(1, max(rows, default=0) + 1)]
+
+
 def _is_comment(text: str) -> bool:
     return text.startswith("#") and not text.upper().startswith(("#N/A", "#DIV/0", "#VALUE", "#REF", "#NUM"))
 
@@ -107,17 +113,19 @@ def name_and_unit(heading: str) -> tuple[str, str | None]:
 def even_step(time_s: Floats, place_of: Callable[[int], Place]) -> float:
     if len(time_s) < 2:
         raise InputError("the record has one sample", "Give the whole record.", place_of(0))
-    steps = np.diff(time_s)
+    steps, index = np.diff(time_s), np.arange(len(time_s)) - (len(time_s) - 1) / 2
     usual = time_step(float(np.median(steps)), place_of(1))
-    dt_s = (time_s[-1] - time_s[0]) / len(steps)
-    uneven = np.abs(steps - usual) > 5 * JITTER * usual
-    if not uneven.any():
-        uneven = np.abs(time_s - time_s[0] - dt_s * np.arange(len(time_s)))[1:] > 5 * JITTER * usual
-    if uneven.any():
-        row = int(uneven.argmax())
+    dt_s = float(index @ (time_s - time_s[0]) / (index @ index))
+    # Times at 128 Hz printed to the millisecond are even, though their differences are not.
+    places = (10.0**-d for d in range(2, 6) if np.abs(time_s - time_s.round(d)).max() < 1e-9)
+    last_place = next((size for size in places if size < usual / 4), 0.0)
+    off_line = np.abs(time_s - time_s.mean() - dt_s * index)
+    if not (off_line <= max(JITTER * usual, 0.6 * last_place)).all():
+        odd = np.abs(steps - usual) > max(JITTER * usual, 1.1 * last_place)
+        row = int(odd.argmax() if odd.any() else np.abs(steps - usual).argmax())
         cause = f"uneven time steps: {time_s[row + 1]:g} s follows {time_s[row]:g} s, and the usual step is {usual:g} s"
         raise InputError(cause, "Resample the record at one step.", place_of(row + 1))
-    return float(f"{dt_s:.9g}")
+    return float(f"{dt_s:.7g}")
 
 
 def read_columns(file: InputFile, lines: list[str], unit: str | None, dt_s: float | None) -> list[Trace]:

@@ -1,5 +1,7 @@
 """Read one record from its files, whichever format they are in."""
 
+import os
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -7,42 +9,84 @@ import numpy as np
 
 from hazard.errors import InputError, Place
 from hazard.files.at2 import is_at2, read_at2
-from hazard.files.column_records import read_columns
+from hazard.files.column_records import even_step, read_columns, workbook_lines
 from hazard.files.japanese_records import is_jma, is_knet, read_jma, read_knet
-from hazard.files.text import InputFile
-from hazard.files.traces import MAX_GAL, MAX_SAMPLES, Trace, time_step
+from hazard.files.own_results import MAX_CSV_BYTES, Choices, inherited, is_parquet, read_chosen
+from hazard.files.tables import HEADER_WITHIN
+from hazard.files.text import InputFile, plain
+from hazard.files.traces import MAX_GAL, MAX_SAMPLES, Trace, settle_unit, time_step
 from hazard.motion.waveform import VERTICAL, Waveform
 from hazard.provenance import UNSTATED, Provenance
 
-MAX_BYTES = 200_000_000
+KEYS = ("site", "case", "surface")
 ORDER = ("ns", "ew", "h1", "h2", VERTICAL)
 
 
 def read_record(
-    paths: str | Path | Sequence[str | Path], unit: str | None = None, dt_s: float | None = None
+    paths: str | Path | Sequence[str | Path],
+    unit: str | None = None,
+    dt_s: float | None = None,
+    *,
+    site: str | None = None,
+    case: str | None = None,
+    surface: str | None = None,
 ) -> tuple[Waveform, list[Provenance]]:
-    """Several files are one record's components. `unit` and `dt_s` are for files that do not state their own."""
+    """Several files are one record's components. `unit` and `dt_s` are for files that do not state their own.
+
+    `site`, `case` and `surface` choose from a `waveforms` table that holds several records.
+    """
     paths = [paths] if isinstance(paths, str | Path) else list(paths)
     if not 1 <= len(paths) <= 3:
         raise InputError(f"a record cannot be in {len(paths)} files", "Give one to three: one sensor's components.")
     dt_s = None if dt_s is None else time_step(dt_s, Place("--dt"))
     traces, used = [], []
     for path in paths:
-        file = InputFile.read(Path(path).expanduser(), max_bytes=MAX_BYTES)
         with np.errstate(all="ignore"):
-            traces += _traces(file, unit, dt_s)
-        used.append(Provenance(file.path.name, traces[-1].standing or UNSTATED, "", str(file.path), file.sha256))
+            own, inputs = _read(
+                Path(os.path.expanduser(path)), unit, dt_s, dict(zip(KEYS, (site, case, surface), strict=True))
+            )
+        traces += own
+        used += inputs
     for trace in traces:
         _check(trace, traces[0], dt_s)
     return Waveform(traces[0].dt_s, _by_direction(traces)), used
 
 
-def _traces(file: InputFile, unit: str | None, dt_s: float | None) -> list[Trace]:
-    lines = file.text().rstrip().split("\n")
-    for recognises, read in ((is_knet, read_knet), (is_jma, read_jma), (is_at2, read_at2)):
-        if recognises(lines):
-            return read(file, lines, unit)
-    return read_columns(file, lines, unit, dt_s)
+def _read(path: Path, unit: str | None, dt_s: float | None, choices: Choices) -> tuple[list[Trace], list[Provenance]]:
+    if is_parquet(path):
+        return _from_table(path, unit, choices)
+    file = InputFile.read(path, max_bytes=MAX_CSV_BYTES)
+    lines = workbook_lines(file) if file.data.startswith(b"PK\3\4") else file.text().rstrip().split("\n")
+    if any(
+        "time_s" in (words := re.findall(r"\w+", plain(line[:999]).lower()))
+        and set(KEYS) & set(words)
+        and "#" not in line
+        for line in lines[:HEADER_WITHIN]
+    ):
+        return _from_table(file, unit, choices)
+    for name, wanted in choices.items():
+        if wanted is not None:
+            raise InputError(f"{path} holds one record", f"Leave --{name} out.", Place(f"--{name}"))
+    formats = ((is_knet, read_knet), (is_jma, read_jma), (is_at2, read_at2))
+    read = next((read for recognises, read in formats if recognises(lines)), None)
+    traces = read(file, lines, unit) if read else read_columns(file, lines, unit, dt_s)
+    return traces, [Provenance(path.name, traces[0].standing or UNSTATED, "", str(path), file.sha256), *inherited(path)]
+
+
+def _from_table(source: Path | InputFile, unit: str | None, choices: Choices) -> tuple[list[Trace], list[Provenance]]:
+    rows = read_chosen(source, ("time_s",), choices)
+    place = Place(str(source)) if isinstance(source, Path) else source.place()
+    dt_s = even_step(rows.numbers("time_s"), rows.place)
+    # A component that was not computed is a column with no values at all.
+    present = [
+        name
+        for name in ORDER
+        if any(cell not in ("", None) and cell == cell for cell in rows.columns.get(f"{name}_gal", ()))
+    ]
+    if not present:
+        raise InputError("the table has no accelerations", "Name them ns_gal, ew_gal and ud_gal.", place)
+    settle_unit("gal", unit, place)
+    return [Trace(name, rows.numbers(f"{name}_gal"), dt_s, place) for name in present], rows.used
 
 
 def _check(trace: Trace, first: Trace, dt_s: float | None) -> None:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from hazard.arrays import Floats
+from hazard.arrays import Floats, Ints
 from hazard.jit import kernel
 
 STEPS_PER_CYCLE = 10
@@ -18,11 +18,9 @@ def response_spectrum(acc_gal: ArrayLike, dt_s: float, periods_s: ArrayLike, dam
     acc, periods = np.asarray(acc_gal, float), np.asarray(periods_s, float).ravel()
     traces = np.ascontiguousarray(acc.reshape(-1, acc.shape[-1]))
     result = np.empty((len(traces), len(periods)))
-    rigid = periods < 1e-3 * dt_s
-    if rigid.any():
-        result[:, rigid] = np.abs(traces).max(axis=1, keepdims=True)
-    needed = np.ceil(STEPS_PER_CYCLE * dt_s / np.where(rigid, 1.0, periods) - 1e-9)
-    substeps = np.where(rigid, 0, np.clip(needed, 1, MAX_SUBSTEPS)).astype(int)
+    substeps = substep_counts(dt_s, periods)
+    if not substeps.all():
+        result[:, substeps == 0] = np.abs(traces).max(axis=1, keepdims=True)
     for count in sorted(set(substeps.tolist()) - {0}):
         chosen = substeps == count
         steps = recurrence(2 * np.pi * dt_s / count / periods[chosen], damping)
@@ -30,6 +28,13 @@ def response_spectrum(acc_gal: ArrayLike, dt_s: float, periods_s: ArrayLike, dam
         _oscillate(traces, count, steps, state)
         result[:, chosen] = np.maximum(state[:, 2], _free_peak(state[:, 0], state[:, 1], damping))
     return result.reshape(*acc.shape[:-1], len(periods))
+
+
+def substep_counts(dt_s: float, periods_s: Floats) -> Ints:
+    """PEER's rule: a step is cut until a cycle has ten. 0 marks an oscillator that is as good as rigid."""
+    rigid = periods_s < 1e-3 * dt_s
+    needed = np.ceil(STEPS_PER_CYCLE * dt_s / np.where(rigid, 1.0, periods_s) - 1e-9)
+    return np.where(rigid, 0, np.clip(needed, 1, MAX_SUBSTEPS)).astype(np.int64)
 
 
 def recurrence(angle: Floats, damping: float) -> Floats:

@@ -1,0 +1,76 @@
+"""hazard motion"""
+
+from typing import TYPE_CHECKING, Any
+
+from hazard.cli import options
+from hazard.cli.command import Command, aligned, records
+from hazard.cli.options import argument, option
+
+if TYPE_CHECKING:
+    from hazard.api.result import Result
+
+MOST_PRINTED = 20
+PRINTED_PERIODS_S = (0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 1, 2, 3, 5, 10)
+
+RECORD = [
+    *option("unit", str, "gal, g or m/s2, for a file that states none.", "NAME"),
+    *option("dt", float, "The time step, for a file that states none.", "SECONDS"),
+    *option("site", str, "Which site of a waveforms table.", "ID"),
+    *option("case", str, "Which case of a waveforms table.", "NAME"),
+    *option("surface", str, "Which surface of a waveforms table: bedrock or ground.", "NAME"),
+]
+
+
+def values(result: "Result") -> dict[str, Any]:
+    """Peaks and spectrum are the larger horizontal's, period by period; each component's are under `components`."""
+    response = records(result, "response")
+    components = {row.pop("component"): row for row in records(result, "peaks")}
+    for name, own in components.items():
+        own["sa_gal"] = [row["sa_gal"] for row in response if row["component"] == name]
+    leading = [own for name, own in components.items() if name != "ud"] or [components["ud"]]
+    return {
+        **{key: max(own[key] for own in leading) for key in ("pga_gal", "pgv_cm_s")},
+        **records(result, "intensity")[0],
+        "damping": response[0]["damping"],
+        "period_s": [row["period_s"] for row in response[: len(response) // len(components)]],
+        "sa_gal": [max(levels) for levels in zip(*(own["sa_gal"] for own in leading), strict=True)],
+        "components": components,
+    }
+
+
+def lines(result: "Result") -> list[str]:
+    found = values(result)
+    components, periods_s = found["components"], found["period_s"]
+    shown = list(range(len(periods_s)))
+    if len(periods_s) > MOST_PRINTED:
+        nearest = {min(shown, key=lambda i: abs(periods_s[i] - period)) for period in PRINTED_PERIODS_S}
+        shown = sorted(nearest)
+    rows = [
+        ["", *components],
+        ["PGA (gal)", *(own["pga_gal"] for own in components.values())],
+        ["PGV (cm/s)", *(own["pgv_cm_s"] for own in components.values())],
+        *([f"Sa {periods_s[i]:g} s (gal)", *(own["sa_gal"][i] for own in components.values())] for i in shown),
+    ]
+    intensity = f"{found['reported_intensity']:.1f}, class {found['intensity_class']}"
+    intensity = intensity if found["intensity_class"] else "undefined"
+    return [*aligned(rows), f"Damping {100 * found['damping']:g}%. JMA intensity {intensity}."]
+
+
+COMMANDS = [
+    Command(
+        "motion",
+        "motion.motion_measures",
+        "Peaks, response spectra and JMA intensity of a record. It reads K-NET, KiK-net, JMA CSV, PEER AT2, "
+        "plain columns and hazard's own waveforms.",
+        "AOM008.NS AOM008.EW AOM008.UD --periods 0.1,0.5,1",
+        [
+            *argument("files", list[str], "One record: a file, or a file for each component.", "FILE..."),
+            *option("periods", str, "Periods in seconds, comma-separated. Default: 0.02 to 10.", "LIST"),
+            *option("damping", float, "A fraction of critical. Default: 0.05.", "H"),
+            *RECORD,
+            *options.OUTPUT,
+        ],
+        lines,
+        values,
+    )
+]

@@ -1,0 +1,138 @@
+"""Read back a result table, as Parquet or CSV, with the unverified inputs that it rests on."""
+
+import hashlib
+import json
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hazard.arrays import Floats
+from hazard.errors import InputError, Place, unknown
+from hazard.files.tables import read_table
+from hazard.files.text import InputFile, number, number_at
+from hazard.provenance import UNSTATED, UNVERIFIED, Provenance
+
+MAX_CSV_BYTES = 200_000_000
+MAX_ROWS = 2_000_000  # of those chosen
+
+Choices = Mapping[str, str | float | None]  # by column, each with an option of its name; None if there should be one
+
+
+@dataclass(frozen=True)
+class Chosen:
+    """The rows of one site, case and so on."""
+
+    columns: dict[str, Sequence[Any]]
+    place: Callable[[int], Place]
+    used: list[Provenance]
+
+    def numbers(self, name: str, rows: Sequence[int] | None = None) -> Floats:
+        column = self.columns[name]
+        with suppress(ValueError, TypeError):
+            if rows is None and np.isfinite(values := np.array(column, float)).all() and values.ndim == 1:
+                return values
+        return np.array(
+            [number_at(column[row], name, self.place(row)) for row in (range(len(column)) if rows is None else rows)]
+        )
+
+
+def is_parquet(path: Path) -> bool:
+    with suppress(OSError, ValueError):
+        if path.is_dir():
+            return path.suffix == ".parquet"
+        if path.is_file():
+            with path.open("rb") as stream:
+                return stream.read(4) == b"PAR1"
+    return False
+
+
+def read_chosen(source: Path | InputFile, required: Sequence[str], choices: Choices) -> Chosen:
+    """A path is Parquet: one file, or a folder of parts."""
+    if isinstance(source, Path):
+        return _from_parquet(source, required, choices)
+    table = read_table(source, required)
+    rows = list(range(len(table.lines)))
+    for name, wanted in choices.items():
+        cells = table.columns.get(name)
+        value = _choose(name, wanted, None if cells is None else [cells[row] for row in rows], source.place())
+        rows = rows if cells is None else [row for row in rows if cells[row] == value]
+    columns: dict[str, Sequence[Any]] = {name: [cells[row] for row in rows] for name, cells in table.columns.items()}
+    used = [table.provenance(source.path.name), *inherited(source.path)]
+    return Chosen(columns, lambda row: table.place(rows[row]), used)
+
+
+def _choose(name: str, wanted: str | float | None, values: list[Any] | None, place: Place) -> Any:
+    option = Place(f"--{name}")
+    if values is None:
+        if wanted is not None:
+            raise InputError(f"{place} has no column {name}", f"Leave {option} out.", option)
+        return None
+    known = {str(value): value for value in dict.fromkeys(values)}
+    if wanted is None and len(known) > 1:
+        listed = ", ".join(list(known)[:24]) + (", ..." if len(known) > 24 else "")
+        raise InputError(f"the table has {len(known)} values of {name}", f"Choose with {option}: {listed}.", place)
+    for text, value in known.items():
+        if wanted is None or text in (str(wanted), f"'{wanted}"):  # a CSV guards some names with an apostrophe
+            return value
+        with suppress(ValueError):
+            if isinstance(wanted, float) and abs(number(value) - wanted) <= 1e-6 * wanted:
+                return value
+    raise unknown(name, wanted, known, option)
+
+
+def _from_parquet(path: Path, required: Sequence[str], choices: Choices) -> Chosen:
+    import pyarrow as pa
+    import pyarrow.compute as pc
+    import pyarrow.dataset as ds
+
+    place, digest = Place(str(path)), hashlib.sha256()
+    parts = sorted(path.glob("*.parquet")) if path.is_dir() else [path]
+    try:
+        data = ds.dataset(list(map(str, parts)), format="parquet")
+        if missing := [name for name in required if name not in data.schema.names]:
+            remedy = f"Give a table with {', '.join(required)}. Found: {', '.join(data.schema.names)[:200]}."
+            raise InputError(f"no column {', '.join(missing)}", remedy, place)
+        keep = pc.scalar(True)
+        for name, wanted in choices.items():
+            values = None
+            if name in data.schema.names:
+                batches = data.to_batches(columns=[name], filter=keep)
+                values = [value for batch in batches for value in batch[0].unique().to_pylist()]
+            value = _choose(name, wanted, values, place)
+            keep = keep if value is None else keep & (pc.field(name) == value)
+        if not 0 < (count := data.count_rows(filter=keep)) <= MAX_ROWS:
+            raise InputError(f"the table has {count} rows to read", f"Give from 1 to {MAX_ROWS:,}.", place)
+        columns = data.to_table(filter=keep).to_pydict()
+        metadata = next(data.get_fragments()).metadata.metadata or {}
+        for part in parts:
+            with part.open("rb") as stream:
+                hashlib.file_digest(stream, lambda: digest)
+    except InputError:
+        raise
+    except (pa.ArrowException, OSError, ValueError, TypeError, OverflowError) as error:
+        raise InputError(f"unreadable Parquet: {str(error)[:200]}", "Write the table again.", place) from None
+    used = [Provenance(path.name, UNSTATED, "", str(path), digest.hexdigest())]
+    with suppress(ValueError, KeyError, TypeError, RecursionError):
+        used += _unverified(json.loads(metadata[b"hazard"]))
+    return Chosen(columns, lambda row: Place(f"{path}, row {row + 1} of those chosen"), used + inherited(path))
+
+
+def inherited(path: Path) -> list[Provenance]:
+    """What was unverified in the run that wrote this file, if that run's record is still beside it."""
+    for folder, name in ((path.parent, path.name), (path.parent.parent, path.parent.name)):
+        with suppress(OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError):
+            last = json.loads((folder / "run.json").read_text("utf-8"))
+            for record in [last, *last.get("earlier_runs", [])]:
+                if name in record["files"]:
+                    return _unverified(record)
+    return []
+
+
+def _unverified(record: Any) -> list[Provenance]:
+    keys = ("name", "standing", "source", "file", "sha256")
+    items = (Provenance(*(str(item[key]) if key in item else "" for key in keys)) for item in record["unverified"])
+    return [item for item in items if item.standing in UNVERIFIED]

@@ -1,0 +1,49 @@
+"""One uniform hazard spectrum, out of the `uhs` table of an earlier run."""
+
+from pathlib import Path
+
+import numpy as np
+
+from hazard.errors import InputError, Place
+from hazard.files.design_spectra import checked_spectrum
+from hazard.files.own_results import MAX_CSV_BYTES, is_parquet, read_chosen
+from hazard.files.text import InputFile
+from hazard.files.traces import gal_per
+from hazard.motion.spectrum import Spectrum
+from hazard.provenance import Provenance
+
+PGA_PERIOD_S = 0.02
+
+
+def uhs_path(path: Path) -> Path:
+    """The table itself, given it or the folder of its run."""
+    if path.is_dir() and not is_parquet(path):
+        tables = [table for table in (path / "uhs.parquet", path / "uhs.csv") if table.exists()]
+        if len(tables) != 1:
+            cause = f"the folder has {len(tables)} uhs tables"
+            raise InputError(cause, "Name the uhs.parquet or uhs.csv that 'hazard uhs' wrote.", Place(str(path)))
+        return tables[0]
+    return path
+
+
+def read_uhs(
+    path: Path, poe: float | None, site: str | None, statistic: str, component: str
+) -> tuple[Spectrum, list[Provenance]]:
+    """Where no period is as short as 0.02 s, PGA stands there."""
+    source = path if is_parquet(path) else InputFile.read(path, max_bytes=MAX_CSV_BYTES)
+    choices = {"site": site, "component": component, "statistic": statistic, "poe": poe}
+    table = read_chosen(source, ("imt", "period_s", "poe", "level", "unit"), choices)
+    imts = table.columns["imt"]
+    rows = [row for row, imt in enumerate(imts) if imt == "SA"]
+    if not rows:
+        raise InputError("the table has no spectral accelerations", "Run it again with --periods.", Place(str(path)))
+    periods_s, sa_gal = np.full(len(imts), PGA_PERIOD_S), np.zeros(len(imts))
+    periods_s[rows] = table.numbers("period_s", rows)
+    if periods_s[rows].min() > PGA_PERIOD_S:
+        rows += [row for row, imt in enumerate(imts) if imt == "PGA"]
+    for row in rows:
+        if (level := table.columns["level"][row]) in ("", None) or level != level:
+            cause = f"the spectrum has no level at {periods_s[row]:g} s"
+            raise InputError(cause, "The hazard does not reach this probability: choose another.", table.place(row))
+        sa_gal[row] = table.numbers("level", [row])[0] * gal_per(str(table.columns["unit"][row]), table.place(row))
+    return checked_spectrum(periods_s, sa_gal, rows, table.place), table.used

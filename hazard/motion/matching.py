@@ -1,0 +1,166 @@
+"""Fit a time history to a response spectrum, under an envelope.
+
+Random-phase sinusoids are first rescaled by target over achieved. That stalls where neighbouring periods pull
+against each other, so damped Newton steps follow: each is the least change, weighted by the envelope, that moves
+every oscillator's peak to its target.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from hazard.arrays import Floats, Ints
+from hazard.jit import kernel
+from hazard.motion.envelope import Envelope
+from hazard.motion.measures import fft_size, integral
+from hazard.motion.response import recurrence, response_spectrum, substep_counts
+from hazard.motion.spectrum import Spectrum
+from hazard.provenance import Provenance
+
+CRITERIA = Provenance("fit criteria", "recalled", "JEAG 4601, from a language model's memory")
+SHORTEST_S, MIN_RATIO, SI_RANGE_S = 0.02, 0.85, (0.1, 2.5)
+DAMPING = 0.05
+PERIODS_A_DECADE = 100
+RESCALINGS, NEWTON_STEPS, CLOSE_ENOUGH = 8, 40, 0.04
+NEWTON_DAMPING = 0.05
+MARGIN, MOST_SCALING = 1.002, 1.1  # of the last scaling, which lifts the motion just past the criteria
+BASELINE_TERMS = 6
+TAPERED = 0.02  # of the duration, so that the last sample is 0
+
+
+@dataclass(frozen=True)
+class Fit:
+    """Measured on three times as many periods as were fitted."""
+
+    periods_s: Floats
+    target_gal: Floats
+    sa_gal: Floats
+
+    @property
+    def ratio(self) -> Floats:
+        return self.sa_gal / self.target_gal
+
+    @property
+    def si_ratio(self) -> float:
+        """Of the integrals of pseudo-velocity over 0.1 to 2.5 s, or as much of that as the target covers."""
+        within = (self.periods_s >= SI_RANGE_S[0]) & (self.periods_s <= SI_RANGE_S[1])
+        periods = self.periods_s[within]
+        achieved, target = (np.trapezoid(sa[within] * periods, periods) for sa in (self.sa_gal, self.target_gal))
+        return float(achieved / target) if target > 0 else math.nan
+
+    @property
+    def met(self) -> bool:
+        return bool(self.ratio.min() >= MIN_RATIO and self.si_ratio >= 1)
+
+
+def measure_fit(acc_gal: Floats, dt_s: float, target: Spectrum) -> Fit:
+    periods_s = _periods(target, 3 * PERIODS_A_DECADE)
+    marked = np.array([*SI_RANGE_S, *target.periods_s])
+    periods_s = np.union1d(periods_s, marked[(marked > periods_s[0]) & (marked < periods_s[-1])])
+    return Fit(periods_s, target.at(periods_s), response_spectrum(acc_gal, dt_s, periods_s, DAMPING))
+
+
+def matched(target: Spectrum, envelope: Envelope, dt_s: float, random: np.random.Generator) -> Floats:
+    """Acceleration in gal, from 0 to td. Velocity and displacement start and end at 0."""
+    time_s = dt_s * np.arange(math.ceil(envelope.td_s / dt_s) + 1, dtype=float)
+    shape = envelope.at(time_s) * np.minimum((1 - time_s / time_s[-1]) / TAPERED, 1)
+    periods_s, baseline = _periods(target, PERIODS_A_DECADE), _Baseline(shape, dt_s)
+    acc_gal = _rescaled(target, periods_s, baseline, random)
+    acc_gal = _refined(acc_gal, target, periods_s, baseline)
+    fit = measure_fit(acc_gal, dt_s, target)
+    needed = MARGIN * max(1 / fit.si_ratio, MIN_RATIO / fit.ratio.min())
+    return acc_gal * min(max(needed, 1.0), MOST_SCALING)
+
+
+def _periods(target: Spectrum, per_decade: int) -> Floats:
+    low, high = max(target.periods_s[0], SHORTEST_S), target.periods_s[-1]
+    return np.geomspace(low, high, math.ceil(per_decade * math.log10(high / low)) + 1)
+
+
+class _Baseline:
+    """Removes the envelope times a polynomial: the one that ends the motion at rest with the least displacement."""
+
+    def __init__(self, shape: Floats, dt_s: float) -> None:
+        self.shape, self.dt_s = shape, dt_s
+        self.terms = shape * np.polynomial.legendre.legvander(np.linspace(-1, 1, len(shape)), BASELINE_TERMS - 1).T
+        self.displacements, ends = self._integrals(self.terms)
+        self.system = np.block(
+            [[self.displacements @ self.displacements.T / len(shape), ends.T], [ends, np.zeros((2, 2))]]
+        )
+
+    def _integrals(self, acc: Floats) -> tuple[Floats, Floats]:
+        velocity = integral(acc, self.dt_s)
+        displacement = integral(velocity, self.dt_s)
+        return displacement, np.array([velocity[..., -1], displacement[..., -1]])
+
+    def removed(self, acc: Floats) -> Floats:
+        displacement, ends = self._integrals(acc)
+        weights = np.linalg.solve(self.system, np.append(self.displacements @ displacement / len(acc), ends))
+        return acc - weights[:BASELINE_TERMS] @ self.terms
+
+
+def _rescaled(target: Spectrum, periods_s: Floats, baseline: _Baseline, random: np.random.Generator) -> Floats:
+    shape, dt_s, target_gal = baseline.shape, baseline.dt_s, target.at(periods_s)
+    size = fft_size(2 * len(shape))
+    own_s = 1 / np.fft.rfftfreq(size, dt_s)[1:]
+
+    def spread(values: Floats) -> Floats:
+        return np.interp(np.log(own_s), np.log(periods_s), values)
+
+    band = (own_s >= periods_s[0]) / (1 + (own_s / (1.3 * periods_s[-1])) ** 8)
+    sinusoids = band * spread(target_gal) * np.sqrt(own_s) * np.exp(2j * np.pi * random.random(len(own_s)))
+    for _ in range(RESCALINGS):
+        acc_gal = baseline.removed(shape * np.fft.irfft(np.append(0, sinusoids), size)[: len(shape)])
+        sinusoids *= spread(target_gal / response_spectrum(acc_gal, dt_s, periods_s, DAMPING))
+    return acc_gal
+
+
+def _refined(acc_gal: Floats, target: Spectrum, periods_s: Floats, baseline: _Baseline) -> Floats:
+    shape, dt_s, target_gal = baseline.shape, baseline.dt_s, target.at(periods_s)
+    if periods_s[0] <= SHORTEST_S:  # a design spectrum's level there is its peak acceleration
+        periods_s, target_gal = np.append(1e-4 * dt_s, periods_s), np.append(target_gal[0], target_gal)
+    substeps = np.maximum(substep_counts(dt_s, periods_s), 1)
+    steps = recurrence(2 * np.pi * dt_s / substeps / periods_s, DAMPING)
+    rows, best, least = np.empty((len(periods_s), len(shape)), np.float32), acc_gal, math.inf
+    for _ in range(NEWTON_STEPS):
+        sa_gal = response_spectrum(acc_gal, dt_s, periods_s, DAMPING)
+        if (misfit := np.abs(np.log(sa_gal / target_gal)).max()) < least:
+            best, least = acc_gal, misfit
+        if misfit < CLOSE_ENOUGH:
+            break
+        _influence(acc_gal, shape, steps, substeps, rows)
+        gram = (rows @ rows.T).astype(float)
+        gram[np.diag_indices_from(gram)] *= 1 + NEWTON_DAMPING
+        weights = np.linalg.solve(gram, target_gal - sa_gal).astype(np.float32)
+        acc_gal = baseline.removed(acc_gal + shape * (weights @ rows))
+    return best
+
+
+@kernel
+def _influence(acc: Floats, shape: Floats, steps: Floats, substeps: Ints, rows: np.ndarray) -> None:
+    """How each oscillator's peak grows with each sample under the envelope. Single precision is enough to steer by."""
+    rows[:] = 0
+    for j, count in enumerate(substeps):
+        xx, xv, x0, x1, vx, vv, v0, v1 = steps[:, j]
+        x = v = before = peak = 0.0
+        when = 0
+        for i in range(len(acc)):
+            rise = (acc[i] - before) / count
+            for k in range(count):
+                after = before + rise
+                x, v = xx * x + xv * v + (x0 * before + x1 * after), vx * x + vv * v + (v0 * before + v1 * after)
+                before = after
+                if abs(x) > abs(peak):
+                    peak, when = x, i * count + k
+        # The response to one sample, a triangle two steps wide, read backwards from the peak.
+        x = v = before = 0.0
+        for lag in range(when + 1):
+            after = max(0.0, 1 - abs(lag + 1 - count) / count)
+            x, v = xx * x + xv * v + (x0 * before + x1 * after), vx * x + vv * v + (v0 * before + v1 * after)
+            before = after
+            if (when - lag) % count == 0:
+                sample = (when - lag) // count
+                rows[j, sample] = np.sign(peak) * x * shape[sample]
+            if lag > 2 * count and abs(x) + abs(v) < 1e-9:
+                break
