@@ -8,7 +8,7 @@ import numpy as np
 from hazard.arrays import Floats
 from hazard.errors import InputError
 from hazard.files.text import InputFile
-from hazard.files.traces import Trace, check_count, direction_of, settle_unit, time_step, values_below
+from hazard.files.traces import HORIZONTAL, Trace, check_count, direction_of, settle_unit, time_step, values_below
 from hazard.motion.waveform import GAL_PER_G
 
 FIRST_LINE = "HAZARD ACCELERATION RECORD, FORMAT VERSION 1"
@@ -17,6 +17,7 @@ _COUNTS = (
     re.compile(r"NPTS\s*=\s*(\d{1,12})[\s,]+DT\s*=\s*(\S+?)(?:SEC|,?\s|,?$)", re.IGNORECASE | re.ASCII),
     re.compile(r"^\s*(\d{1,12})[\s,]+(\S+)\s+NPTS", re.IGNORECASE | re.ASCII),
 )
+_EXPONENT = re.compile(r"E[+-]\d\d", re.IGNORECASE)
 _VERTICAL_CHANNEL = re.compile(r"[hbe][nhlg]z", re.IGNORECASE)
 
 
@@ -30,11 +31,15 @@ def write_at2(path: Path, acc_gal: Floats, dt_s: float, title: str) -> None:
 
 
 def is_at2(lines: list[str]) -> bool:
-    return any("NPTS" in line.upper() and not line.startswith("#") for line in lines[:12])
+    return bool(_count_lines(lines))
+
+
+def _count_lines(lines: list[str]) -> list[int]:
+    return [i for i, line in enumerate(lines[:12]) if "NPTS" in line.upper() and not line.startswith("#")]
 
 
 def read_at2(file: InputFile, lines: list[str], unit: str | None) -> list[Trace]:
-    at = next(i for i, line in enumerate(lines) if "NPTS" in line.upper() and not line.startswith("#"))
+    at = _count_lines(lines)[-1]
     place = file.place(at + 1)
     counts = next(filter(None, (form.search(lines[at][:200]) for form in _COUNTS)), None)
     if not counts:
@@ -44,6 +49,11 @@ def read_at2(file: InputFile, lines: list[str], unit: str | None) -> list[Trace]
     factor = settle_unit(stated[1] if stated else None, unit, file.place(max(at, 1)))
     values = values_below(file, lines, at + 1)
     check_count(len(values), int(counts[1]), file, lines)
+    *others, last = " ".join(lines[at + 1 :][-3:]).split() or [""]
+    if len(others) > PER_LINE and all(map(_EXPONENT.search, others)) and not _EXPONENT.search(last):
+        cause = f"the last value, '{last[:40]}', is cut short"
+        raise InputError(cause, "The record is truncated: fetch it again.", file.place(len(lines)))
     label = (re.sub(r"\(.*\)", "", header[-2]).replace(",", " ").split() or [""])[-1]
     direction = "ud" if _VERTICAL_CHANNEL.fullmatch(label) else direction_of(label)
+    direction = HORIZONTAL if label.isdigit() else direction  # an azimuth
     return [Trace(direction, values * factor, time_step(counts[2], place), file.place())]

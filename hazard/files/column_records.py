@@ -43,7 +43,8 @@ def numeric_rows(file: InputFile, lines: list[str]) -> NumericRows:
     def cells(text: str) -> list[str]:
         return split(text if delimiter == "," else text.replace(",", "."))
 
-    first = next((i for i, (_, text) in enumerate(content[:HEADER_WITHIN]) if _is_data(cells(text))), None)
+    usual = len(cells(content[len(content) // 2][1])) if content else 0
+    first = next((i for i, (_, text) in enumerate(content[:HEADER_WITHIN]) if _is_data(cells(text), usual)), None)
     if first is None:
         remedy = "Give K-NET, KiK-net, JMA CSV, PEER AT2, or columns of numbers."
         raise InputError("no accelerations were found", remedy, file.place())
@@ -73,8 +74,8 @@ def _is_comment(text: str) -> bool:
     return text.startswith("#") and not text.upper().startswith(("#N/A", "#DIV/0", "#VALUE", "#REF", "#NUM"))
 
 
-def _is_data(cells: list[str]) -> bool:
-    """A row that starts with a number and is at least half numbers; so a damaged first row is not taken for a title."""
+def _is_data(cells: list[str], usual: int) -> bool:
+    """Mostly numbers; or half numbers and of the usual width, so that a damaged first row is not taken for a title."""
 
     def numeric(cell: str) -> bool:
         try:
@@ -83,8 +84,8 @@ def _is_data(cells: list[str]) -> bool:
             return cell.strip().lower() in _NOT_FINITE
         return True
 
-    cells = [cell for cell in cells[:20] if cell.strip()]
-    return bool(cells) and numeric(cells[0]) and 2 * sum(map(numeric, cells)) > len(cells)
+    surplus = 2 * sum(map(numeric, cells[:20])) - len(cells[:20])
+    return bool(cells) and (surplus >= 0 if len(cells) == usual else surplus > 0 and numeric(cells[0]))
 
 
 def _values(file: InputFile, rows: list[list[str]], lines: list[int]) -> Floats:

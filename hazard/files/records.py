@@ -38,6 +38,8 @@ def read_record(
     paths = [paths] if isinstance(paths, str | Path) else list(paths)
     if not 1 <= len(paths) <= 3:
         raise InputError(f"a record cannot be in {len(paths)} files", "Give one to three: one sensor's components.")
+    if len(set(map(os.path.abspath, paths))) < len(paths):
+        raise InputError("a file is given twice", "Give each component's once.", Place(str(paths[-1])))
     dt_s = None if dt_s is None else time_step(dt_s, Place("--dt"))
     traces, used = [], []
     for path in paths:
@@ -109,12 +111,14 @@ def _check(trace: Trace, first: Trace, dt_s: float | None) -> None:
 
 def _by_direction(traces: list[Trace]) -> dict[str, np.ndarray]:
     """Components that are not named are h1, h2 and, of three, the vertical, in the order given."""
-    named = [trace.direction for trace in traces if trace.direction]
+    named = [trace.direction for trace in traces if trace.direction in ORDER]
     free = [name for name in ("h1", "h2") if name not in named][: max(0, 2 - len(set(named) - {VERTICAL}))]
     components = {}
-    for trace in traces:
-        name = trace.direction or (free.pop(0) if free else VERTICAL)
-        if name in components or (name != VERTICAL and len(components.keys() - {VERTICAL}) == 2):
+    for trace in sorted(traces, key=lambda trace: not trace.direction):
+        name = trace.direction
+        if name not in ORDER:
+            name = free.pop(0) if free else name or VERTICAL
+        if name in components or name not in ORDER or len({name, *components} - {VERTICAL}) > 2:
             cause = f"component {name} is given twice" if name in components else "there are three horizontals"
             raise InputError(cause, "Give two horizontals and a vertical at most.", trace.place)
         components[name] = trace.acc_gal

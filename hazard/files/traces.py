@@ -12,7 +12,8 @@ from hazard.motion.waveform import GAL_PER_G
 
 MAX_SAMPLES = 2_000_000
 MAX_GAL = 1e6
-DT_RANGE_S = (1e-5, 1.0)
+DT_RANGE_S = (1e-5, 0.5)  # so that a column of sample numbers is not taken for seconds
+HORIZONTAL = "h"  # neither north nor east, or not known to be
 GAL_PER_UNIT = {"gal": 1.0, "cm/s2": 1.0, "m/s2": 100.0, "mm/s2": 0.1, "g": GAL_PER_G}
 _DIRECTIONS = {
     "ns": ("ns", "n", "north", "南北"),
@@ -27,7 +28,7 @@ _DIRECTIONS = {
 class Trace:
     """One component, as one file gives it."""
 
-    direction: str  # "ns", "ew", "ud", "h1" or "h2"; "" where the file does not say
+    direction: str  # "ns", "ew", "ud", "h1", "h2" or HORIZONTAL; "" where the file does not say
     acc_gal: Floats
     dt_s: float
     place: Place
@@ -66,7 +67,7 @@ def settle_unit(stated: str | None, given: str | None, place: Place) -> float:
 def time_step(value: object, place: Place) -> float:
     dt_s = number_at(value, "the time step", place)
     if not DT_RANGE_S[0] <= dt_s <= DT_RANGE_S[1]:
-        raise InputError(f"a time step of {dt_s:g} s is out of range", "It must be from 1e-5 to 1 s.", place)
+        raise InputError(f"a time step of {dt_s:g} s is out of range", "It must be from 1e-5 to 0.5 s.", place)
     return dt_s
 
 
