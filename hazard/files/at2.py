@@ -7,7 +7,7 @@ import numpy as np
 
 from hazard.arrays import Floats
 from hazard.errors import InputError
-from hazard.files.text import InputFile
+from hazard.files.text import InputFile, plain
 from hazard.files.traces import HORIZONTAL, Trace, check_count, direction_of, settle_unit, time_step, values_below
 from hazard.motion.waveform import GAL_PER_G
 
@@ -41,10 +41,10 @@ def _count_lines(lines: list[str]) -> list[int]:
 def read_at2(file: InputFile, lines: list[str], unit: str | None) -> list[Trace]:
     at = _count_lines(lines)[-1]
     place = file.place(at + 1)
-    counts = next(filter(None, (form.search(lines[at][:200]) for form in _COUNTS)), None)
+    counts = next(filter(None, (form.search(plain(lines[at][:200])) for form in _COUNTS)), None)
     if not counts:
         raise InputError("the sample count and time step are unreadable", "Write 'NPTS= 4096, DT= 0.01 SEC'.", place)
-    header = ["", "", *(line[:400] for line in lines[:at] if line.strip())]
+    header = ["", "", *(plain(line[:400]) for line in lines[:at] if line.strip())]
     stated = re.search(r"UNITS OF\s+([^\s,.]+)", header[-1], re.IGNORECASE)
     factor = settle_unit(stated[1] if stated else None, unit, file.place(max(at, 1)))
     values = values_below(file, lines, at + 1)

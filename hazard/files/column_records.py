@@ -12,9 +12,11 @@ from hazard.files.tables import HEADER_WITHIN, _sheets, standing_of
 from hazard.files.text import InputFile, number, number_at, plain
 from hazard.files.traces import GAL_PER_UNIT, Trace, direction_of, settle_unit, time_step, unit_name
 
-TIME_NAMES = ("time", "t", "sec", "seconds", "時間", "時刻", "経過時間")
+TIME_NAMES = ("time", "t", "s", "sec", "seconds", "時間", "時刻", "経過時間")
 SECONDS_PER_UNIT = {"s": 1.0, "秒": 1.0, "ms": 1e-3}
+UNITS = (*GAL_PER_UNIT, *SECONDS_PER_UNIT)
 JITTER = 0.02  # of a step, allowed for the rounding of printed times
+_INTEGRAL = re.compile("vel|dis|速度|変位")
 _BRACKETED = re.compile(r"(.*?)[\s_]*[(\[](.*)[)\]]")
 _SUFFIXED = re.compile(r"(?:(.*?)[_ ])?((?:[a-z]+[_/]s(?:ec)?[_/^]?[2s]?)|[a-z]+)")
 _NOT_FINITE = ("nan", "inf", "-inf", "+inf", "-nan", "infinity", "-infinity", "#n/a", "na", "null")
@@ -49,24 +51,49 @@ def numeric_rows(file: InputFile, lines: list[str]) -> NumericRows:
         remedy = "Give K-NET, KiK-net, JMA CSV, PEER AT2, or columns of numbers."
         raise InputError("no accelerations were found", remedy, file.place())
     numbers, rows = [line for line, _ in content[first:]], [cells(text) for _, text in content[first:]]
-    above = [text for line, text in (content[:first] or filled) if line < numbers[0]][-1:]
-    header = [name.strip() for text in above for name in split(re.sub(r" +(?=[(\[])", "", text.lstrip("# ")))]
+    above = [text.lstrip("# ") for line, text in (content[:first] or filled) if line < numbers[0]][-2:]
     width = len(rows[0])
-    if not delimiter and width == 1 and first and header != above:
-        header = above
-    if delimiter == "," and width == 2 and len(header) != 2 and not re.search(r"\.|, |,-", sample):
+    header = _header([split(re.sub(r" +(?=[(\[])", "", text)) if width > 1 else [text] for text in above], width)
+    if delimiter == "," and width == 2 and not header and not re.search(r"\.|, |,-", sample):
         cause = "the commas may mark decimals or part two columns"
         raise InputError(cause, "Write decimal points, or name both columns.", file.place(numbers[0]))
     for line, row in zip(numbers, rows, strict=True):
         if len(row) != width:
             remedy = "The record is truncated, or its components differ in length: give every row every column."
             raise InputError(f"the row has {len(row)} values for {width} columns", remedy, file.place(line))
-    return NumericRows(header if len(header) == width else [], _values(file, rows, numbers).T, numbers)
+    kept = _wanted(header) or list(range(width))
+    return NumericRows([header[i] for i in kept if header], _values(file, rows, numbers, kept).T, numbers)
+
+
+def _header(above: list[list[str]], width: int) -> list[str]:
+    """The line above the numbers, if it names every column; the line before that too, if the last gives units."""
+    above = [[cell.strip() for cell in cells] for cells in above]
+    if not above or len(above[-1]) != width:
+        return []
+    units = [cell.strip("()[]") for cell in above[-1]]
+    if len(above) == 2 and len(above[0]) == width and any(unit_name(unit) in UNITS for unit in units):
+        return [
+            name if name_and_unit(name)[1] and unit_name(unit) not in UNITS else f"{name_and_unit(name)[0]}({unit})"
+            for name, unit in zip(above[0], units, strict=True)
+        ]
+    return above[-1]
+
+
+def _wanted(header: list[str]) -> list[int]:
+    """Columns of velocity and displacement are passed over; so is every other, where NS, EW and UD are all named."""
+    names = [name_and_unit(heading)[0] for heading in header]
+    complete = {"ns", "ew", "ud"} <= set(map(_direction, names))
+    wanted = [
+        i
+        for i, name in enumerate(names)
+        if (i == 0 or name in TIME_NAMES or _direction(name) if complete else not _INTEGRAL.match(name))
+    ]
+    return wanted if any(names[i] not in TIME_NAMES for i in wanted) else []
 
 
 def workbook_lines(file: InputFile) -> list[str]:
     """The longest sheet, as lines of text."""
-    rows = dict(max(_sheets(file), key=len, default=[]))
+    rows = dict(sorted([[], *_sheets(file)], key=len)[-1])
     return [";".join(rows.get(line, [])) for line in range(1, max(rows, default=0) + 1)]
 
 
@@ -88,14 +115,15 @@ def _is_data(cells: list[str], usual: int) -> bool:
     return bool(cells) and (surplus >= 0 if len(cells) == usual else surplus > 0 and numeric(cells[0]))
 
 
-def _values(file: InputFile, rows: list[list[str]], lines: list[int]) -> Floats:
+def _values(file: InputFile, rows: list[list[str]], lines: list[int], kept: list[int]) -> Floats:
+    chosen = rows if len(kept) == len(rows[0]) else [[row[i] for i in kept] for row in rows]
     try:
-        if np.isfinite(values := np.array(rows, float)).all():
+        if np.isfinite(values := np.array(chosen, float)).all():
             return values
     except ValueError:
         pass
     return np.array([
-        [number_at(cell.strip(), f"column {column}", file.place(line)) for column, cell in enumerate(row, 1)]
+        [number_at(row[i].strip(), f"column {i + 1}", file.place(line)) for i in kept]
         for line, row in zip(lines, rows, strict=True)
     ])  # fmt: skip
 
@@ -106,7 +134,7 @@ def name_and_unit(heading: str) -> tuple[str, str | None]:
     if found := _BRACKETED.fullmatch(heading):
         return found[1], found[2]
     found = _SUFFIXED.fullmatch(heading)
-    if found and (unit_name(found[2]) in (*GAL_PER_UNIT, *SECONDS_PER_UNIT) or "/" in unit_name(found[2])):
+    if found and (unit_name(found[2]) in UNITS or "/" in unit_name(found[2])):
         return found[1] or heading, found[2]
     return heading, None
 

@@ -13,11 +13,12 @@ import numpy as np
 from hazard.arrays import Floats
 from hazard.errors import InputError, Place, unknown
 from hazard.files.tables import read_table
-from hazard.files.text import InputFile, number, number_at
+from hazard.files.text import InputFile, number, number_at, plain
 from hazard.provenance import UNSTATED, UNVERIFIED, Provenance
 
 MAX_CSV_BYTES = 200_000_000
 MAX_ROWS = 2_000_000  # of those chosen
+WORDS = ("component", "statistic", "surface")  # read in any letter case, unlike users' own names
 
 Choices = Mapping[str, str | float | None]  # by column, each with an option of its name; None if there should be one
 
@@ -58,6 +59,7 @@ def read_chosen(source: Path | InputFile, required: Sequence[str], choices: Choi
     rows = list(range(len(table.lines)))
     for name, wanted in choices.items():
         cells = table.columns.get(name)
+        cells = [plain(cell).lower() for cell in cells] if cells and name in WORDS else cells
         value = _choose(name, wanted, None if cells is None else [cells[row] for row in rows], source.place())
         rows = rows if cells is None else [row for row in rows if cells[row] == value]
     columns: dict[str, Sequence[Any]] = {name: [cells[row] for row in rows] for name, cells in table.columns.items()}

@@ -113,7 +113,7 @@ def _by_direction(traces: list[Trace]) -> dict[str, np.ndarray]:
     """Components that are not named are h1, h2 and, of three, the vertical, in the order given."""
     named = [trace.direction for trace in traces if trace.direction in ORDER]
     free = [name for name in ("h1", "h2") if name not in named][: max(0, 2 - len(set(named) - {VERTICAL}))]
-    components = {}
+    components: dict[str, np.ndarray] = {}
     for trace in sorted(traces, key=lambda trace: not trace.direction):
         name = trace.direction
         if name not in ORDER:

@@ -4,14 +4,15 @@ from pathlib import Path
 
 import numpy as np
 
-from hazard.errors import InputError, Place
+from hazard.errors import InputError, Place, unknown
 from hazard.files.design_spectra import checked_spectrum
 from hazard.files.own_results import MAX_CSV_BYTES, is_parquet, read_chosen
-from hazard.files.text import InputFile
+from hazard.files.text import InputFile, plain
 from hazard.files.traces import gal_per
 from hazard.motion.spectrum import Spectrum
 from hazard.provenance import Provenance
 
+IMTS = ("SA", "PGA", "PGV")
 PGA_PERIOD_S = 0.02
 
 
@@ -33,7 +34,10 @@ def read_uhs(
     source = path if is_parquet(path) else InputFile.read(path, max_bytes=MAX_CSV_BYTES)
     choices = {"site": site, "component": component, "statistic": statistic, "poe": poe}
     table = read_chosen(source, ("imt", "period_s", "poe", "level", "unit"), choices)
-    imts = table.columns["imt"]
+    imts = [plain(str(imt)).upper() for imt in table.columns["imt"]]
+    for row, imt in enumerate(imts):
+        if imt not in IMTS:
+            raise unknown("imt", imt, IMTS, table.place(row))
     rows = [row for row, imt in enumerate(imts) if imt == "SA"]
     if not rows:
         raise InputError("the table has no spectral accelerations", "Run it again with --periods.", Place(str(path)))

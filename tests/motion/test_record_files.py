@@ -50,6 +50,8 @@ def saved(folder, *texts, encoding="utf-8"):
         "試験の記録\n\n" + PLAIN.replace("\n", "\r\n"),
         PLAIN.replace(",", ";").replace(".", ","),
         PLAIN.replace(",", "\t"),
+        PLAIN.replace("\n", ",note\n"),
+        "Time,NS,EW,UD\n(s),(gal),(gal),(gal)\n" + BODY,
         "# Time (s)  N-S (cm/s2)  E-W (cm/s/s)  U-D [gal]\n" + BODY.replace(",", "   "),
         "時間(s),南北(gal),東西(gal),上下(gal)\n" + BODY,
     ],
@@ -64,6 +66,11 @@ def test_bare_columns_take_their_unit_and_step_from_options(tmp_path):
     waveform, _ = read_record(saved(tmp_path, "1\n-2\n3\n", "4\n5\n6\n", "7\n8\n9\n"), "m/s2", 0.02)
     assert list(waveform.components) == ["h1", "h2", "ud"]
     assert (waveform.dt_s, list(waveform.components["h1"])) == (0.02, [100, -200, 300])
+
+
+def test_velocity_and_displacement_columns_are_passed_over(tmp_path):
+    waveform, _ = read_record(saved(tmp_path, "time_s,acc_gal,vel_cm_s,disp_cm\n" + BODY))
+    assert {name: list(acc) for name, acc in waveform.components.items()} == {"h1": NS}
 
 
 def test_times_rounded_in_print_are_even(tmp_path):
