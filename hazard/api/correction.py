@@ -1,0 +1,143 @@
+"""The observed correction: the mean ratio of a site's recorded spectra to Noda's."""
+
+import os
+from functools import partial
+from pathlib import Path
+from typing import Any, Unpack
+
+import numpy as np
+
+from hazard.api.arguments import STANDARD_PERIODS_S, Numbers, Pairs, numbers, pairs
+from hazard.api.delivery import Delivery, OutputOptions
+from hazard.api.motion import damage_warnings
+from hazard.api.pictures import drawing, rows_of
+from hazard.api.result import Result
+from hazard.api.study import Name, site_usage, split_overrides
+from hazard.arrays import Floats
+from hazard.errors import InputError, Place, unknown
+from hazard.files.columns import arrow_table
+from hazard.files.entries import SET, Entry, placed
+from hazard.files.event_records import RecordedEvent, read_events, write_ratios
+from hazard.files.motion_specs import MotionReader
+from hazard.files.record import run_record
+from hazard.files.records import read_record
+from hazard.files.site_files import bare_site, read_site
+from hazard.geometry.sites import Sites
+from hazard.ground_motion.base import SITE_INPUTS, Measure
+from hazard.ground_motion.motion import GroundMotion
+from hazard.motion.response import response_spectrum
+from hazard.motion.waveform import VERTICAL, Waveform
+from hazard.provenance import UNVERIFIED, Provenance
+
+MODEL = "noda2002"
+MEANS = ("geometric", "arithmetic")
+RATIOS_FILE = "observed_ratios.csv"
+POINT_SOURCE_MJ = 7.0  # from here up, a fault is too large to be a point
+
+
+def correction(
+    events: str | Path,
+    *,
+    site: Name | None = None,
+    periods: Numbers | None = None,
+    mean: str = "geometric",
+    overrides: Pairs = None,
+    **options: Unpack[OutputOptions],
+) -> Result:
+    """The tables `correction` (the means) and `event_ratios`, and observed_ratios.csv for a tree to name.
+
+    `events` is a table with `magnitude` (JMA), `files`, and either `xeq_km` or `lon, lat, depth_km`.
+    """
+    delivery, (for_site, entries) = Delivery(**options), split_overrides(overrides)
+    if mean not in MEANS:
+        raise unknown("mean", mean, MEANS, Place("--mean"))
+    if refused := [key for key in ("model", "damping", "observed_correction") if key in entries]:
+        raise InputError(f"{refused[0]} cannot be set", f"The ratios are to {MODEL}'s 5%-damped spectra.", SET)
+    site_input = bare_site(for_site) if site is None else read_site(site, for_site, Place("--site"))
+    motion = MotionReader().motion(entries | {"model": Entry(MODEL, SET)}, SET)
+    periods_s = np.array(numbers(STANDARD_PERIODS_S if periods is None else periods, "--periods"))
+    recorded, table = read_events(Path(os.path.expanduser(events)), site_input.sites)
+    rows: list[dict[str, Any]] = []
+    used, warnings = [table], []
+    for event in recorded:
+        with placed(event.place):
+            waveform, files = read_record(event.files, event.unit, event.dt_s)
+            for name, sa_gal in _recorded_spectra(waveform, periods_s).items():
+                noda_gal, limits = _noda(motion, event, _measures(name, periods_s), site_input.sites)
+                rows.append({"event": event.id, "magnitude": event.mj, "xeq_km": event.xeq_km, "component": name})
+                rows[-1] |= {"period_s": periods_s, "sa_gal": sa_gal, "noda_gal": noda_gal, "ratio": sa_gal / noda_gal}
+        used += files
+        warnings += [f"Event {event.id}: {note}" for note in _notes(event, waveform, limits)]
+    components = sorted({row["component"] for row in rows})
+    means = [_mean(name, periods_s, rows, mean) for name in components]
+    warnings += [f"No record has a {name} component, so a tree cannot correct {name} motion with these ratios."
+                 for name in ("horizontal", "vertical") if name not in components]  # fmt: skip
+    measures = [measure for name in components for measure in _measures(name, periods_s)]
+    site_used, site_notes = site_usage(site_input, [motion], measures)
+    settings = {"events": events, "site": site, "mean": mean, "set": pairs(overrides, "--set")}
+    record = run_record(
+        "correction", settings, [*used, *motion.provenance(measures), *site_used], warnings + site_notes
+    )
+    tables = {"correction": _stacked(means), "event_ratios": _stacked(rows)}
+    source = (
+        f"{mean} mean ratio of the records of {len(recorded)} events to {MODEL}. Events table sha256 {table.sha256}"
+    )
+    ratios = {row["component"]: row["ratio"] for row in means}
+    write = partial(write_ratios, periods_s=periods_s, ratios=ratios, standing=_standing(used), source=source)
+    title = f"{site_input.sites.ids[0]}: recorded spectra over Noda's"
+    plot = drawing("correction.draw_ratios", *map(rows_of, tables.values()), mean, title, record["notice"])
+    return delivery.finish(tables, record, {"correction.png": plot}, {RATIOS_FILE: write})
+
+
+def _measures(component: str, periods_s: Floats) -> list[Measure]:
+    return [Measure("SA", float(period), component) for period in periods_s]
+
+
+def _recorded_spectra(waveform: Waveform, periods_s: Floats) -> dict[str, Floats]:
+    """The horizontal is the geometric mean of the two."""
+    spectra = dict(zip(waveform.components, response_spectrum(waveform.acc_gal, waveform.dt_s, periods_s), strict=True))
+    if still := [name for name, sa_gal in spectra.items() if sa_gal.min() < 1e-12]:
+        raise InputError(f"component {still[0]} shows no motion", "Leave it, or the event, out.")
+    groups = {"horizontal": list(waveform.horizontals), "vertical": [name for name in spectra if name == VERTICAL]}
+    return {
+        key: np.exp(np.log([spectra[name] for name in names]).mean(axis=0)) for key, names in groups.items() if names
+    }
+
+
+def _noda(motion: GroundMotion, event: RecordedEvent, measures: list[Measure], site: Sites) -> tuple[Floats, list[str]]:
+    """The median, and the limits of the model that the event lies beyond."""
+    inputs = {"magnitude": np.array([event.mj]), "xeq_km": np.array([event.xeq_km])}
+    inputs |= {name: site.parameter(name) for name in SITE_INPUTS}
+    with placed(Place("--periods")):
+        for measure in measures:
+            motion.check(measure)
+    motion.model.check_magnitudes(inputs["magnitude"])
+    limits = [limit for limit, beyond in motion.outside(inputs).items() if beyond.any()]
+    return np.exp(motion.predict(measures, inputs)[0][:, 0]), limits
+
+
+def _notes(event: RecordedEvent, waveform: Waveform, limits: list[str]) -> list[str]:
+    notes = damage_warnings(waveform)
+    if limits:
+        notes.append(f"Extrapolated outside the range of {MODEL}: {'; '.join(limits)}.")
+    if event.point_source and event.mj >= POINT_SOURCE_MJ:
+        notes.append(f"The hypocentral distance stands for Xeq, which is rough at Mj {event.mj:g}. Give xeq_km.")
+    return notes
+
+
+def _mean(component: str, periods_s: Floats, rows: list[dict[str, Any]], mean: str) -> dict[str, Any]:
+    ratios = np.array([row["ratio"] for row in rows if row["component"] == component])
+    ratio = ratios.mean(axis=0) if mean == "arithmetic" else np.exp(np.log(ratios).mean(axis=0))
+    sigma = np.log(ratios).std(axis=0, ddof=1) if len(ratios) > 1 else np.nan
+    return {"component": component, "period_s": periods_s, "ratio": ratio, "sigma_ln": sigma, "events": len(ratios)}
+
+
+def _stacked(rows: list[dict[str, Any]]) -> Any:
+    """A table row for each period of each."""
+    count = len(rows[0]["period_s"])
+    return arrow_table({key: np.concatenate([np.broadcast_to(row[key], count) for row in rows]) for key in rows[0]})
+
+
+def _standing(observations: list[Provenance]) -> str:
+    """Derived, unless the events or records are themselves unverified. A tree reports Noda's standing itself."""
+    return next((name for name in UNVERIFIED[::-1] if any(item.standing == name for item in observations)), "derived")
