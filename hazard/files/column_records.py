@@ -53,7 +53,11 @@ def numeric_rows(file: InputFile, lines: list[str]) -> NumericRows:
     numbers, rows = [line for line, _ in content[first:]], [cells(text) for _, text in content[first:]]
     above = [text.lstrip("# ") for line, text in (content[:first] or filled) if line < numbers[0]][-2:]
     width = len(rows[0])
-    header = _header([split(re.sub(r" +(?=[(\[])", "", text)) if width > 1 else [text] for text in above], width)
+    headings = [split(re.sub(r" +(?=[(\[])", "", text)) if width > 1 or delimiter else [text] for text in above]
+    header, named = _header(headings, width), [name_and_unit(cell)[0] for cells in headings[-1:] for cell in cells]
+    if len(named) > width and all(name in TIME_NAMES or _direction(name) for name in named):
+        cause = f"the row has {width} values for {len(named)} columns"
+        raise InputError(cause, "Give every column its values, or remove its name.", file.place(numbers[0]))
     if delimiter == "," and width == 2 and not header and not re.search(r"\.|, |,-", sample):
         cause = "the commas may mark decimals or part two columns"
         raise InputError(cause, "Write decimal points, or name both columns.", file.place(numbers[0]))

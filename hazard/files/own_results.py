@@ -18,6 +18,7 @@ from hazard.provenance import UNSTATED, UNVERIFIED, Provenance
 
 MAX_CSV_BYTES = 200_000_000
 MAX_ROWS = 2_000_000  # of those chosen
+COMPONENTS = ("horizontal", "vertical")
 WORDS = ("component", "statistic", "surface")  # read in any letter case, unlike users' own names
 
 Choices = Mapping[str, str | float | None]  # by column, each with an option of its name; None if there should be one
@@ -74,8 +75,10 @@ def _choose(name: str, wanted: str | float | None, values: list[Any] | None, pla
             raise InputError(f"{place} has no column {name}", f"Leave {option} out.", option)
         return None
     known = {str(value): value for value in dict.fromkeys(values)}
+    listed = ", ".join(list(known)[:24]) + (", ..." if len(known) > 24 else "")
+    if name == "component" and (odd := [text for text in known if text not in COMPONENTS]):
+        raise unknown(name, odd[0], COMPONENTS, place)
     if wanted is None and len(known) > 1:
-        listed = ", ".join(list(known)[:24]) + (", ..." if len(known) > 24 else "")
         raise InputError(f"the table has {len(known)} values of {name}", f"Choose with {option}: {listed}.", place)
     for text, value in known.items():
         if wanted is None or text in (str(wanted), f"'{wanted}"):  # a CSV guards some names with an apostrophe
@@ -83,7 +86,7 @@ def _choose(name: str, wanted: str | float | None, values: list[Any] | None, pla
         with suppress(ValueError):
             if isinstance(wanted, float) and abs(number(value) - wanted) <= 1e-6 * wanted:
                 return value
-    raise unknown(name, wanted, known, option)
+    raise InputError(f"the table has no {name} '{wanted}'", f"Choose with {option}: {listed}.", place)
 
 
 def _from_parquet(path: Path, required: Sequence[str], choices: Choices) -> Chosen:

@@ -88,7 +88,7 @@ def test_a_uniform_hazard_spectrum(cli, form):
     ]
     getattr(pd.DataFrame(rows), f"to_{form}")(f"uhs.{form}", index=False)
     assert "Choose with --poe" in cli("match", f"uhs.{form}", *EVENT).err
-    assert "unknown poe" in cli("match", ".", "--poe", "1e-5", *EVENT).err
+    assert "has no poe" in cli("match", ".", "--poe", "1e-5", *EVENT).err
     assert (
         cli("match", ".", "--poe", "1e-4", "--statistic", "q0.84", *EVENT, "--format", "csv", "--no-plot").status == 0
     )

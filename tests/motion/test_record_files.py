@@ -112,6 +112,7 @@ def test_our_at2_is_read_back(tmp_path):
         (["time_s,acc_gal\n0,oops\n0.01,1\n0.02,2\n"], [], "line 2: column 2"),
         ([TABLE.replace("12.25", "")], [], "line 3: ns_gal is blank"),
         ([PLAIN.replace("0.03,", "0.04,")], [], "line 5: uneven time steps"),
+        ([PLAIN.replace(",0.25", ",")], [], "line 2: the row has 3 values for 4"),
         ([BODY], [], "the unit of acceleration is not stated"),
         ([BODY], ["--unit", "furlongs"], "--unit: unknown unit"),
         ([JMA.replace("gal(cm/s/s)", "kine")], [], "line 5: unknown unit"),
@@ -157,7 +158,7 @@ def test_choosing_from_a_waveforms_table(cli, form):
         getattr(pd.concat(parts), f"to_{form}")(path, index=False)
     assert "Choose with --site: 007, 泊" in cli("motion", path).err
     assert "Choose with --surface" in cli("motion", path, "--site", "007").err
-    assert "unknown site" in cli("motion", path, "--site", "7").err
+    assert "no site '7'" in cli("motion", path, "--site", "7").err
     for choice, peak in ((["--site", "007", "--surface", "ground", "--case", "1"], 61), (["--site", "泊"], 91.5)):
         assert json.loads(cli("motion", path, *choice, "--json", "--no-plot").out)["pga_gal"] == peak
 
