@@ -108,7 +108,7 @@ def test_our_at2_is_read_back(tmp_path):
         ([AT2.replace("-.2", "NaN")], [], "line 5: acceleration: 'NaN'"),
         ([PLAIN.replace("12.25", "nan")], [], "line 3: column 2: 'nan'"),
         ([PLAIN.replace("0,0.5", "0,NaN")], [], "line 2: column 2"),
-        ([PLAIN.replace("0,0.5,1.5,0.25", "0,,,")], [], "line 3"),
+        ([PLAIN.replace("0,0.5,1.5,0.25", "0,,,")], [], "line 2: the row has 1 values"),
         (["time_s,acc_gal\n0,oops\n0.01,1\n0.02,2\n"], [], "line 2: column 2"),
         ([TABLE.replace("12.25", "")], [], "line 3: ns_gal is blank"),
         ([PLAIN.replace("0.03,", "0.04,")], [], "line 5: uneven time steps"),
