@@ -1,26 +1,34 @@
-"""The one table reader: delimited text or xlsx, however a spreadsheet or a person saved it."""
+"""The one table reader: delimited text, xlsx or Parquet, however a spreadsheet or a person saved it."""
 
 import csv
-import io
 import re
+from array import array
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
+from typing import Any
 
 import numpy as np
 
 from hazard.arrays import Floats
 from hazard.errors import InputError, Place, unknown
+from hazard.files.dates import seconds_of
+from hazard.files.table_cells import Columns, settle_commas
 from hazard.files.text import InputFile, number_at, plain
 from hazard.provenance import STANDINGS, UNSTATED, Provenance
 
-DELIMITERS = ",;\t|"
+DELIMITERS = ",;\t| "
+SHEET = "|"  # stands for the delimiter of a workbook, and of a table with one column
 HEADER_WITHIN = 60  # rows
+MAX_COLUMNS = 20_000
+MAX_CELLS = 200_000_000
+MAX_SHEET_CELLS = 30_000_000  # empty ones included
 MAX_UNPACKED_BYTES = 2_000_000_000
+LARGE_BYTES = 500_000  # from here, Arrow repays its import
+BLANKS = ("", "-", "--", "nan", "na", "n/a", "#n/a", "null", "none", "不明")
+_GUARDED = re.compile(r"'[=+\-@＝＋－＠]")  # as our CSV files keep a name from being run as a formula
 _NOTE = re.compile(r"#\s*(name|source|standing(?: of [\w.]+)?)\s*:\s*(.*)", re.IGNORECASE | re.DOTALL)
-_COMMA_NUMBER = re.compile(r"[+-]?\d*,\d+(?:[eE][+-]?\d+)?")
-_POINT_NUMBER = re.compile(r"[+-]?\d*\.\d+(?:[eE][+-]?\d+)?")
-_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([,.])\d{3}(?:\1\d{3})*(?:(?!\1)[,.]\d+)?")
 
 Row = tuple[int, list[str]]  # line number and cells
 
@@ -29,21 +37,40 @@ Row = tuple[int, list[str]]  # line number and cells
 class Table:
     file: InputFile
     header: Place
-    columns: dict[str, list[str]]  # names in lower case; cells trimmed, numbers with a decimal point
-    lines: list[int]
+    columns: Columns  # names in lower case; cells trimmed, numbers with a decimal point
+    lines: Sequence[int]
     notes: dict[str, tuple[str, Place]]  # from lines such as '# standing: assumed' above the header
 
     def place(self, row: int) -> Place:
         return self.file.place(self.lines[row])
 
-    def numbers(self, column: str) -> Floats:
+    def numbers(self, column: str, blank: bool = False) -> Floats:
+        """With `blank`, a cell that is empty or marked as missing gives NaN."""
+        if not isinstance(stored := self.columns.stored[column], list):
+            from hazard.files.table_arrays import floats
+
+            if (values := floats(stored, blank)) is not None:
+                return values
         cells = self.columns[column]
         try:
             if "_" not in "".join(cells) and np.isfinite(values := np.array(cells, float)).all():
                 return values
         except ValueError:
             pass
-        return np.array([number_at(cell, column, self.place(row)) for row, cell in enumerate(cells)])
+        known: dict[str, float] = {}
+        for row, cell in enumerate(cells):
+            if cell not in known:
+                missing = blank and plain(cell).lower() in BLANKS
+                known[cell] = np.nan if missing else number_at(cell, column, self.place(row))
+        return np.array([known[cell] for cell in cells])
+
+    def seconds(self, *columns: str) -> Floats:
+        """Seconds from 1970, from one column of dates, or a column of dates and one of times of day."""
+        cells = self.columns[columns[0]]
+        if len(columns) > 1:
+            days = (cell.removesuffix(" 00:00:00") for cell in cells)  # a workbook's dates come with midnight
+            cells = [f"{day} {time}".strip() for day, time in zip(days, self.columns[columns[1]], strict=True)]
+        return seconds_of(cells, " and ".join(columns), self.place)
 
     def provenance(self, default_name: str, column: str = "") -> Provenance:
         """Of the table, or of a column that declares a standing of its own."""
@@ -63,113 +90,140 @@ def standing_of(text: object, place: Place) -> str:
 
 def read_table(file: InputFile, required: Sequence[str], aliases: Mapping[str, str] | None = None) -> Table:
     """The header is the first row that has the required columns; titles and notes may stand above it."""
+    known = {name: name for name in (*required, *(aliases or {}).values())} | dict(aliases or {})
 
     def names(cells: list[str]) -> list[str]:
-        folded = (re.sub(r"\s+", "_", plain(cell).lower()) for cell in cells)
-        return [(aliases or {}).get(name, name) for name in folded]
+        folded = ("_".join(plain(cell).lower().split()) for cell in cells)
+        return [known.get(name) or known.get(re.sub(r"[\W_]+", "_", name).strip("_"), name) for name in folded]
 
+    if file.data.startswith(b"PAR1"):
+        from hazard.files.table_arrays import parquet_cells
+
+        titles, arrays = parquet_cells(file, MAX_CELLS, MAX_UNPACKED_BYTES)
+        if not arrays or not set(required) <= set(header := names(titles)):
+            raise _no_header(file, (1, names(titles)), required)
+        _check_header(file, (1, header))
+        return _table(file, (1, header), dict(zip(header, arrays, strict=True)), range(2, len(arrays[0]) + 2), {})
+    text = None if file.data.startswith(b"PK\3\4") else file.text()
     nearest: Row = (1, [])
-    for delimiter, rows in _readings(file):
+    likeness, broken = (0, 0), None
+    for delimiter, rows in _readings(file, text):
         notes = {}
-        for line, cells in islice(rows, HEADER_WITHIN):
-            header = names(cells)
-            if note := _NOTE.match(plain(f"{delimiter} ".join(filter(None, cells)))):
-                notes[note[1].lower()] = (note[2], file.place(line))
-            elif set(required) <= set(header) and (len(header) > 1 or delimiter == DELIMITERS[-1]):
-                return _table(file, (line, header), rows, notes, delimiter)
-            elif not header[0].startswith("#") and _likeness(header, required) > _likeness(nearest[1], required):
-                nearest = (line, header)
+        try:
+            for line, cells in islice(rows, HEADER_WITHIN):
+                header = names(cells)
+                if note := _NOTE.match(plain(f"{delimiter} ".join(filter(None, cells)))):
+                    notes[note[1].lower()] = (note[2], file.place(line))
+                    continue
+                if header[0].startswith("#") and (bare := names([cells[0].lstrip("#＃")])[0]) in known:
+                    header[0] = bare  # a header written as a comment
+                if delimiter == " " and header[0].startswith("#"):
+                    continue
+                if set(required) <= set(header) and (len(header) > 1 or delimiter == SHEET):
+                    break
+                own = (len(set(header) & set(required)), len(header) if delimiter != " " else 0)
+                if not header[0].startswith("#") and own > likeness:
+                    nearest, likeness = (line, header), own
+            else:
+                continue
+        except InputError as error:  # perhaps only under this delimiter
+            broken = broken or error
+            continue
+        _check_header(file, (line, header))
+        bulk = _bulk(text, (line, header), delimiter) if text and len(text) > LARGE_BYTES else None
+        columns, lines = bulk or _by_row(file, header, rows, delimiter, text is None)
+        return _table(file, (line, header), columns, lines, notes)
+    raise broken if broken and not likeness[0] else _no_header(file, nearest, required)
+
+
+def _no_header(file: InputFile, nearest: Row, required: Sequence[str]) -> InputError:
     missing = ", ".join(name for name in required if name not in nearest[1])
     found = f" Found: {', '.join(nearest[1])[:200]}." if nearest[1] else ""
-    remedy = f"The header row must name {', '.join(required)}.{found}"
-    raise InputError(f"no column {missing}", remedy, file.place(nearest[0]))
+    remedy = f"The header row must name {', '.join(required) or 'the columns'}.{found}"
+    return InputError(f"no column {missing}" if missing else "no header row", remedy, file.place(nearest[0]))
 
 
-def _likeness(header: list[str], required: Sequence[str]) -> tuple[int, int]:
-    return len(set(header) & set(required)), len(header)
+def _check_header(file: InputFile, head: Row) -> None:
+    if len(head[1]) > MAX_COLUMNS or not any(head[1]):
+        raise InputError(f"a table has 1 to {MAX_COLUMNS:,} named columns", "Check the header.", file.place(head[0]))
+    for name, count in Counter(filter(None, head[1])).items():
+        if count > 1:
+            raise InputError(f"column '{name}' is repeated", "Remove or rename one.", file.place(head[0]))
 
 
-def _readings(file: InputFile) -> Iterator[tuple[str, Iterator[Row]]]:
-    if file.data.startswith(b"PK\3\4"):
-        for rows in _sheets(file):
-            yield DELIMITERS[-1], iter(rows)
-        return
-    text = file.text()
-    for delimiter in DELIMITERS:
-        yield delimiter, _delimited(file, text, delimiter)
+def _readings(file: InputFile, text: str | None) -> Iterator[tuple[str, Iterator[Row]]]:
+    if text is None:
+        from hazard.files.workbooks import read_sheets
+
+        return ((SHEET, iter(rows)) for rows in read_sheets(file, MAX_SHEET_CELLS, MAX_UNPACKED_BYTES))
+    return ((delimiter, _delimited(file, text, delimiter)) for delimiter in DELIMITERS)
 
 
 def _delimited(file: InputFile, text: str, delimiter: str) -> Iterator[Row]:
-    reader, line = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True), 1
+    lines = (found[0] for found in re.finditer(r".*\n|.+", text))
+    if delimiter == " ":
+        lines = (line.strip() + "\n" for line in lines)
+    # A note is free text: a quote that it leaves open must not swallow the rows below.
+    lines = (line.replace('"', "'") if line[0] == "#" and line.count('"') % 2 else line for line in lines)
+    reader, line = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 1
     try:
         for cells in reader:
-            cells = [cell.strip() for cell in cells]
-            if reader.line_num > line and any(cell.count(delimiter) > 1 and "\n" in cell for cell in cells):
+            if reader.line_num > line and any(_swallows_rows(cell, delimiter) for cell in cells):
                 raise csv.Error("a quote is not closed")
-            if any(cells):
+            if any(cells := [cell.strip() for cell in cells]):
                 yield line, cells
             line = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"broken row: {error}", "Check its quotes.", file.place(line)) from None
 
 
-def _sheets(file: InputFile) -> list[list[Row]]:
-    import zipfile
-
-    import openpyxl
-
-    try:
-        if sum(item.file_size for item in zipfile.ZipFile(io.BytesIO(file.data)).infolist()) > MAX_UNPACKED_BYTES:
-            raise ValueError("it unpacks to more than 2 GB")
-        sheets = []
-        for sheet in openpyxl.load_workbook(io.BytesIO(file.data), read_only=True, data_only=True):
-            sheet.reset_dimensions()
-            rows = (["" if cell is None else str(cell).strip() for cell in row] for row in sheet.values)
-            sheets.append([(line, cells) for line, cells in enumerate(rows, 1) if any(cells)])
-        return sheets
-    except Exception as error:  # openpyxl lets through whatever its zip and XML parsers raise
-        raise InputError(f"unreadable workbook: {error}", "Save it again as xlsx or CSV.", file.place()) from None
+def _swallows_rows(cell: str, delimiter: str) -> bool:
+    below = cell.partition("\n")[2]
+    return below.count(delimiter) > 1 or (delimiter in below and below.endswith("\n"))
 
 
-def _table(file: InputFile, head: Row, rows: Iterator[Row], notes: dict, delimiter: str) -> Table:
-    header_line, header = head
-    for name in header:
-        if name and header.count(name) > 1:
-            raise InputError(f"column '{name}' is repeated", "Remove or rename one.", file.place(header_line))
-    columns: dict[str, list[str]] = {name: [] for name in header if name}
+def _bulk(text: str, head: Row, delimiter: str) -> tuple[dict[str, Any], Sequence[int]] | None:
+    from hazard.files.table_arrays import delimited_cells
+
+    (line, header), start = head, 0
+    for _ in range(line):
+        start = text.find("\n", start) + 1 or len(text)
+    if delimiter == " " or not all(header[1:]) or text.count('"', 0, start) % 2:
+        return None
+    if (read := delimited_cells(text[start:].rstrip("\n").encode(), delimiter, len(header))) is None:
+        return None
+    return dict(zip(header, read[0], strict=True)), array("q", (read[1] + line + 1).tobytes())
+
+
+def _by_row(
+    file: InputFile, header: list[str], rows: Iterator[Row], delimiter: str, ragged: bool
+) -> tuple[dict[str, Any], Sequence[int]]:
     width, lines = max(i for i, name in enumerate(header) if name) + 1, []
+    columns: list[list[str]] = [[] for _ in range(width)]
+    named, most_rows = sum(map(bool, header)), MAX_SHEET_CELLS // width if ragged else MAX_CELLS // width
     for line, cells in rows:
-        if cells[0].startswith("#") and sum(map(bool, cells)) < len(columns):
+        if cells[0].startswith("#") and (sum(map(bool, cells)) < named or cells[0][1:2].isspace() or cells[0] == "#"):
             continue
-        if any(cells[width:]) or (len(cells) < width and not file.data.startswith(b"PK\3\4")):
-            remedy = f"Give every row the header's columns, and quote any value that holds '{delimiter}'."
-            raise InputError(f"the row has {len(cells)} values for {width} columns", remedy, file.place(line))
-        for name, cell in zip(header[:width], cells + [""] * width, strict=False):
-            if name:
-                columns[name].append(cell)
+        if len(cells) != width:
+            if any(cells[width:]) or (len(cells) < width and not ragged):
+                remedy = f"Give every row the header's columns, and quote any value that holds '{delimiter}'."
+                raise InputError(f"the row has {len(cells)} values for {width} columns", remedy, file.place(line))
+            cells += [""] * (width - len(cells))
+        if len(lines) >= most_rows:
+            raise InputError(f"the table has more than {most_rows:,} rows", "Split it.", file.place(line))
+        for column, cell in zip(columns, cells, strict=False):
+            column.append(cell)
         lines.append(line)
+    return dict(zip(header, columns, strict=False)), lines
+
+
+def _table(file: InputFile, head: Row, stored: dict[str, Any], lines: Sequence[int], notes: dict) -> Table:
     if not lines:
-        raise InputError("the table has no rows", "Add at least one below the header.", file.place(header_line))
-    _settle_commas(file, header, columns, lines, delimiter)
-    return Table(file, file.place(header_line), columns, lines, notes)
-
-
-def _settle_commas(
-    file: InputFile, header: list[str], columns: dict[str, list[str]], lines: list[int], delimiter: str
-) -> None:
-    """Turn decimal commas into points. 1,234 is read only where the table's other numbers show what it means."""
-    numeric = {name: cells for name, cells in columns.items() if name != "id" and not name.startswith("name")}
-    if not any("," in cell or "，" in cell for cells in numeric.values() for cell in cells):
-        return
-    clear = [c for cells in (header, *numeric.values()) for c in map(plain, cells) if not _GROUPED.fullmatch(c)]
-    marks = {mark for mark, form in ((",", _COMMA_NUMBER), (".", _POINT_NUMBER)) if any(map(form.fullmatch, clear))}
-    for name, cells in numeric.items():
-        for row, cell in enumerate(map(plain, cells)):
-            if grouped := _GROUPED.fullmatch(cell):
-                if len(marks) != 1 and "," in cell:
-                    cause = f"{name} '{cell}' is ambiguous: the comma may mark decimals or thousands"
-                    raise InputError(cause, "Write it with a decimal point and no grouping.", file.place(lines[row]))
-                if marks == {","} or grouped[1] == ",":
-                    cells[row] = cell.replace("." if marks == {","} else ",", "").replace(",", ".")
-            elif _COMMA_NUMBER.fullmatch(cell):
-                cells[row] = cell.replace(",", ".")
+        raise InputError("the table has no rows", "Add at least one below the header.", file.place(head[0]))
+    stored.pop("", None)
+    table = Table(file, file.place(head[0]), Columns(stored), lines, notes)
+    if not file.data.startswith(b"PAR1"):
+        settle_commas(table.columns, head[1], table.place)
+        if "id" in stored:
+            stored["id"] = [cell[1:] if _GUARDED.match(cell) else cell for cell in table.columns["id"]]
+    return table

@@ -3,9 +3,11 @@
 import codecs
 import hashlib
 import math
+import os
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from hazard.errors import InputError, Place
@@ -18,7 +20,8 @@ MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
+PACKED = {b"\xd0\xcf\x11\xe0": "an old or encrypted Office file", b"\x1f\x8b": "a gzip archive"}
+_NUMBER = r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?"
 _FRACTION = re.compile(rf"({_NUMBER})(?:\s*/\s*({_NUMBER}))?", re.ASCII)
 
 
@@ -31,17 +34,18 @@ class InputFile:
     def read(cls, path: Path, named_at: Place | None = None, max_bytes: int = MAX_BYTES) -> "InputFile":
         try:
             with path.open("rb") as stream:
-                data = b""
-                while len(data) <= max_bytes and (more := stream.read(max(1 << 20, len(data)))):
+                size = os.fstat(stream.fileno()).st_size  # 0 for a pipe, which is read until it proves too long
+                data = stream.read(size) if size <= max_bytes else b""
+                while max(size, len(data)) <= max_bytes and (more := stream.read(max(1 << 20, len(data) - size))):
                     data += more
         except (OSError, ValueError) as error:
             reason = getattr(error, "strerror", None) or error
             raise InputError(f"cannot read {path}: {reason}", "Check the file's name and folder.", named_at) from None
-        if len(data) > max_bytes:
+        if max(size, len(data)) > max_bytes:
             raise InputError(f"the file is larger than {max_bytes / 1e6:g} MB", "Split it.", Place(str(path)))
         return cls(path, data)
 
-    @property
+    @cached_property
     def sha256(self) -> str:
         return hashlib.sha256(self.data).hexdigest()
 
@@ -51,6 +55,9 @@ class InputFile:
     def text(self) -> str:
         """UTF-8 or UTF-16, with or without a byte-order mark, or CP932. Line ends become \\n."""
         head = self.data[:400]
+        for mark, kind in PACKED.items():
+            if head.startswith(mark):
+                raise InputError(f"this is {kind}", "Unpack it, or save it as text or xlsx.", self.place())
         encodings = [name for mark, name in MARKS if head.startswith(mark)][:1] or ["utf-8", "cp932"]
         if len(encodings) > 1 and head.count(0) > len(head) / 8:
             encodings = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
@@ -89,7 +96,7 @@ def number(value: object) -> float:
     found = _FRACTION.fullmatch(plain(str(value)))
     if found and (divisor := float(found[2] or 1)) and math.isfinite(result := float(found[1]) / divisor):
         return result
-    raise ValueError(f"'{value}' is not a number")
+    raise ValueError(f"'{str(value)[:60]}' is not a number")
 
 
 def number_at(value: object, what: str, place: Place | None) -> float:
