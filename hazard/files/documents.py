@@ -55,7 +55,9 @@ def parse(text: str, file: str) -> Any:
     if text.lstrip().startswith("{"):
         text = text.replace("\t", " ")  # JSON may be indented with tabs, and YAML may not
     try:
-        events = yaml.parse(text.replace("\u3000", " "), getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+        events = yaml.parse(
+            text.replace("\u3000", " ").replace("\u00a0", " "), getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+        )
         builder = _Builder(file, events)
         starts = (event for event in events if isinstance(event, yaml.DocumentStartEvent))
         documents = [(builder.place(start), builder.node(next(events), 0)) for start in starts]

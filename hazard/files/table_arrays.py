@@ -1,5 +1,7 @@
 """The table reader's use of Arrow: Parquet files, and the bulk of large delimited ones."""
 
+from typing import TypeAlias
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -8,7 +10,7 @@ from hazard.arrays import Floats, Ints
 from hazard.errors import InputError
 from hazard.files.text import InputFile
 
-Cells = pa.ChunkedArray
+Cells: TypeAlias = pa.ChunkedArray
 
 
 def parquet_cells(file: InputFile, max_cells: int, max_bytes: int) -> tuple[list[str], list[Cells]]:

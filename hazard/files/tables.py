@@ -26,6 +26,7 @@ MAX_CELLS = 200_000_000
 MAX_SHEET_CELLS = 30_000_000  # empty ones included
 MAX_UNPACKED_BYTES = 2_000_000_000
 LARGE_BYTES = 500_000  # from here, Arrow repays its import
+REMARKS = ("remark", "remarks", "note", "notes", "comment", "comments", "備考")  # columns that are passed over
 BLANKS = ("", "-", "--", "nan", "na", "n/a", "#n/a", "null", "none", "不明")
 _GUARDED = re.compile(r"'[=+\-@＝＋－＠]")  # as our CSV files keep a name from being run as a formula
 _NOTE = re.compile(r"#\s*(name|source|standing(?: of [\w.]+)?)\s*:\s*(.*)", re.IGNORECASE | re.DOTALL)
@@ -49,8 +50,8 @@ class Table:
         if not isinstance(stored := self.columns.stored[column], list):
             from hazard.files.table_arrays import floats
 
-            if (values := floats(stored, blank)) is not None:
-                return values
+            if (in_bulk := floats(stored, blank)) is not None:
+                return in_bulk
         cells = self.columns[column]
         try:
             if "_" not in "".join(cells) and np.isfinite(values := np.array(cells, float)).all():
@@ -198,7 +199,8 @@ def _bulk(text: str, head: Row, delimiter: str) -> tuple[dict[str, Any], Sequenc
 def _by_row(
     file: InputFile, header: list[str], rows: Iterator[Row], delimiter: str, ragged: bool
 ) -> tuple[dict[str, Any], Sequence[int]]:
-    width, lines = max(i for i, name in enumerate(header) if name) + 1, []
+    width = max(i for i, name in enumerate(header) if name) + 1
+    lines: list[int] = []
     columns: list[list[str]] = [[] for _ in range(width)]
     named, most_rows = sum(map(bool, header)), MAX_SHEET_CELLS // width if ragged else MAX_CELLS // width
     for line, cells in rows:
@@ -220,7 +222,7 @@ def _by_row(
 def _table(file: InputFile, head: Row, stored: dict[str, Any], lines: Sequence[int], notes: dict) -> Table:
     if not lines:
         raise InputError("the table has no rows", "Add at least one below the header.", file.place(head[0]))
-    stored.pop("", None)
+    stored = {name: cells for name, cells in stored.items() if name and name not in REMARKS}
     table = Table(file, file.place(head[0]), Columns(stored), lines, notes)
     if not file.data.startswith(b"PAR1"):
         settle_commas(table.columns, head[1], table.place)

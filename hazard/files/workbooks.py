@@ -38,7 +38,8 @@ def read_sheets(file: InputFile, max_cells: int, max_bytes: int) -> list[list[tu
                     )
         return sheets
     except Exception as error:  # openpyxl lets through whatever its zip and XML parsers raise
-        raise InputError(f"unreadable workbook: {error}", "Save it again as xlsx or CSV.", file.place()) from None
+        remedy = "Save it again as xlsx or CSV; if it is a zip archive, unpack it."
+        raise InputError(f"unreadable workbook: {error}", remedy, file.place()) from None
 
 
 def _show_formulas(sheet: Any, rows: dict[int, list[str]]) -> None:

@@ -68,6 +68,7 @@ SPELLINGS = {
     "case and units": TEXT.replace("id,name,length_km", "ID,Name,Length (km)"),
     "title": 'Faults, by "length"\n\n' + TEXT,
     "open quote in a note": '# source: a,"b\n' + TEXT,
+    "remarks": TEXT.replace("\n", ",備考\n"),
     "commented header": "#" + TEXT,
     "xlsx": workbook(
         [["cover"]], [["Faults"], [], ["id", "name", "length_km"], ["f1", "柏崎", 31.5], ["f2", "b", 1200]]
