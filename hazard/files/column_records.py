@@ -8,13 +8,15 @@ import numpy as np
 
 from hazard.arrays import Floats
 from hazard.errors import InputError, Place
-from hazard.files.tables import HEADER_WITHIN, standing_of
+from hazard.files.tables import HEADER_WITHIN, _sheets, standing_of
 from hazard.files.text import InputFile, number, number_at, plain
 from hazard.files.traces import GAL_PER_UNIT, Trace, direction_of, settle_unit, time_step, unit_name
 
-TIME_NAMES = ("time", "t", "sec", "seconds", "時間", "時刻", "経過時間")
+TIME_NAMES = ("time", "t", "s", "sec", "seconds", "時間", "時刻", "経過時間")
 SECONDS_PER_UNIT = {"s": 1.0, "秒": 1.0, "ms": 1e-3}
-JITTER = 0.02  # of a step: the rounding of printed times
+UNITS = (*GAL_PER_UNIT, *SECONDS_PER_UNIT)
+JITTER = 0.02  # of a step, allowed for the rounding of printed times
+_INTEGRAL = re.compile("vel|dis|速度|変位")
 _BRACKETED = re.compile(r"(.*?)[\s_]*[(\[](.*)[)\]]")
 _SUFFIXED = re.compile(r"(?:(.*?)[_ ])?((?:[a-z]+[_/]s(?:ec)?[_/^]?[2s]?)|[a-z]+)")
 _NOT_FINITE = ("nan", "inf", "-inf", "+inf", "-nan", "infinity", "-infinity", "#n/a", "na", "null")
@@ -43,32 +45,68 @@ def numeric_rows(file: InputFile, lines: list[str]) -> NumericRows:
     def cells(text: str) -> list[str]:
         return split(text if delimiter == "," else text.replace(",", "."))
 
-    first = next((i for i, (_, text) in enumerate(content[:HEADER_WITHIN]) if _is_data(cells(text))), None)
+    usual = len(cells(content[len(content) // 2][1])) if content else 0
+    first = next((i for i, (_, text) in enumerate(content[:HEADER_WITHIN]) if _is_data(cells(text), usual)), None)
     if first is None:
         remedy = "Give K-NET, KiK-net, JMA CSV, PEER AT2, or columns of numbers."
         raise InputError("no accelerations were found", remedy, file.place())
     numbers, rows = [line for line, _ in content[first:]], [cells(text) for _, text in content[first:]]
-    above = [text for line, text in (content[:first] or filled) if line < numbers[0]][-1:]
-    header = [name.strip() for text in above for name in split(re.sub(r" +(?=[(\[])", "", text.lstrip("# ")))]
+    above = [text.lstrip("# ") for line, text in (content[:first] or filled) if line < numbers[0]][-2:]
     width = len(rows[0])
-    if not delimiter and width == 1 and first and header != above:
-        header = above
-    if delimiter == "," and width == 2 and len(header) != 2 and not re.search(r"\.|, |,-", sample):
+    headings = [split(re.sub(r" +(?=[(\[])", "", text)) if width > 1 or delimiter else [text] for text in above]
+    header, named = _header(headings, width), [name_and_unit(cell)[0] for cells in headings[-1:] for cell in cells]
+    if len(named) > width and all(name in TIME_NAMES or _direction(name) for name in named):
+        cause = f"the row has {width} values for {len(named)} columns"
+        raise InputError(cause, "Give every column its values, or remove its name.", file.place(numbers[0]))
+    if delimiter == "," and width == 2 and not header and not re.search(r"\.|, |,-", sample):
         cause = "the commas may mark decimals or part two columns"
         raise InputError(cause, "Write decimal points, or name both columns.", file.place(numbers[0]))
     for line, row in zip(numbers, rows, strict=True):
         if len(row) != width:
             remedy = "The record is truncated, or its components differ in length: give every row every column."
             raise InputError(f"the row has {len(row)} values for {width} columns", remedy, file.place(line))
-    return NumericRows(header if len(header) == width else [], _values(file, rows, numbers).T, numbers)
+    kept = _wanted(header) or list(range(width))
+    return NumericRows([header[i] for i in kept if header], _values(file, rows, numbers, kept).T, numbers)
+
+
+def _header(above: list[list[str]], width: int) -> list[str]:
+    """The line above the numbers, if it names every column; the line before that too, if the last gives units."""
+    above = [[cell.strip() for cell in cells] for cells in above]
+    if not above or len(above[-1]) != width:
+        return []
+    units = [cell.strip("()[]") for cell in above[-1]]
+    if len(above) == 2 and len(above[0]) == width and any(unit_name(unit) in UNITS for unit in units):
+        return [
+            name if name_and_unit(name)[1] and unit_name(unit) not in UNITS else f"{name_and_unit(name)[0]}({unit})"
+            for name, unit in zip(above[0], units, strict=True)
+        ]
+    return above[-1]
+
+
+def _wanted(header: list[str]) -> list[int]:
+    """Columns of velocity and displacement are passed over; so is every other, where NS, EW and UD are all named."""
+    names = [name_and_unit(heading)[0] for heading in header]
+    complete = {"ns", "ew", "ud"} <= set(map(_direction, names))
+    wanted = [
+        i
+        for i, name in enumerate(names)
+        if (i == 0 or name in TIME_NAMES or _direction(name) if complete else not _INTEGRAL.match(name))
+    ]
+    return wanted if any(names[i] not in TIME_NAMES for i in wanted) else []
+
+
+def workbook_lines(file: InputFile) -> list[str]:
+    """The longest sheet, as lines of text."""
+    rows = dict(sorted([[], *_sheets(file)], key=len)[-1])
+    return [";".join(rows.get(line, [])) for line in range(1, max(rows, default=0) + 1)]
 
 
 def _is_comment(text: str) -> bool:
     return text.startswith("#") and not text.upper().startswith(("#N/A", "#DIV/0", "#VALUE", "#REF", "#NUM"))
 
 
-def _is_data(cells: list[str]) -> bool:
-    """A row that starts with a number and is at least half numbers; so a damaged first row is not taken for a title."""
+def _is_data(cells: list[str], usual: int) -> bool:
+    """Mostly numbers; or half numbers and of the usual width, so that a damaged first row is not taken for a title."""
 
     def numeric(cell: str) -> bool:
         try:
@@ -77,18 +115,19 @@ def _is_data(cells: list[str]) -> bool:
             return cell.strip().lower() in _NOT_FINITE
         return True
 
-    cells = [cell for cell in cells[:20] if cell.strip()]
-    return bool(cells) and numeric(cells[0]) and 2 * sum(map(numeric, cells)) > len(cells)
+    surplus = 2 * sum(map(numeric, cells[:20])) - len(cells[:20])
+    return bool(cells) and (surplus >= 0 if len(cells) == usual else surplus > 0 and numeric(cells[0]))
 
 
-def _values(file: InputFile, rows: list[list[str]], lines: list[int]) -> Floats:
+def _values(file: InputFile, rows: list[list[str]], lines: list[int], kept: list[int]) -> Floats:
+    chosen = rows if len(kept) == len(rows[0]) else [[row[i] for i in kept] for row in rows]
     try:
-        if np.isfinite(values := np.array(rows, float)).all():
+        if np.isfinite(values := np.array(chosen, float)).all():
             return values
     except ValueError:
         pass
     return np.array([
-        [number_at(cell.strip(), f"column {column}", file.place(line)) for column, cell in enumerate(row, 1)]
+        [number_at(row[i].strip(), f"column {i + 1}", file.place(line)) for i in kept]
         for line, row in zip(lines, rows, strict=True)
     ])  # fmt: skip
 
@@ -99,7 +138,7 @@ def name_and_unit(heading: str) -> tuple[str, str | None]:
     if found := _BRACKETED.fullmatch(heading):
         return found[1], found[2]
     found = _SUFFIXED.fullmatch(heading)
-    if found and (unit_name(found[2]) in (*GAL_PER_UNIT, *SECONDS_PER_UNIT) or "/" in unit_name(found[2])):
+    if found and (unit_name(found[2]) in UNITS or "/" in unit_name(found[2])):
         return found[1] or heading, found[2]
     return heading, None
 
@@ -107,17 +146,19 @@ def name_and_unit(heading: str) -> tuple[str, str | None]:
 def even_step(time_s: Floats, place_of: Callable[[int], Place]) -> float:
     if len(time_s) < 2:
         raise InputError("the record has one sample", "Give the whole record.", place_of(0))
-    steps = np.diff(time_s)
+    steps, index = np.diff(time_s), np.arange(len(time_s)) - (len(time_s) - 1) / 2
     usual = time_step(float(np.median(steps)), place_of(1))
-    dt_s = (time_s[-1] - time_s[0]) / len(steps)
-    uneven = np.abs(steps - usual) > 5 * JITTER * usual
-    if not uneven.any():
-        uneven = np.abs(time_s - time_s[0] - dt_s * np.arange(len(time_s)))[1:] > 5 * JITTER * usual
-    if uneven.any():
-        row = int(uneven.argmax())
+    dt_s = float(index @ (time_s - time_s[0]) / (index @ index))
+    # Times at 128 Hz printed to the millisecond are even, though their differences are not.
+    places = (10.0**-d for d in range(2, 6) if np.abs(time_s - time_s.round(d)).max() < 1e-9)
+    last_place = next((size for size in places if size < usual / 4), 0.0)
+    off_line = np.abs(time_s - time_s.mean() - dt_s * index)
+    if not (off_line <= max(JITTER * usual, 0.6 * last_place)).all():
+        odd = np.abs(steps - usual) > max(JITTER * usual, 1.1 * last_place)
+        row = int(odd.argmax() if odd.any() else np.abs(steps - usual).argmax())
         cause = f"uneven time steps: {time_s[row + 1]:g} s follows {time_s[row]:g} s, and the usual step is {usual:g} s"
         raise InputError(cause, "Resample the record at one step.", place_of(row + 1))
-    return float(f"{dt_s:.9g}")
+    return float(f"{dt_s:.7g}")
 
 
 def read_columns(file: InputFile, lines: list[str], unit: str | None, dt_s: float | None) -> list[Trace]:
