@@ -51,8 +51,10 @@ def magnitude_rates(
             raise InputError(f"no earthquake lies between {m_min:g} and {m_max:g}", "Correct the magnitudes.")
         magnitudes, shares = distributions.centres(edges), mass(edges) / total
         every = distributions.centres(fine), mass(fine) / total  # events below m_min release moment too
-    if spec.rate is not None or spec.mean_interval_yr is not None:
-        rate = 1 / spec.mean_interval_yr if spec.mean_interval_yr else spec.rate
+    if spec.mean_interval_yr is not None:
+        rate = 1 / spec.mean_interval_yr
+    elif spec.rate is not None:
+        rate = spec.rate
     else:
         rate = _slip_m_yr(spec, entries) / _mean_slip_m(spec, entries, ruptures, line, *every)
     return magnitudes, shares * rate * spec.rate_factor

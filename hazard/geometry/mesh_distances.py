@@ -32,7 +32,7 @@ class MeshView:
         """To the surface projection: the nearest of the window's cells, or of its edges if it has no cells."""
         out = np.empty((len(self.sites), len(windows)))
         for cell, own in _groups(np.minimum(windows[:, 2:] - 1, 1)):
-            out[:, own] = self._least(("cells", *cell), windows[own] - [0, 0, *cell])
+            out[:, own] = self._least(("cells", *cell), windows[own] - np.array([0, 0, *cell], np.int64))
         return out
 
     def rx_km(self, windows: Ints) -> Floats:

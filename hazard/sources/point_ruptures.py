@@ -101,7 +101,7 @@ class PointRuptures(Ruptures):
             radius_km = np.minimum(layout["half_diagonal_km"][:, self._count - 1], request.max_km[which] / 2)
             far = epicentral_km > (self.averaged_beyond_km + radius_km).repeat(kinds)[:, None]
             counted &= far == np.tile(np.arange(kinds) == self._count, len(which))[:, None]
-        weights = (counted * (own["weight"][:, None] * shares)).reshape(len(local), -1)
+        weights = np.where(counted, own["weight"][:, None] * shares, 0.0).reshape(len(local), -1)
         inputs = {name: values.reshape(len(local), -1) for name, values in found.items()}
         inputs |= {name: own[name].repeat(local.shape[2])[None] for name in request.wanted & own.keys()}
         return Batch(which.repeat(kinds * local.shape[2]), weights, inputs)
