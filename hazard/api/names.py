@@ -5,6 +5,7 @@ from hazard.files.columns import arrow_table
 from hazard.files.documents import read_document
 from hazard.files.record import run_record
 from hazard.files.shipped import FOLDERS, find, shipped_names
+from hazard.files.tables import read_table
 from hazard.files.text import InputFile
 from hazard.ground_motion.registry import model_class, model_names
 from hazard.sources.magnitude_relations import RELATIONS
@@ -12,12 +13,14 @@ from hazard.sources.magnitude_relations import RELATIONS
 
 def list_names() -> Result:
     """The names that commands and tree files accept: the table `names`, with `kind`, `name` and `description`."""
-    rows = [
-        (kind, name, str(read_document(InputFile.read(find(kind, name))).get("title", "")))
-        for kind in FOLDERS
-        for name in shipped_names(kind)
-    ]
+    rows = [(kind, name, _title(InputFile.read(find(kind, name)))) for kind in FOLDERS for name in shipped_names(kind)]
     rows += [("model", name, model_class(name).reference) for name in model_names()]
     rows += [("relation", name, str(relation.magnitude.__doc__)) for name, relation in RELATIONS.items()]
     table = arrow_table(dict(zip(("kind", "name", "description"), zip(*rows, strict=True), strict=True)))
     return Result({"names": table}, run_record("list", {}, []))
+
+
+def _title(file: InputFile) -> str:
+    if file.path.suffix == ".csv":
+        return read_table(file, ["thickness_m"]).provenance("").source
+    return str(read_document(file).get("title", ""))

@@ -7,18 +7,19 @@ from hazard.errors import InputError, Place, unknown
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 DATA = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent  # installed, or a checkout
-FOLDERS = {"site": DATA / "sites", "tree": DATA / "logic_trees"}
+FOLDERS = {"site": DATA / "sites", "tree": DATA / "logic_trees", "column": DATA / "sites" / "columns"}
+SUFFIXES = {"column": ".csv"}  # the rest are YAML
 CATALOGS = DATA / "catalogs"
 
 
 def shipped_names(kind: str) -> list[str]:
-    return sorted(path.stem for path in FOLDERS[kind].glob("*.yaml"))
+    return sorted(path.stem for path in FOLDERS[kind].glob("*" + SUFFIXES.get(kind, ".yaml")))
 
 
 def find(kind: str, name: str | Path, named_at: Place | None = None) -> Path:
     """A bare name is a shipped one; anything else is a path, relative to the file that names it."""
     if isinstance(name, str) and name in shipped_names(kind):
-        return FOLDERS[kind] / f"{name}.yaml"
+        return FOLDERS[kind] / (name + SUFFIXES.get(kind, ".yaml"))
     path = _beside(name, named_at)
     if os.path.isfile(path):
         return path

@@ -1,0 +1,105 @@
+"""hazard soil, hazard liquefaction"""
+
+from typing import TYPE_CHECKING, Any
+
+from hazard.cli import motion, options
+from hazard.cli.command import Command, aligned, records
+from hazard.cli.options import REQUIRED, argument, option
+
+if TYPE_CHECKING:
+    from hazard.api.result import Result
+
+MOST_LAYERS = 60
+
+
+def soil_values(result: "Result") -> dict[str, Any]:
+    return motion.values(result) | {"layers": records(result, "layers")}
+
+
+def soil_lines(result: "Result") -> list[str]:
+    """Each layer is shown for the component that strains it most."""
+    worst = {row["layer"]: row for row in sorted(records(result, "layers"), key=lambda row: row["peak_strain"])}
+    rows = [
+        [number, row["soil"], row["top_m"], row["vs_m_s"], 100 * row["peak_strain"], row["g_ratio"], row["damping"],
+         ", ".join(["not converged"] * (not row["converged"]) + ["past range"] * row["beyond_range"])]
+        for number, row in sorted(worst.items())
+    ]  # fmt: skip
+    header = ["Layer", "Soil", "Top (m)", "Vs (m/s)", "Peak strain (%)", "G/G0", "Damping", ""]
+    return [*_table(header, rows), "", "At the surface", *motion.lines(result)]
+
+
+def liquefaction_values(result: "Result") -> dict[str, Any]:
+    return records(result, "liquefaction")[0] | {"layers": records(result, "layers")}
+
+
+def liquefaction_lines(result: "Result") -> list[str]:
+    found = liquefaction_values(result)
+    rows = [
+        [*(row[key] for key in ("layer", "soil", "depth_m", "spt_n", "r", "l", "fl")),
+         "" if row["status"] == "assessed" else row["status"]]
+        for row in found["layers"]
+    ]  # fmt: skip
+    header = ["Layer", "Soil", "Depth (m)", "N", "R", "L", "FL", ""]
+    return [*_table(header, rows), f"PL {found['pl']:.1f}: {found['class']} risk of liquefaction."]
+
+
+def _table(header: list[str], rows: list[list[Any]]) -> list[str]:
+    rest = [f"... and {len(rows) - MOST_LAYERS} more layers"] * (len(rows) > MOST_LAYERS)
+    return [*aligned([header, *rows[:MOST_LAYERS]], left=2), *rest]
+
+
+COLUMN = argument("column", str, "A shipped column, a table of layers, or boring-exchange XML.", "COLUMN")
+MOTION_HELP = "The record under the column. Repeat it, or use commas, for a file per component."
+WATER_TABLE = option("water_table", float, "Its depth. Default: the column's own.", "METRES")
+EDITION = option("edition", int, "Of the highway-bridge specifications: 2012 or 2017 (default).", "YEAR")
+ITERATION = [
+    *option("tolerance", float, "The relative change of G and damping that counts as converged. Default: 0.001.", "X"),
+    *option("max_iterations", int, "Default: 200.", "N"),
+]
+ANALYSIS = [
+    *option("scale", float, "Multiply the record by this.", "X"),
+    *option("method", str, "linear, eql (default), frequency (Kausel-Assimaki) or yoshida (Yoshida-Suetomi).", "NAME"),
+    *option("input", str, "The record is outcrop motion (default), or within, at the top of the half-space.", "NAME"),
+    *option("max_thickness", float, "Cut thicker layers into equal parts.", "METRES"),
+    *option("strain_ratio", float, "Effective over peak strain. Default: 0.65; 1 for frequency and yoshida.", "X"),
+    *ITERATION,
+    *motion.RECORD,
+]
+
+COMMANDS = [
+    Command(
+        "soil",
+        "soil.soil_response",
+        "Carry a record up a soil column. It gives the surface motion, the transfer function, and strain, "
+        "stiffness and damping by layer.",
+        "example-alluvium --motion bedrock.csv --method eql",
+        [
+            *COLUMN,
+            *option("motion", list[str], MOTION_HELP, "FILE", REQUIRED),
+            *option("periods", str, "Periods in seconds, comma-separated. Default: 0.02 to 10.", "LIST"),
+            *WATER_TABLE,
+            *ANALYSIS,
+            *options.OUTPUT,
+        ],
+        soil_lines,
+        soil_values,
+    ),
+    Command(
+        "liquefaction",
+        "soil.liquefaction",
+        "FL by depth, and PL, by the highway-bridge method.",
+        "example-alluvium --water-table 1.5 --pga 300",
+        [
+            *COLUMN,
+            *WATER_TABLE,
+            *option("pga", float, "Peak acceleration at the surface.", "GAL"),
+            *option("motion", list[str], MOTION_HELP, "FILE"),
+            *EDITION,
+            *option("motion_type", int, "1 (default): plate boundary, many cycles. 2: inland, few.", "N"),
+            *ANALYSIS,
+            *options.OUTPUT,
+        ],
+        liquefaction_lines,
+        liquefaction_values,
+    ),
+]

@@ -1,0 +1,34 @@
+"""A user's table of stiffness and damping against strain."""
+
+from pathlib import Path
+
+import numpy as np
+
+from hazard.errors import InputError, Place
+from hazard.files.tables import read_table
+from hazard.files.text import InputFile
+from hazard.provenance import Provenance
+from hazard.soil.curves import MAX_DAMPING, Tabulated
+
+MAX_BYTES = 5_000_000
+COLUMNS = ("strain", "g_ratio", "damping")
+ALIASES = dict.fromkeys(("g/g0", "g/gmax", "g_g0", "g_gmax", "g_over_g0", "modulus_ratio", "mod_reduc"), "g_ratio")
+ALIASES |= {"shear_strain": "strain", "gamma": "strain", "h": "damping", "damping_ratio": "damping"}
+
+
+def read_curves(path: Path, named_at: Place | None = None) -> tuple[Tabulated, Provenance]:
+    table = read_table(InputFile.read(path, named_at, MAX_BYTES), COLUMNS, ALIASES)
+    strain, g_ratio, damping = map(table.numbers, COLUMNS)
+    if len(strain) < 2:
+        raise InputError("a curve needs two rows or more", "Add a row.", table.place(0))
+    fractions = "Give fractions, not percent."
+    for faulty, cause, remedy in (
+        ((strain <= 0) | (strain > 0.5), "strain must be above 0 and at most 0.5", fractions),
+        ((g_ratio < 1e-6) | (g_ratio > 1), "g_ratio must be above 0 and at most 1", fractions),
+        ((damping < 0) | (damping >= MAX_DAMPING), f"damping must be from 0 to below {MAX_DAMPING}", fractions),
+        (np.append(False, strain[1:] <= strain[:-1] * (1 + 1e-9)), "strain does not increase", "Sort the rows by it."),
+        (np.append(False, np.diff(g_ratio) > 0), "g_ratio rises with strain", "Soil softens: check the columns."),
+    ):
+        if faulty.any():
+            raise InputError(cause, remedy, table.place(int(faulty.argmax())))
+    return Tabulated(tuple(strain), tuple(g_ratio), tuple(damping)), table.provenance(f"curves {path.stem}")

@@ -1,0 +1,1 @@
+"""Soil columns: their response to shaking, and liquefaction."""

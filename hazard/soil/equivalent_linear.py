@@ -1,0 +1,183 @@
+"""One component of motion through a column: stiffness and damping are iterated until they fit the strain."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy import fft
+
+from hazard.arrays import Bools, Floats
+from hazard.errors import InputError, Place, unknown
+from hazard.motion.measures import fft_size
+from hazard.provenance import Provenance
+from hazard.soil import strain_spectra
+from hazard.soil.column import Column
+from hazard.soil.curves import CurveSet
+from hazard.soil.waves import Complexes, propagate, slowness_of
+
+METHODS = ("linear", "eql", "frequency", "yoshida")
+INPUTS = ("outcrop", "within")
+STRAIN_RANGE = 0.01  # the peak strain up to which equivalent-linear results are commonly trusted
+LINEAR_RANGE = 0.8  # of G: a soil that would soften below this is not linear
+STRESS_DEPTH_M = 21
+RINGING_PERIODS = 40  # of silence after the record, so that the column's ringing does not wrap round to the start
+MAX_VALUES = 20_000_000  # layers times samples
+SETTLE_AFTER = 10  # iterations
+YOSHIDA = Provenance("Yoshida and Suetomi's strain spectrum", "recalled", "Yoshida et al. (2002): m = 2, fe = 15 Hz")
+
+
+@dataclass(frozen=True)
+class Analysis:
+    method: str = "eql"
+    input: str = "outcrop"  # or within: at the top of the half-space, under the column
+    tolerance: float = 1e-3  # the relative change of G and of damping at which a layer has converged
+    max_iterations: int = 200
+    strain_ratio: float | None = None  # effective over peak strain: by default 0.65, or 1 where it varies with frequency
+
+    def __post_init__(self) -> None:
+        if self.method not in METHODS:
+            raise unknown("method", self.method, METHODS, Place("--method"))
+        if self.input not in INPUTS:
+            raise unknown("kind of input", self.input, INPUTS, Place("--input"))
+        for option, value, low, high in (
+            ("--tolerance", self.tolerance, 1e-12, 0.5),
+            ("--max-iterations", self.max_iterations, 1, 10_000),
+            ("--strain-ratio", self.ratio, 0.01, 1),
+        ):
+            if not low <= value <= high:
+                raise InputError(f"{value:g} is out of range", f"Give {low:g} to {high:g}.", Place(option))
+
+    @property
+    def ratio(self) -> float:
+        return (0.65 if self.method in ("linear", "eql") else 1.0) if self.strain_ratio is None else self.strain_ratio
+
+    @property
+    def inputs(self) -> list[Provenance]:
+        return [YOSHIDA] if self.method == "yoshida" else []
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """Values by layer are at its middle. Where G and damping vary with frequency, they are those at the lowest."""
+
+    surface_gal: Floats  # longer than the input, by the silence added
+    frequency_hz: Floats
+    transfer: Complexes  # surface over input
+    peak_strain: Floats
+    effective_strain: Floats  # G and damping lie on the curves here, unless the method is linear
+    g_ratio: Floats
+    damping: Floats
+    change: Floats  # relative, between these G and damping and those that gave the motion
+    converged: Bools
+    beyond_range: Bools
+    iterations: int
+    stress_depth_m: Floats  # the middles of the layers, cut into metres near the surface
+    stress_kpa: Floats  # peak shear stress there
+
+
+def solve(column: Column, acc_gal: Floats, dt_s: float, analysis: Analysis) -> Solution:
+    system = _System(column, acc_gal, dt_s, analysis.input == "within")
+    layers, linear = len(column.layers), analysis.method == "linear"
+    if linear:
+        strain, change, iterations = np.zeros((layers, 1)), np.zeros(layers), 0
+        peak = system.shake(system.curves.at(strain))
+    else:
+        strain = system.peak_velocity_m_s() / system.vs_m_s
+        if analysis.method != "eql":
+            strain = _iterate(system, strain, Analysis(tolerance=max(analysis.tolerance, 0.01)))[0]
+        strain, peak, change, iterations = _iterate(system, strain, analysis)
+    used, effective = system.curves.at(strain), analysis.ratio * peak
+    depth_m, stress_kpa, transfer = system.stresses(used)
+    surface_gal = fft.irfft(transfer * system.spectrum, system.samples)
+    if not (np.isfinite(surface_gal).all() and np.isfinite(peak).all()):
+        raise InputError("the column's response is unbounded", "Give its layers some damping, or use outcrop input.")
+    compatible = system.curves.at(effective[:, None])[:, :, 0]
+    beyond = (peak > STRAIN_RANGE) | (effective > system.curves.last_strain())
+    if linear:
+        beyond |= compatible[0] < LINEAR_RANGE * used[0, :, 0]
+    g_ratio, damping = used[:, :, 0] if linear else compatible
+    return Solution(
+        surface_gal, system.frequency_hz, transfer, peak, effective, g_ratio, damping, change,
+        change <= analysis.tolerance, beyond, iterations, depth_m, stress_kpa,
+    )  # fmt: skip
+
+
+def _iterate(system: "_System", strain: Floats, analysis: Analysis) -> tuple[Floats, Floats, Floats, int]:
+    """The effective strain last used, the peak strain that it gave, what is left of the change, and the count."""
+    properties, last_step, weight = system.curves.at(strain), np.zeros(len(strain)), np.ones((len(strain), 1))
+    shape = np.ones((len(strain), 1))
+    for iteration in range(1, analysis.max_iterations + 1):
+        peak = system.shake(properties)
+        if analysis.method == "frequency":
+            shape = strain_spectra.kausel_assimaki(np.abs(system.strain), system.frequency_hz)
+        elif analysis.method == "yoshida" and iteration <= SETTLE_AFTER:  # later, the peak could hop between cycles
+            peak_hz = strain_spectra.peak_frequency_hz(system.histories, system.dt_s)
+            shape = strain_spectra.yoshida_suetomi(peak_hz, system.frequency_hz)
+        wanted = analysis.ratio * peak[:, None] * shape
+        following = system.curves.at(wanted)
+        change = (np.abs(following - properties) / np.maximum(following, 1e-12)).max(axis=(0, 2))
+        if not change.max() > analysis.tolerance or iteration == analysis.max_iterations:
+            break
+        if iteration > SETTLE_AFTER:  # a layer that swings to and fro takes shorter steps
+            step = wanted[:, 0] - strain[:, 0]
+            weight[:, 0] = np.clip(weight[:, 0] * np.where(step * last_step < 0, 0.6, 1.3), 0.1, 1)
+            wanted, last_step = strain + weight * (wanted - strain), step
+            following = system.curves.at(wanted)
+        strain, properties = wanted, following
+    return strain, peak, change, iteration
+
+
+class _System:
+    """A column and an input spectrum, with the work space that every iteration uses again."""
+
+    def __init__(self, column: Column, acc_gal: Floats, dt_s: float, within: bool) -> None:
+        silence_s = min(RINGING_PERIODS * column.period_s, 300.0)
+        self.samples, layers = fft_size(len(acc_gal) + 8 + int(silence_s / dt_s)), len(column.layers)
+        if self.samples * (layers + STRESS_DEPTH_M) > MAX_VALUES:
+            cause = f"{layers} layers and {self.samples:,} samples would take too much memory"
+            raise InputError(cause, "Use fewer layers, or a shorter or coarser record.")
+        self.column, self.dt_s, self.within = column, dt_s, within
+        self.spectrum, self.frequency_hz = fft.rfft(acc_gal, self.samples), fft.rfftfreq(self.samples, dt_s)
+        self.thickness_m, self.density = column.values("thickness_m"), column.densities_g_cm3()
+        self.vs_m_s, stress_kpa, base = column.values("vs_m_s")[:, None], column.mean_stress_kpa(), column.half_space
+        self.curves = CurveSet.of([layer.curves for layer in column.layers], stress_kpa)
+        elastic = CurveSet.of([base.curves], stress_kpa[-1:]).at(np.zeros((1, 1)))
+        self.base_impedance = complex(base.density_g_cm3 / slowness_of(np.array(base.vs_m_s), *elastic)[0, 0])
+        self.strain = np.empty((layers, len(self.spectrum)), complex)
+        self.histories = np.empty((layers, self.samples))
+
+    def peak_velocity_m_s(self) -> float:
+        velocity = np.append(0, self.spectrum[1:] / (2j * np.pi * self.frequency_hz[1:]))
+        return float(np.abs(fft.irfft(velocity, self.samples)).max()) / 100
+
+    def shake(self, properties: Floats) -> Floats:
+        """The peak strain of each layer, with this G/G0 and damping."""
+        self._propagate(self.thickness_m, self.density, slowness_of(self.vs_m_s, *properties), self.spectrum, self.strain)
+        return _peaks(fft.irfft(self.strain, self.samples, out=self.histories))
+
+    def stresses(self, properties: Floats) -> tuple[Floats, Floats, Complexes]:
+        """Depths, the peak shear stress there, and the transfer function."""
+        edges = self.column.edges_m
+        parts = np.clip(np.ceil(np.minimum(edges[1:], STRESS_DEPTH_M) - edges[:-1] - 1e-9), 1, None).astype(int)
+        parts += 1 - parts % 2  # an odd number of slices has one at the layer's middle
+        deep = (edges[1:] > STRESS_DEPTH_M) & (parts > 1)
+        parts[deep] = np.minimum(np.ceil(self.thickness_m[deep]).astype(int), 4 * STRESS_DEPTH_M) | 1
+        layer = np.repeat(np.arange(len(parts)), parts)
+        thickness_m, density = (self.thickness_m / parts)[layer], self.density[layer]
+        slowness = slowness_of(self.vs_m_s, *properties)[layer]
+        stress = np.empty((len(layer), len(self.spectrum)), complex)
+        transfer = self._propagate(thickness_m, density, slowness, np.ones_like(self.spectrum), stress)
+        stress *= self.spectrum
+        stress *= density[:, None] / slowness**2  # t/m³ times m²/s² is kPa
+        return np.cumsum(thickness_m) - thickness_m / 2, _peaks(fft.irfft(stress, self.samples)), transfer
+
+    def _propagate(
+        self, thickness_m: Floats, density: Floats, slowness: Complexes, spectrum: Complexes, strain: Complexes
+    ) -> Complexes:
+        step = 2 * np.pi * self.frequency_hz[1]
+        return propagate(thickness_m, density, slowness, self.base_impedance, step, spectrum, self.within, strain)
+
+
+def _peaks(histories: Floats) -> Floats:
+    return np.maximum(histories.max(axis=1), -histories.min(axis=1))
+
+

@@ -1,0 +1,82 @@
+"""A whole record through a column, and what a user must be told about the result."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hazard.arrays import Bools
+from hazard.errors import InputError, Place
+from hazard.motion.waveform import VERTICAL, Waveform
+from hazard.provenance import Provenance
+from hazard.soil.column import Column
+from hazard.soil.equivalent_linear import STRAIN_RANGE, Analysis, Solution, solve
+from hazard.soil.liquefaction import Stress
+
+UNCHANGED_VERTICAL = Provenance("vertical motion unchanged by the soil", "assumed")
+RINGING = 0.05  # of the peak, in the middle of the silence after the record
+
+
+@dataclass(frozen=True, eq=False)
+class Ground:
+    """Each horizontal component is solved on its own."""
+
+    analysis: Analysis
+    waveform: Waveform  # at the surface
+    solutions: dict[str, Solution]
+    ringing: bool
+
+    @property
+    def stress(self) -> Stress:
+        """The larger of the components."""
+        solutions = list(self.solutions.values())
+        return solutions[0].stress_depth_m, np.max([own.stress_kpa for own in solutions], axis=0)
+
+    @property
+    def unconverged(self) -> Bools:
+        """By layer, in any component."""
+        return np.any([~own.converged for own in self.solutions.values()], axis=0)
+
+    @property
+    def beyond_range(self) -> Bools:
+        return np.any([own.beyond_range for own in self.solutions.values()], axis=0)
+
+    @property
+    def peak_strain(self) -> float:
+        return max(float(own.peak_strain.max()) for own in self.solutions.values())
+
+    def warnings(self) -> list[str]:
+        warnings = []
+        if self.unconverged.any():
+            change = max(own.change.max() for own in self.solutions.values())
+            warnings.append(
+                f"Not converged after {self.analysis.max_iterations} iterations, in {_layers(self.unconverged)}: "
+                f"G or damping still changes by {change:.2%}."
+            )
+        if self.beyond_range.any():
+            limit = f"{STRAIN_RANGE:.0%}, or the end of a layer's curves"
+            limit = "where the soil would soften by a fifth" if self.analysis.method == "linear" else limit
+            warnings.append(
+                f"Strain is past the method's range ({limit}) in {_layers(self.beyond_range)}; "
+                f"the largest is {self.peak_strain:.2%}."
+            )
+        if self.ringing:
+            warnings.append("The column still rings long after the record: give it more damping, or outcrop input.")
+        return warnings
+
+
+def shake(column: Column, base: Waveform, analysis: Analysis) -> Ground:
+    if not base.horizontals:
+        raise InputError("the record has no horizontal component", "Give one or two.", Place("--motion"))
+    solutions = {name: solve(column, acc_gal, base.dt_s, analysis) for name, acc_gal in base.horizontals.items()}
+    components = {name: own.surface_gal for name, own in solutions.items()}
+    given, samples = len(base.time_s), len(next(iter(components.values())))
+    late = slice((given + samples) // 2, (given + 3 * samples) // 4 + 1)
+    ringing = any(np.abs(acc[late]).max() > RINGING * np.abs(acc).max() for acc in components.values())
+    if VERTICAL in base.components:
+        components[VERTICAL] = np.pad(base.components[VERTICAL], (0, samples - given))
+    return Ground(analysis, Waveform(base.dt_s, components), solutions, ringing)
+
+
+def _layers(chosen: Bools) -> str:
+    numbers = (np.flatnonzero(chosen) + 1).tolist()
+    return f"layer{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:20]))}{', ...' * (len(numbers) > 20)}"
