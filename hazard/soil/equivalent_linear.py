@@ -19,7 +19,9 @@ INPUTS = ("outcrop", "within")
 STRAIN_RANGE = 0.01  # the peak strain up to which equivalent-linear results are commonly trusted
 LINEAR_RANGE = 0.8  # of G: a soil that would soften below this is not linear
 STRESS_DEPTH_M = 21
-RINGING_PERIODS = 40  # of silence after the record, so that the column's ringing does not wrap round to the start
+# Of silence after the record, so that the column's ringing does not wrap round to the start. Input within the
+# column lets no energy leave through the base.
+RINGING_PERIODS = {False: 30, True: 120}
 MAX_VALUES = 20_000_000  # layers times samples
 SETTLE_AFTER = 10  # iterations
 YOSHIDA = Provenance("Yoshida and Suetomi's strain spectrum", "recalled", "Yoshida et al. (2002): m = 2, fe = 15 Hz")
@@ -130,7 +132,7 @@ class _System:
     """A column and an input spectrum, with the work space that every iteration uses again."""
 
     def __init__(self, column: Column, acc_gal: Floats, dt_s: float, within: bool) -> None:
-        silence_s = min(RINGING_PERIODS * column.period_s, 300.0)
+        silence_s = min(RINGING_PERIODS[within] * column.period_s, 300.0)
         self.samples, layers = fft_size(len(acc_gal) + 8 + int(silence_s / dt_s)), len(column.layers)
         if self.samples * (layers + STRESS_DEPTH_M) > MAX_VALUES:
             cause = f"{layers} layers and {self.samples:,} samples would take too much memory"

@@ -1,6 +1,6 @@
 """Write tests/data/soil/motion.csv and pystrata.json: pystrata's response of five columns at three levels.
 
-Needs pystrata (0.5.4). Nothing of hazard is used: the columns are read here, and pystrata computes the spectra.
+Needs pystrata (0.5.4). Nothing of hazard is used: the columns are read here.
 """
 
 import csv
@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pystrata
+from scipy import signal
 
 DATA = Path(__file__).resolve().parents[1] / "data" / "soil"
 COLUMNS = ("single", "soft", "inverted", "deep", "tabulated")
@@ -79,6 +80,20 @@ def measured(motion, transfer, periods_s=PERIODS_S):
     return 100 * GRAVITY * np.array([motion.calc_peak(transfer), *spectrum])
 
 
+def stepped(motion, transfer):
+    """The spectrum of pystrata's surface motion taken as straight between samples, as PEER takes a record.
+
+    pystrata's own oscillator takes it as band-limited, which gives more where a cycle has few samples.
+    """
+    acc, result = 100 * GRAVITY * motion.calc_time_series(transfer)[:4000], []
+    for period_s in PERIODS_S:
+        omega, parts = 2 * np.pi / period_s, round(max(10 * DT_S / period_s, 1))
+        steps = np.arange(parts * len(acc)) / parts
+        system = ([omega**2], [1, 0.1 * omega, omega**2])
+        result.append(np.abs(signal.lsim(system, np.interp(steps, np.arange(len(acc)), acc), DT_S * steps)[1]).max())
+    return np.array(result)
+
+
 if __name__ == "__main__":
     acc, results = make_motion(), []
     np.savetxt(DATA / "motion.csv", np.c_[DT_S * np.arange(len(acc)), acc], "%g", ",", header="time_s,ns_gal", comments="")
@@ -86,9 +101,10 @@ if __name__ == "__main__":
     cases += [(name, 200, method, "within") for name in ("soft", "deep") for method in ("linear", "eql")]
     for name, level, method, field in cases:
         profile = profile_of(DATA / f"{name}.csv")
-        values = measured(*propagate(profile, level * acc, DT_S, method, field))
+        response = propagate(profile, level * acc, DT_S, method, field, samples=32768 if field == "within" else 8192)
         strains = [float(f"{layer.strain_max:.5g}") for layer in profile[:-1]] if method != "linear" else None
         case = {"column": name, "level_gal": level, "method": method, "input": field}
-        results.append(case | {"gal": values.round(3).tolist(), "peak_strain": strains})
+        case |= {"gal": measured(*response).round(3).tolist(), "stepped_gal": stepped(*response).round(3).tolist()}
+        results.append(case | {"peak_strain": strains})
     cases_text = ",\n".join(map(json.dumps, results))
     (DATA / "pystrata.json").write_text(f'{{"periods_s": {list(PERIODS_S)}, "cases": [\n{cases_text}\n]}}\n')
