@@ -6,10 +6,11 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from hazard.api.arguments import Numbers, Pairs, measures_for, numbers, within
+from hazard.api.arguments import STANDARD_PERIODS_S, Numbers, Pairs, measures_for, numbers, within
 from hazard.api.delivery import Delivery, RunOptions
-from hazard.api.hazard_job import FEW_SITES, HazardJob, compute
-from hazard.api.pictures import hazard_plots, leading_sources
+from hazard.api.hazard_job import HazardJob, compute
+from hazard.api.layers import FEW_SITES
+from hazard.api.pictures import hazard_files, hazard_plots, leading_sources
 from hazard.api.result import Result, Stored
 from hazard.api.study import Name, Study, load_study
 from hazard.files.record import Record
@@ -18,6 +19,7 @@ from hazard.psha.calculation import Calculation, Settings, standard_levels
 from hazard.psha.cells import Cells
 
 STANDARD_FRACTILES = (0.05, 0.16, 0.5, 0.84, 0.95)
+MAP_PERIODS_S = (0.02, 0.2, 1.0)
 STANDARD_POES = (1e-3, 1e-4, 1e-5, 1e-6)  # a year
 
 
@@ -89,7 +91,8 @@ def settings_for(
     with_curves: bool = True,
 ) -> Settings:
     few, refine, years = (len(study.sites) <= FEW_SITES, study.settings["refine"], within(years, "--years", 0, 1e9))
-    measures = measures_for(periods, component, [motion.model for motion in study.model.motions()])
+    models = [motion.model for motion in study.model.motions()]
+    measures = measures_for(periods, component, models, STANDARD_PERIODS_S if few else MAP_PERIODS_S)
     asked = None if levels is None else np.array(numbers(levels, "--levels"))
     per_measure = [standard_levels(m, refine) if asked is None else asked for m in measures]
     if poe is None:  # the standard annual probabilities, over the window
@@ -126,9 +129,12 @@ def deliver(command: str, study: Study, settings: Settings, delivery: Delivery) 
     record = study.record(command, settings.cells.measures, settings_record(settings))
     with compute(job, study.sites, record, delivery) as blocks:
         note_leaders(blocks.tables, record)
-        return delivery.finish(blocks.tables, record, hazard_plots(blocks.tables, record))
+        return delivery.finish(
+            blocks.tables, record, hazard_plots(blocks.tables, record), hazard_files(blocks.tables, record)
+        )
 
 
 def note_leaders(tables: Mapping[str, Stored], record: Record) -> None:
-    if "sources" in tables and "uhs" in tables and (leaders := leading_sources(tables)):
+    one_site = record.get("map", {}).get("sites", 1) == 1
+    if one_site and "sources" in tables and "uhs" in tables and (leaders := leading_sources(tables)):
         record["leading_sources"] = leaders

@@ -10,9 +10,10 @@ import pyarrow as pa
 
 from hazard.api.blocks import Blocks, run_blocks
 from hazard.api.delivery import Delivery
+from hazard.api.layers import FEW_SITES, Layers
 from hazard.errors import InputError
 from hazard.files.hazard_tables import block_tables
-from hazard.files.record import Record
+from hazard.files.record import Record, jsonable
 from hazard.geometry.sites import Sites
 from hazard.psha.calculation import Block, Calculation
 from hazard.psha.integral import Contribution
@@ -20,7 +21,6 @@ from hazard.psha.integral import Contribution
 BLOCK_SITES = 640
 BLOCK_VALUES = 8_000_000  # float64s of end-branch curves in one block
 MAX_SITE_VALUES = 500_000_000
-FEW_SITES = 16  # up to here a job is split by sources, and each source's curves are kept
 SOURCE_TASKS = 64
 
 
@@ -61,6 +61,7 @@ def compute(job: HazardJob, sites: Sites, record: Record, delivery: Delivery) ->
     if len(sites) > min(FEW_SITES, delivery.block_size or job.block_size(len(sites))):
         with run_blocks(_block, job, sites, job.block_size(len(sites)), record, delivery) as blocks:
             _conclude(calculation, blocks.summaries, record)
+            _note_map(blocks, sites, record)
             yield blocks
         return
     with delivery.opened():
@@ -70,7 +71,14 @@ def compute(job: HazardJob, sites: Sites, record: Record, delivery: Delivery) ->
             parts = pool.map(_contributions, (calculation, sites), groups)
         tables, summary = job.results(calculation.block(sites, (part for group in parts for part in group)))
         _conclude(calculation, [summary], record)
-        yield Blocks(dict(tables), [summary])
+        blocks = Blocks(dict(tables), [summary])
+        _note_map(blocks, sites, record)
+        yield blocks
+
+
+def _note_map(blocks: Blocks, sites: Sites, record: Record) -> None:
+    if len(sites) > 1 or record["settings"].get("sites") or record["settings"].get("grid") is not None:
+        record["map"] = jsonable(Layers(blocks.tables).extremes())
 
 
 def _block(job: HazardJob, sites: Sites) -> tuple[dict[str, pa.Table], dict[str, Any]]:

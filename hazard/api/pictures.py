@@ -6,15 +6,17 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
 from hazard.api.delivery import Writers
+from hazard.api.layers import FEW_SITES, Layers, rows_of
 from hazard.api.result import Stored, parts_of
-from hazard.files.columns import column_values
 from hazard.files.record import Record
 from hazard.psha.inversion import value_at
-from hazard.report.rows import Rows
+from hazard.report.rows import Rows, shown_measures
 
 LEADERS = 5
+MAPPED_POES = 2
 
 
 def drawing(function: str, *arguments: Any) -> Callable[[Path], None]:
@@ -23,31 +25,59 @@ def drawing(function: str, *arguments: Any) -> Callable[[Path], None]:
     return lambda path: getattr(import_module(f"hazard.report.{module}"), name)(*arguments, path)
 
 
-def rows_of(stored: Stored) -> Rows:
-    """The whole of a table in memory; the first part of one on disk."""
-    table = next(parts_of(stored))
-    return Rows({name: column_values(table, name) for name in table.column_names})
+def all_rows(stored: Stored) -> Rows:
+    return rows_of(pa.concat_tables(parts_of(stored)))
 
 
 def first_site(stored: Stored) -> Rows:
-    rows = rows_of(stored)
+    rows = rows_of(next(parts_of(stored)))
     return rows.where(site=rows["site"][0])
 
 
 def hazard_plots(tables: Mapping[str, Stored], record: Record) -> Writers:
-    def later(function: str, table: str) -> Callable[[Path], None]:
-        return lambda path: drawing(function, first_site(tables[table]), record["notice"])(path)
+    """One site in detail, a few side by side, and a map wherever `compute` put one in the record."""
 
-    plots = {}
+    def later(function: str, table: str) -> Callable[[Path], None]:
+        return lambda path: drawing(function, all_rows(tables[table]), record["notice"])(path)
+
+    count, plots = record.get("map", {}).get("sites", 1), {}
+    if "map" in record:
+        plots["map.png"] = lambda path: _draw_map(Layers(tables), count, record["notice"], path)
+    if count > FEW_SITES:
+        return plots
     if "curves" in tables:
-        plots["curves.png"] = later("curves.draw_curves", "curves")
-    if "sources" in tables:
-        plots["sources.png"] = later("curves.draw_sources", "sources")
+        plots["curves.png"] = later("curves.draw_curves" if count == 1 else "hazard_maps.draw_site_curves", "curves")
     if "uhs" in tables:
-        plots["uhs.png"] = later("spectra.draw_uhs", "uhs")
-        if len(first_site(tables["uhs"]).where(imt="SA").distinct("period_s")) > 1:
-            plots["uhs_tripartite.png"] = later("spectra.draw_tripartite", "uhs")
+        plots["uhs.png"] = later("spectra.draw_uhs" if count == 1 else "hazard_maps.draw_site_spectra", "uhs")
+    if count == 1 and "sources" in tables:
+        plots["sources.png"] = later("curves.draw_sources", "sources")
+    if count == 1 and "uhs" in tables and len(first_site(tables["uhs"]).where(imt="SA").distinct("period_s")) > 1:
+        plots["uhs_tripartite.png"] = later("spectra.draw_tripartite", "uhs")
     return plots
+
+
+def hazard_files(tables: Mapping[str, Stored], record: Record) -> Writers:
+    """What is written besides the tables, with or without plots."""
+    return {"map.geojson": lambda path: Layers(tables).write_geojson(record, path)} if "map" in record else {}
+
+
+def _draw_map(layers: Layers, count: int, notice: str, path: Path) -> None:
+    """The mean of up to three measures, at up to two probabilities."""
+    keys = layers.keys.where(statistic=layers.keys["statistic"][0], component=layers.keys["component"][0])
+    groups = [own for _, own in keys.groups("poe")] if layers.value == "level" else [keys]
+    shown = [
+        own.where(imt=imt, period_s=period_s)["layer"][0]
+        for own in groups[:MAPPED_POES]
+        for imt, period_s in shown_measures(keys)
+    ]
+    lon, lat, values, start = np.empty(count), np.empty(count), np.empty((count, len(shown)), np.float32), 0
+    names: list[str] = []
+    for ids, x, y, own in layers.chunks():
+        span = slice(start, start := start + len(ids))
+        lon[span], lat[span], values[span] = x, y, own[:, shown]
+        names += ids.tolist() if count <= FEW_SITES else []
+    keys = Rows({name: column[shown] for name, column in layers.keys.columns.items()})
+    drawing("hazard_maps.draw_map", keys, layers.value, names, lon, lat, values, notice)(path)
 
 
 def leading_sources(tables: Mapping[str, Stored]) -> dict[str, Any] | None:

@@ -15,8 +15,9 @@ if TYPE_CHECKING:
 Stored: TypeAlias = pa.Table | list[Path]  # in memory, or in Parquet parts that are read when asked for
 
 
-def parts_of(stored: Stored) -> Iterator[pa.Table]:
-    return map(read_part, stored) if isinstance(stored, list) else iter([stored])
+def parts_of(stored: Stored, columns: list[str] | None = None) -> Iterator[pa.Table]:
+    """Parts on disk are read one at a time: only `columns` of them, if given."""
+    return (read_part(part, columns) for part in stored) if isinstance(stored, list) else iter([stored])
 
 
 class Result(Mapping[str, "pd.DataFrame"]):

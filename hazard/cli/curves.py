@@ -9,13 +9,17 @@ from hazard.cli.command import Command, aligned, cell_text, records
 if TYPE_CHECKING:
     from hazard.api.result import Result
 
+SHOWN_MEASURES = 4
+
 
 def lines(result: "Result") -> Iterator[str]:
     from hazard.api.pictures import first_site
     from hazard.report.rows import count_label, measure_label, window_label
 
     run = result.run
-    if "uhs" in result:
+    if run.get("map", {}).get("sites", 1) > 1:
+        yield from _many_sites(result)
+    elif "uhs" in result:
         rows = first_site(result._stored["uhs"]).where(statistic="mean")
         window = window_label(rows["years"][0])
         for component, own in rows.groups("component"):
@@ -38,6 +42,40 @@ def lines(result: "Result") -> Iterator[str]:
             "sampling": f"; fractiles are by sampling, within {error:.1%} at 95% confidence",
         }[fractiles["method"]]
     yield summary + "."
+
+
+def _many_sites(result: "Result") -> Iterator[str]:
+    """The range over the sites; where they are few, each one too."""
+    from hazard.api.layers import FEW_SITES, Layers
+    from hazard.report.rows import measure_label, window_label
+
+    found = result.run["map"]
+    layers = list(found["layers"].values())
+    means = [i for i, layer in enumerate(layers) if layer["statistic"] == layers[0]["statistic"]]
+    given, window = "poe" if found["value"] == "level" else "level", window_label(layers[0]["years"])
+
+    def label(layer: dict[str, Any]) -> str:
+        return measure_label(layer["imt"], layer["period_s"]) + " vertical" * (layer["component"] == "vertical")
+
+    if found["sites"] <= FEW_SITES and not isinstance(result._stored.get("uhs", []), list):
+        peak = {key: layers[0][key] for key in ("component", "imt", "period_s")}
+        own = [i for i in means if peak.items() <= layers[i].items()]
+        yield f"Mean {label(layers[0])} in {layers[0]['unit']}, by probability {window}"
+        ids, _, _, levels = next(Layers(result._stored).chunks())
+        heading = ["", *(f"{layers[i]['poe']:.3g}" for i in own)]
+        yield from aligned([heading, *([site, *row] for site, row in zip(ids, levels[:, own].tolist(), strict=True))])
+        yield ""
+    what = "level, by probability" if given == "poe" else "probability of exceeding a level"
+    yield f"{found['sites']:,} sites: mean {what} {window}"
+    table: list[list[Any]] = [["", given, "lowest", "highest", "", "at site"]]
+    measures = list(dict.fromkeys(map(label, layers)))
+    shown = measures[:: -(-len(measures) // SHOWN_MEASURES)]
+    for layer in sorted((layers[i] for i in means if label(layers[i]) in shown), key=lambda x: shown.index(label(x))):
+        ends = ["-" if layer[key] is None else layer[key] for key in ("lowest", "highest", "highest_at")]
+        at, unit = (layer["poe"], layer["unit"]) if given == "poe" else (f"{layer['level']:.3g} {layer['unit']}", "")
+        table.append([label(layer), at, *ends[:2], unit, ends[2]])
+    yield from aligned(table)
+    yield ""
 
 
 def values(result: "Result") -> dict[str, Any]:

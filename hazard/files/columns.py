@@ -39,13 +39,17 @@ def along(axis: int, axes: int, values: Any) -> Any:
     return Labels(column.names, column.index.reshape(shape)) if isinstance(column, Labels) else column.reshape(shape)
 
 
-def column_values(table: pa.Table, name: str) -> np.ndarray:
-    """A column as a numpy array; text as objects."""
+def column_values(table: pa.Table, name: str, stride: int = 1) -> np.ndarray:
+    """A column as a numpy array, or every `stride`th row of it; text as objects."""
     column = table[name].combine_chunks()
     if pa.types.is_dictionary(column.type):
-        return np.array(column.dictionary.to_pylist(), object)[np.from_dlpack(column.indices).astype(int)]
+        return np.array(column.dictionary.to_pylist(), object)[np.from_dlpack(column.indices)[::stride].astype(int)]
     numeric = pa.types.is_floating(column.type) or pa.types.is_integer(column.type)
-    return np.from_dlpack(column) if numeric else np.array(column.to_pylist(), object)
+    if numeric:
+        return np.from_dlpack(column)[::stride]
+    return np.array(
+        column.to_pylist() if stride == 1 else [column[i].as_py() for i in range(0, len(column), stride)], object
+    )
 
 
 def plain_text(table: pa.Table) -> pa.Table:

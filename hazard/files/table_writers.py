@@ -25,9 +25,9 @@ def parquet_bytes(table: pa.Table, record: Record) -> bytes:
     return sink.getvalue().to_pybytes()
 
 
-def read_part(source: Path | bytes) -> pa.Table:
+def read_part(source: Path | bytes, columns: list[str] | None = None) -> pa.Table:
     with pq.ParquetFile(pa.BufferReader(source) if isinstance(source, bytes) else source) as file:
-        return file.read(use_threads=False).replace_schema_metadata()
+        return file.read(columns, use_threads=False).replace_schema_metadata()
 
 
 def spreadsheet_text(text: str) -> str:

@@ -7,17 +7,16 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from hazard.report.figures import COLOURS, log_axes, page
-from hazard.report.rows import Rows, measure_label, window_label
+from hazard.report.rows import Rows, measure_label, shown_measures, window_label
 
-SHOWN_PERIODS_S = (0.0, 0.3, 1.0)
 SHOWN_SOURCES = 7
 
 
 def draw_curves(rows: Rows, notice: str, path: Path) -> None:
     label = f"Probability of exceedance {window_label(rows['years'][0])}"
-    for axes, own, first in _panels(rows, "hazard curves", label, notice, path):
+    for axes, own, first in curve_panels(rows, f"{rows['site'][0]}: hazard curves", label, notice, path):
         mean = own.where(statistic="mean")
-        _frame(axes, mean["level"], mean["poe"], rows.where(statistic="mean")["poe"].max(), rows["years"][0])
+        curve_frame(axes, mean["level"], mean["poe"], rows.where(statistic="mean")["poe"].max(), rows["years"][0])
         fractiles = {float(name[1:]): r["poe"] for name, r in own.groups("statistic") if name.startswith("q")}
         for q, poe in fractiles.items():
             upper = next((other for other in fractiles if q < 0.5 and abs(other + q - 1) < 1e-9), None)
@@ -42,7 +41,8 @@ def draw_curves(rows: Rows, notice: str, path: Path) -> None:
 
 def draw_sources(rows: Rows, notice: str, path: Path) -> None:
     colours: dict[str, str] = {}
-    for axes, own, first in _panels(rows, "mean hazard by source", "Annual rate of exceedance", notice, path):
+    title = f"{rows['site'][0]}: mean hazard by source"
+    for axes, own, first in curve_panels(rows, title, "Annual rate of exceedance", notice, path):
         names, levels = own.distinct("source"), np.array(own.distinct("level"))
         rates = own["annual_rate"].reshape(len(names), -1)
         total = rates.sum(axis=0)
@@ -50,7 +50,7 @@ def draw_sources(rows: Rows, notice: str, path: Path) -> None:
             emphasis = np.exp(-0.5 * (np.log10(np.maximum(total, 1e-30)) + 4.5) ** 2) / np.maximum(total, 1e-30)
             ranked = np.argsort(-(rates @ emphasis), kind="stable")[:SHOWN_SOURCES]
             colours, top = dict(zip([names[i] for i in ranked.tolist()], COLOURS, strict=False)), total.max()
-        _frame(axes, levels, total, top, 1.0)
+        curve_frame(axes, levels, total, top, 1.0)
         marker = "o" if len(levels) < 8 else ""
         lines = axes.plot(levels, total, color="black", lw=1.8, marker=marker)
         for name, colour in colours.items():
@@ -67,21 +67,18 @@ def _marker(rows: Rows) -> str:
     return "o" if len(rows) < 8 else ""
 
 
-def _frame(axes: Axes, levels: np.ndarray, curve: np.ndarray, highest: float, years: float) -> None:
+def curve_frame(axes: Axes, levels: np.ndarray, curve: np.ndarray, highest: float, years: float) -> None:
     top = min(10 ** np.ceil(np.log10(max(highest, 1e-12))), 1.0)
     bottom = min(10 ** np.floor(np.log10(1e-7 * years) + 1e-9), top / 1000)
     last = min(int((curve > bottom / 10).sum()) + 1, len(levels) - 1)
     log_axes(axes, (levels[0], levels[last]), (bottom, top), powers=True)
 
 
-def _panels(rows: Rows, what: str, label: str, notice: str, path: Path) -> Iterator[tuple[Axes, Rows, bool]]:
+def curve_panels(rows: Rows, title: str, label: str, notice: str, path: Path) -> Iterator[tuple[Axes, Rows, bool]]:
     """Up to three measures across, and a row for each component."""
-    measures, components = rows.distinct("imt", "period_s"), rows.distinct("component")
-    if len(measures) > len(SHOWN_PERIODS_S):
-        spectral = [measure for measure in measures if measure[0] != "PGV"]
-        measures = list(dict.fromkeys(min(spectral, key=lambda m: abs(m[1] - s)) for s in SHOWN_PERIODS_S))
+    measures, components = shown_measures(rows), rows.distinct("component")
     width, height = max(6.4, 1.1 + 3.6 * len(measures)), 0.9 + 4.1 * len(components)
-    with page(path, f"{rows['site'][0]}: {what}", notice, width, height) as figure:
+    with page(path, title, notice, width, height) as figure:
         grid = figure.subplots(len(components), len(measures), squeeze=False)
         for (row, column), axes in np.ndenumerate(grid):
             imt, period_s = measures[column]

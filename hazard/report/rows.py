@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+SHOWN_PERIODS_S = (0.0, 0.3, 1.0)
+
 
 @dataclass(frozen=True)
 class Rows:
@@ -33,6 +35,15 @@ class Rows:
     def groups(self, *names: str) -> Iterator[tuple[Any, "Rows"]]:
         for key in self.distinct(*names):
             yield key, self.where(**dict(zip(names, key if len(names) > 1 else [key], strict=True)))
+
+
+def shown_measures(rows: Rows) -> list[tuple[str, float]]:
+    """Up to three, to stand for all in a plot."""
+    measures = rows.distinct("imt", "period_s")
+    if len(measures) <= len(SHOWN_PERIODS_S):
+        return measures
+    spectral = [measure for measure in measures if measure[0] != "PGV"]
+    return list(dict.fromkeys(min(spectral, key=lambda m: abs(m[1] - s)) for s in SHOWN_PERIODS_S))
 
 
 def measure_label(imt: str, period_s: float) -> str:

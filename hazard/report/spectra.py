@@ -14,10 +14,10 @@ from hazard.report.rows import Rows, window_label
 
 
 def draw_uhs(rows: Rows, notice: str, path: Path) -> None:
-    rows = _plotted(rows)
+    rows = plotted(rows)
     for axes, own in _panels(rows, "uniform hazard spectra", notice, path):
         spectrum_axes(axes, rows, rows["level"])
-        _spectra(axes, own, _periods(own), own["level"])
+        _spectra(axes, own, plotted_periods(own), own["level"])
 
 
 def draw_tripartite(rows: Rows, notice: str, path: Path) -> None:
@@ -32,17 +32,17 @@ def draw_tripartite(rows: Rows, notice: str, path: Path) -> None:
 
 
 def draw_median(rows: Rows, title: str, notice: str, path: Path) -> None:
-    rows = _plotted(rows)
+    rows = plotted(rows)
     with page(path, title, notice, 6.6, 5.0) as figure:
         axes = figure.subplots()
         spectrum_axes(axes, rows, rows["median"])
         for colour, (component, own) in zip(COLOURS, rows.groups("component"), strict=False):
-            axes.plot(_periods(own), own["median"], "o-", ms=3, color=colour, label=f"median, {component}")
+            axes.plot(plotted_periods(own), own["median"], "o-", ms=3, color=colour, label=f"median, {component}")
         axes.legend(loc="lower left")
 
 
 def spectrum_axes(axes: Axes, rows: Rows, levels: np.ndarray) -> None:
-    periods, known = _periods(rows), levels[levels > 0]
+    periods, known = plotted_periods(rows), levels[levels > 0]
     span = (known.min() / 1.6, known.max() * 1.4) if len(known) else (1.0, 1000.0)
     log_axes(axes, (periods.min() / 1.1, periods.max() * 1.1), span)
     peak = [imt for imt in rows.distinct("imt") if imt != "SA"]
@@ -71,12 +71,12 @@ def tripartite_axes(axes: Axes, periods_s: tuple[float, float], psv_cm_s: tuple[
     axes.add_collection(LineCollection(lines, colors="0.62", linewidths=0.6, zorder=0.2), autolim=False)
 
 
-def _plotted(rows: Rows) -> Rows:
+def plotted(rows: Rows) -> Rows:
     """PGV has another unit, so it is drawn only where it stands alone."""
     return rows.where(unit=rows["unit"][rows["imt"] != "PGV"][0]) if (rows["imt"] != "PGV").any() else rows
 
 
-def _periods(rows: Rows) -> np.ndarray:
+def plotted_periods(rows: Rows) -> np.ndarray:
     spectral = rows["imt"] == "SA"
     return np.where(spectral, rows["period_s"], min(0.01, rows["period_s"][spectral].min(initial=1) / 2))
 

@@ -1,0 +1,69 @@
+"""Write values at places as GeoJSON (RFC 7946), a chunk at a time."""
+
+import json
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hazard.arrays import Floats
+from hazard.files.record import Record, to_json
+from hazard.geometry.lattice import Lattice
+
+Chunk = tuple[Floats, Floats, Mapping[str, Any]]  # longitudes, latitudes, and a column for each property
+ROWS_AT_ONCE = 5_000
+
+
+def write_geojson(path: Path, chunks: Iterable[Chunk], record: Record, cell: Lattice | None = None) -> None:
+    """A point for each row, or with `cell` a rectangle around it. The member `hazard` holds the record.
+
+    Numbers keep 8 figures, and a missing one is null.
+    """
+    with path.open("w", encoding="utf-8", errors="replace", newline="\n") as stream:
+        stream.write(f'{{"type":"FeatureCollection","hazard":{to_json(record)},"features":[')
+        separator = "\n"
+        for lon, lat, properties in chunks:
+            members = ",".join(_quoted(name).replace("%", "%%") + ":%s" for name in properties)
+            feature = '{"type":"Feature","geometry":%s,"properties":{' + members + "}}"
+            for start in range(0, len(lon), ROWS_AT_ONCE):
+                rows = slice(start, start + ROWS_AT_ONCE)
+                columns = [_cells(np.asarray(column[rows])) for column in properties.values()]
+                features = zip(_geometries(lon[rows], lat[rows], cell), *columns, strict=True)
+                stream.write(separator + ",\n".join([feature % row for row in features]))
+                separator = ",\n"
+        stream.write("\n]}\n")
+
+
+_quoted = json.JSONEncoder(ensure_ascii=False).encode
+
+
+def _cells(values: np.ndarray) -> list[str]:
+    if values.dtype.kind != "f":
+        return [_quoted(value) for value in values.tolist()]
+    cells = [f"{value:.8g}" for value in values.tolist()]
+    for row in np.flatnonzero(~np.isfinite(values)):
+        cells[row] = "null"
+    return cells
+
+
+def _geometries(lon: Floats, lat: Floats, cell: Lattice | None) -> list[str]:
+    lon = np.where(np.abs(lon) > 180, (lon + 180) % 360 - 180, lon)
+    if cell is None:
+        points = np.column_stack([lon, lat]).round(9).tolist()
+        return [f'{{"type":"Point","coordinates":[{x},{y}]}}' for x, y in points]
+    half = np.array([cell.step_lon, cell.step_lat]) / 2
+    middles = np.column_stack([lon, lat])
+    boxes = np.hstack([middles - half, middles + half]).round(7)
+    boxes[:, 1::2] = boxes[:, 1::2].clip(-90, 90)
+    return [_rectangle(*box) for box in boxes.tolist()]
+
+
+def _rectangle(west: float, south: float, east: float, north: float) -> str:
+    def ring(w: float, e: float) -> str:
+        return f"[[[{w},{south}],[{e},{south}],[{e},{north}],[{w},{north}],[{w},{south}]]]"
+
+    if west >= -180 and east <= 180:
+        return f'{{"type":"Polygon","coordinates":{ring(west, east)}}}'
+    halves = ring(round(west % 360, 7), 180), ring(-180, round(east % 360 - 360, 7))  # cut at the antimeridian
+    return f'{{"type":"MultiPolygon","coordinates":[{",".join(halves)}]}}'
