@@ -10,6 +10,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -52,7 +53,7 @@ class Extent:
         x, y = continuous(np.ravel(lon).astype(float)), np.ravel(lat).astype(float)
         middle_x, middle_y = (x.min() + x.max()) / 2, (y.min() + y.max()) / 2
         squeeze, lattice = _squeeze(middle_y), Lattice.of(x, y) or Lattice(0, 0)
-        wide, high = (np.ptp(x) + lattice.step_lon) * squeeze, np.ptp(y) + lattice.step_lat
+        wide, high = float(np.ptp(x) + lattice.step_lon) * squeeze, float(np.ptp(y) + lattice.step_lat)
         longest = max(wide, high, least_km / KM_PER_DEG) or 0.5
         wide, high = (max(side, 0.5 * longest, least_km / KM_PER_DEG) + 2 * margin * longest for side in (wide, high))
         half = min(wide / squeeze / 2, 180 + lattice.step_lon / 2)
@@ -179,7 +180,7 @@ class BaseMap:
         count, place = len(scale.colours), self.axes.transAxes
         inch = self.axes.figure.dpi / self.axes.bbox.width
         left, right, edges = 1 + 0.08 * inch, 1 + 0.22 * inch, np.linspace(0.14 if missing else 0.02, 0.98, count + 1)
-        spans = [*zip(edges[:-1], edges[1:], strict=True), *[(0.02, 0.07)] * missing]
+        spans = [*pairwise(edges), *[(0.02, 0.07)] * missing]
         boxes = [[(left, low), (right, low), (right, high), (left, high)] for low, high in spans]
         style: dict[str, Any] = {"transform": place, "clip_on": False, "edgecolors": "0.3", "linewidths": 0.4}
         self.axes.add_collection(PolyCollection(boxes, facecolors=[*scale.colours, NO_VALUE], **style), autolim=False)
