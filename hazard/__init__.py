@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from hazard.api.curves import curves, uhs
     from hazard.api.names import list_names
     from hazard.api.result import Result
+    from hazard.api.soil import liquefaction, soil_response
     from hazard.api.spectrum import spectrum
     from hazard.api.tree import tree
 
@@ -18,12 +19,26 @@ _MODULES = {
     "Result": "api.result",
     "curves": "api.curves",
     "list_names": "api.names",
+    "liquefaction": "api.soil",
+    "soil_response": "api.soil",
     "spectrum": "api.spectrum",
     "tree": "api.tree",
     "uhs": "api.curves",
 }
 
-__all__ = ["InputError", "Result", "RunError", "__version__", "curves", "list_names", "spectrum", "tree", "uhs"]
+__all__ = [
+    "InputError",
+    "Result",
+    "RunError",
+    "__version__",
+    "curves",
+    "liquefaction",
+    "list_names",
+    "soil_response",
+    "spectrum",
+    "tree",
+    "uhs",
+]
 
 
 def __getattr__(name: str) -> Any:

@@ -129,7 +129,9 @@ def liquefaction(
         _note_convergence(ground, record)
     tables = liquefaction_tables(soil, assessment)
     title = f"{soil.name}, {edition} edition, type {'I' * motion_type}"
-    plot = drawing("soil.draw_liquefaction", *map(rows_of, tables.values()), soil.water_table_m, title, record["notice"])
+    plot = drawing(
+        "soil.draw_liquefaction", *map(rows_of, tables.values()), soil.water_table_m, title, record["notice"]
+    )
     return delivery.finish(tables | more, record, {"liquefaction.png": plot})
 
 

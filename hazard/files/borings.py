@@ -12,7 +12,10 @@ from hazard.provenance import Provenance
 from hazard.soil.column import MAX_LAYERS, Column, Layer
 
 # The element of a stratum, that of its name, and 30 cm in the unit of penetration.
-VERSIONS = {"3.00": ("岩石土区分", "岩石土名", 30.0), "4.00": ("工学的地質区分名現場土質名", "工学的地質区分名現場土質名", 300.0)}
+VERSIONS = {
+    "3.00": ("岩石土区分", "岩石土名", 30.0),
+    "4.00": ("工学的地質区分名現場土質名", "工学的地質区分名現場土質名", 300.0),
+}
 TEST = "標準貫入試験"
 MAX_N = 50.0
 CLASSES = Provenance("soil classes from the boring's names", "assumed")
@@ -66,7 +69,9 @@ def read_boring(file: InputFile) -> Column:
             layers.append(layer_of(given, classes[name], "", upper, place))
         top_m = bottom_m
     base = layer_of({}, layers[-1].soil if layers[-1].kind == "rock" else "rock", "", top_m, strata[-1].place)
-    assumed = Provenance(f"a half-space of Vs {max(base.vs_m_s, layers[-1].vs_m_s):.0f} m/s under the boring", "assumed")
+    assumed = Provenance(
+        f"a half-space of Vs {max(base.vs_m_s, layers[-1].vs_m_s):.0f} m/s under the boring", "assumed"
+    )
     base = replace(base, vs_m_s=max(base.vs_m_s, layers[-1].vs_m_s), for_response=(*base.for_response, assumed))
     if layers[-1].kind != "rock":
         base = replace(base, kind="")

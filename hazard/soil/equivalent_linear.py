@@ -33,7 +33,9 @@ class Analysis:
     input: str = "outcrop"  # or within: at the top of the half-space, under the column
     tolerance: float = 1e-3  # the relative change of G and of damping at which a layer has converged
     max_iterations: int = 200
-    strain_ratio: float | None = None  # effective over peak strain: by default 0.65, or 1 where it varies with frequency
+    strain_ratio: float | None = (
+        None  # effective over peak strain: by default 0.65, or 1 where it varies with frequency
+    )
 
     def __post_init__(self) -> None:
         if self.method not in METHODS:
@@ -153,7 +155,9 @@ class _System:
 
     def shake(self, properties: Floats) -> Floats:
         """The peak strain of each layer, with this G/G0 and damping."""
-        self._propagate(self.thickness_m, self.density, slowness_of(self.vs_m_s, *properties), self.spectrum, self.strain)
+        self._propagate(
+            self.thickness_m, self.density, slowness_of(self.vs_m_s, *properties), self.spectrum, self.strain
+        )
         return _peaks(fft.irfft(self.strain, self.samples, out=self.histories))
 
     def stresses(self, properties: Floats) -> tuple[Floats, Floats, Complexes]:
@@ -181,5 +185,3 @@ class _System:
 
 def _peaks(histories: Floats) -> Floats:
     return np.maximum(histories.max(axis=1), -histories.min(axis=1))
-
-

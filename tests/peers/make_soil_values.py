@@ -96,8 +96,12 @@ def stepped(motion, transfer):
 
 if __name__ == "__main__":
     acc, results = make_motion(), []
-    np.savetxt(DATA / "motion.csv", np.c_[DT_S * np.arange(len(acc)), acc], "%g", ",", header="time_s,ns_gal", comments="")
-    cases = [(name, level, method, "outcrop") for name in COLUMNS for level in LEVELS_GAL for method in ("eql", "frequency")]
+    np.savetxt(
+        DATA / "motion.csv", np.c_[DT_S * np.arange(len(acc)), acc], "%g", ",", header="time_s,ns_gal", comments=""
+    )
+    cases = [
+        (name, level, method, "outcrop") for name in COLUMNS for level in LEVELS_GAL for method in ("eql", "frequency")
+    ]
     cases += [(name, 200, method, "within") for name in ("soft", "deep") for method in ("linear", "eql")]
     for name, level, method, field in cases:
         profile = profile_of(DATA / f"{name}.csv")

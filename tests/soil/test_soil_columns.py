@@ -1,0 +1,98 @@
+from pathlib import Path
+
+import pytest
+
+import hazard
+from hazard.files.soil_columns import read_column
+
+MOTION = Path(__file__).parents[1] / "data" / "soil" / "motion.csv"
+VS = "thickness_m,vs_m_s,density_g_cm3\n"
+
+
+def column_of(tmp_path, text, encoding="utf-8"):
+    (tmp_path / "column").write_bytes(text.encode(encoding))
+    return read_column(tmp_path / "column")
+
+
+@pytest.mark.parametrize(
+    ("soil", "spt_n", "vs_m_s", "density"),
+    [
+        ("clay", 4, 62.48 * (4 * 5) ** 0.218, 15 / 9.80665),
+        ("細砂", 10, 62.48 * (10 * 5) ** 0.218 * 1.073, 19.5 / 9.80665),
+        ("Gravel", 30, 62.48 * (30 * 5) ** 0.218 * 1.199, 21 / 9.80665),
+        ("peat", "", 100, 11 / 9.80665),
+        ("火山灰", 10, 159.3, 15 / 9.80665),
+        ("volcanic ash fill", 3, 120, 16 / 9.80665),
+        ("LNP", "", 300, 21 / 9.80665),
+        ("s2", "", 112.73 * 7**0.256 * 0.885, 1.8),
+        ("粘性土", 9, 112.73 * 9**0.256, 1.7),
+        ("Lm2", 6, 112.73 * 6**0.256 * 1.223, 1.5),
+        ("As2", "", 210, 1.8),
+        ("Gf", "", 2800, 2.7),
+    ],
+)
+def test_classes_follow_the_studies(tmp_path, soil, spt_n, vs_m_s, density):
+    layer = column_of(tmp_path, f"thickness_m,soil,spt_n\n10,{soil},{spt_n}\n,base,\n").layers[0]
+    assert (layer.vs_m_s, layer.density_g_cm3) == pytest.approx((vs_m_s, density))
+
+
+def test_sapporos_soils_are_lighter_above_the_water(tmp_path):
+    column = column_of(tmp_path, "thickness_m,soil,spt_n,water_table_m\n10,fine_sand,5,2\n,rock,,\n")
+    assert column.total_stress_kpa(5.0) == pytest.approx(2 * 17.5 + 3 * 19.5)
+    assert column.effective_stress_kpa(5.0) == pytest.approx(2 * 17.5 + 3 * 9.5)
+
+
+@pytest.mark.parametrize(
+    ("text", "place", "cause"),
+    [
+        (VS + "5,150,1.7\n-2,200,1.8\n,600,2\n", "line 3", "negative"),
+        (VS + "5,150,1.7\n10,600,2\n", "line 3", "no half-space"),
+        (VS + "5,150,1700\n,600,2\n", "line 2", "g/cm³"),
+        (VS + "5,,1.7\n,600,2\n", "line 2", "vs_m_s is blank"),
+        ("thickness_m,soil,spt_n\n5,clay,3\n5,snad,8\n,rock,\n", "line 3", "unknown soil 'snad'"),
+        ("thickness_m,soil,spt_n\n5,clay,\n,rock,\n", "line 2", "needs spt_n"),
+        (VS[:-1] + ",dampng\n5,150,1.7,0.02\n,600,2,0\n", "line 1", "Did you mean 'damping'"),
+        (VS[:-1] + ",damping\n5,150,1.7,5\n,600,2,0\n", "line 2", "not percent"),
+        (VS[:-1] + ",curves\n5,150,1.7,rising.csv\n,600,2,\n", "rising.csv, line 4", "rises with strain"),
+    ],
+)
+def test_bad_columns_are_refused_with_the_row(cli, text, place, cause):
+    Path("c.csv").write_text(text)
+    Path("rising.csv").write_text("strain,g_ratio,damping\n1e-6,1,0.01\n1e-4,0.7,0.05\n1e-3,0.8,0.1\n")
+    outcome = cli("soil", "c.csv", "--motion", MOTION)
+    assert outcome.status == 2 and place in outcome.err and cause in outcome.err
+    assert not Path("hazard-out").exists()
+
+
+def boring(version, stratum, name, per_cm):
+    def element(tag, **fields):
+        return f"<{tag}>{''.join(f'<{tag}_{key}>{value}</{tag}_{key}>' for key, value in fields.items())}</{tag}>\n"
+
+    strata = [(3, "砂混じり粘土"), (6, "シルト質細砂"), (8, "風化泥岩")]
+    tests = [(1.15, "00", 45), (3.15, 6, 36), (4.15, 9, 30), (6.15, 50, 10)]
+    body = [element(stratum, 下端深度=depth, **{name: soil}) for depth, soil in strata]
+    body += [element("標準貫入試験", 開始深度=z, 合計打撃回数=n, 合計貫入量=cm * per_cm) for z, n, cm in tests]
+    body += [element("孔内水位", 孔内水位=depth) for depth in (1.2, -99.99)]
+    head = f'<?xml version="1.0" encoding="Shift_JIS"?>\n<ボーリング情報 DTD_version="{version}">'
+    return f"{head}<コア情報>{''.join(body)}</コア情報></ボーリング情報>"
+
+
+@pytest.mark.parametrize("encoding", ["cp932", "utf-8"])
+@pytest.mark.parametrize(
+    "form", [("3.00", "岩石土区分", "岩石土名", 1), ("4.00", *["工学的地質区分名現場土質名"] * 2, 10)]
+)
+def test_both_versions_of_a_boring_give_one_column(tmp_path, form, encoding):
+    column = column_of(tmp_path, boring(*form), encoding)
+    assert [layer.soil for layer in column.layers] == ["clay", "silty_fine_sand", "silty_fine_sand", "RW"]
+    assert column.edges_m == pytest.approx([0, 3, 3.8, 6, 8])
+    assert column.values("spt_n") == pytest.approx([0, 5, 9, 50])
+    assert column.water_table_m == 1.2
+
+
+@pytest.mark.parametrize("name", ["18000230750800195-BED0012", "VER4_18000230651800106-BED0001"])
+def test_real_borings_run_through_to_pl(shared, name):
+    path = shared(f"outside/borings/BOREHOLE_FUKUI_{name}.xml")
+    weak, strong = (hazard.liquefaction(path, pga=pga, water_table=1).liquefaction.pl[0] for pga in (20, 500))
+    assert weak == 0 < strong < 100
+    result = hazard.liquefaction(path, motion=MOTION, scale=300, water_table=1)
+    assert result.run["converged"] and result.layers.fl.notna().any()
