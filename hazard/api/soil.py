@@ -110,6 +110,7 @@ def liquefaction(
     soil = _column(column, water_table, max_thickness)
     settings = {"column": column, "water_table_m": soil.water_table_m, "max_thickness_m": max_thickness}
     more: dict[str, pa.Table] = {}
+    used: list[Provenance]
     if motion is None:
         if analysis != Analysis() or scale != 1 or any(x is not None for x in (unit, dt, site, case, surface)):
             raise InputError("options for a record are given with --pga", "Leave them out, or give --motion.")

@@ -37,6 +37,7 @@ def draw_response(
                 axes, acc_gal = figure.add_subplot(traces[2 * index + row]), waveform.components[name]
                 trace(axes, waveform.time_s, acc_gal, INPUT if row else colour, "Acceleration (gal)", peak)
                 axes.set_xlim(0, base.time_s[-1])
+                axes.tick_params(labelbottom=row == 1 and index == len(names) - 1)
                 axes.set_title(f"{name.upper()} {where}: PGA {np.abs(acc_gal).max():.4g} gal", loc="left")
                 own, style = rows.where(component=name), ("-", "--")[row] + "o" * int(shown.sum() < 20)
                 label = f"{name.upper()} {where}"

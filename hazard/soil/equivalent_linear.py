@@ -140,7 +140,8 @@ class _System:
             cause = f"{layers} layers and {self.samples:,} samples would take too much memory"
             raise InputError(cause, "Use fewer layers, or a shorter or coarser record.")
         self.column, self.dt_s, self.within = column, dt_s, within
-        self.spectrum, self.frequency_hz = fft.rfft(acc_gal, self.samples), fft.rfftfreq(self.samples, dt_s)
+        self.spectrum = fft.rfft(acc_gal, self.samples)
+        self.frequency_hz: Floats = np.arange(len(self.spectrum)) / (self.samples * dt_s)
         self.thickness_m, self.density = column.values("thickness_m"), column.densities_g_cm3()
         self.vs_m_s, stress_kpa, base = column.values("vs_m_s")[:, None], column.mean_stress_kpa(), column.half_space
         self.curves = CurveSet.of([layer.curves for layer in column.layers], stress_kpa)

@@ -62,8 +62,15 @@ def test_running_out_of_iterations_shows_by_layer_and_exits_3(cli):
     outcome = cli("soil", DATA / "single.csv", "--motion", MOTION, "--scale", 981, "--max-iterations", 2, "--no-plot")
     assert outcome.status == 3 and "Not converged" in outcome.err and "layer 1" in outcome.err
     layers = pd.read_parquet("hazard-out/layers.parquet")
-    assert not layers.converged[0] and layers.change[0] > 0.01 and layers.beyond_range[0]
+    assert not layers.converged[0] and layers.change[0] > 0.01
     assert json.loads(Path("hazard-out/run.json").read_text())["converged"] is False
+
+
+def test_strain_past_the_range_shows_by_layer():
+    result = hazard.soil_response(DATA / "inverted.csv", motion=MOTION, scale=500)
+    case = next(c for c in PYSTRATA["cases"] if list(c.values())[:3] == ["inverted", 500, "eql"])
+    assert result.layers.beyond_range.tolist() == [strain > 0.01 for strain in case["peak_strain"]]
+    assert any("past the method's range" in warning for warning in result.run["warnings"])
 
 
 @pytest.mark.parametrize(("method", "ratio"), [("eql", 0.65), ("frequency", 1), ("yoshida", 1)])
