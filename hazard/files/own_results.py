@@ -4,7 +4,7 @@ import hashlib
 import json
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -135,6 +135,15 @@ def inherited(path: Path) -> list[Provenance]:
                 if name in record["files"]:
                     return _unverified(record)
     return []
+
+
+def resting_on(own: Provenance, unverified: Sequence[Provenance]) -> Provenance:
+    """A result that declares no standing is as doubtful as the most doubtful input of the run that wrote it."""
+    if own.standing != UNSTATED or not unverified:
+        return own
+    standing = max((item.standing for item in unverified), key=UNVERIFIED.index)
+    names = "; ".join(dict.fromkeys(item.name for item in unverified))
+    return replace(own, name=f"{own.name} (from {names})", standing=standing)
 
 
 def _unverified(record: Any) -> list[Provenance]:

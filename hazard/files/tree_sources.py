@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from hazard.errors import InputError, Place, unknown
 from hazard.files.entries import Entries, Entry, check_keys, entries_of
+from hazard.files.own_results import inherited, resting_on
 from hazard.files.shipped import find_data
 from hazard.files.source_specs import ALTERNATIVES, KINDS, SOURCE_KEYS
 from hazard.files.tables import read_table
@@ -124,7 +125,8 @@ def _expand(key: str, place: Place, entries: Entries) -> list[Source]:
         if column not in ("id", "case", "weight", *CATALOG_COLUMNS, *SOURCE_KEYS, *labels):
             error = unknown("column", column, [*SOURCE_KEYS, *labels])
             raise InputError(error.cause, f"Correct it, or list it under 'labels'. {error.remedy}", table.header)
-    standing = {column: table.provenance(key, column) for column in table.columns}
+    doubts = inherited(table.file.path)
+    standing = {column: resting_on(table.provenance(key, column), doubts) for column in table.columns}
     rows: dict[str, list[Entries]] = {}
     for number in range(len(table.lines)):
         cells = {column: cells[number] for column, cells in table.columns.items() if cells[number]}

@@ -1,0 +1,158 @@
+"""Plots of a catalog: epicentres, magnitude against frequency and against time, and depths."""
+
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
+
+from hazard.arrays import Bools, Floats, Ints
+from hazard.geometry.outline import Outline
+from hazard.report.figures import COLOURS, page, power_label
+from hazard.seismicity.completeness import Periods
+from hazard.seismicity.events import Events
+from hazard.seismicity.zones import Observation, ZoneFit
+
+MOST_POINTS = 30_000
+MOST_PANELS = 48
+BLUE, RED = COLOURS[:2]
+
+
+def draw_epicentres(
+    events: Events, counted: Bools, outlines: Mapping[str, Outline], scale: str, notice: str, path: Path
+) -> None:
+    shapes = [(zone, shape) for zone, outline in outlines.items() for shape in outline.shapes]
+    middle = shapes[0][1].centroid.x
+    shifts = [360 * round((middle - shape.centroid.x) / 360) for _, shape in shapes]
+    bounds = np.array([np.add(shape.bounds, [by, 0, by, 0]) for (_, shape), by in zip(shapes, shifts, strict=True)])
+    (west, south), (east, north) = bounds[:, :2].min(axis=0), bounds[:, 2:].max(axis=0)
+    margin = 0.05 * max(east - west, north - south)
+    west, south, east, north = west - margin, max(south - margin, -90), east + margin, min(north + margin, 90)
+    lon = west + (events.lon - west) % 360
+    seen = np.flatnonzero((lon <= east) & (events.lat >= south) & (events.lat <= north))
+    rows = _largest(events.magnitude, seen)
+    title = "Epicentres" + (f": the largest {len(rows):,} of {len(seen):,}" if len(rows) < len(seen) else "")
+    least = float(events.magnitude[rows].min())
+
+    def area(magnitude: Floats | float) -> Floats:
+        return 5 + 14 * np.square(np.subtract(magnitude, least))
+
+    with page(path, title, notice, 8.5, 8) as figure:
+        axes = figure.subplots()
+        axes.set(xlim=(west, east), ylim=(south, north), xlabel="Longitude (°)", ylabel="Latitude (°)")
+        axes.set_aspect(1 / math.cos(math.radians((south + north) / 2)))
+        for own, colour, label in ((False, "0.65", "dependent, incomplete or outside"), (True, BLUE, "counted")):
+            part = rows[counted[rows] == own]
+            sizes = area(events.magnitude[part])
+            axes.scatter(lon[part], events.lat[part], sizes, "none", edgecolors=colour, linewidths=0.6, zorder=3)
+            axes.scatter([], [], 25, "none", edgecolors=colour, label=label)
+        for size in range(math.ceil(least), math.floor(events.magnitude[rows].max()) + 1):
+            axes.scatter([], [], area(size), "none", edgecolors="0.2", linewidths=0.6, label=f"{scale} {size}")
+        for index, ((zone, shape), by) in enumerate(zip(shapes, shifts, strict=True)):
+            colour = COLOURS[1 + index % (len(COLOURS) - 1)]
+            for ring in (shape.exterior, *shape.interiors):
+                axes.plot(*(np.array(ring.coords) + np.array([by, 0])).T, color=colour, linewidth=1.1, zorder=4)
+            if len(shapes) <= MOST_PANELS:
+                point, box = shape.representative_point(), {"fc": "white", "ec": "none", "alpha": 0.8, "pad": 1}
+                lift = (0, 6 if 2 * index < len(shapes) else -6)  # two zonations of one ground often share centres
+                style = {"color": colour, "size": 8, "ha": "center", "va": "center", "bbox": box, "zorder": 5}
+                axes.annotate(zone[:24], (point.x + by, point.y), lift, textcoords="offset points", **style)
+        axes.legend(loc="upper left", labelspacing=0.8).set_zorder(6)
+
+
+def draw_recurrence(fits: Mapping[str, ZoneFit], scale: str, notice: str, path: Path) -> None:
+    rates = {zone: fit.cumulative_rates() for zone, fit in fits.items()}
+    seen = np.concatenate([observed[observed > 0] for observed, _ in rates.values()])
+    highest = np.nanmax([*seen, *(fit.rate for fit in fits.values()), 1e-9])
+    limits = 10 ** math.floor(math.log10(seen.min(initial=highest) / 2)), 10 ** math.ceil(math.log10(highest * 1.5))
+    title = "Magnitude and frequency: observed, with 68% intervals, and fitted"
+    with _panels(path, title, notice, list(fits), scale, "Annual rate of this or more") as panels:
+        for zone, axes in panels.items():
+            fit, (observed, fitted) = fits[zone], rates[zone]
+            rows = np.flatnonzero(fit.counts)
+            rows = rows[np.unique(np.floor(fit.centres[rows] * 10 + 1e-6), return_index=True)[1]]
+            low, high = _poisson_interval(fit.counts[::-1].cumsum()[::-1][rows])
+            axes.vlines(fit.centres[rows], observed[rows] * low, observed[rows] * high, BLUE, linewidth=0.6)
+            axes.plot(fit.centres[rows], observed[rows], "o", color=BLUE, markersize=2.5)
+            axes.plot(fit.centres, fitted, "-" if fit.own_b else "--", color=RED)
+            axes.set(yscale="log", ylim=limits)
+            axes.yaxis.set_minor_locator(NullLocator())
+            axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: power_label(value)))
+            b = f"b = {fit.b:.2f} " + (f"± {fit.b_sigma:.2f}" if fit.own_b else "(regional)")
+            _note(axes, f"n = {fit.counts.sum():,.0f}" + ("" if math.isnan(fit.b) else f"\n{b}"), 0.96)
+
+
+def draw_depths(depths_km: Mapping[str, Floats], fits: Mapping[str, ZoneFit], notice: str, path: Path) -> None:
+    known = {zone: own[~np.isnan(own)] for zone, own in depths_km.items()}
+    deepest = max(own.max(initial=10.0) for own in known.values())
+    edges = MaxNLocator(20, steps=[1, 2, 5, 10]).tick_values(0, deepest)
+    title = "Depths of the counted events, and the normal distribution in the table"
+    with _panels(path, title, notice, list(fits), "Share of events (%)", "Depth (km)") as panels:
+        for zone, axes in panels.items():
+            fit, own = fits[zone], known[zone]
+            shares = 100 * np.histogram(own.clip(0), edges)[0] / max(len(own), 1)
+            axes.stairs(shares, edges, orientation="horizontal", fill=True, color=BLUE, alpha=0.6)
+            if fit.depth_sigma_km > 0:
+                depth = np.linspace(
+                    max(fit.depth_km - 3 * fit.depth_sigma_km, 0), fit.depth_km + 3 * fit.depth_sigma_km
+                )
+                density = np.exp(-0.5 * ((depth - fit.depth_km) / fit.depth_sigma_km) ** 2)
+                density *= 100 * (edges[1] - edges[0]) / np.trapezoid(density, depth)
+                axes.plot(density.clip(max=100), depth, "-" if fit.own_depth else "--", color=RED)
+            axes.set(ylim=(edges[-1], 0))
+            spread = f"{fit.depth_km:.1f} ± {fit.depth_sigma_km:.1f} km" + "\n(regional)" * (not fit.own_depth)
+            _note(axes, f"n = {len(own):,}\n{spread}", 0.04)
+
+
+def draw_completeness(
+    years: Floats, magnitudes: Floats, watch: Observation, estimated: Periods, notice: str, path: Path
+) -> None:
+    with page(path, "Completeness: the zones' independent events in time", notice, 8.5, 5) as figure:
+        axes = figure.subplots()
+        every = math.ceil(len(years) / MOST_POINTS) or 1
+        shown = np.union1d(np.arange(0, len(years), every), np.argsort(-magnitudes)[:300])
+        label = "events" if every == 1 else f"one event in {every}, and the largest"
+        axes.plot(years[shown], magnitudes[shown], ".", color="0.4", markersize=3, label=label)
+        top = max(magnitudes.max(initial=0), watch.periods[-1][0], estimated[-1][0]) + 0.5
+        for periods, name, colour, dashes in ((watch.periods, "used", BLUE, "-"), (estimated, "estimated", RED, "--")):
+            lows, starts = np.array(periods).T
+            lows -= watch.step / 2
+            axes.step([watch.end, *starts], [*lows, top], dashes, where="post", color=colour, label=f"limit, {name}")
+        axes.set(xlabel="Year", ylabel="Magnitude", ylim=(watch.lowest - 0.2, top))
+        axes.ticklabel_format(useOffset=False)
+        axes.legend(loc="upper right", ncols=3)
+
+
+@contextmanager
+def _panels(path: Path, title: str, notice: str, zones: list[str], x: str, y: str) -> Iterator[dict[str, Axes]]:
+    title += f" (the first {MOST_PANELS} zones)" if len(zones) > MOST_PANELS else ""
+    zones = zones[:MOST_PANELS]
+    across = min(len(zones), math.ceil(math.sqrt(len(zones) * 1.3)))
+    down = math.ceil(len(zones) / across)
+    with page(path, title, notice, max(2.3 * across + 1, 8), max(2.1 * down + 1.2, 5)) as figure:
+        grid = figure.subplots(down, across, sharex=True, squeeze=False).ravel()
+        for index, (zone, axes) in enumerate(zip(zones, grid, strict=False)):
+            bottom, left = index + across >= len(zones), index % across == 0
+            axes.set(title=zone[:24], xlabel=x if bottom else "", ylabel=y if left else "")
+            axes.tick_params(labelbottom=bottom, labelleft=left)
+            axes.grid(color="0.92")
+        for axes in grid[len(zones) :]:
+            axes.remove()
+        yield dict(zip(zones, grid, strict=False))
+
+
+def _note(axes: Axes, text: str, height: float) -> None:
+    axes.text(0.96, height, text, transform=axes.transAxes, size=8, ha="right", va="top" if height > 0.5 else "bottom")
+
+
+def _largest(magnitudes: Floats, rows: Ints) -> Ints:
+    return rows[np.argsort(-magnitudes[rows], kind="stable")[:MOST_POINTS]]
+
+
+def _poisson_interval(counts: Floats) -> tuple[Floats, Floats]:
+    """One sigma each way, as ratios to the count: chi-square limits in Wilson and Hilferty's approximation."""
+    low, high = (n * (1 - 1 / (9 * n) + z / (3 * np.sqrt(n))) ** 3 for n, z in ((counts, -1), (counts + 1, 1)))
+    return low / counts, high / counts

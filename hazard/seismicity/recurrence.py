@@ -1,0 +1,65 @@
+"""The Gutenberg–Richter b and rate of binned magnitudes."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hazard.arrays import Floats
+
+LN10 = math.log(10)
+B_RANGE = (0.05, 5.0)  # a fit outside it is no fit
+
+
+def magnitude_step(magnitudes: Floats) -> float:
+    """What magnitudes were rounded to. A catalog that is mostly in tenths is taken as all in tenths."""
+    for step, share in ((0.5, 1), (0.25, 1), (0.2, 1), (0.1, 0.7), (0.05, 0.9), (0.01, 0.7)):
+        on_grid = np.abs(magnitudes / step - np.round(magnitudes / step)) < 1e-4
+        if on_grid.mean() >= share and (step <= 0.1 or len(magnitudes) >= 50):
+            return step
+    return 0.001
+
+
+def binned(magnitudes: ArrayLike, step: float) -> Floats:
+    return np.round(np.floor(np.divide(magnitudes, step) + 0.5 + 1e-4) * step, 6)
+
+
+def aki_utsu(magnitudes: Floats, lowest: float, step: float) -> tuple[float, float]:
+    """b by Aki (1965), from the lower edge of the lowest bin (Utsu 1966), and its error by Shi and Bolt (1982)."""
+    if len(magnitudes) < 2:
+        return math.nan, math.nan
+    b = 1 / (LN10 * (magnitudes.mean() - (lowest - step / 2)))
+    return float(b), float(LN10 * b**2 * magnitudes.std() / math.sqrt(len(magnitudes) - 1))
+
+
+def weichert(centres: Floats, counts: Floats, years: Floats) -> tuple[float, float]:
+    """b and its error by Weichert (1980), for bins observed for unequal times. Empty bins up to Mmax count."""
+    total = counts.sum()
+    mean = counts @ centres / max(total, 1)
+    low, high = B_RANGE
+    if not total or not _moments(centres, years, high)[0] < mean < _moments(centres, years, low)[0]:
+        return math.nan, math.nan
+    while high - low > 1e-11:  # the expected mean falls as b rises
+        b = (low + high) / 2
+        low, high = (b, high) if _moments(centres, years, b)[0] > mean else (low, b)
+    return b, 1 / (LN10 * math.sqrt(total * _moments(centres, years, b)[1]))
+
+
+def annual_rate(centres: Floats, total: int, years: Floats, b: float, b_sigma: float) -> tuple[float, float]:
+    """Over all bins, observed or not. The error is the count's, and b's as far as the bins' times differ."""
+    if years.min() == years.max():
+        return total / years[0], math.sqrt(total) / years[0]
+    rate = total / float(bin_shares(centres, b) @ years)
+    lever = _moments(centres, years, b)[0] - float(bin_shares(centres, b) @ centres)
+    return rate, rate * math.sqrt(1 / total + (LN10 * b_sigma * lever) ** 2)
+
+
+def bin_shares(centres: Floats, b: float) -> Floats:
+    weights = 10 ** (-b * (centres - centres[0]))
+    return weights / weights.sum()
+
+
+def _moments(centres: Floats, years: Floats, b: float) -> tuple[float, float]:
+    weights = years * bin_shares(centres, b)
+    mean = weights @ centres / weights.sum()
+    return float(mean), float(weights @ (centres - mean) ** 2 / weights.sum())
