@@ -7,6 +7,8 @@ from hazard.errors import InputError, RunError
 from hazard.version import __version__
 
 if TYPE_CHECKING:
+    from hazard.api.catalog import catalog
+    from hazard.api.correction import correction
     from hazard.api.curves import curves, uhs
     from hazard.api.names import list_names
     from hazard.api.result import Result
@@ -16,6 +18,8 @@ if TYPE_CHECKING:
 # Imported on first use, so that a command pays only for what it runs.
 _MODULES = {
     "Result": "api.result",
+    "catalog": "api.catalog",
+    "correction": "api.correction",
     "curves": "api.curves",
     "list_names": "api.names",
     "spectrum": "api.spectrum",
@@ -23,7 +27,19 @@ _MODULES = {
     "uhs": "api.curves",
 }
 
-__all__ = ["InputError", "Result", "RunError", "__version__", "curves", "list_names", "spectrum", "tree", "uhs"]
+__all__ = [
+    "InputError",
+    "Result",
+    "RunError",
+    "__version__",
+    "catalog",
+    "correction",
+    "curves",
+    "list_names",
+    "spectrum",
+    "tree",
+    "uhs",
+]
 
 
 def __getattr__(name: str) -> Any:
