@@ -72,13 +72,14 @@ def draw_recurrence(fits: Mapping[str, ZoneFit], scale: str, notice: str, path: 
     with _panels(path, title, notice, list(fits), scale, "Annual rate of this or more") as panels:
         for zone, axes in panels.items():
             fit, (observed, fitted) = fits[zone], rates[zone]
+            axes.set(ylim=limits)
+            axes.set(yscale="log")
             rows = np.flatnonzero(fit.counts)
             rows = rows[np.unique(np.floor(fit.centres[rows] * 10 + 1e-6), return_index=True)[1]]
             low, high = _poisson_interval(fit.counts[::-1].cumsum()[::-1][rows])
             axes.vlines(fit.centres[rows], observed[rows] * low, observed[rows] * high, BLUE, linewidth=0.6)
             axes.plot(fit.centres[rows], observed[rows], "o", color=BLUE, markersize=2.5)
             axes.plot(fit.centres, fitted, "-" if fit.own_b else "--", color=RED)
-            axes.set(yscale="log", ylim=limits)
             axes.yaxis.set_minor_locator(NullLocator())
             axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: power_label(value)))
             b = f"b = {fit.b:.2f} " + (f"± {fit.b_sigma:.2f}" if fit.own_b else "(regional)")

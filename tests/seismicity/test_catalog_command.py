@@ -93,7 +93,7 @@ def test_a_tree_uses_the_table_as_it_is(cli, study, format):
         "ground_motion: {model: noda2002, sigma: 0.5}\n"
         f"sources: {{zones: {{kind: zone, table: hazard-out/zones.{format}, outlines: zones.geojson}}}}\n"
     )
-    result = hazard.curves("site.yaml", periods="PGA", levels=[1e-6, 100], fractiles="none")
+    result = hazard.curves("site.yaml", periods=0.02, levels=[1e-6, 100], fractiles="none")
     assert result.curves.annual_rate[0] == pytest.approx(sum(zone["rate"] for zone in zones), rel=1e-4)
     assert "rate of 0 for zones with no events" in result.run["notice"]
 
@@ -140,7 +140,7 @@ def test_plots(cli, study):
     "text, options, message",
     [
         (FORMATS["jma"].replace("0203", "0230"), [], "line 1: there is no such time as 2001-02-30"),
-        (FORMATS["jma"][:130], [], "line 2: the record has 33 characters"),
+        (FORMATS["jma"][:130], [], "line 2: the record has 32 characters"),
         (FORMATS["jma"].replace("14145", "14x45"), [], "line 2: longitude (columns 33-36)"),
         (FORMATS["comcat"].replace("latitude,longitude", "longitude,latitude"), [], "are the two swapped"),
         (FORMATS["comcat"].replace("12.5", "12500"), [], "line 2: depth is 12500 km"),

@@ -7,11 +7,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import optimize, stats
 
 import hazard
 from hazard.seismicity.completeness import complete_magnitude, complete_periods
 from hazard.seismicity.declustering import mainshocks, windows
 from hazard.seismicity.events import DAY_S, Events
+from hazard.seismicity.recurrence import annual_rate, weichert
 from hazard.seismicity.zones import Observation, fit_zone
 
 PEER = json.loads((Path(__file__).parents[1] / "data" / "seismostats.json").read_text())
@@ -147,5 +149,23 @@ def test_agreement_with_seismostats(shared, tmp_path, name):
     assert hashlib.sha256(flags.tobytes()).hexdigest() == peer["flags_sha256"]
     for result, key in ((declustered, "utsu_mainshocks"), (run(decluster=False), "utsu_all")):
         assert result.zones.loc[0, ["b_aki_utsu", "b_aki_utsu_sigma"]].tolist() == pytest.approx(peer[key], rel=1e-6)
-    zone = run(completeness=peer["completeness"]).zones.iloc[0]
-    assert [zone.b, zone.b_sigma, zone.rate] == pytest.approx(peer["weichert_b_sigma_rate"], rel=1e-3)
+    unequal = run(completeness=peer["completeness"])
+    assert abs(unequal.zones.b[0] - peer["weichert_b_sigma_rate"][0]) < unequal.zones.b_sigma[0]
+    # SeismoStats leaves out the empty bins, which Weichert keeps. Without them the two must agree closely.
+    centres, counts, years = unequal.recurrence.query("events > 0")[["magnitude", "events", "years"]].to_numpy().T
+    b, b_sigma = weichert(centres, counts, years)
+    rate = annual_rate(centres, counts.sum(), years, b, b_sigma)[0]
+    assert [b, b_sigma, rate] == pytest.approx(peer["weichert_b_sigma_rate"], rel=1e-5)
+
+
+def test_weichert_maximises_the_poisson_likelihood_of_every_bin_empty_or_not():
+    centres, years = np.arange(5, 7.05, 0.25), np.repeat([20.0, 50.0, 120.0], 3)
+    counts = np.array([31, 22, 9, 15, 6, 0, 5, 0, 0])
+
+    def cost(guess):
+        shares = 10 ** (-guess[0] * centres)
+        return -stats.poisson.logpmf(counts, guess[1] * years * shares / shares.sum()).sum()
+
+    best = optimize.minimize(cost, [1, 3], method="Nelder-Mead", options={"xatol": 1e-8, "fatol": 1e-12}).x
+    b, b_sigma = weichert(centres, counts, years)
+    assert [b, annual_rate(centres, counts.sum(), years, b, b_sigma)[0]] == pytest.approx(best, rel=1e-5)
