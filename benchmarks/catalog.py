@@ -91,4 +91,4 @@ def main(count: int, repeats: int) -> bool:
 
 
 if __name__ == "__main__":
-    sys.exit(not (main(50_000, 1) if "--quick" in sys.argv else main(1_000_000, 1)))
+    sys.exit(not main(int(sys.argv[1]) if len(sys.argv) > 1 else 1_000_000, 1))

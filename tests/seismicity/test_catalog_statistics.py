@@ -169,3 +169,15 @@ def test_weichert_maximises_the_poisson_likelihood_of_every_bin_empty_or_not():
     best = optimize.minimize(cost, [1, 3], method="Nelder-Mead", options={"xatol": 1e-8, "fatol": 1e-12}).x
     b, b_sigma = weichert(centres, counts, years)
     assert [b, annual_rate(centres, counts.sum(), years, b, b_sigma)[0]] == pytest.approx(best, rel=1e-5)
+
+
+def test_the_manual_gives_the_tomari_zones_as_they_are_computed(shared):
+    root, events = Path(__file__).parents[2], shared("outside/catalogs/jma_japan_1926_2007_m45.csv")
+    study = pd.read_csv(root / "catalogs" / "tomari_zones.csv", comment="#")
+    rows = {zone.id: f"| {zone.id} | {zone.b:.2f} | {zone.rate:.3f} |" for zone in study.itertuples()}
+    for decluster in (False, True):
+        ours = hazard.catalog(events, zones="tomari_zones.geojson", max_depth=30, scale="Mj", decluster=decluster)
+        for zone in ours.zones.itertuples():
+            b = f"{zone.b:.2f} ± {zone.b_sigma:.2f}" if zone.events >= 10 else "–"
+            rows[zone.id] += f" {zone.events} | {b} | {zone.rate:.3f} |"
+    assert "\n".join(rows.values()) in (root / "docs" / "catalogs.md").read_text("utf-8")
