@@ -17,7 +17,7 @@ from hazard.arrays import Bools, Floats, Ints
 from hazard.errors import InputError, Place
 from hazard.files import catalog_tables
 from hazard.files.outlines import read_outlines
-from hazard.files.record import run_record
+from hazard.files.record import Record, run_record
 from hazard.files.shipped import find_data
 from hazard.files.text import InputFile
 from hazard.provenance import Provenance
@@ -120,7 +120,7 @@ def catalog(
             Provenance(f"Mmax floors 6.8 and 7.3{' as Mw' * (scale == 'Mw')}", standing, FLOORS_SOURCE)
         )
 
-    settings = {"files": paths, "zones": zones, "min_magnitude": min_magnitude, "start": start, "end": end}
+    settings: Record = {"files": paths, "zones": zones, "min_magnitude": min_magnitude, "start": start, "end": end}
     settings |= {"min_depth": min_depth, "max_depth": max_depth, "kinds": items(kinds), "scale": scale or None}
     settings |= {"magnitude_types": magnitude_types, "decluster": decluster, "completeness": completeness}
     settings |= {"m_max_floors": [floor for floor in floors if floor > 0], "min_events": least}

@@ -27,7 +27,8 @@ SPELLINGS = {
     "magnitude_type": "magtype mag_type magnitudetype magnitude_scale マグニチュード種別 m種別",
     "kind": "type event_type eventtype 種別 地震種別",
     "time": "time_utc time_jst origin_time origintime 時刻 発生時刻 発震時刻 発震時 震源時 地震の発生時刻",
-    "date": "datetime date_time timestamp origin_date 日付 年月日 日時 発生日 発生日時 発生年月日 地震の発生日 地震発生日時",
+    "date": "datetime date_time timestamp origin_date 日付 年月日 日時 発生日 "
+    "発生日時 発生年月日 地震の発生日 地震発生日時",
     "year": "yr decimal_year 年",
     "month": "mo mon 月",
     "day": "dy 日",
@@ -38,7 +39,8 @@ SPELLINGS = {
 ALIASES = {spelling: name for name, spellings in SPELLINGS.items() for spelling in spellings.split()}
 CALENDAR = ("year", "month", "day", "hour", "minute", "second")
 _ANGLE = re.compile(
-    r"(?P<lead>北緯|南緯|東経|西経|[nsew-])? ?(?P<d>\d{1,3}(?:\.\d+)?) ?[°度]? ?(?:(?<=[°度 ])(?P<m>[0-5]?\d(?:\.\d+)?) ?[′'分] ?"
+    r"(?P<lead>北緯|南緯|東経|西経|[nsew-])? ?(?P<d>\d{1,3}(?:\.\d+)?) ?[°度]? ?"
+    r"(?:(?<=[°度 ])(?P<m>[0-5]?\d(?:\.\d+)?) ?[′'分] ?"
     r"(?:(?P<s>[0-5]?\d(?:\.\d+)?) ?(?:′′|''|[\"秒]))?)? ?(?P<side>[nsew])?"
 )
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from hazard.arrays import Floats
 from hazard.errors import InputError, Place
-from hazard.files.tables import HEADER_WITHIN, _sheets, standing_of
+from hazard.files.tables import HEADER_WITHIN, MAX_SHEET_CELLS, MAX_UNPACKED_BYTES, standing_of
 from hazard.files.text import InputFile, number, number_at, plain
 from hazard.files.traces import GAL_PER_UNIT, Trace, direction_of, settle_unit, time_step, unit_name
 
@@ -97,7 +97,9 @@ def _wanted(header: list[str]) -> list[int]:
 
 def workbook_lines(file: InputFile) -> list[str]:
     """The longest sheet, as lines of text."""
-    rows = dict(sorted([[], *_sheets(file)], key=len)[-1])
+    from hazard.files.workbooks import read_sheets
+
+    rows = dict(sorted([[], *read_sheets(file, MAX_SHEET_CELLS, MAX_UNPACKED_BYTES)], key=len)[-1])
     return [";".join(rows.get(line, [])) for line in range(1, max(rows, default=0) + 1)]
 
 

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -12,6 +13,8 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 from hazard.arrays import Bools, Floats, Ints
 from hazard.geometry.outline import Outline
 from hazard.report.figures import COLOURS, page, power_label
+from hazard.report.maps import Extent, map_page
+from hazard.report.source_map import draw_zones
 from hazard.seismicity.completeness import Periods
 from hazard.seismicity.events import Events
 from hazard.seismicity.zones import Observation, ZoneFit
@@ -24,15 +27,14 @@ BLUE, RED = COLOURS[:2]
 def draw_epicentres(
     events: Events, counted: Bools, outlines: Mapping[str, Outline], scale: str, notice: str, path: Path
 ) -> None:
-    shapes = [(zone, shape) for zone, outline in outlines.items() for shape in outline.shapes]
-    middle = shapes[0][1].centroid.x
-    shifts = [360 * round((middle - shape.centroid.x) / 360) for _, shape in shapes]
-    bounds = np.array([np.add(shape.bounds, [by, 0, by, 0]) for (_, shape), by in zip(shapes, shifts, strict=True)])
-    (west, south), (east, north) = bounds[:, :2].min(axis=0), bounds[:, 2:].max(axis=0)
-    margin = 0.05 * max(east - west, north - south)
-    west, south, east, north = west - margin, max(south - margin, -90), east + margin, min(north + margin, 90)
-    lon = west + (events.lon - west) % 360
-    seen = np.flatnonzero((lon <= east) & (events.lat >= south) & (events.lat <= north))
+    corners = np.concatenate([ring for own in outlines.values() for ring, *_ in own.polygons])
+    extent = Extent.around(*corners.T, margin=0.04)
+    lon = extent.x(events.lon)
+    across, along = (
+        (lon >= extent.west) & (lon <= extent.east),
+        (events.lat >= extent.south) & (events.lat <= extent.north),
+    )
+    seen = np.flatnonzero(across & along)
     rows = _largest(events.magnitude, seen)
     title = "Epicentres" + (f": the largest {len(rows):,} of {len(seen):,}" if len(rows) < len(seen) else "")
     least = float(events.magnitude[rows].min())
@@ -40,27 +42,16 @@ def draw_epicentres(
     def area(magnitude: Floats | float) -> Floats:
         return 5 + 14 * np.square(np.subtract(magnitude, least))
 
-    with page(path, title, notice, 8.5, 8) as figure:
-        axes = figure.subplots()
-        axes.set(xlim=(west, east), ylim=(south, north), xlabel="Longitude (°)", ylabel="Latitude (°)")
-        axes.set_aspect(1 / math.cos(math.radians((south + north) / 2)))
-        for own, colour, label in ((False, "0.65", "dependent, incomplete or outside"), (True, BLUE, "counted")):
+    with map_page(path, title, notice, extent, key_in=1.9) as (base,):
+        rings: dict[str, Any] = {"facecolors": "none", "linewidths": 0.6, "zorder": 3}
+        for own, colour, label in ((False, "0.6", "dependent, incomplete\nor outside"), (True, BLUE, "counted")):
             part = rows[counted[rows] == own]
-            sizes = area(events.magnitude[part])
-            axes.scatter(lon[part], events.lat[part], sizes, "none", edgecolors=colour, linewidths=0.6, zorder=3)
-            axes.scatter([], [], 25, "none", edgecolors=colour, label=label)
+            base.points(lon[part], events.lat[part], s=area(events.magnitude[part]), edgecolors=colour, **rings)
+            base.points([], [], s=25, edgecolors=colour, label=label, **rings)
         for size in range(math.ceil(least), math.floor(events.magnitude[rows].max()) + 1):
-            axes.scatter([], [], area(size), "none", edgecolors="0.2", linewidths=0.6, label=f"{scale} {size}")
-        for index, ((zone, shape), by) in enumerate(zip(shapes, shifts, strict=True)):
-            colour = COLOURS[1 + index % (len(COLOURS) - 1)]
-            for ring in (shape.exterior, *shape.interiors):
-                axes.plot(*(np.array(ring.coords) + np.array([by, 0])).T, color=colour, linewidth=1.1, zorder=4)
-            if len(shapes) <= MOST_PANELS:
-                point, box = shape.representative_point(), {"fc": "white", "ec": "none", "alpha": 0.8, "pad": 1}
-                lift = (0, 6 if 2 * index < len(shapes) else -6)  # two zonations of one ground often share centres
-                style = {"color": colour, "size": 8, "ha": "center", "va": "center", "bbox": box, "zorder": 5}
-                axes.annotate(zone[:24], (point.x + by, point.y), lift, textcoords="offset points", **style)
-        axes.legend(loc="upper left", labelspacing=0.8).set_zorder(6)
+            base.points([], [], s=area(size), edgecolors="0.2", label=f"{scale} {size}", **rings)
+        draw_zones(base, outlines)
+        base.axes.legend(loc="upper left", bbox_to_anchor=(1, 1), labelspacing=1.0, frameon=False)
 
 
 def draw_recurrence(fits: Mapping[str, ZoneFit], scale: str, notice: str, path: Path) -> None:
