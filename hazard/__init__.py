@@ -7,6 +7,8 @@ from hazard.errors import InputError, RunError
 from hazard.version import __version__
 
 if TYPE_CHECKING:
+    from hazard.api.catalog import catalog
+    from hazard.api.correction import correction
     from hazard.api.curves import curves, uhs
     from hazard.api.names import list_names
     from hazard.api.result import Result
@@ -17,6 +19,8 @@ if TYPE_CHECKING:
 # Imported on first use, so that a command pays only for what it runs.
 _MODULES = {
     "Result": "api.result",
+    "catalog": "api.catalog",
+    "correction": "api.correction",
     "curves": "api.curves",
     "list_names": "api.names",
     "liquefaction": "api.soil",
@@ -31,6 +35,8 @@ __all__ = [
     "Result",
     "RunError",
     "__version__",
+    "catalog",
+    "correction",
     "curves",
     "liquefaction",
     "list_names",

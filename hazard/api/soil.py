@@ -10,8 +10,9 @@ import pyarrow as pa
 
 from hazard.api.arguments import Numbers, within
 from hazard.api.delivery import Delivery, OutputOptions
+from hazard.api.layers import rows_of
 from hazard.api.motion import damage_warnings, measure_tables, record_warnings, spectral_periods
-from hazard.api.pictures import drawing, rows_of
+from hazard.api.pictures import drawing
 from hazard.api.result import Result
 from hazard.errors import InputError, Place
 from hazard.files.record import Record, run_record
