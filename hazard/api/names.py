@@ -4,6 +4,7 @@ from hazard.api.result import Result
 from hazard.files.columns import arrow_table
 from hazard.files.documents import read_document
 from hazard.files.record import run_record
+from hazard.files.scenario_faults import read_catalog, scenario_titles
 from hazard.files.shipped import FOLDERS, find, shipped_names
 from hazard.files.text import InputFile
 from hazard.ground_motion.registry import model_class, model_names
@@ -17,6 +18,7 @@ def list_names() -> Result:
         for kind in FOLDERS
         for name in shipped_names(kind)
     ]
+    rows += [("scenario", name, title) for name, title in scenario_titles(read_catalog()).items()]
     rows += [("model", name, model_class(name).reference) for name in model_names()]
     rows += [("relation", name, str(relation.magnitude.__doc__)) for name, relation in RELATIONS.items()]
     table = arrow_table(dict(zip(("kind", "name", "description"), zip(*rows, strict=True), strict=True)))

@@ -1,0 +1,64 @@
+"""hazard recipe"""
+
+from typing import TYPE_CHECKING, Any
+
+from hazard.cli import options
+from hazard.cli.command import Command, aligned, cell_text, records
+from hazard.cli.options import argument, option
+
+if TYPE_CHECKING:
+    from hazard.api.result import Result
+
+SCENARIO = [
+    *argument("name", str, "A shipped scenario, or one in --catalog.", "NAME"),
+    *option("catalog", str, "A table of scenario faults, a row for each segment.", "FILE"),
+    *option("asperities", int, "How many, on the whole fault. Default: the catalog's.", "N"),
+    *option(
+        "asperity",
+        list[str],
+        "Place an asperity's centre, in km from the top corner; the main one first. Repeatable.",
+        "[SEGMENT:]ALONG,DOWN[,LENGTH,WIDTH]",
+    ),
+    *option("start", str, "Where rupture starts, in km from the top corner.", "[SEGMENT:]ALONG,DOWN"),
+    *option("overlap", str, "Where segments overlap: auto (default), keep or remove.", "NAME"),
+    *option("case", str, "Rupture cases, comma-separated. Default: all.", "LIST"),
+]
+
+
+def values(result: "Result") -> dict[str, Any]:
+    return records(result, "recipe")[0] | {name: records(result, name) for name in ("regions", "cases")}
+
+
+def lines(result: "Result") -> list[str]:
+    found = values(result)
+    keys = ("area_km2", "m0_nm", "slip_m", "stress_mpa")
+    first = [row for row in found["regions"] if row["case"] == found["cases"][0]["case"]]
+    rows = [
+        ["", "area (km²)", "M0 (N m)", "slip (m)", "stress (MPa)"],
+        ["whole fault", *(found[key] for key in keys[:3]), found["stress_drop_mpa"]],
+        *(
+            [f"segment {row['segment']}, " * (found["segments"] > 1) + row["region"], *(row[key] for key in keys)]
+            for row in first
+        ),
+    ]
+    starts = [
+        f"Case {row['case']}: {row['asperities']} {'asperity' if row['asperities'] == 1 else 'asperities'}; starts on "
+        f"segment {row['segment']} at {row['along_km']:.1f} km along strike, {row['depth_km']:.1f} km deep."
+        for row in found["cases"]
+    ]
+    title = cell_text(f"{found['scenario']} {found['name_ja']}".strip())
+    size = f"Mw {found['mw']:.2f}, Mj {found['mj']:.1f}, short-period level {found['short_period_level']:.3g} N m/s²"
+    return [f"{title}: {found['kind']}, {size}", *aligned(rows), *starts]
+
+
+COMMANDS = [
+    Command(
+        "recipe",
+        "recipe.recipe",
+        "The characterised source of a scenario fault. Asperities and background follow HERP's recipe.",
+        "tsukisamu --asperities 2",
+        [*SCENARIO, *options.OUTPUT],
+        lines,
+        values,
+    )
+]

@@ -1,0 +1,1 @@
+"""Scenario earthquakes: the characterised source, and its waveforms."""
