@@ -10,7 +10,10 @@ if TYPE_CHECKING:
     from hazard.api.catalog import catalog
     from hazard.api.correction import correction
     from hazard.api.curves import curves, uhs
+    from hazard.api.match import match
+    from hazard.api.motion import motion_measures
     from hazard.api.names import list_names
+    from hazard.api.recipe import recipe
     from hazard.api.result import Result
     from hazard.api.spectrum import spectrum
     from hazard.api.tree import tree
@@ -22,6 +25,9 @@ _MODULES = {
     "correction": "api.correction",
     "curves": "api.curves",
     "list_names": "api.names",
+    "match": "api.match",
+    "motion_measures": "api.motion",
+    "recipe": "api.recipe",
     "spectrum": "api.spectrum",
     "tree": "api.tree",
     "uhs": "api.curves",
@@ -36,6 +42,9 @@ __all__ = [
     "correction",
     "curves",
     "list_names",
+    "match",
+    "motion_measures",
+    "recipe",
     "spectrum",
     "tree",
     "uhs",

@@ -64,8 +64,8 @@ def load_scenario(
         if missing := [item for item in wanted if item not in known]:
             raise unknown("case", missing[0], known, Place("--case"))
         cases = tuple(own for own in cases if own.name in wanted)
-    settings = {"scenario": read.fault.name, "catalog": catalog, "asperities": asperities, "asperity": asperity}
-    settings |= {"start": start, "overlap": overlap, "cases": [own.name for own in cases]}
+    settings: dict[str, Any] = {"scenario": read.fault.name, "catalog": catalog, "asperities": asperities}
+    settings |= {"asperity": asperity, "start": start, "overlap": overlap, "cases": [own.name for own in cases]}
     rules = tuple(item for own in cases for item in own.source.rests_on)
     positions = (ASSUMED_ASPERITIES,) * (not placed) + (ASSUMED_START,) * (start is None)
     outer = read.used + rules

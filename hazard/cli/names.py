@@ -7,7 +7,7 @@ COMMANDS = [
     Command(
         "list",
         "names.list_names",
-        "The shipped sites, trees, models and relations.",
+        "The shipped sites, trees, scenarios, models and relations.",
         "",
         options.JSON,
         lambda result: aligned([list(row.values()) for row in records(result, "names")], left=3),

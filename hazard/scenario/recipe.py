@@ -142,7 +142,9 @@ def _segment(
         Region(float(size), float(own_m), stress_mpa, float(per_slip_area * own_m * size))
         for size, own_m in zip(sizes_km2, slip_m * radii / cubes, strict=True)
     )
-    rest_m, width_km = rest_nm / (per_slip_area * rest_km2), fault.segments[index].plane.width_km
+    rest_m = rest_nm / (per_slip_area * rest_km2)
+    # No seismogenic layer bounds a plane within a slab. Sapporo's sheet for Tomakomai has its width as √S.
+    width_km = math.sqrt(area_km2) if fault.kind == "intraslab" else fault.segments[index].plane.width_km
     rest_mpa = rest_m / width_km * math.sqrt(total_km2) / slip_m * cubes * stress_mpa
     return SegmentSource(asperities, Region(rest_km2, rest_m, rest_mpa, rest_nm))
 
