@@ -14,13 +14,8 @@ from hazard.sources.magnitude_relations import RELATIONS
 
 def list_names() -> Result:
     """The names that commands and tree files accept: the table `names`, with `kind`, `name` and `description`."""
-    rows = [
-        (kind, name, str(read_document(InputFile.read(find(kind, name))).get("title", "")))
-        for kind in FOLDERS
-        for name in shipped_names(kind)
-    ]
-    rows += [("scenario", name, title) for name, title in scenario_titles(read_catalog()).items()]
     rows = [(kind, name, _title(InputFile.read(find(kind, name)))) for kind in FOLDERS for name in shipped_names(kind)]
+    rows += [("scenario", name, title) for name, title in scenario_titles(read_catalog()).items()]
     rows += [("model", name, model_class(name).reference) for name in model_names()]
     rows += [("relation", name, str(relation.magnitude.__doc__)) for name, relation in RELATIONS.items()]
     table = arrow_table(dict(zip(("kind", "name", "description"), zip(*rows, strict=True), strict=True)))

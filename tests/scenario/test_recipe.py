@@ -147,3 +147,8 @@ def test_bad_options(cli, options, said):
 def test_bad_catalogs(cli, tmp_path, rows, said):
     done = cli("recipe", "mine", "--catalog", catalog(tmp_path, *rows))
     assert done.status == 2 and said in done.err
+
+
+def test_the_scenarios_are_listed():
+    names = hazard.list_names().names
+    assert (names.kind == "scenario").sum() == 40 and "tomari" in set(names.name)
