@@ -1,6 +1,6 @@
 """Hazard curves and uniform hazard spectra."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import Any, Unpack
 
@@ -13,6 +13,7 @@ from hazard.api.layers import FEW_SITES
 from hazard.api.pictures import hazard_files, hazard_plots, leading_sources
 from hazard.api.result import Result, Stored
 from hazard.api.study import Name, Study, load_study
+from hazard.errors import InputError
 from hazard.files.record import Record
 from hazard.logic_tree.statistics import Rules
 from hazard.psha.calculation import Calculation, Settings, standard_levels
@@ -42,13 +43,19 @@ def curves(
     seed: int = Rules.seed,
     refine: int = 1,
     plain: bool = False,
+    soil_method: str | None = None,
+    soil_motion: Sequence[Name] | None = None,
+    soil_sigma: float | None = None,
     **options: Unpack[RunOptions],
 ) -> Result:
-    """Mean and fractile hazard curves: the tables `curves`, `uhs` and `sources`."""
+    """Mean and fractile hazard curves: the tables `curves`, `uhs` and `sources`.
+
+    For a site with a soil column, also `surface_curves`, `surface_uhs` and `amplification`.
+    """
     delivery, study = Delivery(**options), load_study(site, tree, fix, overrides, refine, sites, grid)
     rules = Rules(method, samples, seed)
     settings = settings_for(study, levels, periods, fractiles, poe, years, component, rules, plain)
-    return deliver("curves", study, settings, delivery)
+    return deliver("curves", study, settings, delivery, soil_method, soil_motion, soil_sigma)
 
 
 def uhs(
@@ -69,13 +76,16 @@ def uhs(
     seed: int = Rules.seed,
     refine: int = 1,
     plain: bool = False,
+    soil_method: str | None = None,
+    soil_motion: Sequence[Name] | None = None,
+    soil_sigma: float | None = None,
     **options: Unpack[RunOptions],
 ) -> Result:
     """Uniform hazard spectra alone: the table `uhs`."""
     delivery, study = Delivery(**options), load_study(site, tree, fix, overrides, refine, sites, grid)
     rules = Rules(method, samples, seed)
     settings = settings_for(study, None, periods, fractiles, poe, years, component, rules, plain, with_curves=False)
-    return deliver("uhs", study, settings, delivery)
+    return deliver("uhs", study, settings, delivery, soil_method, soil_motion, soil_sigma)
 
 
 def settings_for(
@@ -124,7 +134,14 @@ def settings_record(settings: Settings) -> dict[str, Any]:
     }
 
 
-def deliver(command: str, study: Study, settings: Settings, delivery: Delivery) -> Result:
+def deliver(command: str, study: Study, settings: Settings, delivery: Delivery, *soil: Any) -> Result:
+    """`soil` are the options for a site's column."""
+    if study.site_input.column is not None:
+        from hazard.api.surface_hazard import deliver_with_surface
+
+        return deliver_with_surface(command, study, settings, delivery, *soil)
+    if any(option is not None for option in soil):
+        raise InputError("soil options are given, but the site has no column", "Add --set column=FILE.")
     job = HazardJob(Calculation(study.model, study.sites, settings))
     record = study.record(command, settings.cells.measures, settings_record(settings))
     with compute(job, study.sites, record, delivery) as blocks:

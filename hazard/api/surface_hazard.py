@@ -15,7 +15,7 @@ from hazard.api.hazard_job import HazardJob, compute
 from hazard.api.layers import rows_of
 from hazard.api.pictures import drawing, first_site, hazard_files, hazard_plots
 from hazard.api.result import Result, Stored
-from hazard.api.soil import analysis_settings, bedrock_mismatch, layer_list
+from hazard.api.soil import analysis_settings
 from hazard.api.study import Study
 from hazard.errors import InputError, Place
 from hazard.files.columns import arrow_table
@@ -30,6 +30,7 @@ from hazard.psha.surface import Amplification, SurfaceCalculation, bedrock_level
 from hazard.soil import amplification
 from hazard.soil.amplification import LADDER_GAL, Motion, Trials
 from hazard.soil.equivalent_linear import Analysis
+from hazard.soil.ground import bedrock_mismatch, layer_list
 
 TOLERANCE = 0.005  # of G and damping: far inside the scatter between motions
 
@@ -49,9 +50,9 @@ def deliver_with_surface(
     study: Study,
     settings: Settings,
     delivery: Delivery,
-    soil_method: str | None,
-    soil_motion: Sequence[str | Path] | None,
-    soil_sigma: float | None,
+    soil_method: str | None = None,
+    soil_motion: Sequence[str | Path] | None = None,
+    soil_sigma: float | None = None,
 ) -> Result:
     entry = study.site_input.column
     assert entry is not None
@@ -130,7 +131,9 @@ def _warnings(trials: Sequence[Trials], sigma: float | None) -> list[str]:
 
 def _extend(record: Record, inputs: list[Provenance], warnings: list[str], disclaimer: str) -> None:
     before = [Provenance(**item) for item in record["inputs"]]
-    record |= run_record(record["command"], record["settings"], before + inputs, record["warnings"] + warnings, disclaimer)
+    record |= run_record(
+        record["command"], record["settings"], before + inputs, record["warnings"] + warnings, disclaimer
+    )
 
 
 def _plots(tables: dict[str, Stored], record: Record) -> Writers:

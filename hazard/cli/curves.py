@@ -19,9 +19,11 @@ def lines(result: "Result") -> Iterator[str]:
     run = result.run
     if run.get("map", {}).get("sites", 1) > 1:
         yield from _many_sites(result)
-    elif "uhs" in result:
-        rows = first_site(result._stored["uhs"]).where(statistic="mean")
-        window = window_label(rows["years"][0])
+    for name in ("uhs", "surface_uhs"):
+        if name not in result or run.get("map", {}).get("sites", 1) > 1:
+            continue
+        rows = first_site(result._stored[name]).where(statistic="mean")
+        window = window_label(rows["years"][0]) + ", at the ground surface" * (name == "surface_uhs")
         for component, own in rows.groups("component"):
             yield f"{cell_text(own['site'][0])}: mean {component} uniform hazard spectra, by probability {window}"
             table: list[list[Any]] = [["", *(f"{poe:.3g}" for poe in own.distinct("poe")), ""]]
@@ -81,7 +83,7 @@ def _many_sites(result: "Result") -> Iterator[str]:
 def values(result: "Result") -> dict[str, Any]:
     """Tables that are folders of parts stay on disk."""
     small = [name for name in result if not isinstance(result._stored[name], list)]
-    return {name: records(result, name) for name in ("uhs", "curves") if name in small}
+    return {name: records(result, name) for name in ("uhs", "curves", "surface_uhs", "surface_curves") if name in small}
 
 
 STUDY = [
@@ -95,7 +97,12 @@ STUDY = [
     *options.SET,
 ]
 LEVELS = options.option("levels", str, "Levels in gal (PGV: cm/s). Default: 61 from 1 to 10000 gal.", "LIST")
-REST = [*options.STATISTICS, *options.OUTPUT, *options.SCHEDULER]
+SOIL = [
+    *options.option("soil_method", str, "For a site's column: linear, eql (default), frequency or yoshida.", "NAME"),
+    *options.option("soil_motion", list[str], "Records that measure the column's amplification. Repeatable.", "FILE"),
+    *options.option("soil_sigma", float, "The amplification's sigma, in ln. Default: that between motions.", "X"),
+]
+REST = [*options.STATISTICS, *SOIL, *options.OUTPUT, *options.SCHEDULER]
 
 COMMANDS = [
     Command(

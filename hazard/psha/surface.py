@@ -62,15 +62,12 @@ class SurfaceCalculation(Calculation):
     def contribution(self, piece: int, sites: Sites, cells: Cells | None = None) -> Contribution:
         cells = cells or self.cells
         weights = self._weights if cells is self.cells else self._weights_for(cells)
-        parts = []
-        for measure, own in zip(cells.measures, weights, strict=True):  # one at a time, to bound the memory
-            below = Cells((measure,), (np.append(0.0, self.amplifications[measure].levels),))
-            part = super().contribution(piece, sites, below)
-            parts.append((_convolved(part.values, own), _convolved(part.outside, own)))
-        values, outside = (np.concatenate(own, axis=-1) for own in zip(*parts, strict=True))
-        return replace(part, values=values, outside=outside)
+        below = Cells(cells.measures, tuple(np.append(0.0, self.amplifications[m].levels) for m in cells.measures))
+        part = super().contribution(piece, sites, below)
 
+        def convolved(rates: Floats) -> Floats:
+            """Not by BLAS, whose rounding depends on how many sites share a block."""
+            each = [np.einsum("...i,ij->...j", rates[..., below.of(m)], own) for m, own in enumerate(weights)]
+            return np.maximum(np.concatenate(each, axis=-1), 0)
 
-def _convolved(rates: Floats, weights: Floats) -> Floats:
-    """Not by BLAS, whose rounding depends on how many sites share a block."""
-    return np.maximum(np.einsum("...i,ij->...j", rates, weights), 0)
+        return replace(part, values=convolved(part.values), outside=convolved(part.outside))

@@ -12,7 +12,10 @@ from hazard.report.spectra import plotted, plotted_periods, spectrum_axes
 
 def draw_curves(bedrock: Rows, surface: Rows, notice: str, path: Path) -> None:
     surface, years = surface.where(statistic="mean"), surface["years"][0]
-    title, label = f"{surface['site'][0]}: mean hazard at the surface", f"Probability of exceedance {window_label(years)}"
+    title, label = (
+        f"{surface['site'][0]}: mean hazard at the surface",
+        f"Probability of exceedance {window_label(years)}",
+    )
     for axes, own, first in curve_panels(surface, title, label, notice, path):
         below = bedrock.where(statistic="mean", **{key: own[key][0] for key in ("component", "imt", "period_s")})
         curve_frame(axes, own["level"], np.maximum(own["poe"], below["poe"]), surface["poe"].max(), years)

@@ -78,7 +78,7 @@ class Solution:
     stress_kpa: Floats  # peak shear stress there
 
 
-def solve(column: Column, acc_gal: Floats, dt_s: float, analysis: Analysis) -> Solution:
+def solve(column: Column, acc_gal: Floats, dt_s: float, analysis: Analysis, with_stress: bool = True) -> Solution:
     system = _System(column, acc_gal, dt_s, analysis.input == "within")
     layers, linear = len(column.layers), analysis.method == "linear"
     if linear:
@@ -90,7 +90,8 @@ def solve(column: Column, acc_gal: Floats, dt_s: float, analysis: Analysis) -> S
             strain = _iterate(system, strain, Analysis(tolerance=max(analysis.tolerance, 0.01)))[0]
         strain, peak, change, iterations = _iterate(system, strain, analysis)
     used, effective = system.curves.at(strain), analysis.ratio * peak
-    depth_m, stress_kpa, transfer = system.stresses(used)
+    depth_m, stress_kpa = system.stresses(used) if with_stress else (np.zeros(0), np.zeros(0))
+    transfer = system.transfer(used)
     surface_gal = fft.irfft(transfer * system.spectrum, system.samples)
     if not (np.isfinite(surface_gal).all() and np.isfinite(peak).all()):
         raise InputError("the column's response is unbounded", "Give its layers some damping, or use outcrop input.")
@@ -161,8 +162,12 @@ class _System:
         )
         return _peaks(fft.irfft(self.strain, self.samples, out=self.histories))
 
-    def stresses(self, properties: Floats) -> tuple[Floats, Floats, Complexes]:
-        """Depths, the peak shear stress there, and the transfer function."""
+    def transfer(self, properties: Floats) -> Complexes:
+        slowness = slowness_of(self.vs_m_s, *properties)
+        return self._propagate(self.thickness_m, self.density, slowness, np.ones_like(self.spectrum), self.strain)
+
+    def stresses(self, properties: Floats) -> tuple[Floats, Floats]:
+        """Depths, and the peak shear stress there."""
         edges = self.column.edges_m
         parts = np.clip(np.ceil(np.minimum(edges[1:], STRESS_DEPTH_M) - edges[:-1] - 1e-9), 1, None).astype(int)
         parts += 1 - parts % 2  # an odd number of slices has one at the layer's middle
@@ -172,10 +177,9 @@ class _System:
         thickness_m, density = (self.thickness_m / parts)[layer], self.density[layer]
         slowness = slowness_of(self.vs_m_s, *properties)[layer]
         stress = np.empty((len(layer), len(self.spectrum)), complex)
-        transfer = self._propagate(thickness_m, density, slowness, np.ones_like(self.spectrum), stress)
-        stress *= self.spectrum
+        self._propagate(thickness_m, density, slowness, self.spectrum, stress)
         stress *= density[:, None] / slowness**2  # t/m³ times m²/s² is kPa
-        return np.cumsum(thickness_m) - thickness_m / 2, _peaks(fft.irfft(stress, self.samples)), transfer
+        return np.cumsum(thickness_m) - thickness_m / 2, _peaks(fft.irfft(stress, self.samples))
 
     def _propagate(
         self, thickness_m: Floats, density: Floats, slowness: Complexes, spectrum: Complexes, strain: Complexes

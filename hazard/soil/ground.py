@@ -13,6 +13,7 @@ from hazard.soil.equivalent_linear import STRAIN_RANGE, Analysis, Solution, solv
 from hazard.soil.liquefaction import Stress
 
 UNCHANGED_VERTICAL = Provenance("vertical motion unchanged by the soil", "assumed")
+BEDROCK_MISMATCH = 1.25
 RINGING = 0.05  # of the peak, in the middle of the silence after the record
 
 
@@ -49,14 +50,14 @@ class Ground:
         if self.unconverged.any():
             change = max(own.change.max() for own in self.solutions.values())
             warnings.append(
-                f"Not converged after {self.analysis.max_iterations} iterations, in {_layers(self.unconverged)}: "
+                f"Not converged after {self.analysis.max_iterations} iterations, in {layer_list(self.unconverged)}: "
                 f"G or damping still changes by {change:.2%}."
             )
         if self.beyond_range.any():
             limit = f"{STRAIN_RANGE:.0%}, or the end of a layer's curves"
             limit = "where the soil would soften by a fifth" if self.analysis.method == "linear" else limit
             warnings.append(
-                f"Strain is past the method's range ({limit}) in {_layers(self.beyond_range)}; "
+                f"Strain is past the method's range ({limit}) in {layer_list(self.beyond_range)}; "
                 f"the largest is {self.peak_strain:.2%}."
             )
         if self.ringing:
@@ -77,6 +78,17 @@ def shake(column: Column, base: Waveform, analysis: Analysis) -> Ground:
     return Ground(analysis, Waveform(base.dt_s, components), solutions, ringing)
 
 
-def _layers(chosen: Bools) -> str:
+def bedrock_mismatch(column: Column, vs_m_s: float) -> list[str]:
+    """A warning if motion on rock of this velocity, NaN if not known, does not suit the column's half-space."""
+    own = column.half_space.vs_m_s
+    if not abs(np.log(own / vs_m_s)) > np.log(BEDROCK_MISMATCH):
+        return []
+    return [
+        f"The bedrock motion is for Vs {vs_m_s:.0f} m/s, but the half-space of {column.name} has {own:.0f} m/s. "
+        "It is applied there unchanged: continue the column down to that bedrock."
+    ]
+
+
+def layer_list(chosen: Bools) -> str:
     numbers = (np.flatnonzero(chosen) + 1).tolist()
     return f"layer{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:20]))}{', ...' * (len(numbers) > 20)}"
