@@ -35,14 +35,17 @@ class RunError(RuntimeError):
     """The input was sound but the run could not finish. Exit status 1."""
 
 
-def unknown(kind: str, name: object, known: Iterable[str], place: Place | None = None) -> InputError:
-    """The error for a name that is not among `known`, suggesting the nearest."""
+def nearest(name: object, known: Iterable[str], likeness: float = 0.5) -> str | None:
     import difflib
 
+    folded = {n.casefold(): n for n in known}
+    return next((folded[n] for n in difflib.get_close_matches(str(name).casefold(), list(folded), 1, likeness)), None)
+
+
+def unknown(kind: str, name: object, known: Iterable[str], place: Place | None = None) -> InputError:
+    """The error for a name that is not among `known`, suggesting the nearest."""
     names = list(dict.fromkeys(known))
-    folded = {n.casefold(): n for n in names}
-    nearest = difflib.get_close_matches(str(name).casefold(), list(folded), n=1, cutoff=0.5)
-    remedy = f"Did you mean '{folded[nearest[0]]}'? " if nearest else ""
+    remedy = f"Did you mean '{meant}'? " if (meant := nearest(name, names)) else ""
     if names:
         remedy += f"Known: {', '.join(names[:24])}{', ...' if len(names) > 24 else ''}."
     return InputError(f"unknown {kind} '{name}'", remedy or "None is defined here.", place)

@@ -53,6 +53,7 @@ class Command:
             print(to_json(result.run | self.values(result)))
         elif not quiet:
             print("\n".join(self.lines(result)), flush=True)
+        sys.stderr.writelines(f"Error: {error}\n" for error in result.run.get("errors", ()))
         if not quiet:
             notes = [f"Warning: {warning}" for warning in result.run["warnings"]]
             notes += [result.run["notice"]] if result.run["notice"] else []

@@ -17,8 +17,8 @@ def option(
     return [_parameter(keyword, kind, declared, False if kind is bool and default is None else default)]
 
 
-def argument(keyword: str, kind: Any, help: str, metavar: str) -> Options:
-    return [_parameter(keyword, kind, Argument(help=help, metavar=metavar, show_default=False), REQUIRED)]
+def argument(keyword: str, kind: Any, help: str, metavar: str, default: Any = REQUIRED) -> Options:
+    return [_parameter(keyword, kind, Argument(help=help, metavar=metavar, show_default=False), default)]
 
 
 def _parameter(keyword: str, kind: Any, declared: Any, default: Any) -> inspect.Parameter:

@@ -1,6 +1,6 @@
 """Settings that know where they were written and how far they can be trusted, and their validation."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,12 +8,13 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
-from hazard.errors import InputError, Place, unknown
+from hazard.errors import InputError, Place, nearest, unknown
 from hazard.files import documents
 from hazard.files.documents import Map, place_of, read_document
 from hazard.files.shipped import find
 from hazard.files.tables import standing_of
 from hazard.files.text import InputFile, number, plain
+from hazard.gathering import MAX_ERRORS, Consequence, complain, is_gathering, skipping
 from hazard.provenance import UNSTATED, Provenance
 
 FORMAT_VERSION = 1
@@ -64,11 +65,18 @@ def entries_of(document: Any, place: Place) -> Entries:
         provenance = None
         if isinstance(value, Map) and "value" in value:
             check_keys(value.places, ("value", "standing", "name", "source"))
-            standing = standing_of(value["standing"], value.places["standing"]) if "standing" in value else UNSTATED
+            standing = stated_standing(value)
             provenance = Provenance(str(value.get("name", key)), standing, str(value.get("source", "")))
             value = value["value"]
         entries[key] = Entry(value, document.places[key], provenance)
     return entries
+
+
+def stated_standing(document: Map) -> str:
+    with skipping():
+        if document.get("standing"):
+            return standing_of(document["standing"], document.places["standing"])
+    return UNSTATED
 
 
 def overrides_of(settings: Mapping[str, object] | None) -> Entries:
@@ -82,10 +90,20 @@ def overrides_of(settings: Mapping[str, object] | None) -> Entries:
     return entries
 
 
-def check_keys(places: Mapping[str, Place], known: Any) -> None:
-    for key, place in places.items():
+def check_keys(places: Mapping[str, Place], known: Any, values: dict[str, Any] | None = None) -> None:
+    for key, place in list(places.items()):
         if key not in known and key != "<<":
-            raise unknown("key", key, known, place)
+            complain(unknown("key", key, known, place))
+            respell(values or {}, key, known)
+
+
+def respell(values: dict[str, Any], key: str, known: Iterable[str]) -> None:
+    """Take an unknown key as the one that was meant, or drop it, so that it causes no further errors."""
+    value, meant = values.pop(key, None), nearest(key, known, 0.75)
+    if meant and meant not in values:
+        values[meant] = value
+        if isinstance(values, Map):
+            values.places[meant] = values.places[key]
 
 
 def validated(spec: type[S], entries: Entries, place: Place) -> S:
@@ -93,23 +111,39 @@ def validated(spec: type[S], entries: Entries, place: Place) -> S:
     try:
         return spec.model_validate({key: entry.value for key, entry in entries.items() if entry.value is not None})
     except ValidationError as error:
-        fault = min(error.errors(), key=lambda e: e["type"] != "extra_forbidden")
+        faults = error.errors()
+    if extra := [fault for fault in faults if fault["type"] == "extra_forbidden"]:
+        for fault in extra:
+            complain(_worded(spec, entries, place, fault))
+        if any(len(fault["loc"]) > 1 for fault in extra):
+            raise Consequence("a key is unknown")
+        entries = dict(entries)
+        for fault in extra:
+            respell(entries, str(fault["loc"][0]), spec.model_fields)
+        return validated(spec, entries, place)
+    first, *others = (_worded(spec, entries, place, fault) for fault in faults[:MAX_ERRORS])
+    for other in others if is_gathering() else ():
+        complain(other)
+    raise first
+
+
+def _worded(spec: type[Spec], entries: Entries, place: Place, fault: Any) -> InputError:
     path, kind = fault["loc"], fault["type"]
     key = next(part for part in reversed(path) if isinstance(part, str))
     if path[0] in entries:
         entry = entries[str(path[0])]
         place = place_of(entry.value, path[1:], entry.place)
     if kind == "extra_forbidden":
-        raise unknown("key", key, _fields_at(spec, path), place)
+        return unknown("key", key, _fields_at(spec, path), place)
     if kind == "missing":
         cause = f"'{key}' is missing" if path[-1] == key else f"an item of '{key}' is too short"
-        raise InputError(cause, "Add it." if path[-1] == key else "Add the missing value.", place)
+        return InputError(cause, "Add it." if path[-1] == key else "Add the missing value.", place)
     if kind == "literal_error":
-        raise unknown(key, fault["input"], str(fault["ctx"]["expected"]).split("'")[1::2], place)
+        return unknown(key, fault["input"], str(fault["ctx"]["expected"]).split("'")[1::2], place)
     if kind == "value_error":
-        raise InputError(f"{key}: {str(fault['ctx']['error']).rstrip('?')}", "Correct the value.", place)
+        return InputError(f"{key}: {str(fault['ctx']['error']).rstrip('?')}", "Correct the value.", place)
     should = fault["msg"].replace("Input should", "It must").replace("valid dictionary", "set of 'key: value' pairs")
-    raise InputError(f"{key} is '{str(fault['input'])[:60]}'", should.split(" or instance")[0] + ".", place)
+    return InputError(f"{key} is '{str(fault['input'])[:60]}'", should.split(" or instance")[0] + ".", place)
 
 
 def _fields_at(spec: Any, path: tuple) -> list[str]:
@@ -158,10 +192,8 @@ def read_layers(kind: str, name: str | Path, named_at: Place | None = None) -> l
         document = read_document(file)
         check_version(document)
         own_name = str(document.get("name") or path.stem)
-        standing = document.get("standing")
-        standing = standing_of(standing, document.places["standing"]) if standing else UNSTATED
         provenance = Provenance(
-            f"{kind} {own_name}", standing, str(document.get("source") or ""), str(path), file.sha256
+            f"{kind} {own_name}", stated_standing(document), str(document.get("source") or ""), str(path), file.sha256
         )
         layers.insert(0, Layer(document, own_name, provenance))
         if document.get("extends") is None:

@@ -5,9 +5,9 @@ from typing import Any
 
 from hazard.errors import InputError, Place, unknown
 from hazard.files.documents import Map, Seq, read_document
-from hazard.files.entries import placed
-from hazard.files.tables import standing_of
+from hazard.files.entries import placed, stated_standing
 from hazard.files.text import InputFile, number_at, plain
+from hazard.gathering import skipping, unless_skipped
 from hazard.geometry.outline import Outline, Ring
 from hazard.provenance import UNSTATED, Provenance
 
@@ -22,7 +22,8 @@ class Outlines:
     def of(self, zone: str) -> Outline:
         if zone not in self.by_id:
             remedy = "Add a feature with that id. " + unknown("id", zone, self.by_id).remedy
-            raise InputError(f"no outline has the id '{zone}'", remedy, Place(self.provenance.file, 1))
+            error = InputError(f"no outline has the id '{zone}'", remedy, Place(self.provenance.file, 1))
+            raise unless_skipped("outline", error)
         return self.by_id[zone]
 
 
@@ -40,11 +41,12 @@ def read_outlines(file: InputFile) -> Outlines:
         zone = next((v for k, v in properties.items() if k.lower() == "id"), None) or feature.get("id")
         if zone is None or (zone := plain(str(zone))) in by_id:
             cause = f"the id '{zone}' is repeated" if zone else "the feature has no id"
-            raise InputError(cause, "Give each feature its own property 'id'.", feature.place)
-        with placed(feature.place, f"zone '{zone}'"):
+            with skipping("outline"):
+                raise InputError(cause, "Give each feature its own property 'id'.", feature.place)
+            continue
+        with skipping("outline"), placed(feature.place, f"zone '{zone}'"):
             by_id[zone] = _outline(feature.get("geometry"), feature.place)
-    standing = standing_of(document["standing"], document.places["standing"]) if "standing" in document else UNSTATED
-    source = str(document.get("source", ""))
+    standing, source = stated_standing(document), str(document.get("source", ""))
     return Outlines(by_id, Provenance("zone outlines", standing, source, str(file.path), file.sha256))
 
 

@@ -66,7 +66,7 @@ def read_site(name: str | Path, overrides: Entries, named_at: Place | None = Non
     layers = read_layers("site", name, named_at)
     entries: Entries = {}
     for layer in layers:
-        check_keys(layer.document.places, (*SiteSpec.model_fields, *FILE_KEYS))
+        check_keys(layer.document.places, (*SiteSpec.model_fields, *FILE_KEYS), layer.document)
         entries |= entries_of(layer.document, layer.document.place)
     entries = {key: entry for key, entry in (entries | overrides).items() if key not in FILE_KEYS}
     spec = validated(SiteSpec, entries, layers[-1].document.place)

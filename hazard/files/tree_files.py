@@ -18,12 +18,13 @@ from hazard.files.entries import (
 )
 from hazard.files.motion_specs import MotionReader, MotionSpec, magnitude_line, option_spec
 from hazard.files.site_files import SiteParameters
-from hazard.files.source_rates import magnitude_rates, magnitude_scale, renewal_of
+from hazard.files.source_rates import magnitude_rates, magnitude_scale, relation_of, renewal_of
 from hazard.files.source_shapes import ShapeReader
 from hazard.files.source_specs import KINDS, SOURCE_KEYS
 from hazard.files.text import plain
 from hazard.files.tree_sets import pinned, read_sets
 from hazard.files.tree_sources import MOTION, Source, kind_of, motion_entries, overlaid, read_sources, settings_of
+from hazard.gathering import Consequence, skipped, skipping
 from hazard.ground_motion.registry import model_class
 from hazard.logic_tree.graph import EndBranch, LogicTree
 from hazard.provenance import Provenance
@@ -41,10 +42,10 @@ def read_model(
 ) -> Model:
     layers = read_layers("tree", name, named_at)
     for layer in layers:
-        check_keys(layer.document.places, TREE_KEYS)
+        check_keys(layer.document.places, TREE_KEYS, layer.document)
     sections = [entries_of(entry.value, entry.place) for entry in _section(layers, "sources")]
     sources = read_sources(sections, _defaults(layers))
-    if not sources:
+    if not sources and not skipped("source"):
         raise InputError("the tree has no sources", "List some under 'sources'.", layers[-1].document.place)
     set_sections = [
         Entry(layer.document.get("branch_sets") or [], layer.document.places.get("branch_sets", layer.document.place))
@@ -53,8 +54,10 @@ def read_model(
     tree, standings = read_sets(set_sections, sources)
     tree, fix_notes = pinned(tree, fix or {})
     builder = _VariantBuilder(tree, overrides or {}, refine)
-    variants = [builder.variant(end, sources[end.source]) if end.present else None for end in tree.end_branches]
+    variants = [builder.checked(end, sources[end.source]) if end.present else None for end in tree.end_branches]
     builder.check_overrides()
+    if not any(variants) and (skipped("variant") or skipped("source")):
+        raise Consequence("no source could be read")
     if not any(variants):
         raise InputError("no source is left in the tree", "Pin fewer branch sets.", layers[-1].document.place)
     weights = [standings[s.id] for s in tree.sets.values() if s.id in standings and len(s.branches) > 1]
@@ -109,6 +112,22 @@ class _VariantBuilder:
         provenance: tuple[Provenance, ...] = tuple(dict.fromkeys([*files, *stated]))
         limit = DistanceLimit((spec.max_distance_km,)) if spec.max_distance_km else DistanceLimit()
         return Variant(ruptures, magnitudes, rates, motion, limit, renewal, provenance, source.place)
+
+    def checked(self, end: EndBranch, source: Source) -> Variant | None:
+        """While errors are gathered, one part of a source must not hide the errors of another."""
+        with skipping("variant"):
+            return self.variant(end, source)
+        subject = f"source '{source.id}'"
+        with skipping(), placed(source.place, subject):
+            entries, motion_keys = self._entries(end, source)
+            with skipping(), placed(source.place, subject):
+                self.motions.motion(motion_keys, source.place)
+            spec = validated(KINDS[kind_of(entries, source.place)], entries, source.place)
+            with skipping(), placed(source.place, subject):
+                relation_of(spec, entries)
+            ruptures, _ = self.shapes.ruptures(source.id, spec, entries, lambda _: (1.0, 0.0), False)
+            renewal_of(spec, magnitude_rates(spec, entries, self.refine, ruptures, lambda _: (1.0, 0.0))[1].sum())
+        return None
 
     def _entries(self, end: EndBranch, source: Source) -> tuple[Entries, Entries]:
         """The source's own keys, then each branch's, then --set: for the source, and for its ground motion."""

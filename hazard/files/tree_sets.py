@@ -1,5 +1,6 @@
 """The `branch_sets` section of a tree file, and the --fix option."""
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -12,6 +13,7 @@ from hazard.files.source_specs import SOURCE_KEYS
 from hazard.files.tables import standing_of
 from hazard.files.text import number_at, plain
 from hazard.files.tree_sources import MOTION, Source, settings_of
+from hazard.gathering import complain, skipped, skipping, unless_skipped
 from hazard.ground_motion.base import Measure
 from hazard.logic_tree.graph import Branch, BranchSet, Condition, LogicTree
 from hazard.provenance import Provenance
@@ -45,13 +47,13 @@ def read_sets(sections: Sequence[Entry], sources: dict[str, Source]) -> tuple[Lo
     """The tree, and the standing of the sets that declare one. `sections` has one item a file, base first."""
     drafts: list[Draft] = []
     for depth, section in enumerate(sections):
-        if not isinstance(section.value, list):
-            raise InputError("branch_sets must be a list", "Start each set with '- name:'.", section.place)
-        new = [
-            draft
-            for item in section.value
-            for draft in _drafts(item, section.place, sources, depth < len(sections) - 1)
-        ]
+        new: list[Draft] = []
+        with skipping("set"):
+            if not isinstance(section.value, list):
+                raise InputError("branch_sets must be a list", "Start each set with '- name:'.", section.place)
+            for item in section.value:
+                with skipping("set"):
+                    new += _drafts(item, section.place, sources, depth < len(sections) - 1 or skipped("source"))
         replaced = {(draft.set.name, source) for draft in new for source in draft.set.sources}
         for i, old in enumerate(drafts):
             kept = tuple(source for source in old.set.sources if (old.set.name, source) not in replaced)
@@ -64,27 +66,48 @@ def read_sets(sections: Sequence[Entry], sources: dict[str, Source]) -> tuple[Lo
         drafts[i] = draft = replace(draft, set=replace(draft.set, id=draft.set.id + f"#{count}" * (count > 1)))
         for source in draft.set.sources:
             by_source[source].append(draft.set)
-    exists = {s.id: _condition(s.when, [s], by_source) for s in sources.values()}
+    exists: dict[str, Condition] = dict.fromkeys(sources, ())
+    for own in sources.values():
+        with skipping():
+            exists[own.id] = _condition(own.when, [own], by_source)
     sets = []
     for draft in drafts:
-        when = _condition(draft.when, [sources[source] for source in draft.set.sources], by_source)
+        when: Condition = ()
+        with skipping("set"):
+            when = _condition(draft.when, [sources[source] for source in draft.set.sources], by_source)
         first = draft.set.sources[0]
         decides = any(set_id == draft.set.id for clause in exists[first] for set_id, _ in clause)
-        sets.append(replace(draft.set, when=when + (exists[first] if draft.own and not decides else ())))
+        sets.append(replace(_weighed(draft.set), when=when + (exists[first] if draft.own and not decides else ())))
     tree = LogicTree(sets, exists)
-    _check_use(tree, sources)
+    if not skipped("set"):
+        _check_use(tree, sources)
     return tree, {draft.set.id: draft.provenance for draft in drafts if draft.provenance}
+
+
+def _weighed(branch_set: BranchSet) -> BranchSet:
+    """The set, if its weights are sound. Equal ones stand in while the rest of the tree is checked."""
+    with skipping():
+        if not any(math.isnan(branch.weight) for branch in branch_set.branches):
+            branch_set.check_weights(1e-9)
+            return branch_set
+    equal = (replace(branch, weight=1 / len(branch_set.branches), weight_for={}) for branch in branch_set.branches)
+    return replace(branch_set, branches=tuple(equal))
 
 
 def _drafts(item: Any, place: Place, sources: dict[str, Source], in_base: bool) -> list[Draft]:
     place = getattr(item, "place", place)
     entries = entries_of(item, place)
+    check_keys({key: entry.place for key, entry in entries.items()}, SetSpec.model_fields, entries)
     spec = validated(SetSpec, entries, place)
     if (spec.for_each is None) == (spec.shared_by is None):
         remedy = "Give 'for_each' (each source chooses for itself) or 'shared_by' (one choice for all), not both."
         raise InputError(f"branch set '{spec.name}' must say which sources it acts on", remedy, place)
-    chosen = _selected(spec, entries, sources, in_base)
+    chosen: list[Source] = []
+    with skipping("set"):
+        chosen = _selected(spec, entries, sources, in_base)
     name, provenance = plain(spec.name), None
+    if not chosen and spec.branches != "rows":
+        _weighed(BranchSet(name, name, _branches(spec, entries), (), place=place))
     if spec.standing:
         provenance = Provenance(f"{name} weights", standing_of(spec.standing, entries["standing"].place), spec.source)
     when, own = entries.get("when"), spec.for_each is not None
@@ -134,8 +157,8 @@ def _branches(spec: SetSpec, entries: Entries) -> tuple[Branch, ...]:
     if not isinstance(listed, Map) or not listed:
         remedy = "List them as 'name: weight' or 'name: {weight: ..., key: value}'; with for_each, 'rows' will do."
         raise InputError(f"branch set '{spec.name}' has no branches", remedy, entries["branches"].place)
-    if spec.sets and not spec.sets.startswith(MOTION):
-        check_keys({spec.sets: entries["sets"].place}, SOURCE_KEYS)
+    if spec.sets and not spec.sets.startswith(MOTION) and spec.sets not in SOURCE_KEYS:
+        raise unknown("key", spec.sets, SOURCE_KEYS, entries["sets"].place)
     branches = []
     for name, body in listed.items():
         place = listed.places[name]
@@ -164,15 +187,17 @@ def _branch(name: str, weight: Entry, values: Entries, noted: Entries) -> Branch
     shown = {key.removeprefix(MOTION): e.value for key, e in noted.items() if isinstance(e.value, str)}
     note = ", ".join(key if value == "true" else f"{key} {value}" for key, value in shown.items() if value[:1] != "$")
     what = f"the weight of branch '{name}'"
-    if not isinstance(weight.value, Map):
-        return Branch(name, number_at(weight.value, what, weight.place), values, note=note)
-    given = weight.value
-    special = {
-        str(measure_of(key, given.places[key])): number_at(value, what, given.places[key])
-        for key, value in given.items()
-        if key != "default"
-    }
-    return Branch(name, number_at(given.get("default"), f"the default of {what}", weight.place), values, special, note)
+    with skipping():
+        if not isinstance(weight.value, Map):
+            return Branch(name, number_at(weight.value, what, weight.place), values, note=note)
+        given = weight.value
+        special = {
+            str(measure_of(key, given.places[key])): number_at(value, what, given.places[key])
+            for key, value in given.items()
+            if key != "default"
+        }
+        return Branch(name, number_at(given.get("default"), f"the default of {what}", weight.place), values, special, note)
+    return Branch(name, math.nan, values)
 
 
 def measure_of(text: object, place: Place, component: str = "horizontal") -> Measure:
@@ -192,7 +217,8 @@ def _condition(when: Entry | None, sources: list[Source], by_source: dict[str, l
         if not (sets := [branch_set for branch_set in common if branch_set.name == name]):
             subject = f"source '{sources[0].id}'" if len(sources) == 1 else "all of these sources"
             error = unknown("branch set", name, [branch_set.name for branch_set in common])
-            raise InputError(f"no branch set '{name}' acts on {subject}", error.remedy, entry.place)
+            error = InputError(f"no branch set '{name}' acts on {subject}", error.remedy, entry.place)
+            raise unless_skipped("set", error)
         entry = sources[0].lookup(entry)
         choices = [(branch_set.id, branch.name) for branch_set in sets for branch in branch_set.branches]
         wanted = {
@@ -208,7 +234,8 @@ def _check_use(tree: LogicTree, sources: dict[str, Source]) -> None:
     for source in sources.values():
         if source.rows:
             remedy = "Add a branch set for it with 'branches: rows'."
-            raise InputError(f"source '{source.id}' has cases that no branch set uses", remedy, source.place)
+            with skipping("set"):
+                raise InputError(f"source '{source.id}' has cases that no branch set uses", remedy, source.place)
     for end in tree.end_branches:
         met: dict[str, BranchSet] = {}
         for branch_set in (tree.sets[set_id] for set_id, _ in end.choices):
@@ -216,7 +243,7 @@ def _check_use(tree: LogicTree, sources: dict[str, Source]) -> None:
                 cause = f"two branch sets named '{branch_set.name}' act on source '{end.source}' at once"
                 other = met[branch_set.name].place
                 remedy = f"Rename one, or keep them apart with 'when' or 'where'. The other is at {other}."
-                raise InputError(cause, remedy, branch_set.place)
+                complain(InputError(cause, remedy, branch_set.place))
 
 
 def pinned(tree: LogicTree, fix: Mapping[str, str]) -> tuple[LogicTree, list[str]]:

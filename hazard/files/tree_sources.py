@@ -4,12 +4,13 @@ from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 
 from hazard.errors import InputError, Place, unknown
-from hazard.files.entries import Entries, Entry, check_keys, entries_of
+from hazard.files.entries import Entries, Entry, check_keys, entries_of, respell
 from hazard.files.own_results import inherited, resting_on
 from hazard.files.shipped import find_data
 from hazard.files.source_specs import ALTERNATIVES, KINDS, SOURCE_KEYS
 from hazard.files.tables import read_table
 from hazard.files.text import InputFile, plain
+from hazard.gathering import complain, skipping, unless_skipped
 
 MOTION = "ground_motion."  # the prefix of ground-motion settings among a source's entries
 # What `hazard catalog` writes beside a zone's own keys.
@@ -43,7 +44,7 @@ class Source:
 def settings_of(document: object, place: Place, also: Collection[str] = ()) -> Entries:
     """Source keys, with those under `ground_motion` brought to the same level."""
     entries = entries_of(document, place)
-    check_keys({key: entry.place for key, entry in entries.items()}, (*SOURCE_KEYS, "ground_motion", *also))
+    check_keys({key: entry.place for key, entry in entries.items()}, (*SOURCE_KEYS, "ground_motion", *also), entries)
     if motion := entries.pop("ground_motion", None):
         entries |= motion_entries(motion)
     return entries
@@ -60,7 +61,7 @@ def overlaid(base: Entries, over: Entries) -> Entries:
     for keys in ALTERNATIVES:
         given = [key for key in keys if key in over and over[key].value is not None]
         if len(given) > 1:
-            raise InputError(f"both {given[0]} and {given[1]} are given", "Keep one of them.", over[given[1]].place)
+            complain(InputError(f"both {given[0]} and {given[1]} are given", "Keep one of them.", over[given[1]].place))
         for key in keys:
             if given and key != given[0]:
                 result.pop(key, None)
@@ -76,33 +77,40 @@ def read_sources(sections: list[Entries], defaults: Entries) -> dict[str, Source
                 merged[key] = (entry.place, None)
                 continue
             place, earlier = merged.get(key, (entry.place, None))
-            merged[key] = (place, overlaid(earlier or {}, settings_of(entry.value, entry.place, GROUP_KEYS)))
+            with skipping("source"):
+                merged[key] = (place, overlaid(earlier or {}, settings_of(entry.value, entry.place, GROUP_KEYS)))
     defined = {key for section in sections for key, entry in section.items() if entry.value is not None}
     sources: dict[str, Source] = {}
     amendments = {}
     for key, (place, entries) in merged.items():
         if entries is not None and ("kind" in entries or "table" in entries):
-            for source in _expand(key, place, entries):
+            expanded = []
+            with skipping("source"):
+                expanded = _expand(key, place, entries)
+            for source in expanded:
                 if source.id in sources or (source.id != key and "table" in (merged.get(source.id, (0, {}))[1] or {})):
-                    raise InputError(f"source id '{source.id}' is used twice", "Rename one.", source.place)
+                    complain(InputError(f"source id '{source.id}' is used twice", "Rename one.", source.place))
                 sources[source.id] = source
         else:
             amendments[key] = (place, entries)
     for key, (place, entries) in amendments.items():
         if key not in sources and (entries is not None or key not in defined):
             error = unknown("source", key, sources)
-            raise InputError(error.cause, f"A new source needs a 'kind'. {error.remedy}", place)
-        if entries is None:
+            error = InputError(error.cause, f"A new source needs a 'kind'. {error.remedy}", place)
+            complain(unless_skipped("source", error))
+        elif entries is None:
             sources.pop(key, None)
         else:
             sources[key].when = entries.pop("when", sources[key].when)
             sources[key].entries = overlaid(sources[key].entries, entries)
             sources[key].rows = [{k: v for k, v in row.items() if k not in entries} for row in sources[key].rows]
+    whole = {}
     for source in sources.values():
-        keys = KINDS[kind_of(source.entries, source.place)].model_fields
-        own = {key: entry for key, entry in defaults.items() if key in keys or key.startswith(MOTION)}
-        source.entries = overlaid(own, source.entries)
-    return sources
+        with skipping("source"):
+            keys = KINDS[kind_of(source.entries, source.place)].model_fields
+            own = {key: entry for key, entry in defaults.items() if key in keys or key.startswith(MOTION)}
+            whole[source.id] = replace(source, entries=overlaid(own, source.entries))
+    return whole
 
 
 def kind_of(entries: Entries, place: Place) -> str:
@@ -121,10 +129,11 @@ def _expand(key: str, place: Place, entries: Entries) -> list[Source]:
     table = read_table(InputFile.read(find_data(str(named.value), named.place), named.place), ["id"])
     listed = entries["labels"].value if "labels" in entries else []
     labels = [str(label).lower() for label in (listed if isinstance(listed, list) else [listed])]
-    for column in table.columns:
+    for column in list(table.columns):
         if column not in ("id", "case", "weight", *CATALOG_COLUMNS, *SOURCE_KEYS, *labels):
             error = unknown("column", column, [*SOURCE_KEYS, *labels])
-            raise InputError(error.cause, f"Correct it, or list it under 'labels'. {error.remedy}", table.header)
+            complain(InputError(error.cause, f"Correct it, or list it under 'labels'. {error.remedy}", table.header))
+            respell(table.columns.stored, column, ["case", "weight", *SOURCE_KEYS, *labels])
     doubts = inherited(table.file.path)
     standing = {column: resting_on(table.provenance(key, column), doubts) for column in table.columns}
     rows: dict[str, list[Entries]] = {}
@@ -132,7 +141,8 @@ def _expand(key: str, place: Place, entries: Entries) -> list[Source]:
         cells = {column: cells[number] for column, cells in table.columns.items() if cells[number]}
         row = {column: Entry(cell, table.place(number), standing[column]) for column, cell in cells.items()}
         if "id" not in row:
-            raise InputError("the row has no id", "Give it one.", table.place(number))
+            complain(InputError("the row has no id", "Give it one.", table.place(number)))
+            continue
         rows.setdefault(plain(cells["id"]), []).append(row)
     return [replace(_from_rows(id, key, own, template), when=entries.get("when")) for id, own in rows.items()]
 
@@ -141,9 +151,10 @@ def _from_rows(source: str, group: str, rows: list[Entries], template: Entries) 
     first, cases = rows[0], any("case" in row for row in rows)
     if len(rows) > 1 and not cases:
         remedy = "Rename one, or add columns 'case' and 'weight' if the rows are alternatives."
-        raise InputError(f"source id '{source}' is repeated", remedy, rows[1]["id"].place)
+        complain(InputError(f"source id '{source}' is repeated", remedy, rows[1]["id"].place))
+        rows = rows[:1]
     if "weight" in first and not cases:
-        raise InputError("the row has a weight but no case", "Name its case.", first["id"].place)
+        complain(InputError("the row has a weight but no case", "Name its case.", first["id"].place))
     common = {k: e for k, e in first.items() if all(k in row and row[k].value == e.value for row in rows)}
     entries = overlaid(template, {key: entry for key, entry in common.items() if key in SOURCE_KEYS})
     labels = {key: entry for key, entry in common.items() if key not in SOURCE_KEYS}

@@ -7,6 +7,7 @@ import numpy as np
 
 from hazard.arrays import Floats
 from hazard.errors import InputError, Place
+from hazard.gathering import complain, skipping
 from hazard.geometry.sites import Sites
 from hazard.ground_motion.base import SITE_INPUTS, Measure
 from hazard.ground_motion.motion import GroundMotion
@@ -77,7 +78,8 @@ class Model:
         for motion in self.motions():
             for measure in measures:
                 motion.check(measure)
-            motion.model.check_sites(sites.ids, {name: sites.parameter(name) for name in SITE_INPUTS})
+            with skipping():
+                motion.model.check_sites(sites.ids, {name: sites.parameter(name) for name in SITE_INPUTS})
         seen = set()
         for source, variant in self.present():
             model = variant.motion.model
@@ -93,7 +95,7 @@ class Model:
                     variant.ruptures.check_magnitudes(variant.magnitudes)
                 seen |= {key, variant.ruptures, smallest}
             except InputError as error:
-                raise InputError(f"source '{source}': {error.cause}", error.remedy, variant.place) from None
+                complain(InputError(f"source '{source}': {error.cause}", error.remedy, variant.place))
 
     def inputs_used(self, measures: Sequence[Measure]) -> list[Provenance]:
         used = [item for motion in self.motions() for item in motion.provenance(measures)]
