@@ -10,8 +10,12 @@ if TYPE_CHECKING:
     from hazard.api.catalog import catalog
     from hazard.api.correction import correction
     from hazard.api.curves import curves, uhs
+    from hazard.api.match import match
+    from hazard.api.motion import motion_measures
     from hazard.api.names import list_names
+    from hazard.api.recipe import recipe
     from hazard.api.result import Result
+    from hazard.api.soil import liquefaction, soil_response
     from hazard.api.spectrum import spectrum
     from hazard.api.tree import tree
 
@@ -21,7 +25,12 @@ _MODULES = {
     "catalog": "api.catalog",
     "correction": "api.correction",
     "curves": "api.curves",
+    "liquefaction": "api.soil",
     "list_names": "api.names",
+    "match": "api.match",
+    "motion_measures": "api.motion",
+    "recipe": "api.recipe",
+    "soil_response": "api.soil",
     "spectrum": "api.spectrum",
     "tree": "api.tree",
     "uhs": "api.curves",
@@ -35,7 +44,12 @@ __all__ = [
     "catalog",
     "correction",
     "curves",
+    "liquefaction",
     "list_names",
+    "match",
+    "motion_measures",
+    "recipe",
+    "soil_response",
     "spectrum",
     "tree",
     "uhs",
