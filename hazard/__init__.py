@@ -8,8 +8,10 @@ from hazard.version import __version__
 
 if TYPE_CHECKING:
     from hazard.api.catalog import catalog
+    from hazard.api.check import check
     from hazard.api.correction import correction
     from hazard.api.curves import curves, uhs
+    from hazard.api.init import init
     from hazard.api.match import match
     from hazard.api.motion import motion_measures
     from hazard.api.names import list_names
@@ -23,8 +25,10 @@ if TYPE_CHECKING:
 _MODULES = {
     "Result": "api.result",
     "catalog": "api.catalog",
+    "check": "api.check",
     "correction": "api.correction",
     "curves": "api.curves",
+    "init": "api.init",
     "liquefaction": "api.soil",
     "list_names": "api.names",
     "match": "api.match",
@@ -42,8 +46,10 @@ __all__ = [
     "RunError",
     "__version__",
     "catalog",
+    "check",
     "correction",
     "curves",
+    "init",
     "liquefaction",
     "list_names",
     "match",

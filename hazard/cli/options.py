@@ -55,12 +55,12 @@ STATISTICS = [
     *option("plain", bool, "Integrate rupture by rupture: slow, as a check on the fast path."),
 ]
 JSON = option("json", bool, "Print one JSON object.")
+PRINTING = [*option("quiet", bool, "Print nothing but errors."), *JSON]
 OUTPUT = [
     *option("out", str, "The folder for results. Default: hazard-out.", "DIR", "hazard-out"),
     *option("format", str, "parquet (default) or csv.", "NAME"),
     *option("no_plot", bool, "Draw no pictures."),
-    *option("quiet", bool, "Print nothing but errors."),
-    *JSON,
+    *PRINTING,
 ]
 SCHEDULER = [
     *option("scheduler", str, "threads (default), processes, sync or tcp://HOST:PORT.", "NAME"),

@@ -9,7 +9,7 @@ from hazard.files.entries import placed, stated_standing
 from hazard.files.text import InputFile, number_at, plain
 from hazard.gathering import skipping, unless_skipped
 from hazard.geometry.outline import Outline, Ring
-from hazard.provenance import UNSTATED, Provenance
+from hazard.provenance import Provenance
 
 GEOGRAPHIC = ("CRS84", "4326", "4612", "6668")  # WGS 84, JGD2000 and JGD2011 agree closely enough
 

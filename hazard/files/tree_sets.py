@@ -196,7 +196,9 @@ def _branch(name: str, weight: Entry, values: Entries, noted: Entries) -> Branch
             for key, value in given.items()
             if key != "default"
         }
-        return Branch(name, number_at(given.get("default"), f"the default of {what}", weight.place), values, special, note)
+        return Branch(
+            name, number_at(given.get("default"), f"the default of {what}", weight.place), values, special, note
+        )
     return Branch(name, math.nan, values)
 
 
