@@ -143,4 +143,10 @@ def _as_written(node: Any, definitions: Schema) -> Any:
     }
     if len(own.get("anyOf", ())) == 1:
         own = own.pop("anyOf")[0] | own
-    return {"anyOf": [own, _ref("fraction")]} if own.get("type") == "number" else TEXT if own == {"type": "string"} else own
+    return (
+        {"anyOf": [own, _ref("fraction")]}
+        if own.get("type") == "number"
+        else TEXT
+        if own == {"type": "string"}
+        else own
+    )

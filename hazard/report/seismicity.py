@@ -28,7 +28,7 @@ def draw_epicentres(
     events: Events, counted: Bools, outlines: Mapping[str, Outline], scale: str, notice: str, path: Path
 ) -> None:
     corners = np.concatenate([ring for own in outlines.values() for ring, *_ in own.polygons])
-    extent = Extent.around(*corners.T, margin=0.04)
+    extent = Extent.around(corners[:, 0], corners[:, 1], margin=0.04)
     lon = extent.x(events.lon)
     across, along = (
         (lon >= extent.west) & (lon <= extent.east),
