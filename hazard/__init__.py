@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from hazard.errors import InputError, RunError
+from hazard.invocation import recorded
 from hazard.version import __version__
 
 if TYPE_CHECKING:
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
     from hazard.api.motion import motion_measures
     from hazard.api.names import list_names
     from hazard.api.recipe import recipe
+    from hazard.api.report import write_report
     from hazard.api.result import Result
     from hazard.api.soil import liquefaction, soil_response
     from hazard.api.spectrum import spectrum
@@ -38,6 +40,7 @@ _MODULES = {
     "spectrum": "api.spectrum",
     "tree": "api.tree",
     "uhs": "api.curves",
+    "write_report": "api.report",
 }
 
 __all__ = [
@@ -59,13 +62,16 @@ __all__ = [
     "spectrum",
     "tree",
     "uhs",
+    "write_report",
 ]
 
 
 def __getattr__(name: str) -> Any:
     if name not in _MODULES:
         raise AttributeError(f"module 'hazard' has no attribute '{name}'")
-    return getattr(import_module(f"hazard.{_MODULES[name]}"), name)
+    found = getattr(import_module(f"hazard.{_MODULES[name]}"), name)
+    is_command = _MODULES[name].startswith("api.") and not isinstance(found, type)
+    return globals().setdefault(name, recorded(found) if is_command else found)
 
 
 def __dir__() -> list[str]:

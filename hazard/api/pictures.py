@@ -12,8 +12,7 @@ from hazard.api.delivery import Writers
 from hazard.api.layers import FEW_SITES, Layers, rows_of
 from hazard.api.result import Stored, parts_of
 from hazard.files.record import Record
-from hazard.psha.inversion import value_at
-from hazard.report.rows import Rows, shown_measures
+from hazard.report.rows import Rows, shown_measures, source_shares
 
 LEADERS = 5
 MAPPED_POES = 2
@@ -86,11 +85,7 @@ def leading_sources(tables: Mapping[str, Stored]) -> dict[str, Any] | None:
     measure = {key: spectra[key][0] for key in ("component", "imt", "period_s")}
     spectra, rows = spectra.where(**measure), first_site(tables["sources"]).where(**measure)
     row = np.abs(np.log(spectra["poe"] / spectra["years"] / 1e-4)).argmin()
-    names, levels, level = rows.distinct("source"), np.array(rows.distinct("level")), spectra["level"][row]
-    if not levels[0] <= level <= levels[-1]:
+    if not (shares := source_shares(rows, spectra["level"][row])):
         return None
-    rates = rows["annual_rate"].reshape(len(names), -1)
-    shares = value_at(levels, rates / np.maximum(rates.sum(axis=0), 1e-300), np.full(len(names), level))
-    top = [i for i in np.argsort(-shares, kind="stable")[:LEADERS] if shares[i] > 0]
     where = {key: spectra[key][row] for key in ("site", "poe", "level", "unit")}
-    return {**measure, **where, "shares": {names[i]: float(shares[i]) for i in top}}
+    return {**measure, **where, "shares": dict(list(shares.items())[:LEADERS])}

@@ -3,6 +3,7 @@
 import gc
 import os
 import pkgutil
+import shlex
 import sys
 from importlib import import_module
 from typing import Annotated
@@ -10,6 +11,7 @@ from typing import Annotated
 import typer
 
 from hazard.errors import InputError, RunError
+from hazard.invocation import invoked
 from hazard.version import __version__
 
 
@@ -41,7 +43,8 @@ def build_app() -> typer.Typer:
 def run(arguments: list[str] | None = None) -> int:
     """Run one command, and give its exit status."""
     try:
-        build_app()(arguments, prog_name="hazard")
+        with invoked(shlex.join(["hazard", *(sys.argv[1:] if arguments is None else arguments)])):
+            build_app()(arguments, prog_name="hazard")
     except SystemExit as exit:
         return int(exit.code or 0)
     except (InputError, RunError) as error:

@@ -1,5 +1,6 @@
 """The output folder. Results appear together or not at all, and a failed run leaves earlier ones whole."""
 
+import hashlib
 import json
 import os
 import shutil
@@ -11,9 +12,20 @@ import locket
 
 from hazard.errors import InputError, Place, RunError
 from hazard.files.record import Record, to_json
+from hazard.invocation import invocation
 
 RECORD = "run.json"
 WORK = ".hazard"  # the lock, files being written, and the blocks of an unfinished run
+HASHED_BYTES = 20_000_000  # larger results are not hashed, to save the time
+
+
+def sha256_of(path: Path) -> str:
+    """Of a file, or of a table's parts in order."""
+    digest = hashlib.sha256()
+    for part in sorted(path.glob("*.parquet")) if path.is_dir() else [path]:
+        with part.open("rb") as stream:
+            hashlib.file_digest(stream, lambda: digest)
+    return digest.hexdigest()
 
 
 class OutputFolder:
@@ -51,7 +63,11 @@ class OutputFolder:
         for target in (self.path / name for name in names):
             if target.is_dir() and not all(part.match("part-*.parquet") for part in target.iterdir()):
                 raise RunError(f"{target} is a folder of other files. Move it, or choose another --out.")
-        whole = record | {"earlier_runs": self._still_standing(names)}
+        small = [
+            name for name in names if not (path := self.staging / name).is_dir() and path.stat().st_size < HASHED_BYTES
+        ]
+        whole = record | invocation() | {"sha256": {name: sha256_of(self.staging / name) for name in small}}
+        whole["earlier_runs"] = self._still_standing(names)
         (self.staging / RECORD).write_text(to_json(whole, indent=1) + "\n", encoding="utf-8")
         self._replaced.mkdir()
         (self._replaced / ".arriving").write_text(json.dumps(names), encoding="utf-8")
@@ -75,7 +91,7 @@ class OutputFolder:
 
     def earlier(self) -> Record:
         """The folder's run.json, or nothing if it has no readable one."""
-        with suppress(OSError, ValueError):
+        with suppress(OSError, ValueError, RecursionError):
             if isinstance(record := json.loads((self.path / RECORD).read_text("utf-8")), dict):
                 return record
         return {}
@@ -83,8 +99,9 @@ class OutputFolder:
     def _still_standing(self, written: list[str]) -> list[Record]:
         """The records of earlier runs, for those of their files that this run leaves in place."""
         last, standing = self.earlier(), []
-        for record in [*last.pop("earlier_runs", []), last]:
-            files = [name for name in record.get("files", []) if name not in written and (self.path / name).exists()]
-            if files:
-                standing.append(record | {"files": files})
+        with suppress(TypeError, AttributeError):  # some other program's run.json
+            for record in [*last.pop("earlier_runs", []), last]:
+                files = [n for n in record.get("files", []) if n not in written and os.path.exists(self.path / n)]
+                if files:
+                    standing.append(record | {"files": files})
         return standing

@@ -1,6 +1,5 @@
 """Read back a result table, as Parquet or CSV, with the unverified inputs that it rests on."""
 
-import hashlib
 import json
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
@@ -12,6 +11,7 @@ import numpy as np
 
 from hazard.arrays import Floats
 from hazard.errors import InputError, Place, unknown
+from hazard.files.output import sha256_of
 from hazard.files.tables import read_table
 from hazard.files.text import InputFile, number, number_at, plain
 from hazard.provenance import UNSTATED, UNVERIFIED, Provenance
@@ -20,6 +20,7 @@ MAX_CSV_BYTES = 200_000_000
 MAX_ROWS = 2_000_000  # of those chosen
 COMPONENTS = ("horizontal", "vertical")
 WORDS = ("component", "statistic", "surface")  # read in any letter case, unlike users' own names
+FIRST = "\0first"  # a choice: whichever value comes first
 
 Choices = Mapping[str, str | float | None]  # by column, each with an option of its name; None if there should be one
 
@@ -81,7 +82,7 @@ def _choose(name: str, wanted: str | float | None, values: list[Any] | None, pla
     if wanted is None and len(known) > 1:
         raise InputError(f"the table has {len(known)} values of {name}", f"Choose with {option}: {listed}.", place)
     for text, value in known.items():
-        if wanted is None or text in (str(wanted), f"'{wanted}"):  # a CSV guards some names with an apostrophe
+        if wanted in (None, FIRST) or text in (str(wanted), f"'{wanted}"):  # a CSV guards some names with an apostrophe
             return value
         with suppress(ValueError):
             if isinstance(wanted, float) and abs(number(value) - wanted) <= 1e-6 * wanted:
@@ -94,7 +95,7 @@ def _from_parquet(path: Path, required: Sequence[str], choices: Choices) -> Chos
     import pyarrow.compute as pc
     import pyarrow.dataset as ds
 
-    place, digest = Place(str(path)), hashlib.sha256()
+    place = Place(str(path))
     parts = sorted(path.glob("*.parquet")) if path.is_dir() else [path]
     try:
         data = ds.dataset(list(map(str, parts)), format="parquet")
@@ -113,14 +114,12 @@ def _from_parquet(path: Path, required: Sequence[str], choices: Choices) -> Chos
             raise InputError(f"the table has {count} rows to read", f"Give from 1 to {MAX_ROWS:,}.", place)
         columns = data.to_table(filter=keep).to_pydict()
         metadata = next(data.get_fragments()).metadata.metadata or {}
-        for part in parts:
-            with part.open("rb") as stream:
-                hashlib.file_digest(stream, lambda: digest)
+        digest = sha256_of(path)
     except InputError:
         raise
     except (pa.ArrowException, OSError, ValueError, TypeError, OverflowError) as error:
         raise InputError(f"unreadable Parquet: {str(error)[:200]}", "Write the table again.", place) from None
-    used = [Provenance(path.name, UNSTATED, "", str(path), digest.hexdigest())]
+    used = [Provenance(path.name, UNSTATED, "", str(path), digest)]
     with suppress(ValueError, KeyError, TypeError, RecursionError):
         used += _unverified(json.loads(metadata[b"hazard"]))
     return Chosen(columns, lambda row: Place(f"{path}, row {row + 1} of those chosen"), used + inherited(path))

@@ -83,6 +83,10 @@ class Table:
         return Provenance(name, standing, notes.get("source", ""), str(self.file.path), self.file.sha256)
 
 
+def unguarded(cell: str) -> str:
+    return cell[1:] if _GUARDED.match(cell) else cell
+
+
 def standing_of(text: object, place: Place) -> str:
     if (standing := plain(str(text)).lower()) not in STANDINGS:
         raise unknown("standing", text, STANDINGS, place)
@@ -227,5 +231,5 @@ def _table(file: InputFile, head: Row, stored: dict[str, Any], lines: Sequence[i
     if not file.data.startswith(b"PAR1"):
         settle_commas(table.columns, head[1], table.place)
         if "id" in stored:
-            stored["id"] = [cell[1:] if _GUARDED.match(cell) else cell for cell in table.columns["id"]]
+            stored["id"] = list(map(unguarded, table.columns["id"]))
     return table

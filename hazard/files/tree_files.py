@@ -43,8 +43,7 @@ def read_model(
     layers = read_layers("tree", name, named_at)
     for layer in layers:
         check_keys(layer.document.places, TREE_KEYS, layer.document)
-    sections = [entries_of(entry.value, entry.place) for entry in _section(layers, "sources")]
-    sources = read_sources(sections, _defaults(layers))
+    sources = _sources(layers)
     if not sources and not skipped("source"):
         raise InputError("the tree has no sources", "List some under 'sources'.", layers[-1].document.place)
     set_sections = [
@@ -65,6 +64,17 @@ def read_model(
     notes = [str(n) for e in _section(layers, "notes") for n in (e.value if isinstance(e.value, list) else [e.value])]
     provenance = (*weights, *(layer.provenance for layer in layers))
     return Model(layers[-1].name, tree, variants, provenance, disclaimer, (*notes, *fix_notes))
+
+
+def source_names(tree: Path, key: str) -> dict[str, str]:
+    """By id, the `name` or `name_ja` of each source that has one."""
+    named = {id: own.entries.get(key) for id, own in _sources(read_layers("tree", tree)).items()}
+    return {id: str(entry.value) for id, entry in named.items() if entry and entry.value}
+
+
+def _sources(layers: list[Layer]) -> dict[str, Source]:
+    sections = [entries_of(entry.value, entry.place) for entry in _section(layers, "sources")]
+    return read_sources(sections, _defaults(layers))
 
 
 def _section(layers: list[Layer], key: str) -> list[Entry]:

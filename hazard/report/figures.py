@@ -3,8 +3,9 @@
 import math
 import textwrap
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -17,16 +18,22 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, FuncFormatter, NullLocator
 
+from hazard.report.rows import power_label
+
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7a4fa3", "#8c6d31")  # colour-blind safe
 DPI = 130
-_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_SAVER: ContextVar[Callable[[Figure], None] | None] = ContextVar("saver", default=None)
+
+
+def japanese_font() -> str:
+    spec = find_spec("matplotlib_fontja")  # only its font file is used: importing it would restyle the user's plots
+    assert spec is not None and spec.origin is not None
+    return str(next(Path(spec.origin).parent.rglob("*.ttf")))
 
 
 @cache
 def _style() -> dict:
-    spec = find_spec("matplotlib_fontja")  # only its font file is used: importing it would restyle the user's plots
-    assert spec is not None and spec.origin is not None
-    font = str(next(Path(spec.origin).parent.rglob("*.ttf")))
+    font = japanese_font()
     weights = (400, 700)  # it has one face, which must serve for titles too
     font_manager.fontManager.ttflist += [font_manager.FontEntry(font, name="IPAexGothic", weight=w) for w in weights]
     return {
@@ -59,13 +66,20 @@ def page(path: Path, title: str, notice: str, width: float, height: float) -> It
         figure.text(0.2 / width, 1 - 0.15 / total, title, size=12.5, weight="bold", va="top")
         figure.text(0.2 / width, 0.08 / total, "\n".join(lines), size=8, color="#9a3412", va="bottom")
         yield figure
-        canvas.print_png(path, metadata={"Title": title, "Description": notice}, pil_kwargs={"compress_level": 3})
+        if save := _SAVER.get():
+            save(figure)
+        else:
+            canvas.print_png(path, metadata={"Title": title, "Description": notice}, pil_kwargs={"compress_level": 3})
 
 
-def power_label(value: float) -> str:
-    """1e-4 as 10⁻⁴; other numbers as they are."""
-    exponent = math.log10(value)
-    return "10" + str(round(exponent)).translate(_RAISED) if abs(exponent - round(exponent)) < 1e-9 else f"{value:.3g}"
+@contextmanager
+def diverted(save: Callable[[Figure], None]) -> Iterator[None]:
+    """Hand each finished page to `save`, and write no file."""
+    token = _SAVER.set(save)
+    try:
+        yield
+    finally:
+        _SAVER.reset(token)
 
 
 def log_axes(axes: Axes, x: tuple[float, float], y: tuple[float, float], powers: bool = False) -> None:

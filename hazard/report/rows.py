@@ -1,5 +1,6 @@
 """Just enough of a table to draw and print from, and the wording that plots and terminal share."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
@@ -7,7 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from hazard.psha.inversion import value_at
+
 SHOWN_PERIODS_S = (0.0, 0.3, 1.0)
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 @dataclass(frozen=True)
@@ -20,11 +24,15 @@ class Rows:
     def __len__(self) -> int:
         return len(next(iter(self.columns.values())))
 
-    def where(self, **values: Any) -> "Rows":
+    def matching(self, **values: Any) -> np.ndarray:
         """NaN matches NaN."""
         keep = np.ones(len(self), bool)
         for name, value in values.items():
             keep &= self[name] == value if value == value else np.isnan(self[name])
+        return keep
+
+    def where(self, **values: Any) -> "Rows":
+        keep = self.matching(**values)
         return Rows({name: column[keep] for name, column in self.columns.items()})
 
     def distinct(self, *names: str) -> list[Any]:
@@ -44,6 +52,22 @@ def shown_measures(rows: Rows) -> list[tuple[str, float]]:
         return measures
     spectral = [measure for measure in measures if measure[0] != "PGV"]
     return list(dict.fromkeys(min(spectral, key=lambda m: abs(m[1] - s)) for s in SHOWN_PERIODS_S))
+
+
+def source_shares(rows: Rows, level: float) -> dict[str, float]:
+    """From one measure's rows of `sources`: the shares above 0, largest first. None if the level is off the curves."""
+    names, levels = rows.distinct("source"), np.array(rows.distinct("level"))
+    if not (names and levels[0] <= level <= levels[-1]):
+        return {}
+    rates = rows["annual_rate"].reshape(len(names), -1)
+    shares = value_at(levels, rates / np.maximum(rates.sum(axis=0), 1e-300), np.full(len(names), level))
+    return {names[i]: float(shares[i]) for i in np.argsort(-shares, kind="stable") if shares[i] > 0}
+
+
+def power_label(value: float) -> str:
+    """1e-4 as 10⁻⁴; other numbers as they are."""
+    exponent = math.log10(value)
+    return "10" + str(round(exponent)).translate(_RAISED) if abs(exponent - round(exponent)) < 1e-9 else f"{value:.3g}"
 
 
 def measure_label(imt: str, period_s: float) -> str:

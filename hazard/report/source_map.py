@@ -1,15 +1,27 @@
 """Zones and faults on the base map."""
 
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 
 import numpy as np
 import shapely
+from matplotlib.ticker import MaxNLocator
 
+from hazard.arrays import Floats
 from hazard.geometry.outline import Outline
+from hazard.geometry.sphere import distance_km, step
+from hazard.psha.model import Model
 from hazard.report.figures import COLOURS
-from hazard.report.maps import HALO, BaseMap
+from hazard.report.maps import HALO, BaseMap, Extent, map_page
+from hazard.sources.mesh_ruptures import MeshRuptures
+from hazard.sources.plane_ruptures import PlaneRuptures
+from hazard.sources.point_ruptures import PointRuptures
+from hazard.sources.ruptures import Ruptures
+from hazard.sources.zone import Zone
 
 MOST_NAMES = 48
+MOST_NODES = 2_000  # drawn of one gridded source
+WIDEST_KM = 300.0
 
 
 def draw_zones(base: BaseMap, outlines: Mapping[str, Outline], avoid: Sequence[tuple[float, float]] = ()) -> None:
@@ -37,3 +49,62 @@ def draw_zones(base: BaseMap, outlines: Mapping[str, Outline], avoid: Sequence[t
             base.axes.text(
                 lon, lat, "\n".join(own[:3]), c=colour, size=7.5, ha="center", va="center", zorder=6, path_effects=HALO
             )
+
+
+def draw_sources(
+    model: Model, labels: Mapping[str, str], site: tuple[str, float, float], notice: str, path: Path
+) -> None:
+    """`labels` has every source, the most important first. Each alternative geometry is drawn."""
+    name, lon, lat = site
+    shapes = dict.fromkeys((source, variant.ruptures) for source, variant in model.present())
+    faults = {(source, ring.tobytes()): ring for source, own in shapes for ring in _fault_rings(own)}
+    reach_km = max(max(variant.limit.km) for _, variant in model.present())
+    if reach_km > WIDEST_KM:  # no limit to speak of: go by the faults
+        far_km = [float(distance_km(lon, lat, *ring.T).max()) for ring in faults.values()]
+        reach_km = min(max(far_km, default=WIDEST_KM), WIDEST_KM)
+    with map_page(path, f"{name}: sources", notice, Extent.around(lon, lat, 0.03, 2 * reach_km)) as (base,):
+        for km in MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(0, reach_km)[1:]:
+            if km <= reach_km:
+                base.outline(*step(lon, lat, np.linspace(0, 360, 121), km), color="0.45", lw=0.6, ls=":")
+                base.axes.text(
+                    base.extent.x(lon),
+                    step(lon, lat, 0, km)[1],
+                    f"{km:g} km",
+                    size=7,
+                    c="0.35",
+                    ha="center",
+                    path_effects=HALO,
+                )
+        spots = {}
+        for (source, _), ring in faults.items():
+            base.outline(*ring.T, color="0.15", lw=0.6)
+            base.outline(*ring[: len(ring) // 2].T, closed=False, color="0.15", lw=2)
+            spots[source] = ring[0]
+        for source, own in shapes:
+            if isinstance(own, PointRuptures):
+                every = -(-len(own.epicentres.lon) // MOST_NODES)
+                x, y = own.epicentres.lon[::every], own.epicentres.lat[::every]
+                base.points(x, y, s=14 if len(x) == 1 else 1, color=COLOURS[list(labels).index(source) % 8], zorder=3)
+                spots[source] = np.array([np.median(base.extent.x(x)), np.median(y)])
+        taken = [(lon, lat)]
+        room = np.array([0.16 / base.extent.squeeze, 0.03]) * (base.extent.north - base.extent.south)
+        for source in (source for source in labels if source in spots):
+            x, y = spots[source]
+            if (
+                distance_km(lon, lat, x, y) < reach_km
+                and (np.abs((np.array(taken) - [x, y]) / room).max(axis=1) > 1).all()
+            ):
+                base.name(x, y, labels[source])
+                taken.append((x, y))
+        draw_zones(base, {labels[source]: own.outline for source, own in shapes if isinstance(own, Zone)}, taken)
+        base.points([lon], [lat], marker="*", s=170, color=COLOURS[1], edgecolors="white", linewidths=0.7, zorder=7)
+        base.name(lon, lat, name)
+
+
+def _fault_rings(ruptures: Ruptures) -> list[Floats]:
+    """Longitudes and latitudes: along the top edge, and back along the bottom."""
+    if isinstance(ruptures, PlaneRuptures):
+        return [np.array(corners)[:, :2] for corners in ruptures.segments]
+    if isinstance(ruptures, MeshRuptures):
+        return [np.concatenate([ruptures.surface.mesh[0], ruptures.surface.mesh[-1, ::-1]])[:, :2]]
+    return []

@@ -46,7 +46,7 @@ class _Panel:
 
 
 def draw_tree(model: Model, paths: int, notice: str, path: Path) -> None:
-    every = _panels(model)
+    every = panels_of(model)
     panels = every[:MAX_PANELS]
     width = COLUMN * (max(len(panel.columns) for panel in panels) + 1) + BOX + 0.5
     height = sum(panel.rows * ROW + HEAD + 0.2 for panel in panels) + 0.6
@@ -62,7 +62,7 @@ def draw_tree(model: Model, paths: int, notice: str, path: Path) -> None:
             top += panel.rows * ROW + HEAD + 0.2
 
 
-def _panels(model: Model) -> list[_Panel]:
+def panels_of(model: Model) -> list[_Panel]:
     tree, motions = model.tree, dict[str, dict[str, None]]()
     for source, variant in model.present():
         motions.setdefault(source, {})[_motion_label(variant.motion)] = None
@@ -95,7 +95,7 @@ def _motion_label(motion: GroundMotion) -> str:
     return f"{motion.model.name}\n" + (cut if motion.sigma is None else f"σ {motion.sigma:g}, {cut}")
 
 
-def _weight_label(weight: float) -> str:
+def weight_label(weight: float) -> str:
     fraction = Fraction(weight).limit_denominator(12)
     return (
         f"W={fraction}" if math.isclose(fraction, weight) and fraction.denominator not in (5, 10) else f"W={weight:.3g}"
@@ -147,7 +147,7 @@ def _draw_panel(axes: Axes, panel: _Panel, top: float) -> None:
                 box(x, y, BOX_HEIGHT, "#e4eef7")
                 text(x, y - 0.07 * bool(note), branch.name[:34], 8.5 if len(branch.name) < 25 else 6.5)
                 text(x, y + 0.095, note, 6.5 if len(note) < 32 else 6, color="0.3")
-                axes.text(x - 0.25, y - 0.03, _weight_label(branch.weight), size=7, ha="center", va="bottom")
+                axes.text(x - 0.25, y - 0.03, weight_label(branch.weight), size=7, ha="center", va="bottom")
                 lines.append([(x - 0.5, y), (x, y)])
                 exits[branch_set.id, branch.name] = (x + BOX, y)
                 y += ROW

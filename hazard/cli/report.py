@@ -1,0 +1,24 @@
+"""hazard report"""
+
+from hazard.cli import options
+from hazard.cli.command import Command, records
+from hazard.cli.options import argument, option
+
+COMMANDS = [
+    Command(
+        "report",
+        "report.write_report",
+        "One HTML page of the results in a folder, with their inputs and commands. It works offline and prints on A4.",
+        "hazard-out --language ja",
+        [
+            *argument("folder", str, "Where other commands wrote their results. Default: hazard-out.", "[DIR]", None),
+            *option("language", str, "en (default) or ja.", "NAME"),
+            *option("site", str, "Of several sites, the one to show in detail. Default: the first.", "ID"),
+            *option("out", str, "The folder for report.html. Default: that of the results.", "DIR"),
+            *option("no_plot", bool, "Draw no pictures."),
+            *options.PRINTING,
+        ],
+        lambda result: [result.run["report"]],
+        lambda result: {"sections": records(result, "sections")},
+    )
+]

@@ -1,0 +1,119 @@
+"""A folder of results, read back: the runs that wrote to it, their tables, and whether their inputs still stand."""
+
+import os
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pydantic import BaseModel, ValidationError
+
+from hazard.errors import InputError, Place
+from hazard.files.output import RECORD, sha256_of
+from hazard.files.own_results import FIRST, is_parquet, read_chosen
+from hazard.files.record import RESULT_FORMAT_VERSION
+from hazard.files.shipped import DATA, PACKAGE
+from hazard.files.tables import unguarded
+from hazard.files.text import InputFile, number_at
+from hazard.provenance import Provenance
+from hazard.report.rows import Rows
+
+MAX_RECORD_BYTES = 50_000_000
+PNG = b"\x89PNG\r\n\x1a\n"
+
+
+class Run(BaseModel):
+    """What a report takes from the record of a run."""
+
+    format_version: int
+    package_version: str
+    command: str
+    settings: dict[str, Any]
+    inputs: list[Provenance]
+    warnings: list[str]
+    notice: str
+    files: list[str] = []
+    sha256: dict[str, str] = {}
+    call: str = ""
+    directory: str = ""
+    tree: dict[str, int] = {}
+    fractiles: dict[str, str | float] = {}
+    map: dict[str, Any] = {}
+    earlier_runs: list["Run"] = []
+
+    def files_of(self, kind: str) -> list[Provenance]:
+        """Its site files or tree files, base first."""
+        return [item for item in self.inputs if item.name.startswith(f"{kind} ") and item.sha256]
+
+
+class ResultFolder:
+    def __init__(self, path: Path) -> None:
+        self.path, place = path, Place(str(path / RECORD))
+        if not os.path.isfile(path / RECORD):
+            remedy = "Name the folder that --out wrote to, such as hazard-out."
+            raise InputError(f"there is no {RECORD} here", remedy, Place(str(path)))
+        try:
+            last = Run.model_validate_json(InputFile.read(path / RECORD, None, MAX_RECORD_BYTES).text())
+        except ValidationError as error:
+            fault = error.errors()[0]
+            cause = f"this is not the record of a run ({'.'.join(map(str, fault['loc']))} {fault['msg']})"
+            raise InputError(cause.replace("( ", "("), "Run the commands again.", place) from None
+        self.runs = [*last.earlier_runs, last]
+        if (version := max(run.format_version for run in self.runs)) > RESULT_FORMAT_VERSION:
+            cause = f"format_version is {version}, and this release reads version {RESULT_FORMAT_VERSION}"
+            raise InputError(cause, "Upgrade hazard.", place)
+        self.writers = {file: run for run in self.runs for file in run.files if self._holds(file)}
+        self._tables = {Path(file).stem: file for file in self.writers if file.endswith((".parquet", ".csv"))}
+
+    def _holds(self, file: str) -> bool:
+        """A record cannot bring a file from elsewhere into the report."""
+        return (
+            os.path.basename(file) == file and os.path.exists(self.path / file) and not (self.path / file).is_symlink()
+        )
+
+    def writer(self, table: str) -> Run | None:
+        return self.writers[self._tables[table]] if table in self._tables else None
+
+    def rows(self, table: str, texts: Sequence[str], numbers: Sequence[str], site: Any = FIRST) -> Rows:
+        """One site's rows, or with None those of all. A blank number is NaN."""
+        path = self.path / self._tables[table]
+        source = path if is_parquet(path) else InputFile.read(path)
+        chosen = read_chosen(source, [*texts, *numbers], {} if site is None else {"site": site})
+        columns = {name: np.array([unguarded(str(cell)) for cell in chosen.columns[name]], object) for name in texts}
+        for name in numbers:
+            cells = enumerate(chosen.columns[name])
+            columns[name] = np.array([
+                np.nan if cell in ("", None) else cell if type(cell) is float else number_at(cell, name, chosen.place(row))
+                for row, cell in cells
+            ])  # fmt: skip
+        return Rows(columns)
+
+    def picture(self, file: str) -> bytes | None:
+        data = InputFile.read(self.path / file, None, MAX_RECORD_BYTES).data if file in self.writers else b""
+        return data if data.startswith(PNG) else None
+
+    @cached_property
+    def altered(self) -> list[str]:
+        """Results that are missing, or no longer as their run wrote them."""
+        return [
+            file
+            for run in self.runs
+            for file in run.files
+            if file not in self.writers or (file in run.sha256 and sha256_of(self.path / file) != run.sha256[file])
+        ]
+
+    def locate(self, item: Provenance, run: Run) -> tuple[Path | None, str]:
+        """Where an input file is now, and whether it is 'unchanged', 'changed' or 'not found'."""
+        file, state = Path(item.file), "not found"
+        shipped = [root / Path(*file.parts[-depth:]) for root in (DATA, PACKAGE) for depth in (2, 3)]
+        for path in (Path(run.directory) / file, file, self.path.parent / file, *shipped):
+            with suppress(OSError, ValueError):
+                if path.is_file() or (path.is_dir() and is_parquet(path)):
+                    if sha256_of(path) == item.sha256:
+                        return path, "unchanged"
+                    if path not in shipped:
+                        return None, "changed"
+                    state = "changed"
+        return None, state

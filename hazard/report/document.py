@@ -1,0 +1,128 @@
+"""A page that needs nothing outside itself: its parts, and their rendering as HTML."""
+
+import io
+import re
+from base64 import b64encode
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import jinja2
+
+from hazard.report.words import Words
+
+WIDEST_IN = 8.3  # a wider figure is given larger letters, since the page will shrink it
+
+
+@dataclass(frozen=True)
+class Text:
+    text: str
+    style: str = ""  # lead, small, heading or code
+
+
+@dataclass(frozen=True)
+class Box:
+    """What the reader must not miss."""
+
+    title: str
+    lines: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Table:
+    caption: str
+    head: Sequence[str]
+    rows: Sequence[Sequence[str | Sequence[Text]]]
+    left: int = 1  # columns of text; the rest are numbers
+
+
+@dataclass(frozen=True)
+class Picture:
+    caption: str
+    data: bytes
+    media: str = "image/png"
+
+
+@dataclass(frozen=True)
+class Fork:
+    """A branch set: its name, what it applies to, and each branch's name, weight and note."""
+
+    name: str
+    scope: str
+    branches: Sequence[tuple[str, str, str]]
+
+
+@dataclass(frozen=True)
+class Diagram:
+    sources: str
+    forks: Sequence[Fork]
+    motion: str
+
+
+Block = Text | Box | Table | Picture | Diagram
+
+
+@dataclass
+class Section:
+    id: str
+    title: str
+    blocks: list[Block] = field(default_factory=list)
+
+
+def drawn(caption: str, words: Words, draw: Callable[..., None], *arguments: Any) -> Picture:
+    """One of the usual plots, as SVG in the page's language. The caption stands in for its title."""
+    import matplotlib
+    from matplotlib.figure import Figure
+    from matplotlib.text import Text as Label
+
+    from hazard.report.figures import diverted
+
+    stream = io.BytesIO()
+
+    def save(figure: Figure) -> None:
+        figure.texts[0].remove()
+        for axis in (axes.yaxis for axes in figure.axes):
+            names = [label.get_text() for label in axis.get_ticklabels()]
+            if names != (own := list(map(words.drawn, names))):
+                axis.set_ticks(axis.get_ticklocs(), own)
+        for label in dict.fromkeys(figure.findobj(Label)):
+            label.set_text(printable(words.drawn(label.get_text())))
+            label.set_fontsize(float(label.get_fontsize()) * min(max(figure.get_figwidth() / WIDEST_IN, 1), 1.2))
+        with matplotlib.rc_context({"svg.hashsalt": "hazard", "svg.fonttype": "path"}):
+            figure.savefig(stream, format="svg", bbox_inches="tight", metadata=dict.fromkeys(("Date", "Creator")))
+
+    with diverted(save):
+        draw(*arguments, "", Path())
+    return Picture(caption, stream.getvalue(), "image/svg+xml")
+
+
+def printable(text: object) -> str:
+    """Without control characters, or those that reverse the direction of what follows."""
+    return re.sub("[\0-\t\v-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]", " ", str(text))
+
+
+def render(title: str, subtitle: str, sections: Sequence[Section], words: Words) -> str:
+    environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True, keep_trailing_newline=True)
+    environment.filters["base64"] = lambda data: b64encode(data).decode()
+    template = environment.from_string(Path(__file__).with_suffix(".html").read_text("utf-8"))
+    page = printable(template.render(title=title, subtitle=subtitle, sections=sections, t=words))
+    return page.replace("/* font */", _font_face(page), 1)
+
+
+def _font_face(page: str) -> str:
+    """The page's own Japanese letters, so that it reads on a computer that has no Japanese font."""
+    if not (letters := set(re.findall("[\u3000-\uffff]", page))):
+        return ""
+    from fontTools import subset
+    from fontTools.ttLib import TTFont
+
+    from hazard.report.figures import japanese_font
+
+    stream, cutter = io.BytesIO(), subset.Subsetter(subset.Options(hinting=False, layout_features=[], name_IDs=["*"]))
+    with TTFont(japanese_font(), recalcTimestamp=False) as font:
+        cutter.populate(text="".join(letters))
+        cutter.subset(font)
+        font.flavor = "woff"
+        font.save(stream)
+    return f"@font-face {{ font-family: Embedded; src: url(data:font/woff;base64,{b64encode(stream.getvalue()).decode()}) }}"

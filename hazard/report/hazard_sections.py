@@ -1,0 +1,208 @@
+"""The report's account of the hazard: the answer, curves, spectra, disaggregation and sensitivity."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+
+from hazard.report.document import Block, Table, Text, drawn
+from hazard.report.rows import Rows, measure_label, shown_measures, source_shares
+from hazard.report.words import BLANK, Words, amount, chance, percent
+
+LEADERS = 3
+SHOWN_SETS = 14
+CURVE_ROWS = 13
+MEASURE = ("component", "imt", "period_s")
+
+
+@dataclass(frozen=True)
+class Findings:
+    """One site's tables by name, and how to present them."""
+
+    tables: Mapping[str, Rows]
+    t: Words
+    plot: bool
+
+    def picture(self, caption: str, function: str, *arguments: Any) -> Iterator[Block]:
+        if self.plot:
+            module, name = function.split(".")
+            yield drawn(caption, self.t, getattr(import_module(f"hazard.report.{module}"), name), *arguments)
+
+    @property
+    def reference(self) -> Rows | None:
+        """Every statistic of the first measure, at the probability nearest 1e-4 a year that it reaches."""
+        if "uhs" not in self.tables:
+            return None
+        rows = first_of(self.tables["uhs"], *MEASURE)
+        central = first_of(rows, "statistic")
+        away = np.abs(np.log(central["poe"] / central["years"] / 1e-4)) + np.where(central["level"] > 0, 0, np.inf)
+        return rows.where(poe=central["poe"][away.argmin()]) if np.isfinite(away.min()) else None
+
+    @property
+    def shares(self) -> dict[str, float]:
+        if (at := self.reference) is None or "sources" not in self.tables:
+            return {}
+        return source_shares(self.tables["sources"].where(**{key: at[key][0] for key in MEASURE}), at["level"][0])
+
+    def measure(self, rows: Rows) -> str:
+        return self.t.measure(*(rows[key][0] for key in MEASURE))
+
+
+def first_of(rows: Rows, *names: str) -> Rows:
+    return next(rows.groups(*names))[1]
+
+
+def level_of(rows: Rows, column: str = "level") -> str:
+    return f"{amount(rows[column][0])} {rows['unit'][0]}"
+
+
+def answer(found: Findings, names: Mapping[str, str]) -> Iterator[Block]:
+    t, at = found.t, found.reference
+    if at is not None:
+        odds = (chance(at["poe"][0]), t.window(at["years"][0]))
+        if at["statistic"][0] == "mean":
+            sentence = t(
+                "{} is exceeded with a mean probability of {} {} ({}).", level_of(at), *odds, found.measure(at)
+            )
+            yield Text(sentence, "lead")
+        if len(at) > 2:
+            ends = [(amount(at["level"][i]), t.statistic(at["statistic"][i])) for i in (1, -1)]
+            yield Text(t("Over the logic tree, that level runs from {} (the {} fractile) to {} {} (the {} fractile).",
+                         *ends[0], ends[1][0], at["unit"][0], ends[1][1]))  # fmt: skip
+        if leaders := [f"{names.get(s, s)} ({share:.0%})" for s, share in found.shares.items() if share >= 0.005]:
+            yield Text(t("The leading sources are {}.", t.listed(leaders[:LEADERS])))
+    if "disagg_summary" in found.tables and (rows := found.tables["disagg_summary"])["annual_rate"][0] > 0:
+        size, km = f"{rows['mean_magnitude'][0]:.1f}", f"{rows['mean_distance_km'][0]:.0f}"
+        yield Text(t("The mean earthquake that exceeds {} ({}) has magnitude {}, at {} km.",
+                     level_of(rows), found.measure(rows), size, km))  # fmt: skip
+    if "sensitivity" in found.tables:
+        rows = first_of(found.tables["sensitivity"], *MEASURE, "poe", "set")
+        span = (amount(rows["level"].min()), amount(rows["level"].max()), rows["unit"][0])
+        yield Text(t("The branch set that matters most is {}: it moves {} from {} to {} {}.",
+                     rows["set"][0], level_of(rows, "mean_level"), *span))  # fmt: skip
+
+
+def answer_table(found: Findings) -> Iterator[Block]:
+    t = found.t
+    if "uhs" not in found.tables:
+        yield from _curve_table(found) if "curves" in found.tables else ()
+        return
+    for _, component in found.tables["uhs"].groups("component"):
+        rows = first_of(component, *MEASURE)
+        head = [t("Probability {}", t.window(rows["years"][0])), t("Return period (years)")]
+        head += [*map(t.statistic, rows.distinct("statistic")), t("Extrapolated")]
+        body = [
+            [chance(poe), _whole(-own["years"][0] / np.log1p(-poe)), *map(amount, own["level"]),
+             percent(own["outside_share"][0])]
+            for poe, own in rows.groups("poe")
+        ]  # fmt: skip
+        caption = t("Levels in {} ({}): the mean and fractiles. 'Extrapolated' is the share of the mean hazard that "
+                    "comes from outside the range of the ground-motion model.", rows["unit"][0], found.measure(rows))  # fmt: skip
+        yield Table(caption, head, body)
+
+
+def _whole(years: float) -> str:
+    return f"{float(format(years, '.3g')):,.0f}" if years >= 100 else amount(years)
+
+
+def curves(found: Findings) -> Iterator[Block]:
+    t = found.t
+    for component, rows in found.tables["curves"].groups("component"):
+        caption = t("Hazard curves, {}: the mean, and fractiles over the logic tree.", t.term(component))
+        yield from found.picture(caption, "curves.draw_curves", _two_measures(rows))
+    if "sources" in found.tables:
+        rows = _two_measures(first_of(found.tables["sources"], "component"))
+        yield from found.picture(t("Each source's part of the mean hazard."), "curves.draw_sources", rows)
+    if "uhs" in found.tables:
+        yield from _curve_table(found)
+
+
+def _two_measures(rows: Rows) -> Rows:
+    """As many panels as can be read across a page."""
+    shown = shown_measures(rows)
+    keep = np.any([rows.matching(imt=imt, period_s=period_s) for imt, period_s in (shown[0], shown[-1])], axis=0)
+    return Rows({name: column[keep] for name, column in rows.columns.items()})
+
+
+def _curve_table(found: Findings) -> Iterator[Block]:
+    t, rows = found.t, first_of(found.tables["curves"], *MEASURE)
+    levels = rows.distinct("level")
+    if len(levels) > CURVE_ROWS:
+        central = first_of(rows, "statistic")
+        levels = levels[: max(int((central["poe"] > 1e-8 * central["years"]).sum()), 1)]
+    body = [[amount(level), *map(chance, rows.where(level=level)["poe"])] for level in levels]
+    caption = t("Probability of exceedance {} ({}).", t.window(rows["years"][0]), found.measure(rows))
+    head = [t("Level ({})", rows["unit"][0]), *map(t.statistic, rows.distinct("statistic"))]
+    yield Table(caption, head, body[:: -(-len(body) // CURVE_ROWS)])
+
+
+def spectra(found: Findings) -> Iterator[Block]:
+    t = found.t
+    for component, rows in found.tables["uhs"].groups("component"):
+        mean, name = rows.where(statistic="mean"), t.term(component)
+        if not len(mean):
+            continue
+        if len(rows.where(imt="SA").distinct("period_s")) > 1:
+            yield from found.picture(t("Uniform hazard spectra, {}, at 5% damping.", name), "spectra.draw_uhs", rows)
+        body = [
+            [measure_label(*key), own["unit"][0], *map(amount, own["level"])]
+            for key, own in mean.groups("imt", "period_s")
+        ]
+        caption = t("Mean uniform hazard spectra, {}, by probability {}.", name, t.window(rows["years"][0]))
+        yield Table(caption, [t("Period"), t("Unit"), *map(chance, rows.distinct("poe"))], body, 2)
+
+
+def disaggregation(found: Findings, names: Mapping[str, str], settings: Mapping[str, Any]) -> Iterator[Block]:
+    from hazard.psha.disaggregation import Bins
+
+    t, summary = found.t, found.tables["disagg_summary"]
+    yield Text(t("Which earthquakes exceed a level: their magnitude M, distance R ({}), and ε, the number of standard "
+                 "deviations above the median.", summary["distance"][0].capitalize()))  # fmt: skip
+    targets = list(summary.groups(*MEASURE, "poe", "level"))
+    for key, own in [(key, own) for key, own in targets if own["annual_rate"][0] > 0][:1]:
+        edges = [np.array(settings[name], float) for name in ("magnitude_edges", "distance_edges_km", "epsilon_edges")]
+        bins = Bins(edges[0], edges[1], edges[2], settings["epsilon"] == "spread")
+        cells = found.tables["disagg"].where(**dict(zip((*MEASURE, "poe", "level"), key, strict=True)))
+        caption = t("Disaggregation of {} ({}).", level_of(own), found.measure(own))
+        yield from found.picture(caption, "disagg.draw_disagg", cells, own, bins)
+
+    def event(own: Rows, kind: str) -> str:
+        size, km, epsilon = (own[f"{kind}_{axis}"][0] for axis in ("magnitude", "distance_km", "epsilon"))
+        return f"{size:.2f}, {km:.0f} km, {epsilon:.1f}" if np.isfinite(size) else BLANK
+
+    head = [t("Period"), t("Leading source"), t("Probability {}", t.window(summary["years"][0])), t("Level")]
+    body = [
+        [f"{measure_label(*key[1:3])}, {t.term(key[0])}", names.get(leader := own["leading_source"][0], leader),
+         chance(key[3]), level_of(own), event(own, "mean"), event(own, "mode")]
+        for key, own in targets
+    ]  # fmt: skip
+    yield Table(t("The mean earthquake, and the fullest bin."), [*head, t("Mean M, R, ε"), t("Mode M, R, ε")], body, 2)
+
+
+def sensitivity(found: Findings) -> Iterator[Block]:
+    t, rows = found.t, first_of(found.tables["sensitivity"], *MEASURE, "poe")
+    yield Text(t("Each branch is taken as certain in turn. The mean level is otherwise {} ({}, probability {} {}).",
+                 level_of(rows, "mean_level"), found.measure(rows), chance(rows["poe"][0]), t.window(rows["years"][0])))  # fmt: skip
+    yield from found.picture(t("What moves the mean level."), "sensitivity.draw_tornado", rows)
+    body = []
+    for name, own in list(rows.groups("set"))[:SHOWN_SETS]:
+        ends = (own["level"].argmin(), own["level"].argmax())
+        body.append(
+            [name, *own["branch"][list(ends)], *(amount(own["level"][i]) for i in ends), percent(own["swing"][0])]
+        )
+    unit = rows["unit"][0]
+    head = [t("Branch set"), t("Lowest branch"), t("Highest branch"), t("Lowest ({})", unit), t("Highest ({})", unit)]
+    yield Table(t("The branch sets that move it most."), [*head, t("Swing")], body, 3)
+
+
+def site_table(found: Findings, every: Rows) -> Iterator[Block]:
+    t, rows = found.t, first_of(every, *MEASURE, "statistic")
+    body = [
+        [site, f"{own['lon'][0]:g}", f"{own['lat'][0]:g}", *map(amount, own["level"])]
+        for site, own in rows.groups("site")
+    ]
+    caption = t("Each site's level in {} ({}, {}), by probability {}.", rows["unit"][0], found.measure(rows),
+                t.statistic(rows["statistic"][0]), t.window(rows["years"][0]))  # fmt: skip
+    yield Table(caption, [t("Site"), t("Longitude"), t("Latitude"), *map(chance, rows.distinct("poe"))], body)
