@@ -1,0 +1,181 @@
+"""A job.ini as keys, values and lines. Values are parsed, never evaluated."""
+
+import ast
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hazard.errors import InputError, Place, unknown
+from hazard.files.openquake.job_keys import HARMLESS, OFF, OLD_NAMES, READ, REFUSED
+from hazard.files.text import InputFile, number_at, plain
+from hazard.provenance import Provenance
+
+MAX_JOB_BYTES = 20_000_000
+MAX_LITERAL_CHARACTERS = 500_000
+MAX_SCALE_POINTS = 10_000
+TRUTH = {"true": True, "1": True, "false": False, "0": False, "": False}
+
+
+def provenance_of(file: InputFile) -> Provenance:
+    return Provenance(file.path.name, file=str(file.path), sha256=file.sha256)
+
+
+def unsupported(what: str, place: Place, remedy: str = "Remove it, or run this job in OpenQuake.") -> InputError:
+    return InputError(f"{what} is not supported", remedy, place)
+
+
+@dataclass(frozen=True)
+class JobFile:
+    """A blank value counts as absent."""
+
+    file: InputFile
+    values: Mapping[str, str]
+    lines: Mapping[str, int]
+
+    def __contains__(self, key: str) -> bool:
+        return bool(self.values.get(key))
+
+    def place(self, key: str) -> Place:
+        return self.file.place(self.lines.get(key))
+
+    def text(self, key: str, default: str | None = None) -> str:
+        if key not in self and default is None:
+            raise InputError(f"the job gives no {key}", f"Add a line '{key} = ...'.", self.place(key))
+        return self.values.get(key) or default or ""
+
+    def words(self, key: str) -> list[str]:
+        return plain(self.text(key, "")).strip("[]").replace(",", " ").split()
+
+    def flag(self, key: str) -> bool:
+        word = plain(self.text(key, "")).lower()
+        if word not in TRUTH:
+            raise unknown(f"value of {key}", word, ("true", "false"), self.place(key))
+        return TRUTH[word]
+
+    def number(self, key: str, default: float | None = None, may_be_zero: bool = False) -> float:
+        if key not in self and default is not None:
+            return default
+        return self.checked(key, self.text(key), may_be_zero)
+
+    def checked(self, key: str, value: object, may_be_zero: bool = False) -> float:
+        """A positive number from within this key's value."""
+        result = number_at(value, key, self.place(key))
+        if result < 0 or (result == 0 and not may_be_zero):
+            remedy = "Give 0 or more." if may_be_zero else "Give a number above 0."
+            raise InputError(f"{key} has the value {result:g}", remedy, self.place(key))
+        return result
+
+    def probabilities(self, key: str) -> tuple[float, ...]:
+        values = tuple(dict.fromkeys(self.checked(key, word) for word in self.words(key)))
+        if any(value >= 1 for value in values):
+            raise InputError(f"{key} has the value {max(values):g}", "Give numbers between 0 and 1.", self.place(key))
+        return values
+
+    def literal(self, key: str) -> Any:
+        """Numbers, quoted text, lists, dictionaries, logscale(a, b, n) and linscale(a, b, n)."""
+        text = plain(self.text(key)).translate(str.maketrans("“”‘’", "\"\"''"))
+        try:
+            if len(text) > MAX_LITERAL_CHARACTERS:
+                raise ValueError("it is too long")
+            return _literal(ast.parse(text, mode="eval").body)
+        except (SyntaxError, ValueError, TypeError, RecursionError, MemoryError, OverflowError) as error:
+            remedy = "Write numbers, quoted names, [lists], {dictionaries} or logscale(a, b, n). Nothing is evaluated."
+            cause = error.msg if isinstance(error, SyntaxError) else error
+            raise InputError(f"cannot read {key}: {cause}", remedy, self.place(key)) from None
+
+    def mapping(self, key: str) -> dict[Any, Any]:
+        if not isinstance(value := self.literal(key), dict) or not value:
+            raise InputError(f"{key} is not a dictionary", 'Write it as {"NAME": VALUE, ...}.', self.place(key))
+        return value
+
+    def for_region(self, key: str, region: str, default: Any = None) -> Any:
+        """From one value for all tectonic regions, or a dictionary of them."""
+        if key not in self and default is not None:
+            return default
+        if not isinstance(value := self.literal(key), dict):
+            return value
+        if (found := value.get(region, value.get("default", default))) is None:
+            raise InputError(f"{key} has no entry for '{region}'", "Add one, or a 'default'.", self.place(key))
+        return found
+
+    def open(self, key: str, name: str | None = None) -> InputFile:
+        return InputFile.read(beside(self.file, name or self.text(key)), self.place(key))
+
+
+def beside(file: InputFile, name: str) -> Path:
+    return file.path.parent / name.replace("\\", "/")
+
+
+def read_job_file(path: Path) -> JobFile:
+    """Sections mean nothing. A line that is indented more than its key goes on with that key's value."""
+    file = InputFile.read(path / "job.ini" if path.is_dir() else path, max_bytes=MAX_JOB_BYTES)
+    values: dict[str, list[str]] = {}
+    lines: dict[str, int] = {}
+    key, key_indent = "", 0
+    for number, line in enumerate(file.text().split("\n"), 1):
+        text, indent = line.strip(), len(line) - len(line.lstrip())
+        if not text or text[0] in "#;":
+            continue
+        if key and indent > key_indent:
+            values[key].append(text)
+        elif re.fullmatch(r"\[[^\]]*\]\s*([#;].*)?", plain(text)):
+            key = ""
+        elif found := re.match(r"([^=:＝]+)[=:＝](.*)", text):
+            key, key_indent = _checked_key(plain(found[1]).lower(), file.place(number)), indent
+            if key in values and [found[2].strip()] != values[key]:
+                raise InputError(f"{key} is given twice (first on line {lines[key]})", "Keep one.", file.place(number))
+            values[key], lines[key] = [found[2].strip()], number
+        else:
+            remedy = "Write 'key = value', and indent the further lines of a long value."
+            raise InputError(f"cannot read '{text[:50]}'", remedy, file.place(number))
+    job = JobFile(file, {key: "\n".join(parts).strip() for key, parts in values.items()}, lines)
+    _refuse_unsupported(job)
+    return job
+
+
+def _checked_key(key: str, place: Place) -> str:
+    if not re.fullmatch(r"\w+", key):
+        raise InputError(f"'{key[:50]}' is not a key", "Indent the further lines of a long value.", place)
+    return OLD_NAMES.get(key, key)
+
+
+def _refuse_unsupported(job: JobFile) -> None:
+    mode = job.text("calculation_mode")
+    if mode not in ("classical", "disaggregation"):
+        remedy = "Only classical and disaggregation jobs can be run."
+        raise unsupported(f"calculation_mode '{mode}'", job.place("calculation_mode"), remedy)
+    for key, text in job.values.items():
+        if key not in (*READ, *HARMLESS, *OFF, *REFUSED):
+            raise unknown("or unsupported key", key, (*READ, *HARMLESS), job.place(key))
+        if key in OFF and text:
+            value = job.flag(key) if OFF[key] is False else number_at(text, key, job.place(key))
+            if value != OFF[key]:
+                raise unsupported(f"{key} = {text}", job.place(key))
+        elif key in REFUSED and text:
+            raise unsupported(key, job.place(key))
+
+
+def _literal(node: ast.expr) -> Any:
+    match node:
+        case ast.Constant(value=str() | int() | float() as value):
+            return value
+        case ast.UnaryOp(op=ast.USub() | ast.UAdd() as sign, operand=ast.Constant(value=int() | float() as value)):
+            return -value if isinstance(sign, ast.USub) else value
+        case ast.List(elts=items) | ast.Tuple(elts=items):
+            return [_literal(item) for item in items]
+        case ast.Dict(keys=keys, values=items) if all(keys):
+            result = {_literal(key): _literal(item) for key, item in zip(keys, items, strict=True) if key}
+            if len(result) < len(keys):
+                raise ValueError("a name is given twice")
+            return result
+        case ast.Call(func=ast.Name(id="logscale" | "linscale" as name), args=[_, _, _] as items, keywords=[]):
+            low, high, count = map(_literal, items)
+            if not (0 < low < high < math.inf and isinstance(count, int) and 2 <= count <= MAX_SCALE_POINTS):
+                raise ValueError(f"{name}(a, b, n) needs 0 < a < b and n from 2 to {MAX_SCALE_POINTS:,}")
+            return (np.geomspace if name == "logscale" else np.linspace)(low, high, count).tolist()
+    raise ValueError(f"'{ast.unparse(node)[:50]}' is not a plain value")

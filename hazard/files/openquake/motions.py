@@ -1,0 +1,74 @@
+"""The ground-motion logic tree: a branch set for each tectonic region."""
+
+from hazard.errors import InputError, Place, unknown
+from hazard.files.openquake.job_file import JobFile, provenance_of, unsupported
+from hazard.files.openquake.nrml import attribute, branch_sets, branches, child, document, values
+from hazard.files.xml_documents import Element
+from hazard.ground_motion.base import Measure
+from hazard.ground_motion.motion import GroundMotion
+from hazard.ground_motion.openquake_names import OPENQUAKE_NAMES
+from hazard.ground_motion.registry import model_class, model_names
+from hazard.logic_tree.graph import Branch, BranchSet
+from hazard.provenance import Provenance
+
+ANY_REGION = "*"
+
+
+def measure_named(name: object, place: Place) -> Measure:
+    text = "".join(str(name).split()).upper()
+    if text in ("PGA", "PGV"):
+        return Measure(text)
+    if text.startswith("SA(") and text.endswith(")") and text[3:-1].replace(".", "", 1).isdecimal():
+        return Measure("SA", period_s) if (period_s := float(text[3:-1])) else Measure("PGA")
+    raise unsupported(f"the intensity measure '{name}'", place, "Ask for PGA, PGV or SA(period).")
+
+
+def read_motion_sets(job: JobFile, regions: list[str]) -> tuple[dict[str, BranchSet], list[Provenance]]:
+    """The set for each of these regions, as yet with no sources. Models of other regions are not looked at."""
+    if "gsim" in job and "gsim_logic_tree_file" not in job:
+        only_one = Branch("gsim", 1.0, _motion(job.text("gsim"), job.place("gsim"), job))
+        return dict.fromkeys(regions, BranchSet("gsim", "gsim", (only_one,), (), place=job.place("gsim"))), []
+    file = job.open("gsim_logic_tree_file")
+    found: dict[str, Element] = {}
+    for element in branch_sets(document(file, "logicTree")):
+        if (kind := attribute(element, "uncertaintyType")) != "gmpeModel":
+            raise InputError(f"uncertaintyType is '{kind}'", "In this tree it must be gmpeModel.", element.place)
+        region = attribute(element, "applyToTectonicRegionType")
+        if found.setdefault(region, element) is not element:
+            raise InputError(f"'{region}' has two branch sets", "Keep one.", element.place)
+    for region in regions:
+        if region not in found and ANY_REGION not in found:
+            remedy = f"Add a branch set for it. There are sets for: {', '.join(found) or 'none'}."
+            raise InputError(f"no ground-motion model is given for '{region}'", remedy, file.place())
+    keys = {region: region if region in found else ANY_REGION for region in regions}
+    sets = {key: _branch_set(key, found[key], job) for key in dict.fromkeys(keys.values())}
+    return {region: sets[key] for region, key in keys.items()}, [provenance_of(file)]
+
+
+def _branch_set(region: str, element: Element, job: JobFile) -> BranchSet:
+    result = []
+    for name, branch in branches(element).items():
+        model = child(branch, "uncertaintyModel")
+        weights = {w.attrib.get("imt", ""): values(w, 1)[0] for w in branch.findall("uncertaintyWeight")}
+        if "" not in weights:
+            raise InputError("the branch has no weight", "Add an <uncertaintyWeight> with no imt.", branch.place)
+        weight_for = {str(measure_named(imt, branch.place)): weight for imt, weight in weights.items() if imt}
+        if model.attrib or model.children:
+            raise unsupported("an option on a ground-motion model", model.place)
+        result.append(Branch(name, weights[""], _motion(model.text, model.place, job), weight_for, model.text))
+    return BranchSet(f"gsim:{region}", element.attrib.get("branchSetID", region), tuple(result), (), (), element.place)
+
+
+def _motion(text: str, place: Place, job: JobFile) -> GroundMotion:
+    first, *options = (line.strip() for line in text.strip("\"'").splitlines() or [""])
+    name = first.removesuffix("()").strip("[]")
+    if name not in OPENQUAKE_NAMES and name not in model_names():
+        raise unknown("or unsupported ground-motion model", name, [*OPENQUAKE_NAMES, *model_names()], place)
+    if given := [line for line in options if line and not line.startswith("#")]:
+        raise unsupported(f"the option '{given[0]}' of {name}", place)
+    own_name, settings = OPENQUAKE_NAMES.get(name, (name, {}))
+    model = model_class(own_name)(**settings)
+    if not model.gives_sigma or model.magnitude_scale != "Mw":
+        cause = f"{name} has no sigma of its own, or does not take moment magnitudes"
+        raise InputError(cause, "Use it from a tree file, which can give both.", place)
+    return GroundMotion(model, truncation=job.number("truncation_level", may_be_zero=True))

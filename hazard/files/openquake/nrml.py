@@ -1,0 +1,81 @@
+"""Reading the parts of an NRML document, with errors that give the line."""
+
+import math
+from collections.abc import Collection
+
+from hazard.errors import InputError, unknown
+from hazard.files.text import InputFile, number_at, plain
+from hazard.files.xml_documents import Element, read_xml
+
+WEIGHT_TOLERANCE = 1e-6  # OpenQuake's
+
+
+def document(file: InputFile, tag: str) -> Element:
+    root = read_xml(file)
+    if root.tag != "nrml":
+        raise InputError(f"this is <{root.tag}>, not NRML", f"Name an NRML file with a <{tag}>.", root.place)
+    return child(root, tag)
+
+
+def child(element: Element, tag: str) -> Element:
+    found = element.findall(tag)
+    if len(found) != 1:
+        cause = f"<{element.tag}> has {len(found) or 'no'} <{tag}>"
+        raise InputError(cause, "Give exactly one.", (found[-1] if found else element).place)
+    return found[0]
+
+
+def attribute(element: Element, name: str) -> str:
+    if not (value := element.attrib.get(name, "").strip()):
+        raise InputError(f"<{element.tag}> has no {name}", f'Add {name}="...".', element.place)
+    return value
+
+
+def value(element: Element, name: str, low: float = -math.inf, high: float = math.inf) -> float:
+    """The number in an attribute, or else in a child, of this name."""
+    holder = element if name in element.attrib or not element.find(name) else child(element, name)
+    result = number_at(attribute(element, name) if holder is element else holder.text, name, holder.place)
+    if not low <= result <= high:
+        remedy = f"Give {low:g} or more." if high == math.inf else f"Give {low:g} to {high:g}."
+        raise InputError(f"{name} is {result:g}", remedy, holder.place)
+    return result
+
+
+def values(element: Element, count: int | None = None) -> list[float]:
+    """The numbers in an element's text."""
+    result = [number_at(word, f"<{element.tag}>", element.place) for word in plain(element.text).split()]
+    if len(result) != (count or len(result) or 1):
+        raise InputError(f"<{element.tag}> has {len(result)} numbers", f"Give {count or 'some'}.", element.place)
+    return result
+
+
+def only(element: Element, tags: Collection[str]) -> None:
+    """Refuse any other child: it could change the answer."""
+    for other in element.children:
+        if other.tag not in tags:
+            raise unknown(f"or unsupported part of <{element.tag}>:", other.tag, tags, other.place)
+
+
+def check_sum(weights: Collection[float], element: Element) -> None:
+    if abs((total := math.fsum(weights)) - 1) > WEIGHT_TOLERANCE:
+        cause = f"the probabilities in <{element.tag}> sum to {total:.8g}, not 1"
+        raise InputError(cause, "Correct them. They are never rescaled.", element.place)
+
+
+def branch_sets(tree: Element) -> list[Element]:
+    """In order, with or without the branching levels of NRML 0.4."""
+    only(tree, ("logicTreeBranchSet", "logicTreeBranchingLevel"))
+    for level in tree.findall("logicTreeBranchingLevel"):
+        only(level, ("logicTreeBranchSet",))
+    return list(tree.iter("logicTreeBranchSet"))
+
+
+def branches(branch_set: Element) -> dict[str, Element]:
+    only(branch_set, ("logicTreeBranch",))
+    found: dict[str, Element] = {}
+    for branch in branch_set.children:
+        if found.setdefault(name := attribute(branch, "branchID"), branch) is not branch:
+            raise InputError(f"branch id '{name}' is repeated", "Give every branch an id of its own.", branch.place)
+    if not found:
+        raise InputError("the branch set has no branches", "Add one, or remove the set.", branch_set.place)
+    return found

@@ -1,0 +1,127 @@
+"""The source-model logic tree: which sources exist on which branches, and which sets change them."""
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from hazard.errors import InputError, Place, unknown
+from hazard.files.openquake.changes import read_change
+from hazard.files.openquake.job_file import JobFile, beside, provenance_of, unsupported
+from hazard.files.openquake.nrml import attribute, branch_sets, branches, child, document, value
+from hazard.files.openquake.sources import Source, merged, read_sources
+from hazard.files.text import InputFile
+from hazard.files.xml_documents import Element
+from hazard.logic_tree.graph import Branch, BranchSet, Choice, Condition
+from hazard.provenance import Provenance
+
+MODEL_KINDS = ("sourceModel", "extendModel")
+SET_ATTRIBUTES = ("branchSetID", "uncertaintyType", "applyToSources", "applyToBranches", "applyToTectonicRegionType")
+
+
+@dataclass(frozen=True)
+class Scope:
+    """The sources that a set changes. Blank means any."""
+
+    ids: frozenset[str]
+    region: str
+
+    def covers(self, source: Source) -> bool:
+        return (not self.ids or source.id in self.ids) and self.region in ("", source.region)
+
+
+@dataclass
+class SourceTree:
+    job: JobFile
+    sets: list[BranchSet] = field(default_factory=list)
+    scopes: dict[str, Scope] = field(default_factory=dict)  # of the sets whose branches are changes
+    versions: dict[str, dict[Choice, Source]] = field(default_factory=dict)  # each source, by the branch that brings it
+    files: list[Provenance] = field(default_factory=list)
+    _read: dict[Path, list[Source]] = field(default_factory=dict)
+
+    def read(self) -> "SourceTree":
+        job = self.job
+        if "source_model_file" in job and "source_model_logic_tree_file" not in job:
+            place = job.place("source_model_file")
+            self.sets.append(BranchSet("model", "model", (Branch("model", 1.0),), (), place=place))
+            self._add_sources(("model", "model"), job.file, job.text("source_model_file"), place, set())
+        else:
+            self._read_tree(job.open("source_model_logic_tree_file"))
+        known = {source.id for sources in self._read.values() for source in sources}
+        asked = [(name, job.place("source_id")) for name in job.words("source_id")]
+        asked += [(name, s.place) for s in self.sets if s.id in self.scopes for name in sorted(self.scopes[s.id].ids)]
+        for name, place in asked:
+            if name not in known:
+                raise unknown("source id", name, sorted(known), place)
+        if not self.versions:
+            raise InputError("the job has no sources", "Add some to its source model.", job.file.place())
+        self.sets = [replace(s, sources=self._covered(s.id)) for s in self.sets]
+        return self
+
+    def source(self, name: str, choices: tuple[Choice, ...]) -> Source:
+        """As these choices have it. Changes are made in the order of their sets."""
+        source = next(self.versions[name][choice] for choice in choices if choice in self.versions[name])
+        chosen = dict(choices)
+        for branch_set in self.sets:
+            if branch_set.id in chosen and branch_set.id in self.scopes and self.scopes[branch_set.id].covers(source):
+                source = branch_set.branch(chosen[branch_set.id]).values(source)
+        return source
+
+    def _covered(self, set_id: str) -> tuple[str, ...]:
+        scope = self.scopes.get(set_id)
+        return tuple(name for name, own in self.versions.items() if scope and any(map(scope.covers, own.values())))
+
+    def _read_tree(self, file: InputFile) -> None:
+        self.files.append(provenance_of(file))
+        elements = branch_sets(tree := document(file, "logicTree"))
+        if tree.attrib.keys() - {"logicTreeID"}:
+            raise unsupported(f"{min(tree.attrib.keys() - {'logicTreeID'})} on <logicTree>", tree.place)
+        kinds = [attribute(element, "uncertaintyType") for element in elements]
+        if kinds[:1] != ["sourceModel"] or "sourceModel" in kinds[1:]:
+            cause = "the first branch set, and no other, must have uncertaintyType sourceModel"
+            raise InputError(cause, "Use extendModel to add sources later in the tree.", tree.place)
+        named = {name for element in elements for name in element.attrib.get("applyToSources", "").split()}
+        for number, (kind, element) in enumerate(zip(kinds, elements, strict=True), 1):
+            for name in element.attrib.keys() - set(SET_ATTRIBUTES):
+                raise unknown("or unsupported attribute", name, SET_ATTRIBUTES, element.place)
+            name = element.attrib.get("branchSetID") or f"set {number}"
+            set_id = f"{name} ({number})" if any(s.id == name for s in self.sets) else name
+            result = []
+            for branch_id, branch in branches(element).items():
+                model, change = child(branch, "uncertaintyModel"), None
+                if kind in MODEL_KINDS:
+                    self._add_sources((set_id, branch_id), file, model.text, model.place, named)
+                else:
+                    change = read_change(kind, model, self.job)
+                weight = value(branch, "uncertaintyWeight")
+                result.append(Branch(branch_id, weight, change, note=" ".join(model.text.split())))
+            self.sets.append(BranchSet(set_id, set_id, tuple(result), (), self._condition(element), element.place))
+            if kind not in MODEL_KINDS:
+                ids = frozenset(element.attrib.get("applyToSources", "").split())
+                self.scopes[set_id] = Scope(ids, element.attrib.get("applyToTectonicRegionType", "").strip())
+
+    def _condition(self, element: Element) -> Condition:
+        earlier = {branch.name: branch_set.id for branch_set in self.sets for branch in branch_set.branches}
+        names = element.attrib.get("applyToBranches", "").split()
+        for name in names:
+            if name not in earlier:
+                raise unknown("earlier branch", name, earlier, element.place)
+        return (frozenset((earlier[name], name) for name in names),) if names else ()
+
+    def _add_sources(self, choice: Choice, naming: InputFile, names: str, place: Place, named: set[str]) -> None:
+        wanted = set(self.job.words("source_id"))
+        dropped = {region.strip() for region in self.job.text("discard_trts", "").split(",")}
+        for path in (beside(naming, name) for name in names.split()):
+            if path not in self._read:
+                file = InputFile.read(path, place)
+                self._read[path] = read_sources(file, self.job)
+                self.files.append(provenance_of(file))
+            kept = [s for s in self._read[path] if s.region not in dropped and (not wanted or s.id in wanted)]
+            for source in merged(kept, named):
+                self.versions.setdefault(self._name(source, choice), {})[choice] = source
+
+    def _name(self, source: Source, choice: Choice) -> str:
+        """Its id, shared with its rivals on other branches of one set. Any other source of that id gets a suffix."""
+        name, count = source.id, 1
+        while any(c == choice or c[0] != choice[0] for c in self.versions.get(name, ())):
+            count += 1
+            name = f"{source.id};{count}"
+        return name
