@@ -56,3 +56,11 @@ def window_label(years: float) -> str:
 
 def count_label(count: int) -> str:
     return f"{count:,}" if count < 10**9 else f"{Decimal(count):.4e}".replace("e+", "e")
+
+
+def target_label(rows: Rows, level: str) -> str:
+    """The first row's level, measure and probability."""
+    value, measure = rows[level][0], measure_label(rows["imt"][0], rows["period_s"][0])
+    amount = f"{value:.0f}" if value >= 100 else f"{value:.3g}"
+    where = measure + " vertical" * (rows["component"][0] == "vertical")
+    return f"{amount} {rows['unit'][0]} at {where}, probability {rows['poe'][0]:.3g} {window_label(rows['years'][0])}"

@@ -1,0 +1,79 @@
+"""How far each branch set moves the design level."""
+
+from collections.abc import Iterator
+from typing import Any, Unpack
+
+import numpy as np
+
+from hazard.api.arguments import Numbers, Pairs, within
+from hazard.api.delivery import Delivery, RunOptions
+from hazard.api.hazard_job import contributions
+from hazard.api.layers import rows_of
+from hazard.api.pictures import drawing
+from hazard.api.result import Result
+from hazard.api.study import Name, design_measures, design_poes, load_study
+from hazard.arrays import Floats
+from hazard.errors import InputError, Place
+from hazard.files.columns import arrow_table
+from hazard.files.hazard_tables import measure_columns, unit_of
+from hazard.ground_motion.base import Measure
+from hazard.logic_tree.sensitivity import pinned_means
+from hazard.psha.calculation import FINE_LEVELS, Calculation, Settings
+from hazard.psha.cells import Cells
+from hazard.psha.inversion import level_at
+
+LEVELS = np.append(0.0, FINE_LEVELS[1::2])
+COLUMNS = ("measure", "poe", "set", "branch", "weight", "level", "mean_level", "swing")
+
+
+def sensitivity(
+    site: Name | None = None,
+    *,
+    tree: Name | None = None,
+    period: Numbers | None = None,
+    poe: Numbers | None = None,
+    years: float = 1.0,
+    component: str = "horizontal",
+    fix: Pairs = None,
+    overrides: Pairs = None,
+    **options: Unpack[RunOptions],
+) -> Result:
+    """The mean level at `poe` with each branch in turn taken as certain: the table `sensitivity`, widest set first."""
+    delivery, study = Delivery(**options), load_study(site, tree, fix, overrides).one_site()
+    years, measures = within(years, "--years", 0, 1e9), design_measures(study, period, component)
+    poes, cells = design_poes(poe, years), Cells(measures, (LEVELS,) * len(measures))
+    calculation = Calculation(study.model, study.sites, Settings(cells, years=years))
+    settings = {"measures": list(dict.fromkeys(map(str, measures))), "component": component, "poe": poes, "years": years}
+    record = study.record("sensitivity", measures, settings)
+    with delivery.opened():
+        whole = calculation.end_curves(study.sites, cells, contributions(calculation, study.sites, delivery))
+        rows = [
+            (m, *row)
+            for m, measure in enumerate(measures)
+            for row in _rows(calculation, measure, whole.values[:, 0, cells.of(m)], poes)
+        ]
+        found = {name: np.array([row[i] for row in rows], object if i in (2, 3) else float) for i, name in enumerate(COLUMNS)}
+        measure = found.pop("measure").astype(int)
+        units = np.array([unit_of(own, "gal")[0] for own in measures])[measure]
+        table = arrow_table({
+            "site": str(study.sites.ids[0]), **measure_columns(measures, measure), **found, "years": years, "unit": units
+        })  # fmt: skip
+        if whole.limits:
+            record["warnings"].append(f"Some hazard is from outside the model's range ({'; '.join(sorted(whole.limits))}).")
+        plots = {"sensitivity.png": drawing("sensitivity.draw_tornado", rows_of(table), record["notice"])} if rows else {}
+        return delivery.finish({"sensitivity": table}, record, plots)
+
+
+def _rows(calculation: Calculation, measure: Measure, values: Floats, poes: tuple[float, ...]) -> Iterator[tuple[Any, ...]]:
+    """A branch under which the probability is never reached has level 0."""
+    weights = calculation.tree.weights(str(measure))
+    mean, pinned = calculation.statistics.mean(values, weights), list(pinned_means(calculation.statistics, values, weights))
+    for poe in poes:
+        target = -np.log1p(-poe)
+        if np.isnan(base := float(level_at(LEVELS, mean, target)[0])):
+            cause = f"probability {poe:g} is never reached: any motion at all has {-np.expm1(-mean[0]):.3g}"
+            raise InputError(cause, "Ask for a smaller one.", Place("--poe"))
+        levels = [(branch_set, np.nan_to_num(level_at(LEVELS, curves, target)[0])) for branch_set, curves in pinned]
+        for branch_set, own in sorted(levels, key=lambda pair: -np.ptp(pair[1])):
+            for branch, weight, level in zip(branch_set.branches, weights[branch_set.id], own, strict=True):
+                yield poe, branch_set.id, branch.name, weight, level, base, np.ptp(own) / base

@@ -1,0 +1,90 @@
+"""hazard disagg, hazard sensitivity"""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+from hazard.cli import options
+from hazard.cli.command import Command, aligned, cell_text, records
+
+if TYPE_CHECKING:
+    from hazard.api.result import Result
+
+SHOWN_ROWS = 12
+
+
+def lines(result: "Result") -> Iterator[str]:
+    from hazard.report.rows import measure_label
+
+    rows = records(result, "disagg_summary")
+    distance = rows[0]["distance"].capitalize()
+    table: list[list[Any]] = [
+        ["site", "", "poe", "level", "mean M", f"{distance} km", "ε", "modal M", f"{distance} km", "ε", "leading source"]
+    ]
+    for row in rows[:SHOWN_ROWS]:
+        measure = measure_label(row["imt"], row["period_s"]) + " vertical" * (row["component"] == "vertical")
+        earthquakes = [row[f"{kind}_{axis}"] for kind in ("mean", "mode") for axis in ("magnitude", "distance_km", "epsilon")]
+        level = f"{cell_text(row['level'])} {row['unit']}"
+        table.append([row["site"], measure, row["poe"], level, *earthquakes, row["leading_source"]])
+    yield "Mean and modal earthquake" + (f": the first {SHOWN_ROWS} of {len(rows):,}" if len(rows) > SHOWN_ROWS else "")
+    yield from aligned(table, left=2)
+
+
+def values(result: "Result") -> dict[str, Any]:
+    return {name: records(result, name) for name in ("disagg_summary", "disagg", "cms") if name in result}
+
+
+def sensitivity_lines(result: "Result") -> Iterator[str]:
+    from hazard.api.layers import rows_of
+    from hazard.report.rows import target_label
+
+    for _, rows in rows_of(result._arrow("sensitivity")).groups("component", "imt", "period_s", "poe"):
+        yield f"{target_label(rows, 'mean_level')}. With one branch taken as certain:"
+        table: list[list[Any]] = [["branch set", "lowest", "", "highest", "", "swing"]]
+        for name, own in list(rows.groups("set"))[:SHOWN_ROWS]:
+            ends = [own[column][row] for row in (own["level"].argmin(), own["level"].argmax()) for column in ("level", "branch")]
+            table.append([name, *ends, f"{own['swing'][0]:.1%}"])
+        yield from aligned(table)
+    if not len(result._arrow("sensitivity")):
+        yield "The tree has no branch set with more than one branch."
+
+
+TARGET = [
+    *options.SITE,
+    *options.TREE,
+    *options.option("period", str, "Seconds, PGA or PGV; may be a list. Default: the shortest.", "LIST"),
+    *options.option("poe", str, "The probability; may be a list. Default: 1e-4 a year.", "LIST"),
+    *options.YEARS,
+    *options.COMPONENT,
+    *options.FIX,
+    *options.SET,
+]
+BINS = [
+    *options.option("level", str, "Levels in gal (PGV: cm/s), in place of --poe.", "LIST"),
+    *options.option("magnitude_bin", float, "Width of the magnitude bins. Default: 0.25.", "WIDTH"),
+    *options.option("distance_bin", float, "Width of the distance bins. Default: 10.", "KM"),
+    *options.option("epsilon_bin", float, "Width of the epsilon bins. Default: 1.", "WIDTH"),
+    *options.option("epsilon", str, "threshold (default), or spread over all that exceed.", "NAME"),
+]
+REST = [*options.OUTPUT, *options.SCHEDULER]
+EXAMPLE = "--site tomari --period 0.02 --poe 1e-4"
+
+COMMANDS = [
+    Command(
+        "disagg",
+        "disagg.disagg",
+        "Which earthquakes make the hazard, and the conditional mean spectrum.",
+        EXAMPLE,
+        [*TARGET, *BINS, *REST],
+        lines,
+        values,
+    ),
+    Command(
+        "sensitivity",
+        "sensitivity.sensitivity",
+        "Which branch sets move the design level most.",
+        EXAMPLE,
+        [*TARGET, *REST],
+        sensitivity_lines,
+        lambda result: {"sensitivity": records(result, "sensitivity")},
+    ),
+]

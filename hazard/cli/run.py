@@ -1,0 +1,34 @@
+"""hazard run"""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+from hazard.cli import curves, disagg, options
+from hazard.cli.command import Command
+
+if TYPE_CHECKING:
+    from hazard.api.result import Result
+
+
+def lines(result: "Result") -> Iterator[str]:
+    if "disagg" in result:
+        yield from disagg.lines(result)
+        yield ""
+    yield from curves.lines(result)
+
+
+def values(result: "Result") -> dict[str, Any]:
+    return curves.values(result) | (disagg.values(result) if "disagg" in result else {})
+
+
+OPTIONS = [
+    *options.argument("job", str, "An OpenQuake job.ini, or its folder.", "JOB"),
+    *options.SITES,
+    *options.GRID,
+    *options.option("openquake_csv", bool, "Also write CSV files in OpenQuake's layout."),
+    *options.OUTPUT,
+    *options.SCHEDULER,
+]
+COMMANDS = [
+    Command("run", "run.run", "Run a classical or disaggregation job of OpenQuake.", "job.ini", OPTIONS, lines, values)
+]

@@ -1,0 +1,105 @@
+"""Our result tables, written in the CSV layout that OpenQuake exports."""
+
+import csv
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+
+from hazard.arrays import Floats
+from hazard.files.columns import column_values
+from hazard.files.hazard_tables import unit_of
+from hazard.files.openquake.job_settings import Asked
+from hazard.files.table_writers import spreadsheet_text
+from hazard.geometry.sites import Sites
+from hazard.ground_motion.base import Measure
+from hazard.psha.disaggregation import Bins, Disaggregation
+from hazard.version import __version__
+
+Parts = Callable[[str, list[str]], Iterable[pa.Table]]  # some columns of a table, a part at a time
+Writers = dict[str, Callable[[Path], None]]
+
+
+def imt_name(measure: Measure) -> str:
+    return f"SA({measure.period_s!r})" if measure.imt == "SA" else measure.imt
+
+
+def hazard_writers(asked: Asked, sites: Sites, named: bool, parts: Parts) -> Writers:
+    """`named` adds the column custom_site_id."""
+    settings, writers = asked.settings, {}
+    cells, count = settings.cells, len(settings.statistics)
+    names = [imt_name(measure) for measure in cells.measures]
+    spectral = [m for m, measure in enumerate(cells.measures) if measure.imt != "PGV"]
+    poes = list(enumerate(settings.poes))
+
+    def writer(table: str, statistic: int, columns: dict[str, int], notes: str) -> Callable[[Path], None]:
+        value, depth = ("poe", ["depth"]) if table == "curves" else ("level", [])
+        width = len(cells) if table == "curves" else len(poes) * len(names)
+
+        def rows() -> Iterator[list[str]]:
+            found = (column_values(part, value).reshape(-1, count, width) for part in parts(table, [value]))
+            lines = (line for own in found for line in own[:, statistic, list(columns.values())].tolist())
+            for site, lon, lat, line in zip(sites.ids, sites.lon, sites.lat, lines, strict=True):
+                place = [f"{lon:.5f}", f"{lat:.5f}", *["0.00000"] * len(depth)]
+                yield [*[spreadsheet_text(site)] * named, *place, *(f"{x:.6E}" for x in line)]
+
+        header = [*["custom_site_id"] * named, "lon", "lat", *depth, *columns]
+        return lambda path: _write(path, header, rows(), notes)
+
+    for s, statistic in enumerate(settings.statistics):
+        family, name = ("quantile", statistic[1:]) if statistic[0] == "q" else ("hazard", statistic)
+        kind = f"quantile-{name}" if family == "quantile" else name
+        notes = f"kind='{kind}', investigation_time={settings.years!r}"
+        for m, measure in enumerate(cells.measures):
+            levels = cells.levels[m] / unit_of(measure, "g")[1]
+            columns = {f"poe-{level:.7f}": cells.starts[m] + i for i, level in enumerate(levels)}
+            writers[f"{family}_curve-{name}-{names[m]}.csv"] = writer("curves", s, columns, f"{notes}, imt='{names[m]}'")
+        if poes:
+            columns = {f"{imt}-{poe:g}": p * len(names) + m for m, imt in enumerate(names) for p, poe in poes}
+            writers[f"{family}_map-{name}.csv"] = writer("uhs", s, columns, notes)
+        if poes and spectral:
+            columns = {f"{poe:.6f}~{names[m]}": p * len(names) + m for p, poe in poes for m in spectral}
+            writers[f"{family}_uhs-{name}.csv"] = writer("uhs", s, columns, notes)
+    return writers
+
+
+def disagg_writers(asked: Asked, found: Sequence[Disaggregation], regions: Sequence[str]) -> Writers:
+    return {
+        f"{output}-mean-{number}.csv": partial(_write_disagg, asked, own, regions, output)
+        for number, own in enumerate(found)
+        for output in asked.outputs
+    }
+
+
+def _write_disagg(asked: Asked, found: Disaggregation, regions: Sequence[str], output: str, path: Path) -> None:
+    """A cell holds the probability, in the investigation time, of its mean rate."""
+    bins, years, axes = found.bins, asked.settings.years, output.lower().split("_")
+    labels: dict[str, list[str]] = {"trt": list(map(spreadsheet_text, regions))}
+    labels |= {axis: [f"{x:.5E}" for x in Bins.centres(edges)] for axis, edges in _edges(bins).items()}
+    region = np.array([regions.index(own) for _, own in found.sources], int)[found.source]
+    index = {"trt": region, "mag": found.magnitude, "dist": found.distance, "eps": found.epsilon}
+    events = np.zeros((len(found.targets), *(len(labels[axis]) for axis in axes)))
+    np.add.at(events, (found.target, *(index[axis] for axis in axes)), found.events)
+    rows = (
+        [imt_name(target.measure), f"{target.level / unit_of(target.measure, 'g')[1]:.5E}", f"{target.poe:.5E}",
+         *(labels[axis][i] for axis, i in zip(axes, cell, strict=True)), f"{-np.expm1(-value):.5E}"]
+        for target, own in zip(found.targets, events, strict=True)
+        for cell, value in np.ndenumerate(own)
+    )  # fmt: skip
+    notes = [f"investigation_time={years!r}", *(f"{k}_bin_edges={v.tolist()}" for k, v in _edges(bins).items())]
+    notes += [f"tectonic_region_types={list(regions)}", f"lon={found.site.lon[0]}", f"lat={found.site.lat[0]}"]
+    _write(path, ["imt", "iml", "poe", *axes, "mean"], rows, ", ".join(notes))
+
+
+def _edges(bins: Bins) -> dict[str, Floats]:
+    return {"mag": bins.magnitudes, "dist": bins.distances_km, "eps": bins.epsilons}
+
+
+def _write(path: Path, header: list[str], rows: Iterable[list[str]], notes: str) -> None:
+    with path.open("w", encoding="utf-8", newline="") as stream:
+        writer = csv.writer(stream, lineterminator="\n")
+        writer.writerow(["#", *[""] * (len(header) - 2), f"generated_by='hazard {__version__}', {notes}"])
+        writer.writerow(header)
+        writer.writerows(rows)

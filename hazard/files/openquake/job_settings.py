@@ -1,0 +1,113 @@
+"""What a job asks for: levels, statistics and disaggregation bins."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from hazard.arrays import Floats
+from hazard.errors import InputError, unknown
+from hazard.files.openquake.job_file import JobFile, unsupported
+from hazard.files.openquake.motions import measure_named
+from hazard.ground_motion.base import GAL_PER_G, Measure
+from hazard.logic_tree.factor import factorise
+from hazard.logic_tree.statistics import MAX_LISTED, Rules
+from hazard.psha.calculation import Settings
+from hazard.psha.cells import Cells
+from hazard.psha.disaggregation import Bins, even_edges
+from hazard.psha.model import Model
+
+ENUMERATED_PATHS = 15_000  # OpenQuake's max_potential_paths
+OUTPUTS = ("Mag", "Dist", "TRT", "Mag_Dist", "Mag_Dist_Eps", "TRT_Mag", "TRT_Mag_Dist", "TRT_Mag_Dist_Eps")
+LEVELS = "intensity_measure_types_and_levels"
+
+
+@dataclass(frozen=True)
+class Asked:
+    settings: Settings
+    notes: tuple[str, ...]
+    bins: Bins | None  # None unless the job is a disaggregation
+    outputs: tuple[str, ...] = ()
+    at_levels: bool = False  # disaggregate at each measure's one level, not at probabilities
+
+
+def read_job_settings(job: JobFile, model: Model, by_source: bool) -> Asked:
+    disaggregated, notes = job.text("calculation_mode") == "disaggregation", []
+    at_levels = disaggregated and "iml_disagg" in job
+    poes = job.probabilities("poes")
+    if disaggregated and "poes_disagg" in job:
+        if poes and set(poes) != set(job.probabilities("poes_disagg")):
+            raise InputError("poes and poes_disagg differ", "Keep one of them.", job.place("poes_disagg"))
+        poes = job.probabilities("poes_disagg")
+    if disaggregated and at_levels == bool(poes):
+        raise InputError("a disaggregation needs poes_disagg or iml_disagg", "Give one of them.", job.file.place())
+    listed = min(job.number("max_potential_paths", ENUMERATED_PATHS), MAX_LISTED)
+    enumerable = factorise(model.tree).paths <= listed
+    rules = Rules("enumeration" if enumerable else "convolution", 0, 0, enumerable, job.flag("use_rates"))
+    if job.number("number_of_logic_tree_samples", 0, may_be_zero=True):
+        notes.append("number_of_logic_tree_samples is not used: the statistics cover every path of the tree.")
+    if job.flag("individual_rlzs"):
+        notes.append("individual_rlzs: only the statistics are written. 'hazard curves --fix' gives any one path.")
+    settings = Settings(
+        _cells(job, "iml_disagg" if at_levels else LEVELS),
+        (*sorted(job.probabilities("quantiles")), *(1.0,) * job.flag("max")),
+        poes,
+        job.number("investigation_time"),
+        rules,
+        by_source or job.flag("disagg_by_src"),
+        spectra_from_levels=True,
+    )
+    if not disaggregated:
+        return Asked(settings, tuple(notes), None)
+    for name in job.words("disagg_outputs"):
+        if name not in OUTPUTS:
+            raise unknown("or unsupported disagg_outputs", name, OUTPUTS, job.place("disagg_outputs"))
+    if "disagg_outputs" not in job:
+        notes.append("Disaggregation by longitude and latitude is not computed; that by source is.")
+    return Asked(settings, tuple(notes), _bins(job, model), tuple(job.words("disagg_outputs") or OUTPUTS), at_levels)
+
+
+def _cells(job: JobFile, key: str) -> Cells:
+    levels: dict[Measure, Floats] = {}
+    for name, given in job.mapping(key).items():
+        measure = measure_named(name, job.place(key))
+        own = np.array([job.checked(key, level) for level in (given if isinstance(given, list) else [given])])
+        if measure in levels or not len(own) or (np.diff(own) <= 0).any() or (key != LEVELS and len(own) > 1):
+            remedy = "Name each measure once, with " + ("levels that ascend." if key == LEVELS else "one level.")
+            raise InputError(f"cannot use the levels of {name}", remedy, job.place(key))
+        levels[measure] = own * (1.0 if measure.imt == "PGV" else GAL_PER_G)
+    measures = sorted(levels, key=lambda measure: (measure.period_s, measure.imt))
+    return Cells(tuple(measures), tuple(levels[measure] for measure in measures))
+
+
+def _bins(job: JobFile, model: Model) -> Bins:
+    key, variants = "disagg_bin_edges", [variant for _, variant in model.present()]
+    given = job.mapping(key) if key in job else {}
+    for axis in given.keys() - {"mag", "dist", "eps", "lon", "lat"}:
+        raise unknown(f"axis in {key}", axis, ("mag", "dist", "eps"), job.place(key))
+    cut, star = job.number("truncation_level", may_be_zero=True) or 1e-9, job.flag("epsilon_star")
+    magnitudes = np.concatenate([variant.magnitudes for variant in variants])
+    farthest_km = max(max(variant.limit.km) for variant in variants)
+
+    def edges(axis: str, low: float, high: float, width_key: str, default: float | None = None) -> Floats:
+        if axis not in given:
+            try:
+                if axis == "eps":
+                    return even_edges(0, math.ceil(count := job.number(width_key, default)), 1) * 2 * high / count + low
+                return even_edges(low, high, job.number(width_key, default), past_top=axis == "mag")
+            except InputError as error:
+                raise error.at(job.place(width_key)) from None
+        own = np.array(given[axis] if isinstance(given[axis], list) else [], object)
+        if own.ndim != 1 or len(own) < 2 or not all(isinstance(x, int | float) for x in own) or min(np.diff(own)) <= 0:
+            raise InputError(f"cannot use the {axis} edges", "Give two or more ascending numbers.", job.place(key))
+        if (own[0] > low or own[-1] < high) and not (axis == "eps" and star):
+            raise unsupported(f"a range of {axis} edges short of {low:g} to {high:g}", job.place(key), "Widen it.")
+        return own.astype(float)
+
+    return Bins(
+        edges("mag", magnitudes.min(), magnitudes.max(), "mag_bin_width", 1.0),
+        edges("dist", 0.0, farthest_km, "distance_bin_width"),
+        edges("eps", -cut, cut, "num_epsilon_bins", 1),
+        spread=not star,
+        as_openquake=True,
+    )

@@ -1,0 +1,204 @@
+"""Which earthquakes exceed a level: the mean rate by source, magnitude, distance and epsilon."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from hazard.arrays import Floats, Ints
+from hazard.errors import InputError
+from hazard.geometry.distance_grid import DistanceGrid
+from hazard.geometry.sites import Sites
+from hazard.ground_motion.base import Measure
+from hazard.ground_motion.motion import GroundMotion
+from hazard.psha import conditional_spectrum
+from hazard.psha.exceedance import add_pairs, tail_table
+from hazard.psha.model import Model
+from hazard.psha.pieces import Piece, Use
+from hazard.psha.plain import pairs_at
+
+MAX_EDGES = 100_000
+MAX_CELLS = 50_000_000  # sites × targets × bins
+FINE_GRID = DistanceGrid(8)  # a zone's rings are 0.3% apart, so that they do not blur the bins
+FAR_EPSILON = 40.0  # stands for the infinite epsilon of a motion with no scatter
+
+
+def even_edges(low: float, high: float, width: float, past_top: bool = False) -> Floats:
+    """Multiples of `width` that cover the range. With `past_top`, the last is above `high`, not on it."""
+    first = math.floor(low / width + 1e-9)
+    last = max(first + 1, math.floor(high / width + 1e-9) + 1 if past_top else math.ceil(high / width - 1e-9))
+    if last - first > MAX_EDGES:
+        raise InputError(f"a width of {width:g} makes {last - first:,} bins", "Use wider bins.")
+    return np.round(width * np.arange(first, last + 1), 9)
+
+
+@dataclass(frozen=True, eq=False)
+class Bins:
+    """Edges. A bin holds its lower edge, and the outer epsilon bins hold all that lies beyond them."""
+
+    magnitudes: Floats
+    distances_km: Floats
+    epsilons: Floats
+    spread: bool = False  # over the epsilons at which a rupture exceeds; otherwise all at the least of them
+    distance: str = "rrup_km"
+    as_openquake: bool = False  # a magnitude bin holds its upper edge; a least epsilon beyond the edges is dropped
+
+    @property
+    def shape(self) -> tuple[int, int, int]:
+        return len(self.magnitudes) - 1, len(self.distances_km) - 1, len(self.epsilons) - 1
+
+    @staticmethod
+    def centres(edges: Floats) -> Floats:
+        return np.round((edges[:-1] + edges[1:]) / 2, 9)
+
+    def check_size(self, sites: int, targets: int) -> None:
+        if (cells := sites * targets * math.prod(self.shape)) > MAX_CELLS:
+            cause = f"the disaggregation has {cells:,} cells, about {cells * 8e-9:.1f} GB; the most is {MAX_CELLS:,}"
+            raise InputError(cause, "Widen the bins, or ask for fewer sites, periods or probabilities.")
+
+
+@dataclass(frozen=True)
+class Target:
+    measure: Measure
+    level: float  # in gal or cm/s; NaN where the probability is not reached
+    poe: float
+
+
+@dataclass
+class Sums:
+    """Weighted by the mean number of exceedances in the window."""
+
+    moments: Floats  # (targets, 4): of 1, magnitude, distance and least epsilon
+    spectra: Floats  # (targets, 2, periods): of ln Sa and its square
+    codes: list[Ints] = field(default_factory=list)  # flat indices in (targets, sources, *bins)
+    events: list[Floats] = field(default_factory=list)
+
+
+@dataclass(frozen=True, eq=False)
+class Disaggregation:
+    """At one site. Only cells that are not empty are listed: each has its five indices, and its events."""
+
+    site: Sites
+    targets: Sequence[Target]
+    sources: Sequence[tuple[str, str]]  # id and tectonic region
+    bins: Bins
+    target: Ints
+    source: Ints
+    magnitude: Ints
+    distance: Ints
+    epsilon: Ints
+    events: Floats  # the mean number of exceedances in the window
+    means: Floats  # (targets, 3): magnitude, distance and least epsilon, from the ruptures and not from the bins
+    ln_spectrum: Floats  # (targets, periods): the conditional mean
+    spectrum_sigma: Floats
+
+
+class Disaggregator:
+    """`periods` are those of the conditional spectrum, if one is wanted."""
+
+    def __init__(self, model: Model, pieces: Sequence[Piece], bins: Bins, periods: Sequence[Measure] = ()) -> None:
+        self.tree, self.pieces, self.bins, self.periods = model.tree, pieces, bins, tuple(periods)
+        owners = [(end.source, v.region) if v else None for end, v in zip(self.tree.end_branches, model.variants, strict=True)]
+        number = {owner: i for i, owner in enumerate(dict.fromkeys(filter(None, owners)))}
+        self.sources, self._source_of = list(number), np.array([number[owner] if owner else -1 for owner in owners])
+        self._weights: dict[Measure, Floats] = {}
+
+    def part(self, piece: int, site: Sites, targets: Sequence[Target]) -> Sums:
+        sums = Sums(np.zeros((len(targets), 4)), np.zeros((len(targets), 2, len(self.periods))))
+        own = self.pieces[piece]
+        request = replace(own.request, wanted=own.request.wanted | {self.bins.distance}, grid=FINE_GRID)
+        if own.ruptures.within_reach(request, site)[0]:
+            rates = [list(self._rates(use, targets)) for use in own.uses]
+            for batch in own.ruptures.batches(request, site):
+                for use, by_target in zip(own.uses, rates, strict=True):
+                    magnitude, weights, inputs = pairs_at(batch, request, use, site)
+                    if len(weights):
+                        self._add(use.motion, inputs, weights, magnitude, by_target, targets, sums)
+        return self._compact([sums])
+
+    def whole(self, site: Sites, targets: Sequence[Target], parts: Iterable[Sums]) -> Disaggregation:
+        sums = self._compact(list(parts))
+        total = np.where(sums.moments[:, :1] > 0, sums.moments[:, :1], np.nan)
+        mean, square = sums.spectra[:, 0] / total, sums.spectra[:, 1] / total
+        index = np.unravel_index(sums.codes[0], self._shape(targets))
+        spectrum = mean, np.sqrt(np.maximum(square - mean**2, 0))
+        means = sums.moments[:, 1:] / total
+        return Disaggregation(site, targets, self.sources, self.bins, *index, sums.events[0], means, *spectrum)  # type: ignore[call-arg, arg-type]
+
+    def _shape(self, targets: Sequence[Target]) -> tuple[int, ...]:
+        return len(targets), len(self.sources), *self.bins.shape
+
+    @staticmethod
+    def _compact(parts: list[Sums]) -> Sums:
+        codes = np.concatenate([np.zeros(0, np.int64), *(own for part in parts for own in part.codes)])
+        events = np.concatenate([np.zeros(0), *(own for part in parts for own in part.events)])
+        distinct, which = np.unique(codes, return_inverse=True)
+        moments, spectra = (np.sum([getattr(part, name) for part in parts], axis=0) for name in ("moments", "spectra"))
+        return Sums(moments, spectra, [distinct], [np.bincount(which, events, len(distinct))])
+
+    def _rates(self, use: Use, targets: Sequence[Target]) -> Iterator[dict[int, Floats]]:
+        """For each target and source: each magnitude's events in the window, weighted over the end branches."""
+        counts = np.array([1.0 if chances is None else chances.sum() for chances in use.at_least])
+        source = self._source_of[use.rows]
+        for measure in (target.measure for target in targets):
+            if measure not in self._weights:
+                self._weights[measure] = self.tree.end_weights(self.tree.weights(str(measure)))
+            weighted = use.rates * (self._weights[measure][use.rows] * counts)
+            yield {int(own): weighted[:, source == own].sum(axis=1) for own in np.unique(source)}
+
+    def _add(
+        self,
+        motion: GroundMotion,
+        inputs: dict[str, Floats],
+        weights: Floats,
+        magnitude: Ints,
+        rates: list[dict[int, Floats]],
+        targets: Sequence[Target],
+        sums: Sums,
+    ) -> None:
+        bins, (_, distance_bins, epsilon_bins) = self.bins, self.bins.shape
+        measures = list(dict.fromkeys([*self.periods, *(target.measure for target in targets)]))
+        ln_median, sigma = motion.predict(measures, inputs)
+        by_magnitude = np.searchsorted(bins.magnitudes[1:-1], inputs["magnitude"], "left" if bins.as_openquake else "right")
+        by_distance = np.searchsorted(bins.distances_km[1:-1], inputs[bins.distance], "right")
+        places, place = np.unique(by_magnitude * distance_bins + by_distance, return_inverse=True)
+        for t, target in enumerate(targets):
+            if not target.level > 0:
+                continue
+            m = measures.index(target.measure)
+            least = np.clip((math.log(target.level) - ln_median[m]) / np.maximum(sigma[m], 1e-12), -FAR_EPSILON, FAR_EPSILON)
+            chance = _exceedance(least, motion)
+            if bins.as_openquake and not bins.spread:
+                chance *= (least >= bins.epsilons[0]) & (least < bins.epsilons[-1])
+            cell = place * epsilon_bins + np.searchsorted(bins.epsilons[1:-1], least, "right")
+            for source, by_rate in rates[t].items():
+                occurring = weights * by_rate[magnitude]
+                exceeding = occurring * chance
+                events = np.bincount(cell, exceeding, len(places) * epsilon_bins).reshape(len(places), -1)
+                if bins.spread:
+                    reaching = np.bincount(cell, occurring, events.size).reshape(events.shape)
+                    events = _spread(events, reaching, _exceedance(bins.epsilons[1:-1], motion))
+                row, column = np.nonzero(events > 0)
+                first = np.ravel_multi_index((t, source, 0, 0, 0), self._shape(targets))
+                sums.codes.append(first + places[row] * epsilon_bins + column)
+                sums.events.append(events[row, column])
+                sums.moments[t] += [(exceeding * x).sum() for x in (1, inputs["magnitude"], inputs[bins.distance], least)]
+                if count := len(self.periods):
+                    rho = conditional_spectrum.correlations(target.measure, self.periods)
+                    sums.spectra[t] += conditional_spectrum.moments(rho, ln_median[:count], sigma[:count], least, exceeding)
+
+
+def _exceedance(epsilon: Floats, motion: GroundMotion) -> Floats:
+    """By the same kernel as the curves, so that the cells sum to them."""
+    count = len(epsilon)
+    chances, ones, level = np.zeros((count, 1)), np.ones((1, count)), (np.zeros(1), np.array([0, 1]))
+    add_pairs(-epsilon[None], ones, ones[0], np.arange(count), 0, count, *level, tail_table(*motion.epsilon_range), chances)
+    return chances[:, 0]
+
+
+def _spread(exceeding: Floats, occurring: Floats, beyond_inner_edges: Floats) -> Floats:
+    """Both are (places, epsilon bins), by each rupture's least epsilon. It fills all higher bins wholly."""
+    beyond_top = np.append(beyond_inner_edges, 0.0)
+    mass = -np.diff(beyond_top, prepend=1.0)
+    return np.maximum(exceeding - occurring * beyond_top, 0) + (occurring.cumsum(axis=1) - occurring) * mass
