@@ -10,11 +10,14 @@ if TYPE_CHECKING:
     from hazard.api.catalog import catalog
     from hazard.api.correction import correction
     from hazard.api.curves import curves, uhs
+    from hazard.api.disagg import disagg
     from hazard.api.match import match
     from hazard.api.motion import motion_measures
     from hazard.api.names import list_names
     from hazard.api.recipe import recipe
     from hazard.api.result import Result
+    from hazard.api.run import run
+    from hazard.api.sensitivity import sensitivity
     from hazard.api.soil import liquefaction, soil_response
     from hazard.api.spectrum import spectrum
     from hazard.api.tree import tree
@@ -25,11 +28,14 @@ _MODULES = {
     "catalog": "api.catalog",
     "correction": "api.correction",
     "curves": "api.curves",
+    "disagg": "api.disagg",
     "liquefaction": "api.soil",
     "list_names": "api.names",
     "match": "api.match",
     "motion_measures": "api.motion",
     "recipe": "api.recipe",
+    "run": "api.run",
+    "sensitivity": "api.sensitivity",
     "soil_response": "api.soil",
     "spectrum": "api.spectrum",
     "tree": "api.tree",
@@ -44,11 +50,14 @@ __all__ = [
     "catalog",
     "correction",
     "curves",
+    "disagg",
     "liquefaction",
     "list_names",
     "match",
     "motion_measures",
     "recipe",
+    "run",
+    "sensitivity",
     "soil_response",
     "spectrum",
     "tree",

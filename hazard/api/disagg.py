@@ -55,7 +55,9 @@ def disagg(
     bins.check_size(1, len(asked) * (len(levels) + len(poes)))
     periods = _spectrum_periods(study, asked)
     measures = tuple(dict.fromkeys([*periods, *asked]))
-    calculation = Calculation(study.model, study.sites, Settings(Cells(measures, (levels,) * len(measures)), (), poes, years))
+    calculation = Calculation(
+        study.model, study.sites, Settings(Cells(measures, (levels,) * len(measures)), (), poes, years)
+    )
     settings: dict[str, Any] = {"measures": list(dict.fromkeys(map(str, asked))), "component": component, "poe": poes}
     settings |= {"levels": levels, "years": years, "magnitude_bin": magnitude_bin, "distance_bin": distance_bin}
     used = [conditional_spectrum.CORRELATION] if periods else []
@@ -114,5 +116,7 @@ def _spectrum_periods(study: Study, asked: tuple[Measure, ...]) -> list[Measure]
 def _warn_of_empty(targets: list[Target], reached: np.ndarray, record: Record) -> None:
     for target, own in zip(targets, reached, strict=True):
         if not own:
-            cause = f"no earthquake exceeds {target.level:g}" if target.level > 0 else f"{target.poe:g} is never reached"
+            cause = (
+                f"no earthquake exceeds {target.level:g}" if target.level > 0 else f"{target.poe:g} is never reached"
+            )
             record["warnings"].append(f"Nothing to disaggregate at {target.measure}: {cause}.")

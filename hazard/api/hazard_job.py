@@ -65,15 +65,19 @@ def compute(job: HazardJob, sites: Sites, record: Record, delivery: Delivery) ->
             yield blocks
         return
     with delivery.opened():
-        pieces = np.arange(len(calculation.pieces))
-        groups = [group.tolist() for group in np.array_split(pieces, SOURCE_TASKS) if len(group)]
-        with delivery.scheduling.pool() as pool:
-            parts = pool.map(_contributions, (calculation, sites), groups)
-        tables, summary = job.results(calculation.block(sites, (part for group in parts for part in group)))
+        tables, summary = job.results(calculation.block(sites, contributions(calculation, sites, delivery)))
         _conclude(calculation, [summary], record)
         blocks = Blocks(dict(tables), [summary])
         _note_map(blocks, sites, record)
         yield blocks
+
+
+def contributions(calculation: Calculation, sites: Sites, delivery: Delivery) -> list[Contribution]:
+    """Of every piece, in order, with the work split by sources."""
+    pieces = np.arange(len(calculation.pieces))
+    groups = [group.tolist() for group in np.array_split(pieces, SOURCE_TASKS) if len(group)]
+    with delivery.scheduling.pool() as pool:
+        return [part for group in pool.map(_contributions, (calculation, sites), groups) for part in group]
 
 
 def _note_map(blocks: Blocks, sites: Sites, record: Record) -> None:
@@ -114,6 +118,11 @@ def _conclude(calculation: Calculation, summaries: list[dict[str, Any]], record:
             warnings.append(
                 f"Probability {poe:g} exceeds the total rate of earthquakes, {total / settings.years:.3g} a year: "
                 "its spectrum is left empty."
+            )
+        elif count and settings.spectra_from_levels:
+            warnings.append(
+                f"Probability {poe:g} is not reached within the job's levels on {count:,} curves: "
+                "their levels are left empty."
             )
         elif count:
             warnings.append(f"Probability {poe:g} is never reached on {count:,} curves: their levels are left empty.")

@@ -5,9 +5,10 @@ from pathlib import Path
 from typing import Unpack
 
 from hazard.api.arguments import Numbers
+from hazard.api.curves import note_leaders, settings_record
 from hazard.api.delivery import Delivery, RunOptions
 from hazard.api.disagg_job import bins_record, disagg_plots, disagg_tables, disaggregate, mean_values
-from hazard.api.hazard_job import HazardJob, compute, note_leaders, settings_record
+from hazard.api.hazard_job import HazardJob, compute
 from hazard.api.layers import FEW_SITES
 from hazard.api.pictures import hazard_files, hazard_plots
 from hazard.api.result import Result, Stored, parts_of
@@ -44,7 +45,9 @@ def run(
     asked = read_job_settings(file, model, by_source=len(study.sites) <= FEW_SITES)
     settings, bins = asked.settings, asked.bins
     calculation = _calculation(file, study, asked)
-    record = study.record("run", settings.cells.measures, settings_record(settings) | (bins_record(bins) if bins else {}))
+    record = study.record(
+        "run", settings.cells.measures, settings_record(settings) | (bins_record(bins) if bins else {})
+    )
     record["warnings"] += asked.notes
     with compute(HazardJob(calculation, UNIT), study.sites, record, delivery) as blocks:
         tables = dict(blocks.tables)
@@ -93,7 +96,7 @@ def _targets(tables: Mapping[str, Stored], settings: Settings, sites: int, at_le
         [
             Target(measure, own[p, m] * unit_of(measure, UNIT)[1], poe)
             for m, measure in enumerate(measures)
-            for p, poe in enumerate(settings.poes)
+            for p, poe in sorted(enumerate(settings.poes), key=lambda pair: pair[1])
         ]
         for own in levels
     ]

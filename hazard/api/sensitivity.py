@@ -14,7 +14,7 @@ from hazard.api.result import Result
 from hazard.api.study import Name, design_measures, design_poes, load_study
 from hazard.arrays import Floats
 from hazard.errors import InputError, Place
-from hazard.files.columns import arrow_table
+from hazard.files.columns import Labels, arrow_table
 from hazard.files.hazard_tables import measure_columns, unit_of
 from hazard.ground_motion.base import Measure
 from hazard.logic_tree.sensitivity import pinned_means
@@ -23,7 +23,8 @@ from hazard.psha.cells import Cells
 from hazard.psha.inversion import level_at
 
 LEVELS = np.append(0.0, FINE_LEVELS[1::2])
-COLUMNS = ("measure", "poe", "set", "branch", "weight", "level", "mean_level", "swing")
+COLUMNS = {"measure": int, "poe": float, "set": object, "branch": object}
+COLUMNS |= dict.fromkeys(("weight", "level", "mean_level", "swing"), float)
 
 
 def sensitivity(
@@ -43,7 +44,12 @@ def sensitivity(
     years, measures = within(years, "--years", 0, 1e9), design_measures(study, period, component)
     poes, cells = design_poes(poe, years), Cells(measures, (LEVELS,) * len(measures))
     calculation = Calculation(study.model, study.sites, Settings(cells, years=years))
-    settings = {"measures": list(dict.fromkeys(map(str, measures))), "component": component, "poe": poes, "years": years}
+    settings = {
+        "measures": list(dict.fromkeys(map(str, measures))),
+        "component": component,
+        "poe": poes,
+        "years": years,
+    }
     record = study.record("sensitivity", measures, settings)
     with delivery.opened():
         whole = calculation.end_curves(study.sites, cells, contributions(calculation, study.sites, delivery))
@@ -52,22 +58,29 @@ def sensitivity(
             for m, measure in enumerate(measures)
             for row in _rows(calculation, measure, whole.values[:, 0, cells.of(m)], poes)
         ]
-        found = {name: np.array([row[i] for row in rows], object if i in (2, 3) else float) for i, name in enumerate(COLUMNS)}
-        measure = found.pop("measure").astype(int)
-        units = np.array([unit_of(own, "gal")[0] for own in measures])[measure]
-        table = arrow_table({
-            "site": str(study.sites.ids[0]), **measure_columns(measures, measure), **found, "years": years, "unit": units
-        })  # fmt: skip
+        found = {name: np.array([row[i] for row in rows], kind) for i, (name, kind) in enumerate(COLUMNS.items())}
+        which = found.pop("measure")
+        head = {"site": str(study.sites.ids[0]), **measure_columns(measures, which), "years": years}
+        table = arrow_table(head | found | {"unit": Labels([unit_of(own, "gal")[0] for own in measures], which)})
         if whole.limits:
-            record["warnings"].append(f"Some hazard is from outside the model's range ({'; '.join(sorted(whole.limits))}).")
-        plots = {"sensitivity.png": drawing("sensitivity.draw_tornado", rows_of(table), record["notice"])} if rows else {}
+            record["warnings"].append(
+                f"Some hazard is from outside the model's range ({'; '.join(sorted(whole.limits))})."
+            )
+        plots = (
+            {"sensitivity.png": drawing("sensitivity.draw_tornado", rows_of(table), record["notice"])} if rows else {}
+        )
         return delivery.finish({"sensitivity": table}, record, plots)
 
 
-def _rows(calculation: Calculation, measure: Measure, values: Floats, poes: tuple[float, ...]) -> Iterator[tuple[Any, ...]]:
+def _rows(
+    calculation: Calculation, measure: Measure, values: Floats, poes: tuple[float, ...]
+) -> Iterator[tuple[Any, ...]]:
     """A branch under which the probability is never reached has level 0."""
     weights = calculation.tree.weights(str(measure))
-    mean, pinned = calculation.statistics.mean(values, weights), list(pinned_means(calculation.statistics, values, weights))
+    mean, pinned = (
+        calculation.statistics.mean(values, weights),
+        list(pinned_means(calculation.statistics, values, weights)),
+    )
     for poe in poes:
         target = -np.log1p(-poe)
         if np.isnan(base := float(level_at(LEVELS, mean, target)[0])):

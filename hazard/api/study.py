@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from hazard.api.arguments import Numbers, Pairs, items, pairs
+from hazard.api.arguments import Numbers, Pairs, items, measures_for, numbers, pairs
 from hazard.errors import InputError, Place
 from hazard.files.entries import Entries, overrides_of
+from hazard.files.openquake.job_file import JobFile, read_job_file
 from hazard.files.record import Record, run_record
 from hazard.files.site_files import SiteInput, SiteParameters, bare_site, read_site
 from hazard.files.site_tables import grid_sites, read_site_table, with_parameters
@@ -21,6 +22,7 @@ from hazard.psha.model import Model
 
 Name = str | Path  # a shipped name or a path
 REFINEMENTS = (1, 2, 4, 8)
+DESIGN_POE = 1e-4
 
 
 @dataclass(frozen=True)
@@ -33,9 +35,16 @@ class Study:
     def sites(self) -> Sites:
         return self.site_input.sites
 
-    def record(self, command: str, measures: Sequence[Measure], settings: dict[str, Any]) -> Record:
+    def one_site(self) -> "Study":
+        if len(self.sites) > 1:
+            raise InputError(f"the job has {len(self.sites):,} sites", "Name one with --site.", Place("--tree"))
+        return self
+
+    def record(
+        self, command: str, measures: Sequence[Measure], settings: dict[str, Any], also: Sequence[Provenance] = ()
+    ) -> Record:
         used, notes = site_usage(self.site_input, self.model.motions(), measures)
-        inputs, warnings = [*self.model.inputs_used(measures), *used], [*self.model.notes, *notes]
+        inputs, warnings = [*self.model.inputs_used(measures), *used, *also], [*self.model.notes, *notes]
         return run_record(command, self.settings | settings, inputs, warnings, self.model.disclaimer)
 
 
@@ -59,12 +68,27 @@ def split_overrides(overrides: Pairs) -> tuple[Entries, Entries]:
     return for_site, {key: entry for key, entry in entries.items() if key not in for_site}
 
 
+def is_job(tree: Name | None) -> bool:
+    """An OpenQuake job may stand for a tree."""
+    return str(tree).lower().endswith(".ini")
+
+
+def _job_file(tree: Name | None) -> JobFile:
+    return read_job_file(Path(str(tree)))
+
+
 def read_tree(
     tree: Name | None, site_input: SiteInput | None, fix: Pairs, overrides: Entries, refine: int = 1
 ) -> Model:
     """The tree that was asked for, or else the site's own."""
     if refine not in REFINEMENTS:
         raise InputError(f"cannot refine by {refine}", "Give 1, 2, 4 or 8.", Place("--refine"))
+    if is_job(tree):
+        from hazard.files.openquake.job_model import read_job_model
+
+        if overrides or refine != 1:
+            raise InputError("a job.ini takes neither --refine nor --set for its sources", "Edit the job's files.")
+        return read_job_model(_job_file(tree), pairs(fix, "--fix"))
     if tree is not None:
         return read_model(tree, Place("--tree"), pairs(fix, "--fix"), overrides, refine)
     if site_input is None or site_input.tree is None:
@@ -72,18 +96,20 @@ def read_tree(
     return read_model(str(site_input.tree.value), site_input.tree.place, pairs(fix, "--fix"), overrides, refine)
 
 
-def read_sites(site: Name | None, sites: Name | None, grid: Numbers | None, overrides: Entries) -> SiteInput:
-    """One site, or many. With many, `site` supplies whatever they do not give themselves."""
+def many_sites(sites: Name | None, grid: Numbers | None) -> SiteInput | None:
     if sites is not None and grid is not None:
         raise InputError("--sites and --grid are both given", "Keep one of them.")
+    if grid is not None:
+        return SiteInput(grid_sites([number_at(x, "value", Place("--grid")) for x in items(grid)], Place("--grid")))
+    return None if sites is None else read_site_table(sites, Place("--sites"))
+
+
+def read_sites(site: Name | None, sites: Name | None, grid: Numbers | None, overrides: Entries) -> SiteInput:
+    """One site, or many. With many, `site` supplies whatever they do not give themselves."""
     if site is None and sites is None and grid is None:
         raise InputError("no site is named", "Give --site, --sites or --grid. 'hazard list' shows the shipped sites.")
     base = bare_site(overrides) if site is None else read_site(site, overrides, Place("--site"))
-    if sites is not None:
-        many = read_site_table(sites, Place("--sites"))
-    elif grid is not None:
-        many = SiteInput(grid_sites([number_at(x, "value", Place("--grid")) for x in items(grid)], Place("--grid")))
-    else:
+    if (many := many_sites(sites, grid)) is None:
         return base
     common = base.sites.parameters
     merged = with_parameters(many.sites, common, {name: common[name] for name in overrides if name in common})
@@ -101,7 +127,31 @@ def load_study(
     grid: Numbers | None = None,
 ) -> Study:
     for_site, for_tree = split_overrides(overrides)
-    site_input = read_sites(site, sites, grid, for_site)
+    if is_job(tree) and site is None:
+        from hazard.files.openquake.job_sites import read_job_sites
+
+        site_input = read_job_sites(_job_file(tree), many_sites(sites, grid))
+        given = with_parameters(site_input.sites, {}, bare_site(for_site).sites.parameters)
+        site_input = replace(site_input, sites=given)
+    else:
+        site_input = read_sites(site, sites, grid, for_site)
     model = read_tree(tree, site_input, fix, for_tree, refine)
     settings = {"site": site, "sites": sites, "grid": grid, "tree": tree or model.name, "fix": pairs(fix, "--fix")}
     return Study(model, site_input, settings | {"set": pairs(overrides, "--set"), "refine": refine})
+
+
+def design_measures(study: Study, period: Numbers | None, component: str, every: bool = False) -> tuple[Measure, ...]:
+    """With no period given: the shortest of the usual ones, or `every` one."""
+    try:
+        measures = measures_for(period, component, [motion.model for motion in study.model.motions()])
+    except InputError as error:
+        place = Place("--period") if error.place == Place("--periods") else error.place
+        raise InputError(error.cause, error.remedy, place) from None
+    return measures if every or period is not None else tuple(m for m in measures if str(m) == str(measures[0]))
+
+
+def design_poes(poe: Numbers | None, years: float) -> tuple[float, ...]:
+    """By default, DESIGN_POE a year over the window."""
+    if poe is None:
+        poe = DESIGN_POE if years == 1 else 1 - (1 - DESIGN_POE) ** years
+    return tuple(reversed(numbers(poe, "--poe", 1)))

@@ -18,11 +18,25 @@ def lines(result: "Result") -> Iterator[str]:
     rows = records(result, "disagg_summary")
     distance = rows[0]["distance"].capitalize()
     table: list[list[Any]] = [
-        ["site", "", "poe", "level", "mean M", f"{distance} km", "ε", "modal M", f"{distance} km", "ε", "leading source"]
+        [
+            "site",
+            "",
+            "poe",
+            "level",
+            "mean M",
+            f"{distance} km",
+            "ε",
+            "modal M",
+            f"{distance} km",
+            "ε",
+            "leading source",
+        ]
     ]
     for row in rows[:SHOWN_ROWS]:
         measure = measure_label(row["imt"], row["period_s"]) + " vertical" * (row["component"] == "vertical")
-        earthquakes = [row[f"{kind}_{axis}"] for kind in ("mean", "mode") for axis in ("magnitude", "distance_km", "epsilon")]
+        earthquakes = [
+            row[f"{kind}_{axis}"] for kind in ("mean", "mode") for axis in ("magnitude", "distance_km", "epsilon")
+        ]
         level = f"{cell_text(row['level'])} {row['unit']}"
         table.append([row["site"], measure, row["poe"], level, *earthquakes, row["leading_source"]])
     yield "Mean and modal earthquake" + (f": the first {SHOWN_ROWS} of {len(rows):,}" if len(rows) > SHOWN_ROWS else "")
@@ -41,7 +55,11 @@ def sensitivity_lines(result: "Result") -> Iterator[str]:
         yield f"{target_label(rows, 'mean_level')}. With one branch taken as certain:"
         table: list[list[Any]] = [["branch set", "lowest", "", "highest", "", "swing"]]
         for name, own in list(rows.groups("set"))[:SHOWN_ROWS]:
-            ends = [own[column][row] for row in (own["level"].argmin(), own["level"].argmax()) for column in ("level", "branch")]
+            ends = [
+                own[column][row]
+                for row in (own["level"].argmin(), own["level"].argmax())
+                for column in ("level", "branch")
+            ]
             table.append([name, *ends, f"{own['swing'][0]:.1%}"])
         yield from aligned(table)
     if not len(result._arrow("sensitivity")):

@@ -39,7 +39,7 @@ def summary_table(found: Disaggregation, years: float, unit: str) -> pa.Table:
         modes[t, 0] = Bins.centres(bins.magnitudes)[found.magnitude[modal][0]]
         modes[t, 1] = Bins.centres(bins.distances_km)[found.distance[modal][0]]
         modes[t, 2:] = Bins.centres(bins.epsilons)[epsilon], found.events[modal].sum() / found.events[own].sum()
-        leaders[t] = found.sources[np.bincount(found.source[own], found.events[own]).argmax()][0]
+        leaders[t] = found.sources[int(np.bincount(found.source[own], found.events[own]).argmax())][0]
     axes = ("magnitude", "distance_km", "epsilon")
     return arrow_table({
         **_target_columns(found, np.arange(count), years, unit),
@@ -51,7 +51,9 @@ def summary_table(found: Disaggregation, years: float, unit: str) -> pa.Table:
     })  # fmt: skip
 
 
-def spectrum_table(found: Disaggregation, which: Ints, periods: Sequence[Measure], uhs: Floats, years: float) -> pa.Table:
+def spectrum_table(
+    found: Disaggregation, which: Ints, periods: Sequence[Measure], uhs: Floats, years: float
+) -> pa.Table:
     """The conditional spectra of these targets, in gal. `uhs` is (targets, periods), at each target's probability."""
     given = _target_columns(found, which[:, None], years, "gal")
     return arrow_table({

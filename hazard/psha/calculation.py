@@ -13,7 +13,7 @@ from hazard.logic_tree.statistics import Rules, Statistics
 from hazard.psha import integral, plain
 from hazard.psha.cells import Cells
 from hazard.psha.integral import Contribution
-from hazard.psha.inversion import level_at, value_at
+from hazard.psha.inversion import level_at, level_between, value_at
 from hazard.psha.model import Model
 from hazard.psha.pieces import gather
 
@@ -37,10 +37,11 @@ class Settings:
     by_source: bool = False
     refine: int = 1  # 1, 2, 4 or 8: multiplies the density of every grid
     plain: bool = False
+    spectra_from_levels: bool = False  # as in OpenQuake: straight between these levels in log-log, and none beyond
 
     @property
     def statistics(self) -> list[str]:
-        return ["mean", *(f"q{fractile:g}" for fractile in self.fractiles)]
+        return ["mean", *("max" if fractile == 1 else f"q{fractile:g}" for fractile in self.fractiles)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +69,8 @@ class Calculation:
         self.pieces = gather(model, sites, settings.years, DistanceGrid(4 + settings.refine.bit_length()))
         # Spectra are read from a grid of our own, so that they do not depend on the levels asked for.
         measures = settings.cells.measures
-        self._grids = [np.append(0.0, standard_levels(m, settings.refine) if settings.poes else []) for m in measures]
+        own_grid = settings.poes and not settings.spectra_from_levels
+        self._grids = [np.append(0.0, standard_levels(m, settings.refine) if own_grid else []) for m in measures]
         self.cells = Cells(measures, tuple(map(np.union1d, settings.cells.levels, self._grids)))
 
     def values_per_site(self) -> int:
@@ -139,9 +141,14 @@ class Calculation:
         spectra = np.zeros((*curves.shape[:2], len(targets), len(measures)))
         rough, shares = np.zeros(spectra.shape, bool), np.zeros(spectra[:, 0].shape)
         for m, grid in enumerate(self._grids):
+            if self.settings.spectra_from_levels:
+                grid = self.cells.levels[m]
             own = curves[..., self._index(m, grid)]
             for p, target in enumerate(targets):
-                spectra[:, :, p, m], rough[:, :, p, m] = level_at(grid, own, target)
+                if self.settings.spectra_from_levels:
+                    spectra[:, :, p, m] = level_between(grid[1:], -np.expm1(-own[..., 1:]), self.settings.poes[p])
+                else:
+                    spectra[:, :, p, m], rough[:, :, p, m] = level_at(grid, own, target)
             if len(again := np.flatnonzero(rough[..., m].any(axis=(1, 2)))):
                 cells = Cells((measures[m],), (FINE_LEVELS,))
                 fine, _ = self._summarise(self.end_curves(sites[again], cells).values, cells)

@@ -99,7 +99,9 @@ class Disaggregator:
 
     def __init__(self, model: Model, pieces: Sequence[Piece], bins: Bins, periods: Sequence[Measure] = ()) -> None:
         self.tree, self.pieces, self.bins, self.periods = model.tree, pieces, bins, tuple(periods)
-        owners = [(end.source, v.region) if v else None for end, v in zip(self.tree.end_branches, model.variants, strict=True)]
+        owners = [
+            (end.source, v.region) if v else None for end, v in zip(self.tree.end_branches, model.variants, strict=True)
+        ]
         number = {owner: i for i, owner in enumerate(dict.fromkeys(filter(None, owners)))}
         self.sources, self._source_of = list(number), np.array([number[owner] if owner else -1 for owner in owners])
         self._weights: dict[Measure, Floats] = {}
@@ -135,7 +137,7 @@ class Disaggregator:
         events = np.concatenate([np.zeros(0), *(own for part in parts for own in part.events)])
         distinct, which = np.unique(codes, return_inverse=True)
         moments, spectra = (np.sum([getattr(part, name) for part in parts], axis=0) for name in ("moments", "spectra"))
-        return Sums(moments, spectra, [distinct], [np.bincount(which, events, len(distinct))])
+        return Sums(moments, spectra, [distinct], [_totals(which, events, len(distinct))])
 
     def _rates(self, use: Use, targets: Sequence[Target]) -> Iterator[dict[int, Floats]]:
         """For each target and source: each magnitude's events in the window, weighted over the end branches."""
@@ -160,14 +162,18 @@ class Disaggregator:
         bins, (_, distance_bins, epsilon_bins) = self.bins, self.bins.shape
         measures = list(dict.fromkeys([*self.periods, *(target.measure for target in targets)]))
         ln_median, sigma = motion.predict(measures, inputs)
-        by_magnitude = np.searchsorted(bins.magnitudes[1:-1], inputs["magnitude"], "left" if bins.as_openquake else "right")
+        by_magnitude = np.searchsorted(
+            bins.magnitudes[1:-1], inputs["magnitude"], "left" if bins.as_openquake else "right"
+        )
         by_distance = np.searchsorted(bins.distances_km[1:-1], inputs[bins.distance], "right")
         places, place = np.unique(by_magnitude * distance_bins + by_distance, return_inverse=True)
         for t, target in enumerate(targets):
             if not target.level > 0:
                 continue
             m = measures.index(target.measure)
-            least = np.clip((math.log(target.level) - ln_median[m]) / np.maximum(sigma[m], 1e-12), -FAR_EPSILON, FAR_EPSILON)
+            least = np.clip(
+                (math.log(target.level) - ln_median[m]) / np.maximum(sigma[m], 1e-12), -FAR_EPSILON, FAR_EPSILON
+            )
             chance = _exceedance(least, motion)
             if bins.as_openquake and not bins.spread:
                 chance *= (least >= bins.epsilons[0]) & (least < bins.epsilons[-1])
@@ -175,25 +181,35 @@ class Disaggregator:
             for source, by_rate in rates[t].items():
                 occurring = weights * by_rate[magnitude]
                 exceeding = occurring * chance
-                events = np.bincount(cell, exceeding, len(places) * epsilon_bins).reshape(len(places), -1)
+                events = _totals(cell, exceeding, len(places) * epsilon_bins).reshape(len(places), -1)
                 if bins.spread:
-                    reaching = np.bincount(cell, occurring, events.size).reshape(events.shape)
+                    reaching = _totals(cell, occurring, events.size).reshape(events.shape)
                     events = _spread(events, reaching, _exceedance(bins.epsilons[1:-1], motion))
                 row, column = np.nonzero(events > 0)
                 first = np.ravel_multi_index((t, source, 0, 0, 0), self._shape(targets))
                 sums.codes.append(first + places[row] * epsilon_bins + column)
                 sums.events.append(events[row, column])
-                sums.moments[t] += [(exceeding * x).sum() for x in (1, inputs["magnitude"], inputs[bins.distance], least)]
+                sums.moments[t] += [
+                    (exceeding * x).sum() for x in (1, inputs["magnitude"], inputs[bins.distance], least)
+                ]
                 if count := len(self.periods):
                     rho = conditional_spectrum.correlations(target.measure, self.periods)
-                    sums.spectra[t] += conditional_spectrum.moments(rho, ln_median[:count], sigma[:count], least, exceeding)
+                    sums.spectra[t] += conditional_spectrum.moments(
+                        rho, ln_median[:count], sigma[:count], least, exceeding
+                    )
+
+
+def _totals(index: Ints, values: Floats, count: int) -> Floats:
+    return np.bincount(index, values, count).astype(float, copy=False)
 
 
 def _exceedance(epsilon: Floats, motion: GroundMotion) -> Floats:
     """By the same kernel as the curves, so that the cells sum to them."""
     count = len(epsilon)
     chances, ones, level = np.zeros((count, 1)), np.ones((1, count)), (np.zeros(1), np.array([0, 1]))
-    add_pairs(-epsilon[None], ones, ones[0], np.arange(count), 0, count, *level, tail_table(*motion.epsilon_range), chances)
+    add_pairs(
+        -epsilon[None], ones, ones[0], np.arange(count), 0, count, *level, tail_table(*motion.epsilon_range), chances
+    )
     return chances[:, 0]
 
 

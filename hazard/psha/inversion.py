@@ -4,6 +4,7 @@ import numpy as np
 
 from hazard.arrays import Bools, Floats
 
+LEAST_POE = 1e-30
 TRUSTED_BEND = 0.01  # the most by which curvature may move a level off the straight line, relatively
 
 
@@ -32,6 +33,19 @@ def level_at(levels: Floats, curves: Floats, target: float) -> tuple[Floats, Boo
         level = np.exp(x4[..., 1] + np.clip(np.nan_to_num(part), 0, 1) * width)
     on_grid = (reached > 0) & (reached < count)
     return np.where(on_grid, level, np.nan), (curves[..., 0] > target) & (rough | ~on_grid)
+
+
+def level_between(levels: Floats, poes: Floats, poe: float) -> Floats:
+    """OpenQuake's rule: a straight line in log level and log probability. NaN where the curve does not cross `poe`."""
+    heights = np.log(np.maximum(poes, LEAST_POE) / poe)
+    reached = (heights >= 0).sum(axis=-1)
+    around = np.clip(reached[..., None] + np.array([-1, 0]), 0, len(levels) - 1)
+    (above, below), (left, right) = (
+        np.moveaxis(x, -1, 0) for x in (np.take_along_axis(heights, around, -1), levels[around])
+    )
+    with np.errstate(all="ignore"):
+        level = left * (right / left) ** (above / (above - below))
+    return np.where((reached > 0) & (reached < len(levels)), level, np.nan)
 
 
 def value_at(levels: Floats, values: Floats, level: Floats) -> Floats:

@@ -43,6 +43,7 @@ class Variant:
     renewal: Bpt | None = None  # otherwise Poisson
     provenance: tuple[Provenance, ...] = ()
     place: Place | None = None
+    region: str = ""  # tectonic, where a job names one
 
     @property
     def wanted(self) -> frozenset[str]:

@@ -23,21 +23,30 @@ def draw_disagg(cells: Rows, summary: Rows, bins: Bins, notice: str, path: Path)
         axes = figure.add_subplot(grid[1, 1])
         shares = np.histogram(cells["epsilon"], bins.epsilons, weights=100 * cells["share"])[0]
         axes.bar(Bins.centres(bins.epsilons), shares, 0.92 * np.diff(bins.epsilons), color=COLOURS[0])
-        axes.set(xlabel="ε of the motions that exceed" if bins.spread else "ε needed to reach the level", ylabel="Share (%)")
+        axes.set(
+            xlabel="ε of the motions that exceed" if bins.spread else "ε needed to reach the level", ylabel="Share (%)"
+        )
         axes.set_title("By epsilon", loc="left")
 
 
 def _magnitude_distance(axes: Axes, cells: Rows, summary: Rows, bins: Bins) -> None:
     edges = (bins.magnitudes, bins.distances_km)
     shares = np.histogram2d(cells["magnitude"], cells["distance_km"], edges, weights=100 * cells["share"])[0]
-    last = min(shares.shape[1], max(4, np.searchsorted(shares.sum(axis=0).cumsum(), 100 * SHOWN_SHARE) + 2))
+    last = min(shares.shape[1], max(4, int(np.searchsorted(shares.sum(axis=0).cumsum(), 100 * SHOWN_SHARE)) + 2))
     shown = np.ma.masked_equal(shares[:, :last], 0)
     mesh = axes.pcolormesh(edges[1][: last + 1], edges[0], shown, cmap="YlGnBu", vmin=0, ec="white", lw=0.3)
     axes.figure.colorbar(mesh, ax=axes, label="Share (%)", fraction=0.04, pad=0.02)
     if shown.size <= 260:
         for row, column in zip(*np.nonzero(shown.filled(0) >= 1), strict=True):
             at, share = (Bins.centres(edges[1])[column], Bins.centres(edges[0])[row]), shares[row, column]
-            axes.text(*at, f"{share:.0f}", ha="center", va="center", size=7.5, color="w" if share > 0.55 * shares.max() else "k")
+            axes.text(
+                *at,
+                f"{share:.0f}",
+                ha="center",
+                va="center",
+                size=7.5,
+                color="w" if share > 0.55 * shares.max() else "k",
+            )
     for kind, name, marker, size in (("mean", "Mean", "x", 9), ("mode", "Mode", "o", 18)):
         magnitude, km, epsilon = (summary[f"{kind}_{axis}"][0] for axis in ("magnitude", "distance_km", "epsilon"))
         label = f"{name}: M {magnitude:.2f}, {km:.0f} km, ε {epsilon:.1f}"
@@ -75,5 +84,7 @@ def draw_conditional(rows: Rows, notice: str, path: Path) -> None:
             label = f"given the level at {measure_label(imt, period_s)}, {poe:.3g}; ±σ shaded"
             axes.plot(periods, own["level"], color=colour, lw=1.8, label=label)
             axes.fill_between(periods, own["level"] / spread, own["level"] * spread, color=colour, alpha=0.13, lw=0)
-            axes.plot(periods[own["period_s"] == period_s], own["level"][own["period_s"] == period_s], "o", color=colour)
+            axes.plot(
+                periods[own["period_s"] == period_s], own["level"][own["period_s"] == period_s], "o", color=colour
+            )
         axes.legend(loc="lower left")

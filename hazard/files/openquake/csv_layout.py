@@ -43,7 +43,7 @@ def hazard_writers(asked: Asked, sites: Sites, named: bool, parts: Parts) -> Wri
             lines = (line for own in found for line in own[:, statistic, list(columns.values())].tolist())
             for site, lon, lat, line in zip(sites.ids, sites.lon, sites.lat, lines, strict=True):
                 place = [f"{lon:.5f}", f"{lat:.5f}", *["0.00000"] * len(depth)]
-                yield [*[spreadsheet_text(site)] * named, *place, *(f"{x:.6E}" for x in line)]
+                yield [*[spreadsheet_text(site)] * named, *place, *(f"{x:.6E}" if x == x else "nan" for x in line)]
 
         header = [*["custom_site_id"] * named, "lon", "lat", *depth, *columns]
         return lambda path: _write(path, header, rows(), notes)
@@ -55,7 +55,9 @@ def hazard_writers(asked: Asked, sites: Sites, named: bool, parts: Parts) -> Wri
         for m, measure in enumerate(cells.measures):
             levels = cells.levels[m] / unit_of(measure, "g")[1]
             columns = {f"poe-{level:.7f}": cells.starts[m] + i for i, level in enumerate(levels)}
-            writers[f"{family}_curve-{name}-{names[m]}.csv"] = writer("curves", s, columns, f"{notes}, imt='{names[m]}'")
+            writers[f"{family}_curve-{name}-{names[m]}.csv"] = writer(
+                "curves", s, columns, f"{notes}, imt='{names[m]}'"
+            )
         if poes:
             columns = {f"{imt}-{poe:g}": p * len(names) + m for m, imt in enumerate(names) for p, poe in poes}
             writers[f"{family}_map-{name}.csv"] = writer("uhs", s, columns, notes)

@@ -1,11 +1,12 @@
 """From a job's two logic trees to one model."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from hazard.arrays import Floats
-from hazard.errors import InputError, unknown
+from hazard.errors import InputError, Place, unknown
 from hazard.files.openquake.job_file import JobFile, provenance_of
 from hazard.files.openquake.motions import read_motion_sets
 from hazard.files.openquake.nrml import WEIGHT_TOLERANCE
@@ -23,21 +24,23 @@ from hazard.sources.ruptures import Ruptures
 POINTSOURCE_DISTANCE_KM = 100.0  # OpenQuake's default
 
 
-def read_job_model(job: JobFile) -> Model:
+def read_job_model(job: JobFile, fix: Mapping[str, str] | None = None) -> Model:
+    """`fix` pins branch sets, by their ids."""
     given = SourceTree(job).read()
     regions = {name: {source.region for source in own.values()} for name, own in given.versions.items()}
-    motions, files = read_motion_sets(job, sorted(set().union(*regions.values())))
+    motions, files = read_motion_sets(job, sorted(set().union(*regions.values())), {s.id for s in given.sets})
     sets: dict[str, BranchSet] = {}
     for motion_set in motions.values():
         served = (name for name, own in regions.items() if any(motions[r] is motion_set for r in own))
         sets[motion_set.id] = replace(motion_set, sources=tuple(served))
     conditions = {name: (frozenset(own),) for name, own in given.versions.items()}
     tree = LogicTree([*given.sets, *sets.values()], conditions, WEIGHT_TOLERANCE)
-    if (branch := job.text("smlt_branch", "")) and (first := given.sets[0]):
-        if branch not in (names := [own.name for own in first.branches]):
-            raise unknown("source-model branch", branch, names, job.place("smlt_branch"))
-        tree = tree.fixed({first.id: branch})
-    builder, variants = _Builder(job), []
+    if "smlt_branch" in job:
+        tree = _pinned(tree, {given.sets[0].id: job.text("smlt_branch")}, job.place("smlt_branch"))
+    if fix:
+        tree = _pinned(tree, fix, Place("--fix"))
+    builder = _Builder(job)
+    variants: list[Variant | None] = []
     for end in tree.end_branches:
         if not end.present:
             variants.append(None)
@@ -53,6 +56,15 @@ def read_job_model(job: JobFile) -> Model:
         raise InputError("no source has any earthquakes", "Check their rates, and minimum_magnitude.", job.file.place())
     name = " ".join(job.text("description", job.file.path.name).split())
     return Model(name, tree, variants, (provenance_of(job.file), *given.files, *files))
+
+
+def _pinned(tree: LogicTree, pins: Mapping[str, str], place: Place) -> LogicTree:
+    for set_id, branch in pins.items():
+        if set_id not in tree.sets:
+            raise unknown("branch set", set_id, tree.sets, place)
+        if branch not in (names := [own.name for own in tree.sets[set_id].branches]):
+            raise unknown("branch", branch, names, place)
+    return tree.fixed(pins)
 
 
 @dataclass
@@ -71,7 +83,9 @@ class _Builder:
                 magnitudes, rates = self._rates(source)
                 ruptures = self._ruptures(source, magnitudes, rates)
             except InputError as error:
-                raise InputError(f"source '{source.id}': {error.cause}", error.remedy, error.place or source.place) from None
+                raise InputError(
+                    f"source '{source.id}': {error.cause}", error.remedy, error.place or source.place
+                ) from None
             self._built[source] = self._shared.setdefault(ruptures, ruptures), magnitudes, rates.sum(axis=1)
         return self._built[source]
 
@@ -106,7 +120,9 @@ class _Builder:
             raise InputError(cause, "Move it, or widen the layer.")
         if shape not in self._nodes:
             lon, lat = np.array(shape.positions).T
-            self._nodes[shape] = (lon, lat) if shape.spacing_km is None else area_nodes(shape.positions, shape.spacing_km)
+            self._nodes[shape] = (
+                (lon, lat) if shape.spacing_km is None else area_nodes(shape.positions, shape.spacing_km)
+            )
         shares = None
         if rates.shape[1] > 1:
             shares = dict(zip(magnitudes.tolist(), rates / rates.sum(axis=1, keepdims=True), strict=True))

@@ -47,7 +47,9 @@ def read_job_settings(job: JobFile, model: Model, by_source: bool) -> Asked:
     if job.number("number_of_logic_tree_samples", 0, may_be_zero=True):
         notes.append("number_of_logic_tree_samples is not used: the statistics cover every path of the tree.")
     if job.flag("individual_rlzs"):
-        notes.append("individual_rlzs: only the statistics are written. 'hazard curves --fix' gives any one path.")
+        notes.append(
+            "individual_rlzs: only the statistics are written. 'hazard curves --tree JOB --fix' gives any path."
+        )
     settings = Settings(
         _cells(job, "iml_disagg" if at_levels else LEVELS),
         (*sorted(job.probabilities("quantiles")), *(1.0,) * job.flag("max")),

@@ -7,15 +7,16 @@ import numpy as np
 
 from hazard.arrays import Floats
 from hazard.errors import InputError, Place, unknown
+from hazard.files.entries import Entry, validated
 from hazard.files.openquake.job_file import JobFile, provenance_of, unsupported
 from hazard.files.openquake.nrml import document, only
+from hazard.files.site_files import SiteInput, SiteParameters
 from hazard.files.site_tables import ALIASES, UNKNOWN_DEPTH, numbered, sites_of, with_parameters
 from hazard.files.table_cells import Columns
 from hazard.files.tables import Table, read_table
 from hazard.files.text import InputFile, number_at, plain
 from hazard.geometry.sites import Sites
 from hazard.geometry.sphere import wrap
-from hazard.site_input import PARAMETER_RANGES, SiteInput
 
 NEAR_KM = 5.0
 DECIMALS = 5
@@ -119,7 +120,9 @@ def _matched(chosen: SiteInput, model: SiteInput) -> SiteInput:
     parameters = {name: values[nearest] for name, values in model.sites.parameters.items()} | dict(sites.parameters)
     if far := int((away_km > NEAR_KM).sum()):
         worst = f"site '{sites.ids[away_km.argmax()]}' at {away_km.max():.1f} km"
-        notes += (f"Sites over {NEAR_KM:g} km from the nearest point of the site model: {far:,}; the farthest is {worst}.",)
+        notes += (
+            f"Sites over {NEAR_KM:g} km from the nearest point of the site model: {far:,}; the farthest is {worst}.",
+        )
     return replace(chosen, sites=replace(sites, parameters=parameters), files=chosen.files + model.files, notes=notes)
 
 
@@ -131,9 +134,8 @@ def _reference(job: JobFile) -> dict[str, Floats]:
 
 
 def _parameter(job: JobFile, key: str, name: str) -> Floats:
-    value, (low, high) = number_at(job.text(key), key, job.place(key)), PARAMETER_RANGES[name]
+    value, place = number_at(job.text(key), key, job.place(key)), job.place(key)
     if value == UNKNOWN_DEPTH and name.startswith("z"):
         return np.array([np.nan])
-    if not low <= value <= high:
-        raise InputError(f"{key} is {value:g}", f"Give {low:g} to {high:g}; check the unit.", job.place(key))
+    validated(SiteParameters, {name: Entry(value, place)}, place)
     return np.array([value])

@@ -23,8 +23,13 @@ def measure_named(name: object, place: Place) -> Measure:
     raise unsupported(f"the intensity measure '{name}'", place, "Ask for PGA, PGV or SA(period).")
 
 
-def read_motion_sets(job: JobFile, regions: list[str]) -> tuple[dict[str, BranchSet], list[Provenance]]:
-    """The set for each of these regions, as yet with no sources. Models of other regions are not looked at."""
+def read_motion_sets(
+    job: JobFile, regions: list[str], taken: set[str]
+) -> tuple[dict[str, BranchSet], list[Provenance]]:
+    """The set for each of these regions, as yet with no sources. Other regions' models are not looked at.
+
+    A set keeps its id unless another has `taken` it.
+    """
     if "gsim" in job and "gsim_logic_tree_file" not in job:
         only_one = Branch("gsim", 1.0, _motion(job.text("gsim"), job.place("gsim"), job))
         return dict.fromkeys(regions, BranchSet("gsim", "gsim", (only_one,), (), place=job.place("gsim"))), []
@@ -41,11 +46,15 @@ def read_motion_sets(job: JobFile, regions: list[str]) -> tuple[dict[str, Branch
             remedy = f"Add a branch set for it. There are sets for: {', '.join(found) or 'none'}."
             raise InputError(f"no ground-motion model is given for '{region}'", remedy, file.place())
     keys = {region: region if region in found else ANY_REGION for region in regions}
-    sets = {key: _branch_set(key, found[key], job) for key in dict.fromkeys(keys.values())}
+    sets: dict[str, BranchSet] = {}
+    for key in dict.fromkeys(keys.values()):
+        name = found[key].attrib.get("branchSetID", key)
+        clashes = name in taken or any(name == other.id for other in sets.values())
+        sets[key] = _branch_set(f"{name} ({key})" if clashes else name, found[key], job)
     return {region: sets[key] for region, key in keys.items()}, [provenance_of(file)]
 
 
-def _branch_set(region: str, element: Element, job: JobFile) -> BranchSet:
+def _branch_set(set_id: str, element: Element, job: JobFile) -> BranchSet:
     result = []
     for name, branch in branches(element).items():
         model = child(branch, "uncertaintyModel")
@@ -56,7 +65,7 @@ def _branch_set(region: str, element: Element, job: JobFile) -> BranchSet:
         if model.attrib or model.children:
             raise unsupported("an option on a ground-motion model", model.place)
         result.append(Branch(name, weights[""], _motion(model.text, model.place, job), weight_for, model.text))
-    return BranchSet(f"gsim:{region}", element.attrib.get("branchSetID", region), tuple(result), (), (), element.place)
+    return BranchSet(set_id, set_id, tuple(result), (), (), element.place)
 
 
 def _motion(text: str, place: Place, job: JobFile) -> GroundMotion:

@@ -74,7 +74,7 @@ def _edges(m_min: float, m_max: float, width: float) -> Floats:
     if not 0 < last - first <= MAX_BINS:
         cause = f"{m_min:g} to {m_max:g} makes {last - first:,} bins of {width:g}"
         raise InputError(cause, f"Give a range and a width that make 1 to {MAX_BINS:,}.")
-    return width * np.arange(first, last + 1)
+    return width * np.arange(first, last + 1, dtype=float)
 
 
 def incremental(m_min: float, width: float, rates: list[float]) -> Listed:

@@ -46,7 +46,7 @@ class SourceTree:
         else:
             self._read_tree(job.open("source_model_logic_tree_file"))
         known = {source.id for sources in self._read.values() for source in sources}
-        asked = [(name, job.place("source_id")) for name in job.words("source_id")]
+        asked: list[tuple[str, Place | None]] = [(name, job.place("source_id")) for name in job.words("source_id")]
         asked += [(name, s.place) for s in self.sets if s.id in self.scopes for name in sorted(self.scopes[s.id].ids)]
         for name, place in asked:
             if name not in known:
