@@ -8,9 +8,11 @@ from hazard.version import __version__
 
 if TYPE_CHECKING:
     from hazard.api.catalog import catalog
+    from hazard.api.check import check
     from hazard.api.correction import correction
     from hazard.api.curves import curves, uhs
     from hazard.api.disagg import disagg
+    from hazard.api.init import init
     from hazard.api.match import match
     from hazard.api.motion import motion_measures
     from hazard.api.names import list_names
@@ -26,9 +28,11 @@ if TYPE_CHECKING:
 _MODULES = {
     "Result": "api.result",
     "catalog": "api.catalog",
+    "check": "api.check",
     "correction": "api.correction",
     "curves": "api.curves",
     "disagg": "api.disagg",
+    "init": "api.init",
     "liquefaction": "api.soil",
     "list_names": "api.names",
     "match": "api.match",
@@ -48,9 +52,11 @@ __all__ = [
     "RunError",
     "__version__",
     "catalog",
+    "check",
     "correction",
     "curves",
     "disagg",
+    "init",
     "liquefaction",
     "list_names",
     "match",
