@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from hazard.api.check import check
     from hazard.api.correction import correction
     from hazard.api.curves import curves, uhs
+    from hazard.api.disagg import disagg
     from hazard.api.init import init
     from hazard.api.match import match
     from hazard.api.motion import motion_measures
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
     from hazard.api.recipe import recipe
     from hazard.api.report import write_report
     from hazard.api.result import Result
+    from hazard.api.run import run
+    from hazard.api.sensitivity import sensitivity
     from hazard.api.soil import liquefaction, soil_response
     from hazard.api.spectrum import spectrum
     from hazard.api.tree import tree
@@ -30,12 +33,15 @@ _MODULES = {
     "check": "api.check",
     "correction": "api.correction",
     "curves": "api.curves",
+    "disagg": "api.disagg",
     "init": "api.init",
     "liquefaction": "api.soil",
     "list_names": "api.names",
     "match": "api.match",
     "motion_measures": "api.motion",
     "recipe": "api.recipe",
+    "run": "api.run",
+    "sensitivity": "api.sensitivity",
     "soil_response": "api.soil",
     "spectrum": "api.spectrum",
     "tree": "api.tree",
@@ -52,12 +58,15 @@ __all__ = [
     "check",
     "correction",
     "curves",
+    "disagg",
     "init",
     "liquefaction",
     "list_names",
     "match",
     "motion_measures",
     "recipe",
+    "run",
+    "sensitivity",
     "soil_response",
     "spectrum",
     "tree",
