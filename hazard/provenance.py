@@ -16,3 +16,4 @@ class Provenance:
     source: str = ""
     file: str = ""
     sha256: str = ""
+    value: str = ""  # of a single setting, as "key = value"

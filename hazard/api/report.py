@@ -32,9 +32,11 @@ TABLES = {
         "mode_magnitude mode_distance_km mode_epsilon",
     ),
     "disagg": ("source", "poe level magnitude distance_km epsilon share"),
+    "cms": ("given_imt unit", "given_period_s poe years level sigma_ln uhs_level"),
+    "surface_uhs": ("statistic unit", "poe years level"),
     "sensitivity": ("set branch unit", "poe years weight level mean_level swing"),
 }
-REDRAWN = ("curves", "sources", "uhs", "uhs_tripartite", "tree", "disagg", "sensitivity", "map")
+REDRAWN = ("curves", "sources", "uhs", "uhs_tripartite", "tree", "disagg", "cms", "sensitivity", "surface_uhs", "map")
 
 
 def write_report(
@@ -62,6 +64,7 @@ def write_report(
         raise InputError(cause, "Run the commands again.", Place(str(folder))) from error
     title = t("Seismic hazard at {}", report.site) if report.site else t("Results in {}", Path(folder).resolve().name)
     where = [t("Longitude {}°, latitude {}°.", *(f"{x:.8g}" for x in report.position[1:]))] if report.position else []
+    where += report.trace.site_parameters()
     page = render(title, " ".join([*where, t("Written by hazard {}.", __version__)]), sections, t)
     delivery = Delivery(folder if out is None else out)
     with delivery.opened():  # run.json stays the record of the results
@@ -92,7 +95,9 @@ class _Report:
         self.position = None if placed is None else (str(self.site), placed["lon"][0], placed["lat"][0])
         writers = (results.writer(name) for name in (*tables, "design", "branches"))
         self.trace = Trace(results, next(filter(None, writers), results.runs[-1]), t)
-        self.found = Findings(tables, t, plot)
+        read = self.trace.model() if tables or self.trace.main.files_of("tree") else ""
+        self.model, names, self.no_model = (None, {}, read) if isinstance(read, str) else (*read, "")
+        self.found = Findings(tables, t, plot, names)
 
     def _rows(self, name: str, site: object) -> Rows:
         texts, numbers = (own.split() for own in TABLES[name])
@@ -100,27 +105,25 @@ class _Report:
 
     def sections(self) -> Iterator[Section]:
         t, found, trace, main = self.t, self.found, self.trace, self.trace.main
-        read = trace.model() if found.tables or main.files_of("tree") else None
-        model, names = read if isinstance(read, tuple) else (None, {})
 
         def section(id: str, title: str, *parts: Iterable[Block]) -> Section:
             return Section(id, t(title), [block for part in parts for block in part])
 
-        answer = (hazard_sections.answer(found, names), trace.cautions(), hazard_sections.answer_table(found))
+        answer = (hazard_sections.answer(found), trace.cautions(), hazard_sections.answer_table(found))
         yield section("answer", "Result", *answer, self._method(main), self._sites(main), trace.warnings())
-        if model:
-            yield section("sources", "Sources", model_sections.sources(found, model, names, self.position))
-            yield section("tree", "Logic tree", model_sections.logic_tree(t, model, names, main.tree.get("paths")))
-        elif isinstance(read, str):
-            yield section("sources", "Sources", [Text(read)])
+        if model := self.model:
+            yield section("sources", "Sources", model_sections.sources(found, model, self.position))
+            yield section(
+                "tree", "Logic tree", model_sections.logic_tree(t, model, found.names, main.tree.get("paths"))
+            )
+        elif self.no_model:
+            yield section("sources", "Sources", [Text(self.no_model)])
         if "curves" in found.tables:
             yield section("curves", "Hazard curves", hazard_sections.curves(found))
         if "uhs" in found.tables:
             yield section("spectra", "Uniform hazard spectra", hazard_sections.spectra(found))
         if {"disagg", "disagg_summary"} <= found.tables.keys() and (run := self.results.writer("disagg")):
-            yield section(
-                "disaggregation", "Disaggregation", hazard_sections.disaggregation(found, names, run.settings)
-            )
+            yield section("disaggregation", "Disaggregation", hazard_sections.disaggregation(found, run.settings))
         if "sensitivity" in found.tables:
             yield section("sensitivity", "Sensitivity", hazard_sections.sensitivity(found))
         yield section("other", "Other results", self._others())

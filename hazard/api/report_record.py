@@ -1,6 +1,7 @@
 """The report's account of where its results came from: cautions, inputs and commands."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 
@@ -8,14 +9,15 @@ from hazard.errors import InputError
 from hazard.files.entries import overrides_of
 from hazard.files.record import to_json
 from hazard.files.result_folder import ResultFolder, Run
-from hazard.files.site_files import SiteParameters
+from hazard.files.site_files import SiteParameters, read_site
 from hazard.files.tree_files import read_model, source_names
-from hazard.provenance import STANDINGS, Provenance
+from hazard.provenance import UNSTATED, Provenance
 from hazard.psha.model import Model
 from hazard.report.document import Block, Box, Table, Text
 from hazard.report.words import Words
 
-DOUBT = ("assumed", "recalled", *STANDINGS)  # the order in which inputs are listed
+DOUBT = ("assumed", "recalled", UNSTATED, "derived", "published")  # the order in which inputs are listed
+OF_SITE = (*SiteParameters.model_fields, "profile", "column")
 LONGEST_SETTING = 160
 
 
@@ -40,16 +42,25 @@ class Trace:
         stale = t("The tree or its tables have changed or moved since the run, so they are not shown.")
         if (path := self.folder.locate(trees[-1], run)[0]) is None:
             return stale
-        fix, given = (own if isinstance(own := run.settings.get(key), dict) else {} for key in ("fix", "set"))
-        of_site = (*SiteParameters.model_fields, "profile", "column")
         try:
-            model = read_model(path, None, fix, overrides_of({k: v for k, v in given.items() if k not in of_site}))
+            given = overrides_of({key: value for key, value in _pairs(run, "set").items() if key not in OF_SITE})
+            model = read_model(path, None, _pairs(run, "fix"), given)
         except InputError as error:
             return t("The tree cannot be read again: {}", error)
         used = {item.sha256 for item in model.inputs_used(()) if item.sha256}
         if not used <= {item.sha256 for item in run.inputs}:
             return stale
         return model, source_names(path, "name_ja" if t.language == "ja" else "name")
+
+    def site_parameters(self) -> list[str]:
+        """Of a single site, if its file is as it was."""
+        run = self.main
+        with suppress(InputError):
+            if not run.map and (files := run.files_of("site")) and all(self.states[f] == "unchanged" for f in files):
+                given = overrides_of({k: v for k, v in _pairs(run, "set").items() if k in OF_SITE})
+                site = read_site(self.folder.locate(files[-1], run)[0] or "", given).sites
+                return [f"{name} = {values[0]:g}." for name, values in site.parameters.items()]
+        return []
 
     def cautions(self) -> Iterator[Block]:
         t, runs = self.t, self.folder.runs
@@ -89,16 +100,19 @@ class Trace:
         for item in sorted(
             self.states, key=lambda own: DOUBT.index(own.standing) if own.standing in DOUBT else len(DOUBT)
         ):
-            parts = [Text(item.source)] * bool(item.source)
+            parts = [Text(text) for text in (item.value, item.source) if text]
             if item.sha256:
                 parts += [Text(t("{} ({})", item.file, t.term(self.states[item])), "small"), Text(item.sha256, "code")]
             rows.append([t.term(item.name), t.term(item.standing), parts])
-        yield Text(t("Published: as printed in its source. Derived: computed from published values. Recalled: from memory, "
-                     "and not checked. Assumed: chosen without a source. User: yours, with no standing stated."))  # fmt: skip
+        legend = t(
+            "Published: as printed in its source. Derived: computed from published values. Recalled: from memory, "
+            "and not checked. Assumed: chosen without a source. User: yours, with no standing stated."
+        )
+        yield Text(legend)
         caption = t(
             "Every input, the least certain first. Each file was hashed when it was used, and again for this report."
         )
-        yield Table(caption, [t("Input"), t("Standing"), t("Source, file and SHA-256")], rows, 3)
+        yield Table(caption, [t("Input"), t("Standing"), t("Value, source, file and SHA-256")], rows, 3)
 
     def commands(self) -> Iterator[Block]:
         t = self.t
@@ -134,7 +148,11 @@ def _choices(run: Run) -> list[object]:
     hashes = [
         item.sha256 for kind in ("site", "tree") for item in run.files_of(kind) if item.file.endswith(("ml", "json"))
     ]
-    return [*hashes, run.settings.get("fix") or {}, run.settings.get("set") or {}]
+    return [*hashes, _pairs(run, "fix"), _pairs(run, "set")]
+
+
+def _pairs(run: Run, option: str) -> dict[str, str]:
+    return dict(run.settings.get(option) or {})
 
 
 def _short(value: object) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
@@ -67,7 +67,8 @@ def entries_of(document: Any, place: Place) -> Entries:
             check_keys(value.places, ("value", "standing", "name", "source"))
             standing = stated_standing(value)
             provenance = Provenance(str(value.get("name", key)), standing, str(value.get("source", "")))
-            value = value["value"]
+            if isinstance(value := value["value"], str):
+                provenance = replace(provenance, value=f"{key} = {value}")
         entries[key] = Entry(value, document.places[key], provenance)
     return entries
 

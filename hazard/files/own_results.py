@@ -146,6 +146,6 @@ def resting_on(own: Provenance, unverified: Sequence[Provenance]) -> Provenance:
 
 
 def _unverified(record: Any) -> list[Provenance]:
-    keys = ("name", "standing", "source", "file", "sha256")
+    keys = ("name", "standing", "source", "file", "sha256", "value")
     items = (Provenance(*(str(item[key]) if key in item else "" for key in keys)) for item in record["unverified"])
     return [item for item in items if item.standing in UNVERIFIED]

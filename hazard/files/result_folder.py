@@ -16,7 +16,7 @@ from hazard.files.own_results import FIRST, is_parquet, read_chosen
 from hazard.files.record import RESULT_FORMAT_VERSION
 from hazard.files.shipped import DATA, PACKAGE
 from hazard.files.tables import unguarded
-from hazard.files.text import InputFile, number_at
+from hazard.files.text import InputFile
 from hazard.provenance import Provenance
 from hazard.report.rows import Rows
 
@@ -83,11 +83,10 @@ class ResultFolder:
         chosen = read_chosen(source, [*texts, *numbers], {} if site is None else {"site": site})
         columns = {name: np.array([unguarded(str(cell)) for cell in chosen.columns[name]], object) for name in texts}
         for name in numbers:
-            cells = enumerate(chosen.columns[name])
-            columns[name] = np.array([
-                np.nan if cell in ("", None) else cell if type(cell) is float else number_at(cell, name, chosen.place(row))
-                for row, cell in cells
-            ])  # fmt: skip
+            cells = chosen.columns[name]
+            filled = [row for row, cell in enumerate(cells) if cell not in ("", None) and cell == cell]
+            columns[name] = np.full(len(cells), np.nan)
+            columns[name][filled] = chosen.numbers(name, None if len(filled) == len(cells) else filled)
         return Rows(columns)
 
     def picture(self, file: str) -> bytes | None:

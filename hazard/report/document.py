@@ -125,4 +125,5 @@ def _font_face(page: str) -> str:
         cutter.subset(font)
         font.flavor = "woff"
         font.save(stream)
-    return f"@font-face {{ font-family: Embedded; src: url(data:font/woff;base64,{b64encode(stream.getvalue()).decode()}) }}"
+    data = b64encode(stream.getvalue()).decode()
+    return f"@font-face {{ font-family: Embedded; src: url(data:font/woff;base64,{data}) }}"

@@ -1,7 +1,9 @@
 """The report's account of the hazard: the answer, curves, spectra, disaggregation and sensitivity."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from importlib import import_module
 from typing import Any
 
@@ -24,6 +26,19 @@ class Findings:
     tables: Mapping[str, Rows]
     t: Words
     plot: bool
+    names: Mapping[str, str]  # of the sources that have one besides their id
+
+    @cached_property
+    def short_names(self) -> dict[str, str]:
+        """For plots. Names that are alike once cut are not used."""
+        most = 12 if self.t.language == "ja" else 24
+        cut = {source: name if len(name) <= most else name[: most - 1] + "…" for source, name in self.names.items()}
+        counts = Counter(cut.values())
+        return {source: name for source, name in cut.items() if counts[name] == 1 and name not in cut}
+
+    def named(self, rows: Rows) -> Rows:
+        names = [self.short_names.get(source, source) for source in rows["source"]]
+        return Rows(rows.columns | {"source": np.array(names, object)})
 
     def picture(self, caption: str, function: str, *arguments: Any) -> Iterator[Block]:
         if self.plot:
@@ -58,7 +73,7 @@ def level_of(rows: Rows, column: str = "level") -> str:
     return f"{amount(rows[column][0])} {rows['unit'][0]}"
 
 
-def answer(found: Findings, names: Mapping[str, str]) -> Iterator[Block]:
+def answer(found: Findings) -> Iterator[Block]:
     t, at = found.t, found.reference
     if at is not None:
         odds = (chance(at["poe"][0]), t.window(at["years"][0]))
@@ -69,19 +84,45 @@ def answer(found: Findings, names: Mapping[str, str]) -> Iterator[Block]:
             yield Text(sentence, "lead")
         if len(at) > 2:
             ends = [(amount(at["level"][i]), t.statistic(at["statistic"][i])) for i in (1, -1)]
-            yield Text(t("Over the logic tree, that level runs from {} (the {} fractile) to {} {} (the {} fractile).",
-                         *ends[0], ends[1][0], at["unit"][0], ends[1][1]))  # fmt: skip
-        if leaders := [f"{names.get(s, s)} ({share:.0%})" for s, share in found.shares.items() if share >= 0.005]:
+            yield Text(
+                t(
+                    "Over the logic tree, that level runs from {} (the {} fractile) to {} {} (the {} fractile).",
+                    *ends[0],
+                    ends[1][0],
+                    at["unit"][0],
+                    ends[1][1],
+                )
+            )
+        if "surface_uhs" in found.tables:
+            above = found.tables["surface_uhs"].where(**{key: at[key][0] for key in (*MEASURE, "statistic", "poe")})
+            if len(above):
+                yield Text(
+                    t("That is on rock. At the surface of the site's soil column it is {}.", level_of(above)), "lead"
+                )
+        if leaders := [f"{found.names.get(s, s)} ({share:.0%})" for s, share in found.shares.items() if share >= 0.005]:
             yield Text(t("The leading sources are {}.", t.listed(leaders[:LEADERS])))
     if "disagg_summary" in found.tables and (rows := found.tables["disagg_summary"])["annual_rate"][0] > 0:
         size, km = f"{rows['mean_magnitude'][0]:.1f}", f"{rows['mean_distance_km'][0]:.0f}"
-        yield Text(t("The mean earthquake that exceeds {} ({}) has magnitude {}, at {} km.",
-                     level_of(rows), found.measure(rows), size, km))  # fmt: skip
+        yield Text(
+            t(
+                "The mean earthquake that exceeds {} ({}) has magnitude {}, at {} km.",
+                level_of(rows),
+                found.measure(rows),
+                size,
+                km,
+            )
+        )
     if "sensitivity" in found.tables:
         rows = first_of(found.tables["sensitivity"], *MEASURE, "poe", "set")
         span = (amount(rows["level"].min()), amount(rows["level"].max()), rows["unit"][0])
-        yield Text(t("The branch set that matters most is {}: it moves {} from {} to {} {}.",
-                     rows["set"][0], level_of(rows, "mean_level"), *span))  # fmt: skip
+        yield Text(
+            t(
+                "The branch set that matters most is {}: it moves {} from {} to {} {}.",
+                rows["set"][0],
+                level_of(rows, "mean_level"),
+                *span,
+            )
+        )
 
 
 def answer_table(found: Findings) -> Iterator[Block]:
@@ -94,16 +135,25 @@ def answer_table(found: Findings) -> Iterator[Block]:
         head = [t("Probability {}", t.window(rows["years"][0])), t("Return period (years)")]
         head += [*map(t.statistic, rows.distinct("statistic")), t("Extrapolated")]
         body = [
-            [chance(poe), _whole(-own["years"][0] / np.log1p(-poe)), *map(amount, own["level"]),
-             percent(own["outside_share"][0])]
+            [
+                chance(poe),
+                _return_period(poe, own["years"][0]),
+                *map(amount, own["level"]),
+                percent(own["outside_share"][0]),
+            ]
             for poe, own in rows.groups("poe")
-        ]  # fmt: skip
-        caption = t("Levels in {} ({}): the mean and fractiles. 'Extrapolated' is the share of the mean hazard that "
-                    "comes from outside the range of the ground-motion model.", rows["unit"][0], found.measure(rows))  # fmt: skip
+        ]
+        caption = t(
+            "Levels in {} ({}): the mean and fractiles. 'Extrapolated' is the share of the mean hazard that comes "
+            "from outside the range of the ground-motion model.",
+            rows["unit"][0],
+            found.measure(rows),
+        )
         yield Table(caption, head, body)
 
 
-def _whole(years: float) -> str:
+def _return_period(poe: float, window: float) -> str:
+    years = -1 / np.expm1(np.log1p(-poe) / window)
     return f"{float(format(years, '.3g')):,.0f}" if years >= 100 else amount(years)
 
 
@@ -114,7 +164,7 @@ def curves(found: Findings) -> Iterator[Block]:
         yield from found.picture(caption, "curves.draw_curves", _two_measures(rows))
     if "sources" in found.tables:
         rows = _two_measures(first_of(found.tables["sources"], "component"))
-        yield from found.picture(t("Each source's part of the mean hazard."), "curves.draw_sources", rows)
+        yield from found.picture(t("Each source's part of the mean hazard."), "curves.draw_sources", found.named(rows))
     if "uhs" in found.tables:
         yield from _curve_table(found)
 
@@ -146,27 +196,44 @@ def spectra(found: Findings) -> Iterator[Block]:
             continue
         if len(rows.where(imt="SA").distinct("period_s")) > 1:
             yield from found.picture(t("Uniform hazard spectra, {}, at 5% damping.", name), "spectra.draw_uhs", rows)
-        body = [
-            [measure_label(*key), own["unit"][0], *map(amount, own["level"])]
-            for key, own in mean.groups("imt", "period_s")
-        ]
-        caption = t("Mean uniform hazard spectra, {}, by probability {}.", name, t.window(rows["years"][0]))
-        yield Table(caption, [t("Period"), t("Unit"), *map(chance, rows.distinct("poe"))], body, 2)
+        yield _spectra_table(
+            t, t("Mean uniform hazard spectra, {}, by probability {}.", name, t.window(rows["years"][0])), mean
+        )
+    if "surface_uhs" in found.tables:
+        rows = found.tables["surface_uhs"].where(statistic="mean")
+        if len(rows.where(imt="SA").distinct("period_s")) > 1:
+            caption = t("Mean spectra at the ground surface, and on rock.")
+            yield from found.picture(caption, "surface.draw_uhs", found.tables["uhs"], rows)
+        yield _spectra_table(
+            t, t("Mean spectra at the ground surface, by probability {}.", t.window(rows["years"][0])), rows
+        )
 
 
-def disaggregation(found: Findings, names: Mapping[str, str], settings: Mapping[str, Any]) -> Iterator[Block]:
+def _spectra_table(t: Words, caption: str, rows: Rows) -> Table:
+    body = [
+        [measure_label(*key), own["unit"][0], *map(amount, own["level"])] for key, own in rows.groups("imt", "period_s")
+    ]
+    return Table(caption, [t("Period"), t("Unit"), *map(chance, rows.distinct("poe"))], body, 2)
+
+
+def disaggregation(found: Findings, settings: Mapping[str, Any]) -> Iterator[Block]:
     from hazard.psha.disaggregation import Bins
 
     t, summary = found.t, found.tables["disagg_summary"]
-    yield Text(t("Which earthquakes exceed a level: their magnitude M, distance R ({}), and ε, the number of standard "
-                 "deviations above the median.", summary["distance"][0].capitalize()))  # fmt: skip
+    yield Text(
+        t(
+            "Which earthquakes exceed a level: their magnitude M, distance R ({}), and ε, the number of standard "
+            "deviations above the median.",
+            summary["distance"][0].capitalize(),
+        )
+    )
     targets = list(summary.groups(*MEASURE, "poe", "level"))
     for key, own in [(key, own) for key, own in targets if own["annual_rate"][0] > 0][:1]:
         edges = [np.array(settings[name], float) for name in ("magnitude_edges", "distance_edges_km", "epsilon_edges")]
         bins = Bins(edges[0], edges[1], edges[2], settings["epsilon"] == "spread")
         cells = found.tables["disagg"].where(**dict(zip((*MEASURE, "poe", "level"), key, strict=True)))
         caption = t("Disaggregation of {} ({}).", level_of(own), found.measure(own))
-        yield from found.picture(caption, "disagg.draw_disagg", cells, own, bins)
+        yield from found.picture(caption, "disagg.draw_disagg", found.named(cells), own, bins)
 
     def event(own: Rows, kind: str) -> str:
         size, km, epsilon = (own[f"{kind}_{axis}"][0] for axis in ("magnitude", "distance_km", "epsilon"))
@@ -174,17 +241,28 @@ def disaggregation(found: Findings, names: Mapping[str, str], settings: Mapping[
 
     head = [t("Period"), t("Leading source"), t("Probability {}", t.window(summary["years"][0])), t("Level")]
     body = [
-        [f"{measure_label(*key[1:3])}, {t.term(key[0])}", names.get(leader := own["leading_source"][0], leader),
-         chance(key[3]), level_of(own), event(own, "mean"), event(own, "mode")]
+        [
+            f"{measure_label(*key[1:3])}, {t.term(key[0])}",
+            found.names.get(leader := own["leading_source"][0], leader),
+            chance(key[3]),
+            level_of(own),
+            event(own, "mean"),
+            event(own, "mode"),
+        ]
         for key, own in targets
-    ]  # fmt: skip
+    ]
     yield Table(t("The mean earthquake, and the fullest bin."), [*head, t("Mean M, R, ε"), t("Mode M, R, ε")], body, 2)
+    if "cms" in found.tables:
+        caption = t("The conditional mean spectrum: what those earthquakes give at the other periods.")
+        yield from found.picture(caption, "disagg.draw_conditional", found.tables["cms"])
 
 
 def sensitivity(found: Findings) -> Iterator[Block]:
     t, rows = found.t, first_of(found.tables["sensitivity"], *MEASURE, "poe")
-    yield Text(t("Each branch is taken as certain in turn. The mean level is otherwise {} ({}, probability {} {}).",
-                 level_of(rows, "mean_level"), found.measure(rows), chance(rows["poe"][0]), t.window(rows["years"][0])))  # fmt: skip
+    at = (level_of(rows, "mean_level"), found.measure(rows), chance(rows["poe"][0]), t.window(rows["years"][0]))
+    yield Text(
+        t("Each branch is taken as certain in turn. The mean level is otherwise {} ({}, probability {} {}).", *at)
+    )
     yield from found.picture(t("What moves the mean level."), "sensitivity.draw_tornado", rows)
     body = []
     for name, own in list(rows.groups("set"))[:SHOWN_SETS]:
@@ -203,6 +281,11 @@ def site_table(found: Findings, every: Rows) -> Iterator[Block]:
         [site, f"{own['lon'][0]:g}", f"{own['lat'][0]:g}", *map(amount, own["level"])]
         for site, own in rows.groups("site")
     ]
-    caption = t("Each site's level in {} ({}, {}), by probability {}.", rows["unit"][0], found.measure(rows),
-                t.statistic(rows["statistic"][0]), t.window(rows["years"][0]))  # fmt: skip
+    caption = t(
+        "Each site's level in {} ({}, {}), by probability {}.",
+        rows["unit"][0],
+        found.measure(rows),
+        t.statistic(rows["statistic"][0]),
+        t.window(rows["years"][0]),
+    )
     yield Table(caption, [t("Site"), t("Longitude"), t("Latitude"), *map(chance, rows.distinct("poe"))], body)

@@ -14,10 +14,8 @@ MOST_SOURCES = 60
 MOST_TREES, MOST_BRANCHES, MOST_NAMES = 24, 16, 30
 
 
-def sources(
-    found: Findings, model: Model, names: Mapping[str, str], site: tuple[str, float, float] | None
-) -> Iterator[Block]:
-    t, tree, shares = found.t, model.tree, found.shares
+def sources(found: Findings, model: Model, site: tuple[str, float, float] | None) -> Iterator[Block]:
+    t, tree, shares, names = found.t, model.tree, found.shares, found.names
     weighted: dict[str, list[tuple[float, Variant]]] = {}
     for end, weight, variant in zip(tree.end_branches, tree.end_weights(tree.weights()), model.variants, strict=True):
         if variant:
@@ -32,7 +30,7 @@ def sources(
         caption = t("The sources around the site. A fault is drawn as seen from above, with its top edge thick.")
         if unplaced:
             caption += " " + t("Faults that are known only by their distance are not drawn ({}).", unplaced)
-        labels = {source: names.get(source, source) for source in order}
+        labels = {source: found.short_names.get(source, source) for source in order}
         yield from found.picture(caption, "source_map.draw_sources", model, labels, site)
     head = [t("Source"), t("Magnitude"), t("Mean annual rate"), *[t("Xeq (km)")] * bool(unplaced)]
     body = []
