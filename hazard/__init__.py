@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from hazard.api.curves import curves, uhs
     from hazard.api.disagg import disagg
     from hazard.api.init import init
+    from hazard.api.map import intensity_map
     from hazard.api.match import match
     from hazard.api.motion import motion_measures
     from hazard.api.names import list_names
@@ -41,6 +42,7 @@ _MODULES = {
     "run": "api.run",
     "sensitivity": "api.sensitivity",
     "soil_response": "api.soil",
+    "intensity_map": "api.map",
     "spectrum": "api.spectrum",
     "tree": "api.tree",
     "uhs": "api.curves",
@@ -57,6 +59,7 @@ __all__ = [
     "curves",
     "disagg",
     "init",
+    "intensity_map",
     "liquefaction",
     "list_names",
     "match",

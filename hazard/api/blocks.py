@@ -85,7 +85,7 @@ def _encoded(shared: tuple[BlockTask, Any, Record], sites: Sites) -> tuple[dict[
 
 def _fingerprint(record: Record, sites: Sites, size: int) -> str:
     digest = hashlib.sha256(to_json([record, size, sorted(sites.parameters)]).encode())
-    digest.update("\0".join(sites.ids).encode())
+    digest.update(sites.ids.tobytes() if sites.ids.dtype.kind == "i" else "\0".join(sites.ids).encode())
     for values in (sites.lon, sites.lat, *(sites.parameters[name] for name in sorted(sites.parameters))):
         digest.update(values.tobytes())
     return digest.hexdigest()

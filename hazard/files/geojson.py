@@ -15,9 +15,12 @@ Chunk = tuple[Floats, Floats, Mapping[str, Any]]  # longitudes, latitudes, and a
 ROWS_AT_ONCE = 5_000
 
 
-def write_geojson(path: Path, chunks: Iterable[Chunk], record: Record, cell: Lattice | None = None) -> None:
+def write_geojson(
+    path: Path, chunks: Iterable[Chunk], record: Record, cell: Lattice | None = None, span: str = ""
+) -> None:
     """A point for each row, or with `cell` a rectangle around it. The member `hazard` holds the record.
 
+    `span` names a property that holds how many cells wide each rectangle is.
     Numbers keep 8 figures, and a missing one is null.
     """
     with path.open("w", encoding="utf-8", errors="replace", newline="\n") as stream:
@@ -29,7 +32,8 @@ def write_geojson(path: Path, chunks: Iterable[Chunk], record: Record, cell: Lat
             for start in range(0, len(lon), ROWS_AT_ONCE):
                 rows = slice(start, start + ROWS_AT_ONCE)
                 columns = [_cells(np.asarray(column[rows])) for column in properties.values()]
-                features = zip(_geometries(lon[rows], lat[rows], cell), *columns, strict=True)
+                wide = properties[span][rows] if span else 1
+                features = zip(_geometries(lon[rows], lat[rows], cell, wide), *columns, strict=True)
                 stream.write(separator + ",\n".join([feature % row for row in features]))
                 separator = ",\n"
         stream.write("\n]}\n")
@@ -47,12 +51,12 @@ def _cells(values: np.ndarray) -> list[str]:
     return cells
 
 
-def _geometries(lon: Floats, lat: Floats, cell: Lattice | None) -> list[str]:
+def _geometries(lon: Floats, lat: Floats, cell: Lattice | None, wide: Any) -> list[str]:
     lon = np.where(np.abs(lon) > 180, (lon + 180) % 360 - 180, lon)
     if cell is None:
         points = np.column_stack([lon, lat]).round(9).tolist()
         return [f'{{"type":"Point","coordinates":[{x},{y}]}}' for x, y in points]
-    half = np.array([cell.step_lon, cell.step_lat]) / 2
+    half = np.column_stack(np.broadcast_arrays(wide * cell.step_lon, cell.step_lat)) / 2
     middles = np.column_stack([lon, lat])
     boxes = np.hstack([middles - half, middles + half]).round(7)
     boxes[:, 1::2] = boxes[:, 1::2].clip(-90, 90)

@@ -13,15 +13,22 @@ from hazard.files.text import number
 METADATA_KEY = "hazard"
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "＝", "＋", "－", "＠")
 COMPUTED = ("annual_rate", "poe", "outside_share")  # seldom repeat, so a dictionary would only cost time
+GEOMETRY = "geometry"  # a column of well-known binary, which makes a table GeoParquet. CSV leaves it out
+GEO = {"version": "1.0.0", "primary_column": GEOMETRY, "columns": {GEOMETRY: {"encoding": "WKB", "geometry_types": []}}}
 
 
 def parquet_bytes(table: pa.Table, record: Record) -> bytes:
     sink = pa.BufferOutputStream()
     repeating = [name for name in table.column_names if name not in COMPUTED]
+    metadata = {METADATA_KEY: to_json(record)}
+    if GEOMETRY in table.column_names:
+        repeating = [field.name for field in table.schema if not pa.types.is_floating(field.type)]
+        repeating = [name for name in (*repeating, "lon", "lat", "avs30_m_s") if name not in (GEOMETRY, "cell")]
+        metadata["geo"] = to_json(GEO)
     # Without Arrow's own schema, dictionary-encoded text is read back as plain strings.
     with pq.ParquetWriter(sink, table.schema, store_schema=False, use_dictionary=repeating) as writer:
         writer.write_table(table)
-        writer.add_key_value_metadata({METADATA_KEY: to_json(record)})
+        writer.add_key_value_metadata(metadata)
     return sink.getvalue().to_pybytes()
 
 
@@ -46,6 +53,7 @@ def write_csv(parts: Iterable[pa.Table], path: Path) -> None:
     with path.open("w", encoding="utf-8", newline="") as stream:
         writer = csv.writer(stream, lineterminator="\n")
         for index, table in enumerate(parts):
+            table = table.select([name for name in table.column_names if name != GEOMETRY])
             if index == 0:
                 writer.writerow(map(spreadsheet_text, table.column_names))
             for batch in table.to_batches(50_000):

@@ -65,8 +65,12 @@ def reported_intensity(values: ArrayLike) -> Floats:
     return np.trunc(np.floor(np.asarray(values, float) * 100 + 0.5 + 1e-9) / 10) / 10 + 0.0
 
 
+def class_index(values: ArrayLike) -> np.ndarray:
+    """Into CLASSES, from unrounded intensities. NaN gives one past the last."""
+    reported = reported_intensity(values)
+    return np.where(np.isnan(reported), len(CLASSES), np.searchsorted(CLASS_BOUNDS, reported, side="right"))
+
+
 def intensity_class(values: ArrayLike) -> np.ndarray:
     """'0' to '7', with '5-', '5+', '6-' and '6+', from unrounded intensities. NaN gives ''."""
-    reported = reported_intensity(values)
-    index = np.where(np.isnan(reported), len(CLASSES), np.searchsorted(CLASS_BOUNDS, reported, side="right"))
-    return np.array([*CLASSES, ""])[index]
+    return np.array([*CLASSES, ""])[class_index(values)]

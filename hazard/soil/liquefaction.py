@@ -12,6 +12,7 @@ from hazard.soil.column import GRAVITY_M_S2, Column, Layer
 
 EDITIONS = (2012, 2017)
 MOTION_TYPES = (1, 2)
+PL_CLASSES = ("very low", "low", "high", "very high")
 DEPTH_M = 20.0
 DEEPEST_WATER_M = 10.0
 STEP_M = 0.05
@@ -46,8 +47,13 @@ class Assessment:
     warnings: list[str]
 
 
+def pl_class_index(pl: Floats | float) -> np.ndarray:
+    """Into PL_CLASSES. NaN gives one past the last."""
+    return np.where(np.isnan(pl), len(PL_CLASSES), np.searchsorted((0, 5, 15), pl))
+
+
 def pl_class(pl: float) -> str:
-    return "very low" if pl <= 0 else "low" if pl <= 5 else "high" if pl <= 15 else "very high"
+    return PL_CLASSES[int(pl_class_index(pl))]
 
 
 def corrected_n(n1: Floats, fines_percent: Floats, d50_mm: Floats, edition: int) -> Floats:

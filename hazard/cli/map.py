@@ -1,0 +1,70 @@
+"""hazard map"""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+from hazard.cli import options, recipe
+from hazard.cli.command import Command, aligned, cell_text, records
+from hazard.cli.options import option
+
+if TYPE_CHECKING:
+    from hazard.api.result import Result
+
+MOST_AREAS = 30
+
+
+def values(result: "Result") -> dict[str, Any]:
+    return {name: records(result, name) for name in ("classes", "exposure") if name in result}
+
+
+def lines(result: "Result") -> Iterator[str]:
+    run, found = result.run, values(result)
+    at, people = run["highest_at"], [row for row in found.get("exposure", ()) if row["case"] == "max"]
+    yield (
+        f"{cell_text(run['settings']['scenario'])}, {run['settings']['method']} method, {run['cells']:,} cells. "
+        f"Highest at the surface: {run['highest_intensity']:.2f}, class {run['highest_class']}, "
+        f"at {at['lon']:.4f}, {at['lat']:.4f}."
+    )
+    lived_in = {row["intensity_class"] for row in people if row["population"]}
+    rows = [row for row in found["classes"] if row["case"] == "max"]
+    rows = [row for row in rows[-2::-1] + rows[-1:] if row["cells"] or row["intensity_class"] in lived_in]
+    classes = [row["intensity_class"] for row in rows]
+    table = [["Class", *classes], ["Cells", *(f"{row['cells']:,}" for row in rows)]]
+    if all(row["area_km2"] == row["area_km2"] for row in rows):
+        table.append(["km²", *(f"{row['area_km2']:,.1f}" for row in rows)])
+    areas: dict[str, dict[str, float]] = {}
+    for row in people:
+        areas.setdefault(row["area"], {})[row["intensity_class"]] = row["population"]
+    if areas:
+        table.append(["People", *(f"{sum(own[name] for own in areas.values()):,.0f}" for name in classes)])
+    if 1 < len(areas) <= MOST_AREAS:
+        table += [[f"  {area}", *(f"{own[name]:,.0f}" for name in classes)] for area, own in areas.items()]
+    yield from aligned(table)
+
+
+COMMANDS = [
+    Command(
+        "map",
+        "map.intensity_map",
+        "A scenario's JMA intensity on a mesh or grid, and the people exposed.",
+        "tsukisamu --method simple --grid 141.1,42.9,141.7,43.25,250m --avs30 300",
+        [
+            *recipe.SCENARIO[:1],
+            *option("method", str, "simple (default) or waveform.", "NAME"),
+            *option("grid", str, "In degrees. A STEP of 1km, 500m or 250m gives the JIS mesh.", "W,S,E,N,STEP"),
+            *option("avs30", str, "A J-SHIS file or a table, whose cells are mapped; or one value.", "FILE|M_S"),
+            *option("population", str, "A table of mesh_code (or lon, lat), population and, if wanted, area.", "FILE"),
+            *option(
+                "tokyo_datum", str, "Inputs to convert: grid, avs30, population, columns, profiles, or all.", "LIST"
+            ),
+            *option(
+                "correction", str, "Simple method, for deep events: none (default), northeast or southwest.", "NAME"
+            ),
+            *recipe.SCENARIO[1:],
+            *options.OUTPUT,
+            *options.SCHEDULER,
+        ],
+        lines,
+        values,
+    )
+]

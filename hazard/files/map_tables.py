@@ -1,0 +1,55 @@
+"""The table of an intensity map, and its cells as geometry."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pyarrow as pa
+
+from hazard.arrays import Floats
+from hazard.files.columns import Labels, along, arrow_table
+from hazard.files.table_writers import GEOMETRY
+from hazard.geometry.lattice import Lattice
+from hazard.geometry.sites import Sites
+from hazard.motion.measures import CLASSES, class_index
+from hazard.soil.liquefaction import PL_CLASSES, pl_class_index
+
+HIGHEST = "max"  # the case that holds each measure's highest value
+
+
+def map_table(
+    sites: Sites, cell: Lattice | None, distance_km: Floats, cases: Sequence[str], values: Mapping[str, np.ndarray]
+) -> pa.Table:
+    """A row for each cell and case, then one for their maximum. `values` are (cells, cases), or (cells, 1) if
+    there are no `cases` to tell apart."""
+    if cases:
+        worst = {name: own.min(1) if name == "converged" else own.max(1) for name, own in values.items()}
+        values = {name: np.column_stack([own, worst[name]]) for name, own in values.items()}
+    classes = {"intensity_class": Labels([*CLASSES, ""], class_index(values["intensity"]))}
+    if "pl" in values:
+        classes["pl_class"] = Labels([*PL_CLASSES, ""], pl_class_index(values["pl"]))
+    table = arrow_table({
+        "cell": along(0, 2, sites.ids),
+        "lon": sites.lon[:, None],
+        "lat": sites.lat[:, None],
+        "case": along(1, 2, [*cases, HIGHEST]),
+        "avs30_m_s": sites.parameters["avs30_m_s"][:, None],
+        "distance_km": distance_km[:, None],
+        **values,
+        **classes,
+    })  # fmt: skip
+    lon, lat = (np.repeat(own, len(cases) + 1) for own in (sites.lon, sites.lat))
+    return table.append_column(GEOMETRY, _well_known_binary(lon, lat, cell))
+
+
+def _well_known_binary(lon: Floats, lat: Floats, cell: Lattice | None) -> pa.Array:
+    """Rectangles, or points where there is no cell."""
+    head = [1] if cell is None else [3, 1, 5]  # the type; then a polygon's rings, and the points of its one ring
+    east, north = np.zeros((2, 1))
+    if cell is not None:
+        east, north = np.array([-1, 1, 1, -1, -1]) * cell.step_lon / 2, np.array([-1, -1, 1, 1, -1]) * cell.step_lat / 2
+    shapes = np.empty(len(lon), [("order", "u1"), ("head", "<u4", (len(head),)), ("xy", "<f8", (len(east), 2))])
+    shapes["order"], shapes["head"] = 1, head
+    shapes["xy"][..., 0], shapes["xy"][..., 1] = (lon[:, None] + east).round(9), (lat[:, None] + north).round(9)
+    offsets = np.arange(len(lon) + 1, dtype=np.int64) * shapes.itemsize
+    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(shapes.view(np.uint8))]
+    return pa.Array.from_buffers(pa.large_binary(), len(lon), buffers)

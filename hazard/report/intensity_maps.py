@@ -1,0 +1,113 @@
+"""A scenario's maps of JMA intensity and of liquefaction. Values are (cells, cases), the last their maximum."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+
+from hazard.arrays import Floats
+from hazard.geometry.places import Places
+from hazard.motion.measures import CLASSES, class_index
+from hazard.report.maps import HALO, BaseMap, Extent, Scale, map_page
+from hazard.scenario.cases import Case
+from hazard.soil.liquefaction import pl_class_index
+
+# JMA's colours for classes 1 to 7. It gives class 0 none.
+JMA_COLOURS = (
+    "#ffffff",
+    "#f2f2ff",
+    "#00aaff",
+    "#0041ff",
+    "#fae696",
+    "#ffe600",
+    "#ff9900",
+    "#ff2800",
+    "#a50021",
+    "#b40068",
+)
+INTENSITY = Scale("JMA intensity", range(len(CLASSES) + 1), JMA_COLOURS, [name.replace("-", "−") for name in CLASSES])
+PL = Scale("PL", range(5), ("#d9f0d3", "#fee391", "#fe9929", "#b30000"), ("0", "0–5", "5–15", "> 15"))
+MOST_CASES = 9
+FARTHEST = 2.5  # the frame grows by at most this factor to take in the fault
+
+
+def draw_map(
+    bedrock: Floats, surface: Floats, cells: Places, cases: Sequence[Case], method: str, notice: str, path: Path
+) -> None:
+    what = "JMA intensity" + (f", highest of {len(cases)} cases" if surface.shape[1] > 2 else "")
+    with _maps(cells, cases, f"{what}, {method} method", notice, path, 1, 2) as maps:
+        for base, values, title in zip(
+            maps, (bedrock, surface), ("Engineering bedrock", "Ground surface"), strict=True
+        ):
+            _intensity(base, cells, values[:, -1], title)
+            _fault(base, cases if surface.shape[1] > 1 else [], cases[0], base is maps[0])
+
+
+def draw_cases(surface: Floats, cells: Places, cases: Sequence[Case], method: str, notice: str, path: Path) -> None:
+    count = min(len(cases), MOST_CASES)
+    columns = 2 if count in (2, 4) else 3
+    title = f"JMA intensity at the surface by case, {method} method"
+    with _maps(cells, cases, title, notice, path, -(-count // columns), columns) as maps:
+        for base, case, values in zip(maps, cases[:count], surface.T, strict=False):
+            _intensity(base, cells, values, f"Case {case.name}")
+            _fault(base, [case], case, base is maps[0], asperities=method == "waveform")
+        for base in maps[count:]:
+            base.axes.remove()
+
+
+def draw_liquefaction(pl: Floats, cells: Places, cases: Sequence[Case], method: str, notice: str, path: Path) -> None:
+    what = "liquefaction" + (f", highest of {len(cases)} cases" if len(cases) > 1 else "")
+    with _maps(cells, cases, what, notice, path, 1, 1) as (base,):
+        base.values(*cells.lon_lat, np.where(np.isnan(pl[:, -1]), np.nan, pl_class_index(pl[:, -1])), PL, cells.cell)
+        _fault(base, cases, cases[0], True)
+
+
+@contextmanager
+def _maps(
+    cells: Places, cases: Sequence[Case], what: str, notice: str, path: Path, rows: int, columns: int
+) -> Iterator[list[BaseMap]]:
+    source, (lon, lat) = cases[0].source, cells.lon_lat
+    ends = [function(values) for values in (lon, lat) for function in (np.argmin, np.argmax)]
+    if np.ptp(lon) < 180:  # the extremes are enough
+        lon, lat = lon[ends], lat[ends]
+    half = np.array([[-1], [1]]) * ((cells.cell.step_lon, cells.cell.step_lat) if cells.cell else (0, 0)) / 2
+    lon, lat = (lon + half[:, :1]).ravel(), (lat + half[:, 1:]).ravel()
+    corners = np.concatenate([plane.corners() for plane in source.fault.planes])
+    own = Extent.around(lon, lat, 0.03, 10)
+    both = Extent.around(np.append(lon, corners[:, 0]), np.append(lat, corners[:, 1]), 0.03, 10)
+    near = max((both.east - both.west) / (own.east - own.west), (both.north - both.south) / (own.north - own.south))
+    title = f"{source.fault.name} (Mw {source.mw:.1f}): {what}"
+    with map_page(path, title, notice, both if near <= FARTHEST else own, rows, columns) as maps:
+        yield maps
+
+
+def _intensity(base: BaseMap, cells: Places, values: Floats, title: str) -> None:
+    index = class_index(values)
+    base.values(*cells.lon_lat, np.where(np.isnan(values), np.nan, index), INTENSITY, cells.cell)
+    highest = index[index < len(CLASSES)].max(initial=0)
+    base.axes.set_title(f"{title}: up to {INTENSITY.names[highest]}")
+
+
+def _fault(base: BaseMap, starts: Sequence[Case], case: Case, legend: bool, asperities: bool = False) -> None:
+    planes, extent = case.source.fault.planes, base.extent
+    for index, plane in enumerate(planes):
+        lon, lat, _ = plane.corners().T
+        base.outline(lon, lat, lw=0.9, path_effects=HALO)
+        base.outline(lon[:2], lat[:2], False, lw=2.4, label=None if index else "Fault's top edge")
+    for index, own in enumerate(case.asperities if asperities else ()):
+        along, down = np.reshape(own.bounds_km, (2, 2))
+        lon, lat, _ = planes[own.centre.segment].point(along[[0, 1, 1, 0]], down[[0, 0, 1, 1]])
+        base.outline(lon, lat, ls="--", lw=0.9, label=None if index else "Asperity")
+    if starts:
+        lon, lat, _ = np.transpose([own.hypocentre for own in starts])
+        base.points(lon, lat, marker="*", s=90, color="white", ec="black", lw=0.7, label="Rupture start")
+    lon, lat, _ = np.concatenate([plane.corners() for plane in planes]).T
+    x = extent.x(lon)
+    seen = x.max() > extent.west and x.min() < extent.east and lat.max() > extent.south and lat.min() < extent.north
+    if legend:  # under the title, where it hides no cell
+        figure, (handles, labels) = base.axes.figure, base.axes.get_legend_handles_labels()
+        labels[0] += "" if seen else " (beyond this map)"
+        corner = (0.12, figure.bbox.height / figure.dpi - 0.3)
+        style = {"ncols": 3, "fontsize": 7.5, "frameon": False, "bbox_transform": figure.dpi_scale_trans}
+        figure.legend(handles, labels, loc="upper left", bbox_to_anchor=corner, **style)

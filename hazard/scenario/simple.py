@@ -1,0 +1,85 @@
+"""The simple method of Japan's scenario maps: Si and Midorikawa's peaks, AVS30 amplification, and JMA intensity."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from hazard.arrays import Floats
+from hazard.geometry import rectangles
+from hazard.geometry.sites import Sites
+from hazard.geometry.sphere import cartesian_km
+from hazard.ground_motion.base import GroundMotionModel, Measure
+from hazard.ground_motion.si_midorikawa1999 import SiMidorikawa1999Crustal, SiMidorikawa1999Intraslab
+from hazard.provenance import Provenance
+from hazard.scenario.cases import Case
+from hazard.scenario.fault import Fault
+
+BEDROCK_M_S = 600.0
+PEAKS = (Measure("PGA"), Measure("PGV"))
+RELATIONS = Provenance(
+    "AVS30 amplification and intensity from PGV", "published", "Fujimoto and Midorikawa (2006, 2005)"
+)
+CENTRE_DEPTH = Provenance("source depth at the fault's centre", "recalled", "HERP's practice")
+
+
+def intensity_of(pgv_cm_s: Floats) -> Floats:
+    """Fujimoto and Midorikawa (2005). Its two branches overlap by 0.03 at 4; the lower is cut off there."""
+    v = np.log10(pgv_cm_s)
+    strong = 2.002 + 2.603 * v - 0.213 * v**2
+    return np.where(strong >= 4, strong, np.minimum(2.165 + 2.262 * v, 4))
+
+
+def with_increment(pgv_cm_s: Floats, intensity: Floats, bedrock_m_s: float, avs30_m_s: float) -> tuple[Floats, Floats]:
+    """Surface PGV by Fujimoto and Midorikawa (2006), and a waveform's intensity raised by as much as that implies."""
+    surface = pgv_cm_s * (bedrock_m_s / avs30_m_s) ** 0.852
+    return surface, intensity + intensity_of(surface) - intensity_of(pgv_cm_s)
+
+
+def fault_distance_km(fault: Fault, sites: Sites) -> Floats:
+    boxes = rectangles.boxes(np.array([plane.corners() for plane in fault.planes]))
+    return rectangles.shortest_km(np.ascontiguousarray(sites.xyz_km.T[None]), boxes)[0].min(axis=0)
+
+
+@dataclass(frozen=True)
+class SimpleMethod:
+    cases: Sequence[Case]
+    correction: str = "none"
+
+    @property
+    def model(self) -> GroundMotionModel:
+        slab = self.cases[0].source.fault.kind == "intraslab"
+        return (SiMidorikawa1999Intraslab if slab else SiMidorikawa1999Crustal)(self.correction, "herp")
+
+    @property
+    def by_case(self) -> bool:
+        """Only the north-east correction knows where the rupture starts. Otherwise every case is the same."""
+        return self.correction == "northeast"
+
+    @property
+    def depth_km(self) -> float:
+        segments = self.cases[0].source.fault.segments
+        depths_km = [own.plane.corners()[:, 2].mean() for own in segments]
+        return float(np.average(depths_km, weights=[own.area_km2 for own in segments]))
+
+    @property
+    def inputs(self) -> list[Provenance]:
+        return [*self.model.provenance(PEAKS), RELATIONS, CENTRE_DEPTH]
+
+    def predict(self, sites: Sites, distance_km: Floats) -> tuple[dict[str, Floats], dict[str, int]]:
+        """Values (sites, cases), NaN where `avs30_m_s` is; and how many sites pass each limit of the model."""
+        avs30_m_s, count = sites.parameters["avs30_m_s"], len(sites)
+        inputs = {"rrup_km": distance_km, "lon": sites.lon, "lat": sites.lat}
+        inputs |= {"magnitude": np.array([self.cases[0].source.mw]), "hypo_depth_km": np.array([self.depth_km])}
+        found: dict[str, list[Floats]] = {}
+        for case in self.cases if self.by_case else self.cases[:1]:
+            if self.by_case:
+                inputs["rhypo_km"] = np.linalg.norm(sites.xyz_km - cartesian_km(*case.hypocentre), axis=1)
+            for prefix, vs_m_s in (("bedrock_", np.array([BEDROCK_M_S])), ("", avs30_m_s)):
+                ln_peaks = self.model.ln_motion(PEAKS, inputs | {"vs30_m_s": vs_m_s})[0]
+                pga, pgv = np.where(np.isnan(avs30_m_s), np.nan, np.exp(np.broadcast_to(ln_peaks, (2, count))))
+                for name, values in (("pga_gal", pga), ("pgv_cm_s", pgv), ("intensity", intensity_of(pgv))):
+                    found.setdefault(prefix + name, []).append(values)
+        outside = self.model.outside(inputs | {"vs30_m_s": avs30_m_s})
+        counts = {limit: int((beyond & ~np.isnan(avs30_m_s)).sum()) for limit, beyond in outside.items()}
+        return {name: np.transpose(values) for name, values in found.items()}, counts
