@@ -78,6 +78,8 @@ class SimpleMethod:
             for prefix, vs_m_s in (("bedrock_", np.array([BEDROCK_M_S])), ("", avs30_m_s)):
                 ln_peaks = self.model.ln_motion(PEAKS, inputs | {"vs30_m_s": vs_m_s})[0]
                 pga, pgv = np.where(np.isnan(avs30_m_s), np.nan, np.exp(np.broadcast_to(ln_peaks, (2, count))))
+                if vs_m_s is avs30_m_s:  # as J-SHIS does it: to Vs 400 m/s, and from there by its ARV
+                    pgv = found["bedrock_pgv_cm_s"][-1] * 1.41 * (400 / avs30_m_s) ** 0.852
                 for name, values in (("pga_gal", pga), ("pgv_cm_s", pgv), ("intensity", intensity_of(pgv))):
                     found.setdefault(prefix + name, []).append(values)
         outside = self.model.outside(inputs | {"vs30_m_s": avs30_m_s})

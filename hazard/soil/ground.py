@@ -89,6 +89,6 @@ def bedrock_mismatch(column: Column, vs_m_s: float) -> list[str]:
     ]
 
 
-def layer_list(chosen: Bools) -> str:
+def layer_list(chosen: Bools | np.bool_) -> str:
     numbers = (np.flatnonzero(chosen) + 1).tolist()
     return f"layer{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:20]))}{', ...' * (len(numbers) > 20)}"
