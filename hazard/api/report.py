@@ -126,7 +126,7 @@ class _Report:
             yield section("disaggregation", "Disaggregation", hazard_sections.disaggregation(found, run.settings))
         if "sensitivity" in found.tables:
             yield section("sensitivity", "Sensitivity", hazard_sections.sensitivity(found))
-        yield section("other", "Other results", self._others())
+        yield section("other", "Other results", self._zones(), self._others())
         yield section("inputs", "Inputs", trace.inputs())
         yield section("commands", "Commands", trace.commands())
 
@@ -152,6 +152,11 @@ class _Report:
                 yield from hazard_sections.site_table(self.found, self._rows("uhs", None))
             if self.found.plot and (data := self.results.picture("map.png")):
                 yield Picture(self.t("The hazard at every site."), data)
+
+    def _zones(self) -> Iterator[Block]:
+        if self.results.writer("zones"):
+            numbers = ("events", "b", "b_sigma", "rate", "rate_sigma", "m_min", "m_max", "depth_km", "depth_sigma_km")
+            yield from model_sections.zones(self.t, self.results.rows("zones", ["id"], numbers, None))
 
     def _others(self) -> Iterator[Block]:
         """The remaining pictures, as their commands drew them."""

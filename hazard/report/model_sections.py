@@ -6,7 +6,7 @@ from hazard.logic_tree.graph import BranchSet, LogicTree
 from hazard.psha.model import Model, Variant
 from hazard.report.document import Block, Diagram, Fork, Table, Text
 from hazard.report.hazard_sections import Findings
-from hazard.report.rows import count_label
+from hazard.report.rows import Rows, count_label
 from hazard.report.words import BLANK, Words, chance, percent
 from hazard.sources.published_distance import PublishedDistance
 
@@ -56,11 +56,9 @@ def logic_tree(t: Words, model: Model, names: Mapping[str, str], paths: int | No
     """Text rather than a picture: a study's tree would shrink past reading on a page."""
     from hazard.report.tree import panels_of
 
-    if paths:
-        yield Text(t("The tree has {} paths.", count_label(paths)))
-    yield Text(
-        t("Each source passes through its branch sets from left to right. Weights stand at the right of each branch.")
-    )
+    count = [t("The tree has {} paths.", count_label(paths))] if paths else []
+    how = t("Each source passes through its branch sets from left to right. Weights stand at the right of each branch.")
+    yield Text(" ".join([*count, how]))
     panels = panels_of(model)
     for panel in panels[:MOST_TREES]:
         listed = [names.get(source, source) for source in panel.sources[:MOST_NAMES]]
@@ -90,3 +88,18 @@ def _fork(t: Words, tree: LogicTree, own: BranchSet, many: bool) -> Fork:
     if (more := len(own.branches) - MOST_BRANCHES) > 0:
         branches.append((t("and {} more", more), "", ""))
     return Fork(own.name, "; ".join(scope), branches)
+
+
+def zones(t: Words, rows: Rows) -> Iterator[Block]:
+    """What `catalog` found."""
+
+    def spread(own: Rows, value: str, sigma: str, form: str) -> str:
+        return " ± ".join(format(x, form) for x in (own[value][0], own[sigma][0]) if x == x) or BLANK
+
+    body = [
+        [zone, f"{own['events'][0]:,.0f}", spread(own, "b", "b_sigma", ".2f"), spread(own, "rate", "rate_sigma", ".3g"),
+         f"{own['m_max'][0]:g}", spread(own, "depth_km", "depth_sigma_km", ".1f")]
+        for zone, own in rows.groups("id")
+    ]  # fmt: skip
+    caption = t("The zones, from the earthquake catalog. Rates are from magnitude {}.", f"{rows['m_min'][0]:g}")
+    yield Table(caption, [t("Zone"), t("Events"), "b", t("Annual rate"), "Mmax", t("Depth (km)")], body)

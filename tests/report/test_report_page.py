@@ -1,0 +1,198 @@
+"""hazard report: what the page says, where it came from, and how a browser shows and prints it."""
+
+import ast
+import hashlib
+import html
+import json
+import os
+import re
+import shlex
+import shutil
+import subprocess
+from base64 import b64decode
+from contextlib import chdir
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import hazard
+from hazard.cli.main import run
+from hazard.report.words import japanese
+
+MARKUP = '<script>alert("x")</script>{{7*7}}$\\a$'
+STEPS = ["curves --periods 0.02,0.2,1", "disagg --period 0.02 --poe 1e-4", "sensitivity --period 0.02 --poe 1e-4"]
+
+
+@pytest.fixture(scope="module")
+def study(tmp_path_factory):
+    """A project with Japanese names and one that looks like markup, its results, and a report in each language."""
+    with chdir(folder := tmp_path_factory.mktemp("study")):
+        hazard.init(name="柏崎")
+        faults = Path("faults.csv").read_text("utf-8")
+        Path("faults.csv").write_text(
+            faults.replace("offshore-fault", '"{}"'.format(MARKUP.replace('"', '""'))), "utf-8"
+        )
+        for step in STEPS:
+            assert run([*step.split(), "--site", "site.yaml", "--no-plot", "--quiet"]) == 0
+        for language in ("en", "ja"):
+            hazard.write_report("hazard-out", language=language, out=language)
+    return folder
+
+
+@pytest.fixture
+def own(study, cli):
+    """A copy of the study to change, which no longer knows where the first one is."""
+    shutil.copytree(study, ".", dirs_exist_ok=True)
+    record = Path("hazard-out/run.json")
+    record.write_text(record.read_text("utf-8").replace(json.dumps(str(study)), '"gone"'), "utf-8")
+
+
+def text_of(page, section=None):
+    page = Path(page).read_text("utf-8")
+    page = re.search(f'<section id="{section}">.*?</section>', page, re.DOTALL)[0] if section else page
+    return html.unescape(re.sub(r"<style>.*?</style>|<[^>]*>", " ", page, flags=re.DOTALL))
+
+
+def report(cli, *options):
+    outcome = cli("report", "hazard-out", "--no-plot", *options)
+    assert outcome.status == 0, outcome.err
+    return text_of("hazard-out/report.html")
+
+
+@pytest.mark.parametrize("language", ["en", "ja"])
+def test_the_answer_comes_first_and_the_record_last(study, language):
+    page = study / language / "report.html"
+    assert re.findall('<section id="(.*?)"', page.read_text("utf-8")) == [
+        *("answer", "sources", "tree", "curves", "spectra", "disaggregation", "sensitivity", "inputs", "commands")
+    ]
+    uhs = pd.read_parquet(study / "hazard-out/uhs.parquet").query("period_s == 0.02 and poe == 1e-4")
+    answer = text_of(page, "answer")
+    assert f"{uhs.level.iloc[0]:.0f} gal" in answer[:120] and all(f"{level:.0f}" in answer for level in uhs.level)
+    assert ("Recalled, not checked: Noda spectra" if language == "en" else "記憶による値（未照合）：Noda") in answer
+    for file in ("site.yaml", "tree.yaml", "faults.csv", "zones.csv", "zones.geojson"):
+        assert hashlib.sha256((study / file).read_bytes()).hexdigest() in text_of(page, "inputs")
+    assert "vs_km_s = 1.0" in text_of(page, "inputs")
+
+
+def test_the_commands_in_the_page_give_the_results_again(study, own, cli):
+    shutil.rmtree("hazard-out")
+    commands = re.findall(r'<p class="code">hazard (.*?)</p>', (study / "en/report.html").read_text("utf-8"))
+    assert [cli(*shlex.split(html.unescape(command))).status for command in commands] == [0] * len(STEPS)
+    for table in (study / "hazard-out").glob("*.parquet"):
+        assert pd.read_parquet(table).equals(pd.read_parquet(Path("hazard-out", table.name)))
+
+
+def test_names_stay_text_and_nothing_is_fetched(study):
+    page = (study / "en/report.html").read_text("utf-8")
+    assert "<script" not in page and MARKUP in text_of(study / "en/report.html", "sources")
+    assert all(link.startswith(("data:", "#")) for link in re.findall(r'(?:src="|href="|url\()([^")]*)', page))
+
+
+def test_japanese_plots_have_no_english_labels(study):
+    pictures = re.findall(r'svg\+xml;base64,([^"]*)', (study / "ja/report.html").read_text("utf-8"))
+    labels = {label for data in pictures for label in re.findall("<!-- (.*?) -->", b64decode(data).decode())}
+    assert len(pictures) == 7 and {"東断層", "加速度（gal）", "寄与率（%）"} <= labels
+    assert [label for label in labels if re.search(r"[A-Za-z]{3} [a-z]{2}|^[A-Z][a-z]{3}", label)] == []
+    assert all(b"IPAexGothic" in b64decode(data) and b"LastResort" not in b64decode(data) for data in pictures)
+
+
+def test_every_sentence_has_its_japanese():
+    root = Path(hazard.__file__).parent
+    for file in [*root.glob("api/report*.py"), *root.glob("report/*_sections.py")]:
+        for node in ast.walk(ast.parse(file.read_text("utf-8"))):
+            if isinstance(node, ast.Call) and ast.unparse(node.func) in ("t", "self.t"):
+                assert not isinstance(node.args[0], ast.Constant) or node.args[0].value in japanese("page")
+    for english, own in (japanese("page") | japanese("plots")).items():
+        values = [f"<{i}>" for i in range(english.count("{}"))]
+        assert all(value in own.format(*values) for value in values), english
+
+
+@pytest.mark.parametrize("format", ["parquet", "csv"])
+def test_curves_alone_make_a_report_and_keep_their_record(cli, format):
+    hazard.curves("tomari", periods=[0.02, 1], fix={"correction": "with"}, out="hazard-out", format=format, plot=False)
+    record = Path("hazard-out/run.json").read_bytes()
+    text = report(cli)
+    assert (
+        "These are not the utility's results." in text
+        and "shiribetsugawa" in text
+        and "without" not in text_of("hazard-out/report.html", "tree")
+    )
+    assert "hazard.curves('tomari', periods=[0.02, 1], fix={'correction': 'with'}, out='hazard-out'" in text
+    assert "Check before use" not in text and "Disaggregation" not in text
+    assert "尻別川断層" in report(cli, "--language", "ja") and Path("hazard-out/run.json").read_bytes() == record
+
+
+def test_a_moved_study_is_found_and_a_changed_one_is_flagged(own, cli):
+    assert "Logic tree" in report(cli) and "Check before use" not in report(cli)
+    Path("zones.csv").write_text(Path("zones.csv").read_text("utf-8").replace("0.45", "4.5"), "utf-8")
+    text = report(cli)
+    assert "changed since they were used: zones.csv" in text and "so they are not shown" in text
+    table = pd.read_parquet("hazard-out/uhs.parquet")
+    table.assign(level=table.level / 2).to_parquet("hazard-out/uhs.parquet")
+    assert "since they were written: uhs.parquet" in report(cli)
+    assert "uhs.parquet" in cli("report", "--no-plot").err
+
+
+def test_runs_of_different_models_are_not_passed_off_as_one(own, cli):
+    cli(*STEPS[2].split(), "--site", "site.yaml", "--fix", "correction=with", "--no-plot")
+    assert "another site, tree, --fix or --set than 'curves' did: sensitivity" in report(cli)
+
+
+def test_several_sites(own, cli):
+    Path("sites.csv").write_text("id,lon,lat\n=near,139.2,37.4\n007,138,38\n")
+    cli("uhs", "--site", "site.yaml", "--sites", "sites.csv", "--periods", 0.02, "--format", "csv", "--no-plot")
+    assert "Seismic hazard at =near" in report(cli) and "The run has 2 sites" in report(cli, "--site", "007")
+    assert "no site 'x'" in cli("report", "--site", "x").err
+
+
+def test_a_probability_that_is_never_reached_is_left_blank(own, cli):
+    cli("uhs", "--site", "site.yaml", "--periods", 0.02, "--poe", 0.999, "--no-plot")
+    assert "exceeds the total rate" in (text := report(cli)) and not re.search(r"\bnan\b", text)
+
+
+@pytest.mark.parametrize(
+    "file, content, message",
+    [
+        ("run.json", None, "there is no run.json"),
+        ("run.json", b"[" * 100_000, "not the record of a run"),
+        ("run.json", b'{"command": 3}', "not the record of a run"),
+        ("curves.parquet", b"PAR1 cut short", "unreadable Parquet"),
+    ],
+    ids=range(4),
+)
+def test_bad_folders(own, cli, file, content, message):
+    Path("hazard-out", file).write_bytes(content) if content else Path("hazard-out", file).unlink()
+    outcome = cli("report")
+    assert outcome.status == 2 and message in outcome.err and not Path("hazard-out/report.html").exists()
+
+
+def chromium(folder, *arguments):
+    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+    if not program:
+        pytest.skip("Chromium is not on PATH")
+    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking"
+    flags += " --disable-component-update --disable-sync" + " --no-sandbox" * (getattr(os, "geteuid", list)() == 0)
+    command = [program, *flags.split(), f"--user-data-dir={folder / 'profile'}", *arguments]
+    return subprocess.run(command, capture_output=True, encoding="utf-8", check=True, timeout=180).stdout
+
+
+def test_chromium_shows_every_picture_and_letter_within_the_window(study, tmp_path):
+    probe = """<script>onload = () => document.body.dataset.found = JSON.stringify({
+        pictures: [...document.images].map(image => image.naturalWidth > 100),
+        fonts: [...document.fonts].map(font => font.status),
+        fetched: performance.getEntriesByType("resource").length,
+        overflow: document.documentElement.scrollWidth - document.documentElement.clientWidth,
+    })</script>"""
+    page = (study / "ja/report.html").read_text("utf-8").replace("img-src", "script-src 'unsafe-inline'; img-src")
+    (tmp_path / "probe.html").write_text(page + probe, "utf-8")
+    shown = chromium(tmp_path, "--window-size=520,900", "--dump-dom", (tmp_path / "probe.html").as_uri())
+    found = json.loads(html.unescape(re.search('data-found="(.*?)"', shown)[1]))
+    assert found == {"pictures": [True] * 7, "fonts": ["loaded"], "fetched": 0, "overflow": 0}
+
+
+def test_chromium_prints_on_a4_with_the_embedded_font(study, tmp_path):
+    chromium(tmp_path, f"--print-to-pdf={tmp_path / 'report.pdf'}", (study / "ja/report.html").as_uri())
+    pdf = (tmp_path / "report.pdf").read_bytes()
+    sizes = [(round(float(w)), round(float(h))) for w, h in re.findall(rb"/MediaBox \[0 0 (\S+) (\S+)\]", pdf)]
+    assert set(sizes) == {(595, 842)} and 6 <= len(sizes) <= 14 and b"IPAexGothic" in pdf
