@@ -171,7 +171,8 @@ def test_bad_options(cli, arguments, cause):
 
 
 def test_amplification_is_that_of_jshis(shared):
+    """The file rounds AVS30 to 0.1 m/s, which moves ARV by up to 0.04%."""
     path = shared("outside/jshis/Z-V3-JAPAN-AMP-VS400_M250-6441_sapporo_excerpt.csv")
     arv, table = np.loadtxt(path, delimiter=",")[:, 3], hazard.intensity_map("tsukisamu", avs30=path).map
     assert (table.intensity.isna() == (arv == 0)).all()
-    assert (table.pgv_cm_s / table.bedrock_pgv_cm_s)[arv > 0].values == pytest.approx(1.41 * arv[arv > 0], rel=3e-4)
+    assert (table.pgv_cm_s / table.bedrock_pgv_cm_s)[arv > 0].values == pytest.approx(1.41 * arv[arv > 0], rel=5e-4)
