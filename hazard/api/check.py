@@ -7,12 +7,13 @@ import pyarrow as pa
 
 from hazard.api.arguments import measures_for
 from hazard.api.result import Result
-from hazard.api.study import Name, site_usage
+from hazard.api.study import Name, is_job, read_tree, site_usage
 from hazard.errors import InputError, Place, unknown
 from hazard.files.entries import entries_of, read_layers
 from hazard.files.record import run_record
 from hazard.files.shipped import shipped_names
 from hazard.files.site_files import SiteInput, SiteSpec, read_site
+from hazard.files.soil_columns import read_column
 from hazard.files.tree_files import read_model
 from hazard.gathering import MAX_ERRORS, gathering, skipping
 from hazard.logic_tree.factor import factorise
@@ -57,7 +58,7 @@ def _parts_of(project: Name) -> tuple[Name | None, Name | None]:
         raise InputError("the folder has no site.yaml or tree.yaml", remedy, Place(str(project)))
     if not os.path.exists(project):
         raise unknown("folder, site or tree", project, [*shipped_names("site"), *shipped_names("tree")])
-    for kind in ("site", "tree"):
+    for kind in () if is_job(project) else ("site", "tree"):
         try:
             keys = {key for layer in read_layers(kind, project) for key in layer.document}
         except InputError:
@@ -78,6 +79,10 @@ class _Run:
         if site is not None:
             with skipping():
                 site_input = read_site(site, {})
+            with skipping():
+                if site_input and (entry := site_input.column):
+                    column = read_column(str(entry.value), entry.place)
+                    self.inputs += column.response_inputs()
             with skipping():  # a site with errors still names its tree
                 for layer in reversed(read_layers("site", site)):
                     if tree is None and (entry := entries_of(layer.document, layer.document.place).get("tree")):
@@ -86,7 +91,7 @@ class _Run:
             self.inputs += site_input.files if site_input else ()
             self.warnings += ["The site names no tree, so only the site was checked."] * bool(site_input)
             return
-        model = read_model(tree, named_at)
+        model = read_tree(tree, None, None, {}) if is_job(tree) and not named_at else read_model(tree, named_at)
         measures = measures_for(None, "horizontal", [motion.model for motion in model.motions()])
         self.inputs += model.inputs_used(measures)
         self.warnings += model.notes

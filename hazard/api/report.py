@@ -62,7 +62,8 @@ def write_report(
             raise
         cause = f"the tables and run.json are not as hazard wrote them ({type(error).__name__}: {str(error)[:80]})"
         raise InputError(cause, "Run the commands again.", Place(str(folder))) from error
-    title = t("Seismic hazard at {}", report.site) if report.site else t("Results in {}", Path(folder).resolve().name)
+    name = t("site {}", report.site) if str(report.site).isdigit() else report.site
+    title = t("Seismic hazard at {}", name) if name else t("Results in {}", Path(folder).resolve().name)
     where = [t("Longitude {}°, latitude {}°.", *(f"{x:.8g}" for x in report.position[1:]))] if report.position else []
     where += report.trace.site_parameters()
     page = render(title, " ".join([*where, t("Written by hazard {}.", __version__)]), sections, t)
@@ -96,8 +97,8 @@ class _Report:
         writers = (results.writer(name) for name in (*tables, "design", "branches"))
         self.trace = Trace(results, next(filter(None, writers), results.runs[-1]), t)
         read = self.trace.model() if tables or self.trace.main.files_of("tree") else ""
-        self.model, names, self.no_model = (None, {}, read) if isinstance(read, str) else (*read, "")
-        self.found = Findings(tables, t, plot, names)
+        self.model, self.no_model = (None, read) if isinstance(read, str) else (read[0], "")
+        self.found = Findings(tables, t, plot, {} if isinstance(read, str) else read[1])
 
     def _rows(self, name: str, site: object) -> Rows:
         texts, numbers = (own.split() for own in TABLES[name])

@@ -5,14 +5,13 @@ from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 
+from hazard.api.study import is_job, read_tree
 from hazard.errors import InputError
 from hazard.files.entries import overrides_of
-from hazard.files.openquake.job_file import read_job_file
-from hazard.files.openquake.job_model import read_job_model
 from hazard.files.record import to_json
 from hazard.files.result_folder import ResultFolder, Run
 from hazard.files.site_files import SiteParameters, read_site
-from hazard.files.tree_files import read_model, source_names
+from hazard.files.tree_files import source_names
 from hazard.provenance import UNSTATED, Provenance
 from hazard.psha.model import Model
 from hazard.report.document import Block, Box, Table, Text
@@ -39,20 +38,19 @@ class Trace:
     def model(self) -> tuple[Model, dict[str, str]] | str:
         """The main run's model and its sources' names, read again from the same bytes; or why that cannot be."""
         run, t = self.main, self.t
-        is_job = run.command == "run"
-        if not (files := [f for f in run.inputs if f.file.endswith(".ini")] if is_job else run.files_of("tree")):
+        if not (files := run.files_of("tree") or [item for item in run.inputs if is_job(item.file)]):
             return t("These results do not come from a tree file.")
         stale = t("The tree or its tables have changed or moved since the run, so they are not shown.")
         if (path := self.folder.locate(files[-1], run)[0]) is None:
             return stale
         try:
             given = overrides_of({key: value for key, value in _pairs(run, "set").items() if key not in OF_SITE})
-            model = read_job_model(read_job_file(path)) if is_job else read_model(path, None, _pairs(run, "fix"), given)
+            model = read_tree(path, None, _pairs(run, "fix"), given)
         except InputError as error:
             return t("The tree cannot be read again: {}", error)
         if not {item.sha256 for item in model.inputs_used(())} <= {"", *(item.sha256 for item in run.inputs)}:
             return stale
-        return model, {} if is_job else source_names(path, "name_ja" if t.language == "ja" else "name")
+        return model, {} if is_job(path) else source_names(path, "name_ja" if t.language == "ja" else "name")
 
     def site_parameters(self) -> list[str]:
         """Of a single site, if its file is as it was."""
@@ -98,7 +96,7 @@ class Trace:
             yield from (Text(f"{command}: {text}", "small") for text, command in reversed(said.items()))
 
     def inputs(self) -> Iterator[Block]:
-        t, rows = self.t, []
+        t, rows = self.t, list[list[str | list[Text]]]()
         for item in sorted(
             self.states, key=lambda own: DOUBT.index(own.standing) if own.standing in DOUBT else len(DOUBT)
         ):

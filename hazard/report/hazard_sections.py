@@ -160,7 +160,7 @@ def _return_period(poe: float, window: float) -> str:
 def curves(found: Findings) -> Iterator[Block]:
     t = found.t
     for component, rows in found.tables["curves"].groups("component"):
-        caption = t("Hazard curves, {}: the mean, and fractiles over the logic tree.", t.term(component))
+        caption = t("Hazard curves, {}.", t.term(component))
         yield from found.picture(caption, "curves.draw_curves", _two_measures(rows))
     if "sources" in found.tables:
         rows = _two_measures(first_of(found.tables["sources"], "component"))

@@ -66,19 +66,12 @@ def draw_sources(
         for km in MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(0, reach_km)[1:]:
             if km <= reach_km:
                 base.outline(*step(lon, lat, np.linspace(0, 360, 121), km), color="0.45", lw=0.6, ls=":")
-                base.axes.text(
-                    base.extent.x(lon),
-                    step(lon, lat, 0, km)[1],
-                    f"{km:g} km",
-                    size=7,
-                    c="0.35",
-                    ha="center",
-                    path_effects=HALO,
-                )
+                top = float(base.extent.x(lon)), float(step(lon, lat, 0, km)[1])
+                base.axes.text(*top, f"{km:g} km", size=7, c="0.35", ha="center", path_effects=HALO, clip_on=True)
         spots = {}
         for (source, _), ring in faults.items():
             base.outline(*ring.T, color="0.15", lw=0.6)
-            base.outline(*ring[: len(ring) // 2].T, closed=False, color="0.15", lw=2)
+            base.outline(ring[: len(ring) // 2, 0], ring[: len(ring) // 2, 1], False, color="0.15", lw=2)
             spots[source] = ring[0]
         for source, own in shapes:
             if isinstance(own, PointRuptures):
