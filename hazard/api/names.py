@@ -8,6 +8,8 @@ from hazard.files.shipped import FOLDERS, find, shipped_names
 from hazard.files.text import InputFile
 from hazard.ground_motion.registry import model_class, model_names
 from hazard.sources.magnitude_relations import RELATIONS
+from hazard.sources.rupture_sizes import AREA_RELATIONS
+from hazard.errors import InputError
 
 
 def list_names() -> Result:
@@ -17,7 +19,15 @@ def list_names() -> Result:
         for kind in FOLDERS
         for name in shipped_names(kind)
     ]
-    rows += [("model", name, model_class(name).reference) for name in model_names()]
+    rows += [("model", name, _described(name)) for name in model_names()]
     rows += [("relation", name, str(relation.magnitude.__doc__)) for name, relation in RELATIONS.items()]
+    rows += [("area_relation", name, relation.reference) for name, relation in AREA_RELATIONS.items()]
     table = arrow_table(dict(zip(("kind", "name", "description"), zip(*rows, strict=True), strict=True)))
     return Result({"names": table}, run_record("list", {}, []))
+
+
+def _described(model: str) -> str:
+    try:
+        return str(model_class(model).reference)
+    except InputError as error:  # another package's fault should not hide the other names
+        return f"Unusable: {error}"

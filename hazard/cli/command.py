@@ -43,6 +43,8 @@ class Command:
             arguments["plot"] = not arguments.pop("no_plot")
         if any(option.name == "scheduler" for option in self.options):
             arguments["progress"] = not quiet
+        for plugin in dict.fromkeys(arguments.pop("plugin", ())):
+            import_module("hazard.ground_motion.plugins").load_plugin(plugin)
         module, name = self.function.split(".")
         function = getattr(import_module(f"hazard.api.{module}"), name)
         with _announce_compiling(quiet):

@@ -9,7 +9,7 @@ COMMANDS = [
         "names.list_names",
         "The shipped sites, trees, models and relations.",
         "",
-        options.JSON,
+        [*options.PLUGIN, *options.JSON],
         lambda result: aligned([list(row.values()) for row in records(result, "names")], left=3),
         lambda result: {"names": records(result, "names")},
     )

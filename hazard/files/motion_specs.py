@@ -4,7 +4,7 @@ import math
 from dataclasses import Field, fields, is_dataclass
 from functools import cache
 from pathlib import Path
-from typing import Annotated, Any, Literal, get_type_hints
+from typing import Annotated, Any, Literal, get_origin, get_type_hints
 
 from pydantic import BeforeValidator, create_model
 
@@ -19,11 +19,13 @@ from hazard.ground_motion.option_tables import RATIOS, NumberTable, TableOption
 from hazard.ground_motion.registry import model_class
 from hazard.sources.magnitude_relations import MJ_TO_MW
 
+OPTION_TYPES: dict[str, Any] = {"float": Number, "int": int, "bool": bool, "str": str}
+
 
 class MotionSpec(Spec):
     model: str
     sigma: NotNegative | None = None
-    truncation: Annotated[NotNegative | None, BeforeValidator(lambda v: None if v == "none" else v)] = None
+    truncation: Annotated[NotNegative | None, BeforeValidator(lambda v: None if v == "none" else v), Word] = None
     tails: Annotated[Literal["both", "upper"], Word] = "both"
     observed_correction: bool = False
     observed_ratios: str | None = None
@@ -31,16 +33,21 @@ class MotionSpec(Spec):
 
 
 def _options(model: Any) -> tuple[Field, ...]:
-    return fields(model) if is_dataclass(model) else ()
+    declared = get_type_hints(GroundMotionModel)  # a user's class may annotate these too
+    return tuple(f for f in fields(model) if f.init and f.name not in declared) if is_dataclass(model) else ()
 
 
 @cache
 def option_spec(model: type[GroundMotionModel]) -> type[Spec]:
     """The settings that all models take, and this model's dataclass fields."""
-    hints, options = get_type_hints(model), dict[str, Any]()
+    options: dict[str, Any] = {}
     for option in _options(model):
-        hint: Any = str if "table" in option.metadata else hints[option.name]
-        options[option.name] = ({float: Number, float | None: Number}.get(hint, hint) | None, None)
+        hint = "str" if "table" in option.metadata else getattr(option.type, "__name__", str(option.type))
+        kind = option.type if get_origin(option.type) is Literal else OPTION_TYPES.get(hint.removesuffix(" | None"))
+        if option.name in MotionSpec.model_fields or kind is None or not option.name[0].isalpha():
+            remedy = f"Options are float, int, bool, str or Literal, and are not {', '.join(MotionSpec.model_fields)}."
+            raise InputError(f"model {model.name} cannot have the option '{option.name}: {hint}'", remedy)
+        options[option.name] = (kind | None, None)
     return create_model(f"{model.__name__}Spec", __base__=MotionSpec, **options)
 
 

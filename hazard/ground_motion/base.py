@@ -9,7 +9,7 @@ import numpy as np
 
 from hazard.arrays import Bools, Floats
 from hazard.errors import InputError
-from hazard.provenance import Provenance
+from hazard.provenance import UNSTATED, Provenance
 
 GAL_PER_G = 980.665
 
@@ -53,6 +53,7 @@ class GroundMotionModel(ABC):
 
     name: ClassVar[str]
     reference: ClassVar[str] = ""
+    standing: ClassVar[str] = UNSTATED  # or published, derived, recalled or assumed
     requires: ClassVar[tuple[str, ...]]
     optional: ClassVar[tuple[str, ...]] = ()  # site inputs that arrive as NaN where a site has none
     magnitude_scale: ClassVar[str] = "Mw"  # or "Mj"

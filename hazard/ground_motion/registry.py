@@ -1,9 +1,21 @@
 """Ground-motion models by name. A model's module is imported only when the model is used."""
 
 from importlib import import_module
+from typing import TYPE_CHECKING, Any, TypeVar
 
-from hazard.errors import unknown
+from hazard.errors import InputError, unknown
 from hazard.ground_motion.base import GroundMotionModel
+from hazard.ground_motion.openquake_names import OPENQUAKE_NAMES
+
+if TYPE_CHECKING:
+    from importlib.metadata import EntryPoint
+
+    from hazard.ground_motion.user_models import Guarded
+
+ModelClass = TypeVar("ModelClass", bound=type[GroundMotionModel])
+
+ENTRY_POINTS = "hazard.ground_motion_models"
+REGISTERED: dict[str, type["Guarded"]] = {}
 
 _SHIPPED = {
     "noda2002": "noda2002:Noda2002",
@@ -25,12 +37,50 @@ _SHIPPED = {
 }
 
 
+def register_model(model: ModelClass) -> ModelClass:
+    """Make a subclass of `GroundMotionModel` known to trees and commands by its `name`. Use it as a decorator."""
+    from hazard.ground_motion.user_models import guarded
+
+    checked: Any = guarded(model)
+    name, earlier = checked.name, REGISTERED.get(checked.name)
+    if name in _SHIPPED or name in OPENQUAKE_NAMES:
+        raise InputError(f"the name '{name}' is that of a shipped model", "Choose another.", checked.place)
+    if earlier and earlier.origin != checked.origin:  # the same class may be defined again, as in a notebook
+        raise InputError(f"the name '{name}' is taken by {earlier.origin}", "Choose another.", checked.place)
+    REGISTERED[name] = checked
+    return model
+
+
 def model_names() -> list[str]:
-    return list(_SHIPPED)
+    return list(dict.fromkeys([*_SHIPPED, *REGISTERED, *_installed()]))
 
 
 def model_class(name: str) -> type[GroundMotionModel]:
-    if name not in _SHIPPED:
-        raise unknown("ground-motion model", name, model_names())
-    module, attribute = _SHIPPED[name].split(":")
-    return getattr(import_module(f"hazard.ground_motion.{module}"), attribute)
+    """Shipped, registered, or offered by an installed package."""
+    if name in _SHIPPED:
+        module, attribute = _SHIPPED[name].split(":")
+        return getattr(import_module(f"hazard.ground_motion.{module}"), attribute)
+    if name not in REGISTERED:
+        if name not in (installed := _installed()):
+            error = unknown("ground-motion model", name, model_names())
+            raise InputError(error.cause, f"{error.remedy} Load a model of your own with --plugin.")
+        _load(installed[name])
+    return REGISTERED[name]
+
+
+def _installed() -> dict[str, "EntryPoint"]:
+    from importlib.metadata import entry_points
+
+    return {point.name: point for point in entry_points(group=ENTRY_POINTS)}
+
+
+def _load(point: "EntryPoint") -> None:
+    from hazard.ground_motion.user_models import failure
+
+    subject = f"the entry point '{point.name} = {point.value}'"
+    try:
+        model = point.load()
+    except Exception as error:
+        raise failure(error, subject, None) from error
+    if register_model(model).name != point.name:
+        raise InputError(f"{subject} gives a model named '{model.name}'", "Make the two names the same.")

@@ -83,6 +83,15 @@ class _SiMidorikawa1999(GroundMotionModel):
         log_y += self._log_site(is_pgv, inputs["vs30_m_s"])
         return np.log(10) * log_y, np.log(10) * sigma
 
+    def check_sites(self, ids: np.ndarray, site: Inputs) -> None:
+        super().check_sites(ids, site)
+        if self.as_openquake and (other := ~np.isin(site["vs30_m_s"], list(OPENQUAKE_SITE_FACTORS))).any():
+            raise InputError(
+                f"OpenQuake's form of {self.name} has no site factor for Vs30 {site['vs30_m_s'][other][0]:g} m/s, "
+                f"which site '{ids[other.argmax()]}' has",
+                f"Give 400, 600 or 800 m/s, or use {self.name} without as_openquake.",
+            )
+
     def provenance(self, measures: Sequence[Measure]) -> list[Provenance]:
         items, imts = super().provenance(measures), {measure.imt for measure in measures}
         if "PGA" in imts and not self.as_openquake:
@@ -109,13 +118,8 @@ class _SiMidorikawa1999(GroundMotionModel):
         if not self.as_openquake:
             log_pgv_factor = 2.367 - 0.852 * np.log10(vs30)  # Fujimoto and Midorikawa (2006)
             return np.where(is_pgv, log_pgv_factor, -np.log10(1.4) * (vs30 >= BEDROCK_VS30_M_S))
-        factor = sum(value * (vs30 == speed) for speed, value in OPENQUAKE_SITE_FACTORS.items())
-        if not np.all(factor):
-            raise InputError(
-                f"OpenQuake's form of {self.name} has no site factor for Vs30 {vs30[factor == 0][0]:g} m/s",
-                f"Give 400, 600 or 800 m/s, or use {self.name} without as_openquake.",
-            )
-        return np.log10(factor)
+        known = OPENQUAKE_SITE_FACTORS
+        return np.log10(np.select([vs30 == speed for speed in known], list(known.values()), np.nan))
 
     def _herp_sigma(self, is_pgv: np.ndarray, log_y: Floats, rrup_km: Floats) -> Floats:
         """In log10 units: by distance for crustal events, by the uncorrected PGV600 for the others."""

@@ -66,8 +66,10 @@ def test_southwest_correction_raises_the_fore_arc_and_spares_shallow_events():
 
 
 def test_openquakes_form_refuses_other_vs30():
-    with pytest.raises(InputError, match="Vs30 520 m/s"):
-        motion(SiMidorikawa1999Crustal(as_openquake=True), vs30_m_s=520)
+    ids, site = np.array(["a", "b"]), {"vs30_m_s": np.array([400.0, 520.0])}
+    SiMidorikawa1999Crustal().check_sites(ids, site)
+    with pytest.raises(InputError, match="Vs30 520 m/s, which site 'b' has"):
+        SiMidorikawa1999Crustal(as_openquake=True).check_sites(ids, site)
 
 
 def test_mistyped_options_are_refused():
