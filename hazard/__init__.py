@@ -12,18 +12,34 @@ if TYPE_CHECKING:
     from hazard.api.result import Result
     from hazard.api.spectrum import spectrum
     from hazard.api.tree import tree
+    from hazard.ground_motion.base import GroundMotionModel
+    from hazard.ground_motion.registry import register_model
 
 # Imported on first use, so that a command pays only for what it runs.
 _MODULES = {
+    "GroundMotionModel": "ground_motion.base",
     "Result": "api.result",
     "curves": "api.curves",
     "list_names": "api.names",
+    "register_model": "ground_motion.registry",
     "spectrum": "api.spectrum",
     "tree": "api.tree",
     "uhs": "api.curves",
 }
 
-__all__ = ["InputError", "Result", "RunError", "__version__", "curves", "list_names", "spectrum", "tree", "uhs"]
+__all__ = [
+    "GroundMotionModel",
+    "InputError",
+    "Result",
+    "RunError",
+    "__version__",
+    "curves",
+    "list_names",
+    "register_model",
+    "spectrum",
+    "tree",
+    "uhs",
+]
 
 
 def __getattr__(name: str) -> Any:

@@ -1,6 +1,7 @@
 """What ships with the package."""
 
 from hazard.api.result import Result
+from hazard.errors import InputError
 from hazard.files.columns import arrow_table
 from hazard.files.documents import read_document
 from hazard.files.record import run_record
@@ -9,7 +10,6 @@ from hazard.files.text import InputFile
 from hazard.ground_motion.registry import model_class, model_names
 from hazard.sources.magnitude_relations import RELATIONS
 from hazard.sources.rupture_sizes import AREA_RELATIONS
-from hazard.errors import InputError
 
 
 def list_names() -> Result:

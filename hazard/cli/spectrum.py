@@ -31,6 +31,7 @@ COMMANDS = [
         "--model noda2002 --site tomari --magnitude 7.1 --distance 28",
         [
             *option("model", str, "A ground-motion model. Default: noda2002.", "NAME"),
+            *options.PLUGIN,
             *option("magnitude", float, "On the model's own scale: JMA for noda2002.", "M", REQUIRED),
             *option("distance", float, "The model's own distance: Xeq for noda2002.", "KM", REQUIRED),
             *options.SITE,

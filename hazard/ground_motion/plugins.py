@@ -15,8 +15,6 @@ OPTION = Place("--plugin")
 
 def load_plugin(name: str) -> None:
     """Run the file as a module. It may import others that lie beside it."""
-    import cloudpickle
-
     path = Path(name).expanduser().resolve()
     if path.suffix != ".py" or not path.is_file():
         raise InputError(f"no Python file {name}", "Give the path of a .py file.", OPTION)
@@ -35,7 +33,6 @@ def load_plugin(name: str) -> None:
     if before == REGISTERED:
         remedy = "Put @hazard.register_model above each model's class."
         raise InputError("the plugin registers no model", remedy, Place(str(path)))
-    cloudpickle.register_pickle_by_value(module)  # a cluster's workers need not have the file
 
 
 def _module_name(path: Path) -> str:

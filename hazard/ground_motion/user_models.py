@@ -3,6 +3,8 @@
 import hashlib
 import inspect
 import re
+import sys
+import sysconfig
 import traceback
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
@@ -12,6 +14,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+import hazard
 from hazard.arrays import Floats
 from hazard.errors import InputError, Place, unknown
 from hazard.ground_motion.base import DISTANCE_INPUTS, RUPTURE_INPUTS, SITE_INPUTS, GroundMotionModel, Inputs, Measure
@@ -42,7 +45,23 @@ def guarded(model: Any) -> type[GroundMotionModel]:
     methods = {hook: _reporting(getattr(model, hook)) for hook in HOOKS}
     result = type(model.__name__, (Guarded, model), {**own, **methods, "__module__": model.__module__})
     _check_declarations(result())
+    if place is not None:
+        _send_by_value(Path(place.file).resolve().parent)
     return result
+
+
+def _send_by_value(folder: Path) -> None:
+    """Workers are sent the code of the modules that came from the model's folder: they need not have the files."""
+    import cloudpickle
+
+    installed = [Path(path).resolve() for path in (sysconfig.get_path("stdlib"), Path(hazard.__file__).parent)]
+    for name, module in list(sys.modules.items()):
+        file = getattr(module, "__dict__", {}).get("__file__")
+        if not isinstance(file, str) or not file.endswith(".py") or "-packages" in file or module.__name__ != name:
+            continue
+        path = Path(file).resolve()
+        if path.is_relative_to(folder) and not any(map(path.is_relative_to, installed)):
+            cloudpickle.register_pickle_by_value(module)
 
 
 def failure(error: BaseException, subject: str, place: Place | None) -> InputError:
@@ -134,11 +153,13 @@ class Guarded(GroundMotionModel):
             raise
         except Exception as error:
             raise failure(error, f"model {self.name}", self.place) from error
-        if not (valid := (ln_median < LARGEST_LN_MEDIAN) & ((sigma >= 0) & (sigma < np.inf) | (not self.gives_sigma))).all():
+        valid = (ln_median < LARGEST_LN_MEDIAN) & ((sigma >= 0) & (sigma < np.inf) | (not self.gives_sigma))
+        if not valid.all():
             at = np.unravel_index(valid.argmin(), shape)
             given = ", ".join(f"{name} {inputs[name][at[1]]:g}" for name in own if name in inputs)
             raise InputError(
-                f"model {self.name} gives ln_median {ln_median[at]:g} and sigma {sigma[at]:g} for {measures[at[0]]} at {given}",
+                f"model {self.name} gives ln_median {ln_median[at]:g} and sigma {sigma[at]:g} "
+                f"for {measures[at[0]]} at {given}",
                 "Return the natural log of the median and a sigma of 0 or more, at every distance from 0 up.",
                 self.place,
             )
