@@ -6,13 +6,17 @@ import numpy as np
 
 from hazard.arrays import Floats
 from hazard.errors import InputError, unknown
-from hazard.files.entries import Entries
-from hazard.files.source_shapes import ScaleLine
-from hazard.files.source_specs import FaultSpec, SourceSpec, needed
+from hazard.files.entries import Entries, placed
+from hazard.files.source_shapes import ScaleLine, check_weights, extent_km
+from hazard.files.source_specs import FaultSpec, SourceSpec, distribution_of, needed
 from hazard.sources import distributions
 from hazard.sources.magnitude_relations import RELATIONS, Relation, rounded, slip_per_event_m
 from hazard.sources.renewal import Bpt
 from hazard.sources.ruptures import Ruptures
+
+EXTENT = {"length_km", "width_km"}
+
+Shares = tuple[Floats, Floats]  # magnitudes, and the share of each
 
 
 def relation_of(spec: SourceSpec, entries: Entries) -> Relation | None:
@@ -36,28 +40,42 @@ def magnitude_scale(spec: SourceSpec, entries: Entries) -> str:
 def magnitude_rates(
     spec: SourceSpec, entries: Entries, refine: int, ruptures: Ruptures, line: ScaleLine
 ) -> tuple[Floats, Floats]:
-    single = spec.magnitude is not None or relation_of(spec, entries) is not None
-    form = spec.distribution or ("incremental" if spec.magnitude_rates else "single" if single else "gutenberg_richter")
-    if form == "incremental":
+    form = distribution_of(spec)
+    if isinstance(spec, FaultSpec):
+        spec = spec.model_copy(update=extent_km(spec, ruptures) | spec.model_dump(include=EXTENT, exclude_none=True))
+    if form == "incremental" and spec.magnitude_weights is None:
         magnitudes, rates = np.array(sorted(needed(spec, form, "magnitude_rates")[0].items())).T
         return magnitudes, rates * spec.rate_factor
-    if form == "single":
-        magnitudes, shares = np.array([_single_magnitude(spec, entries)]), np.ones(1)
-        every = magnitudes, shares
-    else:
-        mass, m_min, m_max = _mass(form, spec, entries)
-        edges, fine = distributions.bin_edges(m_min, m_max, spec.magnitude_bin / refine), np.linspace(0, m_max, 4001)
-        if not (total := mass(edges).sum()) > 0:
-            raise InputError(f"no earthquake lies between {m_min:g} and {m_max:g}", "Correct the magnitudes.")
-        magnitudes, shares = distributions.centres(edges), mass(edges) / total
-        every = distributions.centres(fine), mass(fine) / total  # events below m_min release moment too
+    (magnitudes, shares), every = _shares(form, spec, entries, refine)
     if spec.mean_interval_yr is not None:
         rate = 1 / spec.mean_interval_yr
     elif spec.rate is not None:
         rate = spec.rate
+    elif spec.a is not None:
+        if form != "gutenberg_richter":
+            raise InputError(f"'a' is for gutenberg_richter, not {form}", "Give 'rate'.", entries["a"].place)
+        b, m_min, m_max = needed(spec, form, "b", "m_min", "m_max")
+        rate = 10 ** (spec.a - b * m_min) - 10 ** (spec.a - b * m_max)
     else:
-        rate = _slip_m_yr(spec, entries) / _mean_slip_m(spec, entries, ruptures, line, *every)
+        rate = _slip_m_yr(spec, entries) / _mean_slip_m(spec, entries, line, *every)
     return magnitudes, shares * rate * spec.rate_factor
+
+
+def _shares(form: str, spec: SourceSpec, entries: Entries, refine: int) -> tuple[Shares, Shares]:
+    """The earthquakes that are counted, whose shares sum to 1; and on the same scale, all that release moment."""
+    if form == "single":
+        counted = np.array([_single_magnitude(spec, entries)]), np.ones(1)
+        return counted, counted
+    if form == "incremental":
+        magnitudes, shares = np.array(sorted(needed(spec, form, "magnitude_weights")[0].items())).T
+        with placed(entries["magnitude_weights"].place):
+            check_weights(shares.tolist(), "magnitudes")
+        return (magnitudes, shares), (magnitudes, shares)
+    mass, m_min, m_max = _mass(form, spec, entries)
+    edges, fine = distributions.bin_edges(m_min, m_max, spec.magnitude_bin / refine), np.linspace(0, m_max, 4001)
+    if not (total := mass(edges).sum()) > 0:
+        raise InputError(f"no earthquake lies between {m_min:g} and {m_max:g}", "Correct the magnitudes.")
+    return (distributions.centres(edges), mass(edges) / total), (distributions.centres(fine), mass(fine) / total)
 
 
 def _mass(form: str, spec: SourceSpec, entries: Entries) -> tuple[distributions.Mass, float, float]:
@@ -83,13 +101,14 @@ def _single_magnitude(spec: SourceSpec, entries: Entries) -> float:
     magnitude = relation.magnitude(*needed(spec, str(spec.magnitude_relation), *relation.needs))
     magnitude = max(rounded(magnitude, spec.magnitude_rounding), spec.magnitude_floor or -np.inf)
     if not 0 <= magnitude <= 10.5:
-        raise InputError(f"its size gives magnitude {magnitude:.1f}", "Give lengths in km.", entries["length_km"].place)
+        place = entries.get("length_km", entries["magnitude_relation"]).place
+        raise InputError(f"its size gives magnitude {magnitude:.1f}", "Give lengths in km.", place)
     return magnitude
 
 
 def _slip_m_yr(spec: SourceSpec, entries: Entries) -> float:
     if not isinstance(spec, FaultSpec) or (spec.slip_rate_mm_yr is None and spec.activity is None):
-        remedy = "Give rate or mean_interval_yr; or, for a fault, slip_rate_mm_yr or activity."
+        remedy = "Give rate, a or mean_interval_yr; or, for a fault, slip_rate_mm_yr or activity."
         raise InputError("it has no rate", remedy)
     if spec.slip_rate_mm_yr is not None:
         return spec.slip_rate_mm_yr / 1000
@@ -101,9 +120,7 @@ def _slip_m_yr(spec: SourceSpec, entries: Entries) -> float:
     return spec.activity_slip_mm_yr[spec.activity] / 1000
 
 
-def _mean_slip_m(
-    spec: SourceSpec, entries: Entries, ruptures: Ruptures, line: ScaleLine, magnitudes: Floats, shares: Floats
-) -> float:
+def _mean_slip_m(spec: SourceSpec, entries: Entries, line: ScaleLine, magnitudes: Floats, shares: Floats) -> float:
     """Slip over the whole fault for each earthquake that is counted."""
     assert isinstance(spec, FaultSpec)
     if (spec.slip_balance or ("matsuda1975" if magnitude_scale(spec, entries) == "Mj" else "moment")) != "moment":
@@ -111,8 +128,7 @@ def _mean_slip_m(
             raise InputError("Matsuda's slip per event is for a single magnitude", "Set 'slip_balance: moment'.")
         slope, offset = line("Mj")
         return slip_per_event_m(slope * magnitudes[0] + offset)
-    area_km2 = getattr(ruptures, "area_km2", None) if None in (spec.length_km, spec.width_km) else None
-    area_km2 = area_km2 or math.prod(needed(spec, "balancing moment", "length_km", "width_km"))
+    area_km2 = math.prod(needed(spec, "balancing moment", "length_km", "width_km"))
     (rigidity_gpa,), (slope, offset) = needed(spec, "balancing moment", "rigidity_gpa"), line("Mw")
     return float(shares @ distributions.moment_nm(slope * magnitudes + offset)) / (rigidity_gpa * 1e9 * area_km2 * 1e6)
 

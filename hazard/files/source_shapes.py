@@ -13,17 +13,22 @@ from hazard.files.outlines import Outlines, read_outlines
 from hazard.files.shipped import find_data
 from hazard.files.source_specs import FaultSpec, PlaneSpec, PointSpec, SourceSpec, SpreadSpec, ZoneSpec, needed
 from hazard.files.text import InputFile
-from hazard.geometry.grids import area_nodes
+from hazard.geometry.fault_meshes import line_length_km
 from hazard.geometry.outline import Outline
 from hazard.geometry.plane import Plane
 from hazard.provenance import Provenance
-from hazard.sources.mesh_ruptures import ComplexSurface, MeshRuptures, SimpleSurface
+from hazard.sources.fitted_surface import FittedSurface
+from hazard.sources.hypocentres import Hypocentres
+from hazard.sources.mesh_ruptures import ComplexSurface, MeshRuptures
 from hazard.sources.plane_ruptures import PlaneRuptures
 from hazard.sources.point_ruptures import Epicentres, PointRuptures
 from hazard.sources.published_distance import PublishedDistance
 from hazard.sources.rupture_sizes import AREA_RELATIONS, Sizing
 from hazard.sources.ruptures import Ruptures
 from hazard.sources.zone import DEPTH_POINTS, Depths, Zone, normal_depths
+
+MOST_NODES = 2_000_000  # of one fault's mesh
+GB_PER_NODE = 6e-7  # at the peak, with floating ruptures and a model that takes every distance
 
 ScaleLine = Callable[[str], tuple[float, float]]  # slope and offset from the source's magnitude scale to another
 
@@ -46,74 +51,77 @@ def check_layer(depths: Depths, top_km: float, bottom_km: float) -> None:
         raise InputError(cause, "Correct the depths.")
 
 
+def extent_km(spec: FaultSpec, ruptures: Ruptures) -> dict[str, float]:
+    """`length_km` and mean `width_km`, if the fault's geometry gives them."""
+    if spec.planes:
+        length_km = sum(plane.length_km for plane in spec.planes)
+        return {"length_km": length_km, "width_km": sum(p.length_km * p.width_km for p in spec.planes) / length_km}
+    if not isinstance(ruptures, MeshRuptures):
+        return {}
+    if isinstance(surface := ruptures.surface, FittedSurface):
+        return {"length_km": surface.length_km, "width_km": surface.width_km}
+    length_km = float(np.mean([line_length_km(edge) for edge in spec.edges or ()]))
+    return {"length_km": length_km, "width_km": ruptures.area_km2 / length_km}
+
+
 class ShapeReader:
     def __init__(self, refine: int) -> None:
         self.refine = refine
         self._files: dict[Path, Outlines] = {}
         self._known: dict[Ruptures, Ruptures] = {}  # equal shapes become one, which is meshed once
-        self._nodes = cache(area_nodes)
+        self._nodes = cache(lambda outline, spacing_km: Epicentres(*outline.nodes(spacing_km)))
+        self._meshed = cache(_meshed)
 
     def ruptures(
         self, source: str, spec: SourceSpec, entries: Entries, line: ScaleLine, needs_xeq: bool
     ) -> tuple[Ruptures, list[Provenance]]:
-        used: list[Provenance] = []
+        sizing = _sizing(spec, entries, line)
+        used = [Provenance(str(spec.area_relation), "published", sizing.relation.reference)] if sizing else []
         if isinstance(spec, FaultSpec):
-            shape = self._fault(spec, _sizing(spec, entries, line))
-        elif isinstance(spec, PointSpec):
-            point = Epicentres(np.array([spec.lon]), np.array([spec.lat]))
-            shape = self._on_points(point, spec, entries, _sizing(spec, entries, line))
+            shape = self._fault(spec, entries, sizing)
+            return self._known.setdefault(shape, shape), used
+        assert isinstance(spec, PointSpec | ZoneSpec)
+        depths, mechanism = self._depths(spec, entries), _mechanism(spec, entries)
+        to_jma = line("Mj") if needs_xeq and sizing is None else (1.0, 0.0)
+        if isinstance(spec, ZoneSpec):
+            outline, files = self._outline(source, spec, entries)
+            used += files
+            if sizing is None:
+                shape = Zone(outline, depths, mechanism, to_jma)
+            else:
+                shape = _finite(self._nodes(outline, spec.spacing_km / self.refine), depths, spec, entries, sizing)
+        elif sizing is None:
+            shape = Hypocentres(spec.lon, spec.lat, depths, mechanism, to_jma)
         else:
-            assert isinstance(spec, ZoneSpec)
-            outline, used = self._outline(source, spec, entries)
-            shape = self._zone(outline, spec, entries, line, needs_xeq)
+            shape = _finite(Epicentres(np.array([spec.lon]), np.array([spec.lat])), depths, spec, entries, sizing)
         return self._known.setdefault(shape, shape), used
 
-    def _fault(self, spec: FaultSpec, sizing: Sizing | None) -> Ruptures:
+    def _fault(self, spec: FaultSpec, entries: Entries, sizing: Sizing | None) -> Ruptures:
         spacing_km, planes = spec.mesh_km / self.refine, planes_of(spec)
+        surface: FittedSurface | ComplexSurface
         if spec.trace is not None:
-            layer = needed(spec, "a fault with a trace", "dip", "top_km", "bottom_km")
-            return MeshRuptures(
-                SimpleSurface(tuple(spec.trace), layer[0], layer[1], layer[2], spacing_km), spec.rake, sizing
-            )
-        if spec.edges is not None:
-            return MeshRuptures(ComplexSurface(tuple(map(tuple, spec.edges)), spacing_km), spec.rake, sizing)
-        if not planes and spec.xeq_km is None:
+            dip, top_km, bottom_km = needed(spec, "a fault with a trace", "dip", "top_km", "bottom_km")
+            key, surface = "trace", FittedSurface(tuple(spec.trace), dip, top_km, bottom_km, spacing_km)
+            if bottom_km <= top_km:
+                cause = f"bottom_km {bottom_km:g} is not below top_km {top_km:g}"
+                raise InputError(cause, "Depths are positive downward.", entries["bottom_km"].place)
+        elif spec.edges is not None:
+            key, surface = "edges", ComplexSurface(tuple(map(tuple, spec.edges)), spacing_km)
+        elif sizing is not None and len(planes) == 1:
+            key, surface = "area_relation", FittedSurface.of_plane(planes[0], spacing_km)
+        elif not planes and spec.xeq_km is None:
             remedy = "Give trace, edges, planes, one plane's lon, lat, strike and so on, or xeq_km with xeq_site."
             raise InputError("the fault has no geometry", remedy)
-        if sizing is not None:
-            raise InputError(
-                "ruptures float only on a trace or on edges", "Give one of those, or remove area_relation."
-            )
-        if planes:
+        elif sizing is not None:
+            cause = "ruptures float only on a trace, on edges or on a single plane"
+            raise InputError(cause, "Give one of those, or set area_relation to null.", entries["area_relation"].place)
+        elif planes:
             return PlaneRuptures(tuple(tuple(map(tuple, plane.corners().tolist())) for plane in planes), spec.rake)
-        xeq_km, site = needed(spec, "a published distance", "xeq_km", "xeq_site")
-        return PublishedDistance(xeq_km, *site)
-
-    def _zone(self, outline: Outline, spec: ZoneSpec, entries: Entries, line: ScaleLine, needs_xeq: bool) -> Ruptures:
-        if sizing := _sizing(spec, entries, line):
-            if [len(rings) for rings in outline.polygons] != [1]:
-                raise InputError("finite ruptures need an outline of one part with no holes", "Split the zone.")
-            nodes = self._nodes(outline.polygons[0][0], spec.spacing_km / self.refine)
-            return self._on_points(Epicentres(*nodes), spec, entries, sizing)
-        if spec.nodal_planes is not None:
-            remedy = "Add an area_relation ('point' will do), or give one rake and dip."
-            raise InputError("nodal_planes are for finite ruptures", remedy, entries["nodal_planes"].place)
-        mechanism = tuple(spec.model_dump(include={"rake", "dip"}, exclude_none=True).items())
-        return Zone(outline, self._depths(spec, entries), mechanism, line("Mj") if needs_xeq else (1.0, 0.0))
-
-    def _on_points(self, points: Epicentres, spec: SpreadSpec, entries: Entries, sizing: Sizing | None) -> Ruptures:
-        needed(spec, "a point source", "area_relation")
-        assert sizing is not None
-        if spec.nodal_planes is None:
-            strike, dip, rake = needed(spec, "with no nodal_planes, it", "strike", "dip", "rake")
-            planes = [(strike, dip, rake, 1.0)]
         else:
-            planes = [(plane.strike, plane.dip, plane.rake, plane.weight) for plane in spec.nodal_planes]
-            with placed(entries["nodal_planes"].place):
-                check_weights([plane.weight for plane in spec.nodal_planes], "nodal planes")
-        depths, (top_km, bottom_km) = self._depths(spec, entries), needed(spec, "the layer", "top_km", "bottom_km")
-        check_layer(depths, top_km, bottom_km)
-        return PointRuptures(points, tuple(planes), depths, top_km, bottom_km, sizing)
+            xeq_km, site = needed(spec, "a published distance", "xeq_km", "xeq_site")
+            return PublishedDistance(xeq_km, *site)
+        with placed(entries[key].place):
+            return MeshRuptures(self._meshed(surface), spec.rake, sizing)
 
     def _depths(self, spec: SpreadSpec, entries: Entries) -> Depths:
         if spec.depths is None:
@@ -136,6 +144,43 @@ class ShapeReader:
         if path not in self._files:
             self._files[path] = read_outlines(InputFile.read(path, entries["outlines"].place))
         return self._files[path].of(source), [self._files[path].provenance]
+
+
+def _meshed(surface: FittedSurface | ComplexSurface) -> FittedSurface | ComplexSurface:
+    """Mesh it now, while the lines that describe it are known, unless that would take too much memory."""
+    if isinstance(surface, FittedSurface):
+        area_km2 = surface.length_km * surface.width_km
+    else:
+        ends = ([edge[end] for edge in surface.edges] for end in (0, -1))
+        area_km2 = max(map(line_length_km, surface.edges)) * sum(map(line_length_km, ends)) / 2
+    if (nodes := area_km2 / surface.spacing_km / surface.spacing_km) > MOST_NODES:
+        raise InputError(
+            f"a {surface.spacing_km:g} km mesh has about {nodes:.2g} nodes and needs {nodes * GB_PER_NODE:.3g} GB",
+            f"Raise mesh_km to {1.05 * math.sqrt(area_km2 / MOST_NODES):.2g} or more, and lower any --refine.",
+        )
+    surface.mesh  # noqa: B018
+    return surface
+
+
+def _mechanism(spec: SpreadSpec, entries: Entries) -> tuple[tuple[str, float], ...]:
+    if spec.nodal_planes is not None and spec.area_relation is None:
+        remedy = "Add an area_relation ('point' will do), or give one rake and dip."
+        raise InputError("nodal_planes are for finite ruptures", remedy, entries["nodal_planes"].place)
+    return tuple(spec.model_dump(include={"rake", "dip"}, exclude_none=True).items())
+
+
+def _finite(points: Epicentres, depths: Depths, spec: SpreadSpec, entries: Entries, sizing: Sizing) -> Ruptures:
+    if spec.nodal_planes is None:
+        strike, dip, rake = needed(spec, "with no nodal_planes, it", "strike", "dip", "rake")
+        planes = [(strike, dip, rake, 1.0)]
+    else:
+        planes = [(plane.strike, plane.dip, plane.rake, plane.weight) for plane in spec.nodal_planes]
+        with placed(entries["nodal_planes"].place):
+            check_weights([plane.weight for plane in spec.nodal_planes], "nodal planes")
+    top_km, bottom_km = needed(spec, "the layer that holds its ruptures", "top_km", "bottom_km")
+    with placed(entries["depths" if spec.depths else "depth_km"].place):
+        check_layer(depths, top_km, bottom_km)
+    return PointRuptures(points, tuple(planes), depths, top_km, bottom_km, sizing)
 
 
 def _sizing(spec: SourceSpec, entries: Entries, line: ScaleLine) -> Sizing | None:

@@ -1,6 +1,6 @@
 """The keys that describe a source, in a tree file or as the columns of a table."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 
 from pydantic import BeforeValidator, Field
 
@@ -16,17 +16,37 @@ Size = Annotated[Positive, Field(le=5000)]
 Rake = Annotated[Number, Field(ge=-180, le=180)]
 Weight = Annotated[NotNegative, Field(le=1)]
 Point = tuple[Longitude, Latitude]
+Edge = Annotated[list[tuple[Longitude, Latitude, Depth]], Field(min_length=2)]
 Distribution = Literal["single", "incremental", "gutenberg_richter", "normal", "youngs_coppersmith"]
 Scale = Annotated[Literal["Mj", "Mw"], BeforeValidator(lambda value: plain(str(value)).capitalize())]
 
 # Keys that say the same thing in different ways. Setting one in a branch puts the others aside.
 ALTERNATIVES = (
     ("magnitude", "magnitude_relation"),
-    ("rate", "magnitude_rates", "mean_interval_yr", "slip_rate_mm_yr", "activity"),
+    ("rate", "a", "magnitude_rates", "mean_interval_yr", "slip_rate_mm_yr", "activity"),
+    ("magnitude_rates", "magnitude_weights"),
     ("outline", "outlines"),
     ("depth_km", "depths"),
     ("xeq_km", "lon", "planes", "trace", "edges"),
 )
+IMPLIED = {
+    **dict.fromkeys(("magnitude_rates", "magnitude_weights"), "incremental"),
+    **dict.fromkeys(("magnitude", "magnitude_relation"), "single"),
+    "m_max": "gutenberg_richter",
+}
+SHAPING = {
+    "single": {"magnitude", "magnitude_relation"},
+    "incremental": {"magnitude_rates", "magnitude_weights"},
+    "gutenberg_richter": {"m_min", "m_max", "b"},
+    "normal": {"m_min", "m_max", "magnitude", "magnitude_relation", "magnitude_sigma"},
+    "youngs_coppersmith": {"m_min", "m_max", "b"},
+}
+SUPERSEDED = {
+    **dict.fromkeys(("planes", "edges"), ("strike", "dip", "top_km", "bottom_km")),
+    "trace": ("strike",),
+    "nodal_planes": ("strike", "dip", "rake"),
+    "depths": ("depth_sigma_km",),
+}
 
 
 class SourceSpec(Spec):
@@ -37,12 +57,14 @@ class SourceSpec(Spec):
     max_distance_km: Positive | None = None
     magnitude_scale: Scale | None = None
     rate: NotNegative | None = None
+    a: Annotated[Number, Field(ge=-20, le=20)] | None = None
     mean_interval_yr: Positive | None = None
     rate_factor: NotNegative = 1.0
     distribution: Annotated[Distribution, Word] | None = None
     magnitude: Magnitude | None = None
     magnitude_sigma: Positive | None = None
     magnitude_rates: Annotated[dict[Magnitude, NotNegative], Field(min_length=1)] | None = None
+    magnitude_weights: Annotated[dict[Magnitude, Weight], Field(min_length=1)] | None = None
     m_min: Magnitude | None = None
     m_max: Magnitude | None = None
     b: Annotated[Positive, Field(le=5)] | None = None
@@ -85,8 +107,8 @@ class FaultSpec(SourceSpec):
     lon: Longitude | None = None
     lat: Latitude | None = None
     planes: Annotated[list[PlaneSpec], Field(min_length=1)] | None = None
-    trace: list[Point] | None = None
-    edges: list[list[tuple[Longitude, Latitude, Depth]]] | None = None
+    trace: Annotated[list[Point], Field(min_length=2)] | None = None
+    edges: Annotated[list[Edge], Field(min_length=2)] | None = None
     mesh_km: Positive = 1.0
     area_sigma: Annotated[NotNegative, Field(le=1)] = 0.0
 
@@ -103,13 +125,13 @@ class SpreadSpec(SourceSpec):
 
     depth_km: Depth | None = None
     depth_sigma_km: Depth = 0.0
-    depths: dict[Depth, Weight] | None = None
-    nodal_planes: list[NodalPlaneSpec] | None = None
+    depths: Annotated[dict[Depth, Weight], Field(min_length=1)] | None = None
+    nodal_planes: Annotated[list[NodalPlaneSpec], Field(min_length=1)] | None = None
 
 
 class ZoneSpec(SpreadSpec):
     outlines: str | None = None
-    outline: list[Point] | None = None
+    outline: Annotated[list[Point], Field(min_length=3)] | None = None
     spacing_km: Positive = 5.0
 
 
@@ -120,6 +142,26 @@ class PointSpec(SpreadSpec):
 
 KINDS: dict[str, type[SourceSpec]] = {"fault": FaultSpec, "zone": ZoneSpec, "point": PointSpec}
 SOURCE_KEYS = tuple(dict.fromkeys(key for spec in KINDS.values() for key in spec.model_fields))
+
+
+def distribution_of(spec: SourceSpec) -> str:
+    """The one that is named, or else the one that the keys imply."""
+    implied = {key: form for key, form in IMPLIED.items() if getattr(spec, key, None) is not None}
+    if spec.distribution is None and len(set(implied.values())) > 1:
+        cause = f"it has {' and '.join(implied)}, but no 'distribution' to say which holds"
+        raise InputError(cause, f"Set distribution to one of: {', '.join(get_args(Distribution))}.")
+    return spec.distribution or next(iter(implied.values()), "gutenberg_richter")
+
+
+def idle_keys(spec: SourceSpec) -> set[str]:
+    """Keys that have no effect on a source of this form."""
+    given = spec.model_fields_set
+    idle = {key for own in SHAPING.values() for key in own} - SHAPING[distribution_of(spec)]
+    idle.update(key for leader, keys in SUPERSEDED.items() if leader in given for key in keys)
+    if spec.area_relation is None:
+        idle |= {"aspect_ratio", "area_sigma", "spacing_km"}
+        idle |= {"strike", "top_km", "bottom_km"} if isinstance(spec, SpreadSpec) else set()
+    return idle
 
 
 def needed(spec: SourceSpec, purpose: str, *keys: str) -> list:

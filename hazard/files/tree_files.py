@@ -20,7 +20,7 @@ from hazard.files.motion_specs import MotionReader, MotionSpec, magnitude_line, 
 from hazard.files.site_files import SiteParameters
 from hazard.files.source_rates import magnitude_rates, magnitude_scale, renewal_of
 from hazard.files.source_shapes import ShapeReader
-from hazard.files.source_specs import KINDS, SOURCE_KEYS
+from hazard.files.source_specs import KINDS, SOURCE_KEYS, idle_keys
 from hazard.files.text import plain
 from hazard.files.tree_sets import pinned, read_sets
 from hazard.files.tree_sources import MOTION, Source, kind_of, motion_entries, overlaid, read_sources, settings_of
@@ -61,7 +61,7 @@ def read_model(
     disclaimer = next((str(entry.value) for entry in reversed(_section(layers, "disclaimer"))), "")
     notes = [str(n) for e in _section(layers, "notes") for n in (e.value if isinstance(e.value, list) else [e.value])]
     provenance = (*weights, *(layer.provenance for layer in layers))
-    return Model(layers[-1].name, tree, variants, provenance, disclaimer, (*notes, *fix_notes))
+    return Model(layers[-1].name, tree, variants, provenance, disclaimer, (*notes, *fix_notes, *builder.idle_notes()))
 
 
 def _section(layers: list[Layer], key: str) -> list[Entry]:
@@ -89,6 +89,7 @@ class _VariantBuilder:
         self.tree, self.overrides, self.refine = tree, overrides, refine
         self.motions, self.shapes = MotionReader(), ShapeReader(refine)
         self.settable: set[str] = set()
+        self.matters: dict[tuple[str, Place], bool] = {}  # whether a key, as written at a place, ever has an effect
 
     def variant(self, end: EndBranch, source: Source) -> Variant:
         path = ", ".join(f"{self.tree.sets[set_id].name}={branch}" for set_id, branch in end.choices)
@@ -104,6 +105,11 @@ class _VariantBuilder:
             ruptures, files = self.shapes.ruptures(source.id, spec, entries, line, "xeq_km" in motion.model.requires)
             magnitudes, rates = magnitude_rates(spec, entries, self.refine, ruptures, line)
             renewal = renewal_of(spec, rates.sum())
+        idle = idle_keys(spec)
+        for key in spec.model_fields_set:
+            self.matters[key, entries[key].place] = key not in idle or self.matters.get(
+                (key, entries[key].place), False
+            )
         unused = () if renewal else ("aperiodicity", "elapsed_yr")
         stated = [e.provenance for key, e in (entries | motion_keys).items() if e.provenance and key not in unused]
         provenance: tuple[Provenance, ...] = tuple(dict.fromkeys([*files, *stated]))
@@ -128,6 +134,11 @@ class _VariantBuilder:
             own |= {key: entry for key, entry in self.overrides.items() if key in own}
             motion |= {key: entry for key, entry in self.overrides.items() if key in options}
         return own, motion
+
+    def idle_notes(self) -> list[str]:
+        """One for each key and file, at its first line."""
+        idle = {(key, place.file): place for (key, place), used in reversed(self.matters.items()) if not used}
+        return [f"{place}: {key} has no effect on a source of this form." for (key, _), place in sorted(idle.items())]
 
     def check_overrides(self) -> None:
         for key in self.overrides.keys() - self.settable:

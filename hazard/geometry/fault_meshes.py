@@ -1,4 +1,4 @@
-"""Fault surfaces as meshes, node for node those of OpenQuake.
+"""Fault surfaces as meshes. Those of simple and complex faults are node for node those of OpenQuake.
 
 A mesh is an array (rows, columns, 3) of longitude, latitude and depth in km. Row 0 is the top edge, columns
 run along strike, and the fault dips to the right.
@@ -34,13 +34,7 @@ def simple_fault_mesh(trace: ArrayLike, dip: float, upper_km: float, lower_km: f
     """
     check_spacing(spacing_km)
     points = checked_points(trace, "the fault trace", coordinates=2, at_least=2)
-    if not 0 < dip <= 90:
-        raise InputError(f"the dip is {dip:g} degrees", "Give a dip above 0 and at most 90.")
-    if not 0 <= upper_km < lower_km < sphere.EARTH_RADIUS_KM:
-        raise InputError(
-            f"the fault reaches from {upper_km:g} to {lower_km:g} km deep",
-            "Give an upper depth of 0 or more, and a greater lower depth.",
-        )
+    _check_layer(dip, upper_km, lower_km)
     plane = LocalPlane.around(*points.T)
     flat_km = plane.project(*points.T)
     if _crosses_itself(flat_km):
@@ -59,6 +53,37 @@ def simple_fault_mesh(trace: ArrayLike, dip: float, upper_km: float, lower_km: f
     down_km = spacing_km * np.arange(node_count(width_km, spacing_km))[:, None]
     lon, lat = sphere.step(*top, sphere.azimuth(*top, *bottom), down_km * cos_dip)
     return np.stack(np.broadcast_arrays(lon, lat, upper_km + down_km * sin_dip), -1)
+
+
+def fitted_mesh(trace: ArrayLike, dip: float, upper_km: float, lower_km: float, spacing_km: float) -> Floats:
+    """The same surface, with the spacing adjusted so that the mesh meets the trace's ends and both depths.
+
+    It is built on a globe turned until the trace runs east along the equator, so it is alike anywhere on Earth.
+    """
+    check_spacing(spacing_km)
+    points = checked_points(trace, "the fault trace", coordinates=2, at_least=2)
+    _check_layer(dip, upper_km, lower_km)
+    xyz_km = sphere.cartesian_km(*points.T)
+    middle, ahead = xyz_km[-1] + xyz_km[0], xyz_km[-1] - xyz_km[0]
+    if min(np.linalg.norm(ahead), np.linalg.norm(middle)) < 1e-3:
+        raise InputError("the fault trace ends where it starts, or at the antipode", "Split the fault.")
+    axes = np.array([axis / np.linalg.norm(axis) for axis in (middle, ahead, np.cross(middle, ahead))])
+    turned = np.column_stack([*sphere.geographic(xyz_km @ axes.T)[:2], np.zeros(len(points))])
+    if _crosses_itself(turned[:, :2]):
+        raise InputError("the fault trace crosses itself", "List its points in order along strike.")
+    length_km, width_km = line_length_km(turned), (lower_km - upper_km) / math.sin(math.radians(dip))
+    _check_size(length_km, width_km, spacing_km)
+    lon, lat, _ = _divide(turned[None], node_count(length_km, spacing_km))[0].T
+    depth_km = np.linspace(upper_km, lower_km, node_count(width_km, spacing_km))[:, None]
+    south = np.degrees(depth_km / math.tan(math.radians(dip)) / sphere.EARTH_RADIUS_KM)
+    lon, lat, _ = sphere.geographic(sphere.cartesian_km(lon, lat - south) @ axes)
+    return np.stack(np.broadcast_arrays(lon, lat, depth_km), -1)
+
+
+def line_length_km(points: ArrayLike) -> float:
+    """Along points of longitude, latitude and perhaps depth."""
+    line = np.asarray(points, float)
+    return float(_segments_km(np.pad(line, ((0, 0), (0, 3 - line.shape[1])))).sum())
 
 
 def complex_fault_mesh(edges: Sequence[ArrayLike], spacing_km: float) -> Floats:
@@ -82,6 +107,16 @@ def complex_fault_mesh(edges: Sequence[ArrayLike], spacing_km: float) -> Floats:
     width_km = float(widths_km.mean())
     _check_size(length_km, width_km, spacing_km)
     return np.ascontiguousarray(_divide(ribs, node_count(width_km, spacing_km)).swapaxes(0, 1))
+
+
+def _check_layer(dip: float, upper_km: float, lower_km: float) -> None:
+    if not 0 < dip <= 90:
+        raise InputError(f"the dip is {dip:g} degrees", "Give a dip above 0 and at most 90.")
+    if not 0 <= upper_km < lower_km < sphere.EARTH_RADIUS_KM:
+        raise InputError(
+            f"the fault reaches from {upper_km:g} to {lower_km:g} km deep",
+            "Give an upper depth of 0 or more, and a greater lower depth.",
+        )
 
 
 def _check_orientation(edges: Sequence[Floats]) -> None:

@@ -12,6 +12,7 @@ from hazard.geometry.sphere import EARTH_RADIUS_KM, cartesian_km, geographic, lo
 from hazard.jit import kernel
 
 PIECE_DEGREES = 0.2  # edges are straight in longitude and latitude; pieces this short are straight on the ground
+FEWEST_NODES, MOST_NODES = 400, 5_000_000  # of a grid
 
 Ring = tuple[tuple[float, float], ...]
 
@@ -44,8 +45,13 @@ class Outline:
         first_lon = self.polygons[0][0][0][0]
 
         def unwrapped(ring: Ring) -> Floats:
-            lon, lat = np.array(ring).T
-            return np.column_stack([np.unwrap([first_lon, *lon], period=360)[1:], lat])
+            lon, lat = np.array([*ring, ring[0]]).T
+            lon = np.unwrap([first_lon, *lon], period=360)[1:]
+            if abs(lon[-1] - lon[0]) < 180:
+                return np.column_stack([lon, lat])[:-1]
+            lon, lat = lon[np.abs(lat) < 90], lat[np.abs(lat) < 90]  # it goes round the Earth, so it holds a pole
+            pole = math.copysign(90, lat.mean())
+            return np.column_stack([[*lon, lon[-1], lon[0]], [*lat, pole, pole]])
 
         return [orient(Polygon(unwrapped(outer), [*map(unwrapped, holes)])) for outer, *holes in self.polygons]
 
@@ -54,7 +60,8 @@ class Outline:
         """(edges, 2, 3): the ends of short straight pieces, as unit vectors."""
         pieces = [polygon.segmentize(PIECE_DEGREES) for polygon in self.shapes]
         rings = [cartesian_km(*np.array(r.coords).T) for p in pieces for r in (p.exterior, *p.interiors)]
-        return np.concatenate([np.stack([r[:-1], r[1:]], axis=1) for r in rings]) / EARTH_RADIUS_KM
+        ends_km = np.concatenate([np.stack([r[:-1], r[1:]], axis=1) for r in rings])
+        return ends_km[np.linalg.norm(ends_km[:, 1] - ends_km[:, 0], axis=1) > 1e-9] / EARTH_RADIUS_KM
 
     @cached_property
     def area_km2(self) -> float:
@@ -65,6 +72,29 @@ class Outline:
 
     def corners(self) -> tuple[Floats, Floats]:
         return geographic(self.edges[:, 0])[:2]
+
+    def nodes(self, spacing_km: float) -> tuple[Floats, Floats]:
+        """Points that each stand for the same area: a square grid on Lambert's equal-area plane."""
+        import shapely
+
+        spacing_km = min(spacing_km, math.sqrt(self.area_km2 / FEWEST_NODES))
+        axes = np.array(local_axes(*geographic(np.cross(self.edges[:, 0], self.edges[:, 1]).sum(axis=0))[:2]))
+        local = self.edges[:, 0] @ axes.T
+        steps = local[:, :2] * np.sqrt(2 / (1 + local[:, 2:])) * EARTH_RADIUS_KM / spacing_km
+        low, high = np.floor(steps.min(axis=0)), np.ceil(steps.max(axis=0))
+        if (count := np.prod(high - low)) > MOST_NODES:
+            cause = f"a spacing of {spacing_km:g} km needs {count:,.0f} grid nodes, and the most is {MOST_NODES:,}"
+            raise InputError(cause, "Raise spacing_km, or split the zone.")
+        x, y = (np.mgrid[low[0] : high[0], low[1] : high[1]].reshape(2, -1) + 0.5) * spacing_km / EARTH_RADIUS_KM
+        up = np.maximum(1 - (x * x + y * y) / 2, -1)
+        lon, lat, _ = geographic(np.column_stack([x * np.sqrt((1 + up) / 2), y * np.sqrt((1 + up) / 2), up]) @ axes)
+        inside = np.zeros(len(lon), bool)
+        for polygon in self.shapes:
+            west = polygon.bounds[0]
+            inside |= shapely.contains_xy(polygon, west + (lon - west) % 360, lat)
+        if not inside.any():
+            raise InputError(f"no node of a {spacing_km:g} km grid falls inside the outline", "Lower spacing_km.")
+        return lon[inside], lat[inside]
 
     def ring_shares(self, lon: Floats, lat: Floats, radii_km: Floats) -> Floats:
         """(sites, rings): the share of the area between successive chord distances from each site."""

@@ -40,7 +40,8 @@ def step(lon: ArrayLike, lat: ArrayLike, bearing: ArrayLike, km: ArrayLike) -> t
     """The point reached by going `km` along a great circle that starts on `bearing`."""
     phi, theta, arc = np.radians(lat), np.radians(bearing), np.divide(km, EARTH_RADIUS_KM)
     sin_lat = np.clip(np.sin(phi) * np.cos(arc) + np.cos(phi) * np.sin(arc) * np.cos(theta), -1, 1)
-    dlam = np.arctan2(np.sin(theta) * np.sin(arc) * np.cos(phi), np.cos(arc) - np.sin(phi) * sin_lat)
+    outward = np.cos(phi) * np.cos(arc) - np.sin(phi) * np.sin(arc) * np.cos(theta)  # this form holds at a pole
+    dlam = np.arctan2(np.sin(theta) * np.sin(arc), outward)
     return wrap(np.add(lon, np.degrees(dlam))), np.degrees(np.arcsin(sin_lat))
 
 
