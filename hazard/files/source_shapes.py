@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -27,6 +28,8 @@ from hazard.sources.rupture_sizes import AREA_RELATIONS, Sizing
 from hazard.sources.ruptures import Ruptures
 from hazard.sources.zone import DEPTH_POINTS, Depths, Zone, normal_depths
 
+MESH_KM = 1.0
+FLOATING_NODES, WHOLE_FAULT_NODES = 2_000, 20_000  # the fewest that the default spacing gives
 MOST_NODES = 2_000_000  # of one fault's mesh
 GB_PER_NODE = 6e-7  # at the peak, with floating ruptures and a model that takes every distance
 
@@ -97,7 +100,7 @@ class ShapeReader:
         return self._known.setdefault(shape, shape), used
 
     def _fault(self, spec: FaultSpec, entries: Entries, sizing: Sizing | None) -> Ruptures:
-        spacing_km, planes = spec.mesh_km / self.refine, planes_of(spec)
+        spacing_km, planes = spec.mesh_km or MESH_KM, planes_of(spec)
         surface: FittedSurface | ComplexSurface
         if spec.trace is not None:
             dip, top_km, bottom_km = needed(spec, "a fault with a trace", "dip", "top_km", "bottom_km")
@@ -120,8 +123,11 @@ class ShapeReader:
         else:
             xeq_km, site = needed(spec, "a published distance", "xeq_km", "xeq_site")
             return PublishedDistance(xeq_km, *site)
+        if spec.mesh_km is None:
+            nodes = FLOATING_NODES if sizing else WHOLE_FAULT_NODES
+            spacing_km = min(MESH_KM, math.sqrt(_rough_area_km2(surface) / nodes)) or MESH_KM
         with placed(entries[key].place):
-            return MeshRuptures(self._meshed(surface), spec.rake, sizing)
+            return MeshRuptures(self._meshed(replace(surface, spacing_km=spacing_km / self.refine)), spec.rake, sizing)
 
     def _depths(self, spec: SpreadSpec, entries: Entries) -> Depths:
         if spec.depths is None:
@@ -146,13 +152,16 @@ class ShapeReader:
         return self._files[path].of(source), [self._files[path].provenance]
 
 
+def _rough_area_km2(surface: FittedSurface | ComplexSurface) -> float:
+    if isinstance(surface, FittedSurface):
+        return surface.length_km * surface.width_km
+    ends = ([edge[end] for edge in surface.edges] for end in (0, -1))
+    return max(map(line_length_km, surface.edges)) * sum(map(line_length_km, ends)) / 2
+
+
 def _meshed(surface: FittedSurface | ComplexSurface) -> FittedSurface | ComplexSurface:
     """Mesh it now, while the lines that describe it are known, unless that would take too much memory."""
-    if isinstance(surface, FittedSurface):
-        area_km2 = surface.length_km * surface.width_km
-    else:
-        ends = ([edge[end] for edge in surface.edges] for end in (0, -1))
-        area_km2 = max(map(line_length_km, surface.edges)) * sum(map(line_length_km, ends)) / 2
+    area_km2 = _rough_area_km2(surface)
     if (nodes := area_km2 / surface.spacing_km / surface.spacing_km) > MOST_NODES:
         raise InputError(
             f"a {surface.spacing_km:g} km mesh has about {nodes:.2g} nodes and needs {nodes * GB_PER_NODE:.3g} GB",

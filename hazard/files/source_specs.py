@@ -109,7 +109,7 @@ class FaultSpec(SourceSpec):
     planes: Annotated[list[PlaneSpec], Field(min_length=1)] | None = None
     trace: Annotated[list[Point], Field(min_length=2)] | None = None
     edges: Annotated[list[Edge], Field(min_length=2)] | None = None
-    mesh_km: Positive = 1.0
+    mesh_km: Positive | None = None
     area_sigma: Annotated[NotNegative, Field(le=1)] = 0.0
 
 

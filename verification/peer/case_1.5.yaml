@@ -1,0 +1,11 @@
+format_version: 1
+title: Truncated exponential magnitudes
+extends: fault1.yaml
+ground_motion: {truncation: 0}
+sources:
+  fault1:
+    distribution: gutenberg_richter
+    b: 0.9
+    m_min: 5.0
+    m_max: 6.5
+    mesh_km: 0.1
