@@ -7,9 +7,17 @@ from hazard.errors import InputError, RunError
 from hazard.version import __version__
 
 if TYPE_CHECKING:
+    from hazard.api.catalog import catalog
+    from hazard.api.check import check
+    from hazard.api.correction import correction
     from hazard.api.curves import curves, uhs
+    from hazard.api.init import init
+    from hazard.api.match import match
+    from hazard.api.motion import motion_measures
     from hazard.api.names import list_names
+    from hazard.api.recipe import recipe
     from hazard.api.result import Result
+    from hazard.api.soil import liquefaction, soil_response
     from hazard.api.spectrum import spectrum
     from hazard.api.tree import tree
     from hazard.ground_motion.base import GroundMotionModel
@@ -19,9 +27,18 @@ if TYPE_CHECKING:
 _MODULES = {
     "GroundMotionModel": "ground_motion.base",
     "Result": "api.result",
+    "catalog": "api.catalog",
+    "check": "api.check",
+    "correction": "api.correction",
     "curves": "api.curves",
+    "init": "api.init",
+    "liquefaction": "api.soil",
     "list_names": "api.names",
+    "match": "api.match",
+    "motion_measures": "api.motion",
+    "recipe": "api.recipe",
     "register_model": "ground_motion.registry",
+    "soil_response": "api.soil",
     "spectrum": "api.spectrum",
     "tree": "api.tree",
     "uhs": "api.curves",
@@ -33,9 +50,18 @@ __all__ = [
     "Result",
     "RunError",
     "__version__",
+    "catalog",
+    "check",
+    "correction",
     "curves",
+    "init",
+    "liquefaction",
     "list_names",
+    "match",
+    "motion_measures",
+    "recipe",
     "register_model",
+    "soil_response",
     "spectrum",
     "tree",
     "uhs",

@@ -41,7 +41,12 @@ def run_with(cli, old, new):
         ("slip_rate_mm_yr: 5", "slip_rate_mm_yr: 5\n    rate: 1", "slip_rate_mm_yr", "both rate and slip_rate_mm_yr"),
         (", rigidity_gpa: 30", "", "floating:", "needs rigidity_gpa"),
         ("[175.9, -40.7, 15]", "[175.9, -40.7]", "", "too short"),
-        ("[[175.6, -40.5, 30], [175.1, -41.1, 30], [174.5, -41.4, 30]]", "[[174.5, -41.4, 30], [175.6, -40.5, 30]]", "edges:", "same way"),
+        (
+            "[[175.6, -40.5, 30], [175.1, -41.1, 30], [174.5, -41.4, 30]]",
+            "[[174.5, -41.4, 30], [175.6, -40.5, 30]]",
+            "edges:",
+            "same way",
+        ),
         ("7.5: 0.001", "7.5: -0.001", "", "magnitude_rates"),
         ("7.5: 0.001", "7.00: 0.001", "", "twice"),
         ("magnitude_rates: {7.0: 0.002,", "magnitude_weights: {7.0: 0.9,", "", "sum to 0.9015"),

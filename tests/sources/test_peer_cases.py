@@ -4,7 +4,18 @@ import math
 
 import numpy as np
 import pytest
-from peer_cases import CASES, GAL_PER_G, LEAST_POE, LEVELS_G, PAGE, TABLES, compute, differences_percent, misfit, read_tables, table_row
+from peer_cases import (
+    CASES,
+    LEAST_POE,
+    LEVELS_G,
+    PAGE,
+    TABLES,
+    compute,
+    differences_percent,
+    misfit,
+    read_tables,
+    table_row,
+)
 from scipy.stats import norm
 
 # No other code has a table for these. The table of 1.9a is itself within 2.7% of the 2010 results.

@@ -87,7 +87,11 @@ def test_area_relations(name, at_6, at_7_5):
 
 @pytest.mark.parametrize(
     ("keys", "low", "high"),
-    [({"truncation": "none"}, -np.inf, np.inf), ({"truncation": 2}, -2, 2), ({"truncation": 2, "tails": "upper"}, -np.inf, 2)],
+    [
+        ({"truncation": "none"}, -np.inf, np.inf),
+        ({"truncation": 2}, -2, 2),
+        ({"truncation": 2, "tails": "upper"}, -np.inf, 2),
+    ],
 )
 def test_truncation(rates, keys, low, high):
     z = np.array([-3, -1, 0.3, 1.9, 2.1, 6])
