@@ -11,12 +11,15 @@ if TYPE_CHECKING:
     from hazard.api.check import check
     from hazard.api.correction import correction
     from hazard.api.curves import curves, uhs
+    from hazard.api.disagg import disagg
     from hazard.api.init import init
     from hazard.api.match import match
     from hazard.api.motion import motion_measures
     from hazard.api.names import list_names
     from hazard.api.recipe import recipe
     from hazard.api.result import Result
+    from hazard.api.run import run
+    from hazard.api.sensitivity import sensitivity
     from hazard.api.soil import liquefaction, soil_response
     from hazard.api.spectrum import spectrum
     from hazard.api.tree import tree
@@ -31,6 +34,7 @@ _MODULES = {
     "check": "api.check",
     "correction": "api.correction",
     "curves": "api.curves",
+    "disagg": "api.disagg",
     "init": "api.init",
     "liquefaction": "api.soil",
     "list_names": "api.names",
@@ -38,6 +42,8 @@ _MODULES = {
     "motion_measures": "api.motion",
     "recipe": "api.recipe",
     "register_model": "ground_motion.registry",
+    "run": "api.run",
+    "sensitivity": "api.sensitivity",
     "soil_response": "api.soil",
     "spectrum": "api.spectrum",
     "tree": "api.tree",
@@ -54,6 +60,7 @@ __all__ = [
     "check",
     "correction",
     "curves",
+    "disagg",
     "init",
     "liquefaction",
     "list_names",
@@ -61,6 +68,8 @@ __all__ = [
     "motion_measures",
     "recipe",
     "register_model",
+    "run",
+    "sensitivity",
     "soil_response",
     "spectrum",
     "tree",

@@ -92,7 +92,9 @@ class ShapeReader:
             if sizing is None:
                 shape = Zone(outline, depths, mechanism, to_jma)
             else:
-                shape = _finite(self._nodes(outline, spec.spacing_km / self.refine), depths, spec, entries, sizing)
+                with placed(entries["spacing_km"].place if "spacing_km" in entries else None):
+                    points = self._nodes(outline, spec.spacing_km / self.refine)
+                shape = _finite(points, depths, spec, entries, sizing)
         elif sizing is None:
             shape = Hypocentres(spec.lon, spec.lat, depths, mechanism, to_jma)
         else:

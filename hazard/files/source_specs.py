@@ -1,13 +1,22 @@
 """The keys that describe a source, in a tree file or as the columns of a table."""
 
-from typing import Annotated, Literal, get_args
+from collections.abc import Callable
+from typing import Annotated, Any, Literal, get_args
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, WrapValidator
 
 from hazard.errors import InputError
 from hazard.files.entries import Latitude, Longitude, NotNegative, Number, Positive, Spec, Word
 from hazard.files.text import plain
 
+
+def _distinct(listed: Any, read: Callable[[Any], dict]) -> dict:
+    if len(numbered := read(listed)) < len(listed):
+        raise ValueError("the same number is listed twice")
+    return numbered
+
+
+Distinct = WrapValidator(_distinct)
 Magnitude = Annotated[Number, Field(ge=0, le=10.5)]
 Depth = Annotated[NotNegative, Field(le=800)]
 Dip = Annotated[Positive, Field(le=90)]
@@ -63,8 +72,8 @@ class SourceSpec(Spec):
     distribution: Annotated[Distribution, Word] | None = None
     magnitude: Magnitude | None = None
     magnitude_sigma: Positive | None = None
-    magnitude_rates: Annotated[dict[Magnitude, NotNegative], Field(min_length=1)] | None = None
-    magnitude_weights: Annotated[dict[Magnitude, Weight], Field(min_length=1)] | None = None
+    magnitude_rates: Annotated[dict[Magnitude, NotNegative], Field(min_length=1), Distinct] | None = None
+    magnitude_weights: Annotated[dict[Magnitude, Weight], Field(min_length=1), Distinct] | None = None
     m_min: Magnitude | None = None
     m_max: Magnitude | None = None
     b: Annotated[Positive, Field(le=5)] | None = None
@@ -125,7 +134,7 @@ class SpreadSpec(SourceSpec):
 
     depth_km: Depth | None = None
     depth_sigma_km: Depth = 0.0
-    depths: Annotated[dict[Depth, Weight], Field(min_length=1)] | None = None
+    depths: Annotated[dict[Depth, Weight], Field(min_length=1), Distinct] | None = None
     nodal_planes: Annotated[list[NodalPlaneSpec], Field(min_length=1)] | None = None
 
 

@@ -111,19 +111,21 @@ class Zone(Ruptures):
         import shapely
 
         zone = shapely.union_all(self.outline.shapes)
-        west, south, east, north = zone.bounds
-        size = max(east - west, north - south)
-        corners, done = np.array([[west, south]]), []
+        bounds, done = np.array([zone.bounds]), []
         least_km = max(min(depth for depth, _ in self.depths), 8.0)
-        while len(corners):
-            boxes = shapely.box(*corners.T, *(corners + size).T)
-            side_km = np.radians(size) * EARTH_RADIUS_KM
-            away_km = np.linalg.norm(cartesian_km(*(corners + size / 2).T) - site.xyz_km, axis=1)
+        while len(bounds):
+            west, south, east, north = bounds.T
+            widest = np.cos(np.radians(np.clip(0, south, north)))
+            sides_km = np.radians([(east - west) * widest, north - south]) * EARTH_RADIUS_KM
+            boxes, side_km = shapely.box(west, south, east, north), sides_km.max(axis=0)
+            away_km = np.linalg.norm(cartesian_km((west + east) / 2, (south + north) / 2) - site.xyz_km, axis=1)
             keep = shapely.intersects(zone, boxes) & (away_km - side_km < max_km)
             fine = side_km <= np.hypot(away_km, least_km) / 30
             done.append(shapely.intersection(boxes[keep & fine], zone))
-            size /= 2
-            corners = (corners[keep & ~fine, None] + size * np.array([[0, 0], [0, 1], [1, 0], [1, 1]])).reshape(-1, 2)
+            first, second, axis = bounds[keep & ~fine], bounds[keep & ~fine], sides_km.argmax(axis=0)[keep & ~fine]
+            row = np.arange(len(axis))
+            first[row, axis + 2] = second[row, axis] = (first[row, axis] + first[row, axis + 2]) / 2
+            bounds = np.concatenate([first, second])
         cells = np.concatenate(done)
         cells = cells[shapely.area(cells) > 0]
         lon, lat = shapely.get_coordinates(shapely.centroid(cells)).T

@@ -37,13 +37,14 @@ def test_as_close_to_the_tables_as_other_codes(shared, case):
 
 @pytest.mark.parametrize("case", ["1.8b", "1.8c"])
 def test_two_sided_truncation_against_quadrature(shared, case):
+    """The quadrature has no step, so the mesh is finer than for the USGS tables."""
     expected = read_tables(shared("outside/peer/quadrature_two_sided.csv"))[case]
-    found = misfit(differences_percent(compute(case, overrides={"tails": "both"}), expected))
+    found = misfit(differences_percent(compute(case, overrides={"tails": "both", "mesh_km": 0.02}), expected))
     assert (np.array(found) <= np.max(CASES[case].others, axis=0)).all()
 
 
 def ln_sadigh_g(magnitude, rrup_km):
-    return -0.624 + magnitude - 2.1 * np.log(rrup_km + math.exp(1.29649 + 0.25 * magnitude))
+    return -0.624 + magnitude - 2.1 * np.log(rrup_km + np.exp(1.29649 + 0.25 * magnitude))
 
 
 def test_whole_plane_in_closed_form():

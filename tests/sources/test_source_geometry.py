@@ -117,7 +117,7 @@ def test_a_disc_about_the_site(rates, ruptures, place):
 
 
 @pytest.mark.parametrize("ruptures", [{}, GRIDDED], ids=["exact", "gridded"])
-@pytest.mark.parametrize("place", ["antimeridian", "south pole"])
+@pytest.mark.parametrize("place", ["antimeridian", "south"])
 def test_a_zone_with_a_hole(rates, tmp_path, ruptures, place):
     geometry = {"type": "Polygon", "coordinates": [circle(place, 60), circle(place, 20)[::-1]]}
     (tmp_path / "ring.geojson").write_text(json.dumps({"type": "Feature", "id": "one", "geometry": geometry}))

@@ -103,10 +103,19 @@ def test_tomari_region_says_what_it_leaves_out(cli):
 
 
 def test_tomari_region_matches_the_study_at_tomari():
-    """Its planes lie at the published distances, so each source that it keeps gives the study's hazard."""
+    """It keeps the study's zones as they are, and its planes lie at the distances that the study prints to the km."""
     options = {"periods": "0.02,1", "levels": [50, 200, 500], "fractiles": [], "poe": []}
     region, study = (hazard.curves("tomari", tree=tree, **options) for tree in ("tomari-region", "tomari"))
     assert "bedrock" not in " ".join(region.run["warnings"])
-    kept, every = (r.sources.set_index(["source", "period_s", "level"]).annual_rate for r in (region, study))
     assert len(set(study.sources.source) - set(region.sources.source)) == 28
-    assert kept.to_numpy() == pytest.approx(every[kept.index].to_numpy(), rel=0.01, abs=1e-9)
+    kept, every = (r.sources.set_index(["source", "period_s", "level"]).annual_rate for r in (region, study))
+    faults = ["shiribetsugawa", "shakotan-nw", "fs10", "fb2"]
+    zones = kept.drop(faults, level="source")
+    assert zones.to_numpy() == pytest.approx(every[zones.index].to_numpy(), rel=1e-3)
+    planes, printed = (
+        hazard.tree("tomari", tree=tree).branches.set_index("source").loc[faults]
+        for tree in ("tomari-region", "tomari")
+    )
+    assert planes.xeq_km.to_numpy() == pytest.approx(printed.xeq_km.to_numpy(), abs=0.5)
+    for column in ("weight", "magnitude", "annual_rate"):
+        assert planes[column].to_numpy() == pytest.approx(printed[column].to_numpy())
