@@ -43,7 +43,8 @@ def option_spec(model: type[GroundMotionModel]) -> type[Spec]:
     options: dict[str, Any] = {}
     for option in _options(model):
         hint = "str" if "table" in option.metadata else getattr(option.type, "__name__", str(option.type))
-        kind = option.type if get_origin(option.type) is Literal else OPTION_TYPES.get(hint.removesuffix(" | None"))
+        choice = get_origin(option.type) is Literal
+        kind: Any = option.type if choice else OPTION_TYPES.get(hint.removesuffix(" | None"))
         if option.name in MotionSpec.model_fields or kind is None or not option.name[0].isalpha():
             remedy = f"Options are float, int, bool, str or Literal, and are not {', '.join(MotionSpec.model_fields)}."
             raise InputError(f"model {model.name} cannot have the option '{option.name}: {hint}'", remedy)

@@ -155,7 +155,7 @@ class Guarded(GroundMotionModel):
             raise failure(error, f"model {self.name}", self.place) from error
         valid = (ln_median < LARGEST_LN_MEDIAN) & ((sigma >= 0) & (sigma < np.inf) | (not self.gives_sigma))
         if not valid.all():
-            at = np.unravel_index(valid.argmin(), shape)
+            at = divmod(int(valid.argmin()), shape[1])
             given = ", ".join(f"{name} {inputs[name][at[1]]:g}" for name in own if name in inputs)
             raise InputError(
                 f"model {self.name} gives ln_median {ln_median[at]:g} and sigma {sigma[at]:g} "
