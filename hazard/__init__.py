@@ -26,9 +26,12 @@ if TYPE_CHECKING:
     from hazard.api.soil import liquefaction, soil_response
     from hazard.api.spectrum import spectrum
     from hazard.api.tree import tree
+    from hazard.ground_motion.base import GroundMotionModel
+    from hazard.ground_motion.registry import register_model
 
 # Imported on first use, so that a command pays only for what it runs.
 _MODULES = {
+    "GroundMotionModel": "ground_motion.base",
     "Result": "api.result",
     "catalog": "api.catalog",
     "check": "api.check",
@@ -41,6 +44,7 @@ _MODULES = {
     "match": "api.match",
     "motion_measures": "api.motion",
     "recipe": "api.recipe",
+    "register_model": "ground_motion.registry",
     "run": "api.run",
     "sensitivity": "api.sensitivity",
     "soil_response": "api.soil",
@@ -52,6 +56,7 @@ _MODULES = {
 }
 
 __all__ = [
+    "GroundMotionModel",
     "InputError",
     "Result",
     "RunError",
@@ -68,6 +73,7 @@ __all__ = [
     "match",
     "motion_measures",
     "recipe",
+    "register_model",
     "run",
     "sensitivity",
     "soil_response",
