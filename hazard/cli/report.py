@@ -14,6 +14,7 @@ COMMANDS = [
             *argument("folder", str, "Where other commands wrote their results. Default: hazard-out.", "[DIR]", None),
             *option("language", str, "en (default) or ja.", "NAME"),
             *option("site", str, "Of several sites, the one to show in detail. Default: the first.", "ID"),
+            *options.PLUGIN,
             *option("out", str, "The folder for report.html. Default: that of the results.", "DIR"),
             *option("no_plot", bool, "Draw no pictures."),
             *options.PRINTING,
