@@ -16,6 +16,7 @@ from hazard.files.text import InputFile, plain
 MAX_BYTES = 50_000_000
 MAX_DEPTH = 40
 MAX_VALUES = 5_000_000  # counting an alias as all that it stands for
+VALUE_CHARACTERS = 32  # a longer text counts as several values
 NULLS = ("", "~", "null", "Null", "NULL")
 
 
@@ -77,23 +78,28 @@ class _Builder:
     file: str
     events: Iterator[Any]
     values: int = 0
+    deepest: int = 0  # within the node that is being built
 
     def __post_init__(self) -> None:
-        self.anchors: dict[str | None, tuple[Any, int]] = {}
+        self.anchors: dict[str | None, tuple[Any, int, int]] = {}  # a value, its size and its height
 
     def place(self, event: Any) -> Place:
         return Place(self.file, event.start_mark.line + 1)
 
     def node(self, event: Any, depth: int) -> Any:
         before, place = self.values, self.place(event)
-        value, size = self.anchors.get(event.anchor, (None, 0)) if isinstance(event, yaml.AliasEvent) else (None, 1)
+        value, size, height = None, 1 + len(getattr(event, "value", "")) // VALUE_CHARACTERS, 0
+        if isinstance(event, yaml.AliasEvent):
+            value, size, height = self.anchors.get(event.anchor, (None, 0, 0))
         self.values += size
+        outer, self.deepest = self.deepest, depth + height
         if not size:
             raise InputError(f"alias *{event.anchor} has no anchor above it", "Define it first.", place)
-        if depth > MAX_DEPTH or self.values > MAX_VALUES:
+        if self.deepest > MAX_DEPTH or self.values > MAX_VALUES:
             cause = f"the file nests more than {MAX_DEPTH} deep or expands to more than {MAX_VALUES:,} values"
             raise InputError(cause, "Simplify it.", place)
         if isinstance(event, yaml.AliasEvent):
+            self.deepest = max(outer, self.deepest)
             return value
         if event.tag not in (None, "!") and not event.tag.endswith((":str", ":float", ":int", ":bool")):
             raise InputError(f"tags such as {event.tag} are not read", "Remove it.", place)
@@ -107,7 +113,8 @@ class _Builder:
         else:
             value = self.mapping(place, depth)
         if event.anchor:
-            self.anchors[event.anchor] = (value, self.values - before)
+            self.anchors[event.anchor] = (value, self.values - before, self.deepest - depth)
+        self.deepest = max(outer, self.deepest)
         return value
 
     def mapping(self, place: Place, depth: int) -> Map:
@@ -118,6 +125,7 @@ class _Builder:
             if (key := plain(event.value)) in result:
                 cause = f"key '{key}' is repeated (first on line {result.places[key].line})"
                 raise InputError(cause, "Remove or rename one of them.", self.place(event))
+            self.values += len(key) // VALUE_CHARACTERS
             result.put(key, self.node(next(self.events), depth + 1), self.place(event))
         merged = result.pop("<<", [])
         for other in merged if isinstance(merged, list) else [merged]:

@@ -118,7 +118,6 @@ def validated(spec: type[S], entries: Entries, place: Place) -> S:
             complain(_worded(spec, entries, place, fault))
         if any(len(fault["loc"]) > 1 for fault in extra):
             raise Consequence("a key is unknown")
-        entries = dict(entries)
         for fault in extra:
             respell(entries, str(fault["loc"][0]), spec.model_fields)
         return validated(spec, entries, place)
