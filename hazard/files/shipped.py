@@ -8,7 +8,8 @@ from hazard.errors import InputError, Place, unknown
 _PACKAGE = Path(__file__).resolve().parents[1]
 DATA = _PACKAGE / "data" if (_PACKAGE / "data").is_dir() else _PACKAGE.parent  # installed, or a checkout
 FOLDERS = {"site": DATA / "sites", "tree": DATA / "logic_trees", "column": DATA / "sites" / "columns"}
-SUFFIXES = {"column": ".csv"}  # the rest are YAML
+FOLDERS["profile"] = DATA / "sites" / "profiles"
+SUFFIXES = {"column": ".csv", "profile": ".csv"}  # the rest are YAML
 CATALOGS = DATA / "catalogs"
 
 

@@ -1,0 +1,59 @@
+"""Deep profiles: a table of layers from engineering bedrock down, its last row the half-space."""
+
+from pathlib import Path
+
+import numpy as np
+
+from hazard.errors import InputError, Place, unknown
+from hazard.files.shipped import find
+from hazard.files.tables import BLANKS, read_table
+from hazard.files.text import InputFile, number_at, plain
+from hazard.motion.layers import DeepProfile
+from hazard.provenance import Provenance
+
+DEFAULT_PROFILE = "vs600"
+MAX_LAYERS, MAX_DELAY_S = 200, 20.0
+RANGES = {"vs_m_s": (100, 6000), "vp_m_s": (150, 12000), "density_g_cm3": (1, 5), "qs": (2, 1e6), "qp": (2, 1e6)}
+SEISMIC_BEDROCK_M_S = 2500
+ENDLESS = (*BLANKS, "inf", "∞")
+ASSUMED_VP = Provenance("Vp of the deep profile, as 1290 + 1.11 Vs", "assumed", "Kitsunezaki et al. (1990), recalled")
+ASSUMED_Q = Provenance("Q of the deep profile, as Vs/10 in m/s", "assumed")
+
+
+def read_profile(name: str | Path, named_at: Place | None = None) -> tuple[DeepProfile, list[Provenance], list[str]]:
+    """The profile, what it rests on, and warnings."""
+    file = InputFile.read(find("profile", name, named_at), named_at)
+    table = read_table(file, ("thickness_m", "vs_m_s", "density_g_cm3"), {"q": "qs"} | {key: key for key in RANGES})
+    for column in table.columns:
+        if column not in ("thickness_m", "layer", "name", *RANGES):
+            raise unknown("column", column, ("thickness_m", *RANGES), table.header)
+    if len(table.lines) > MAX_LAYERS:
+        raise InputError(f"there are more than {MAX_LAYERS} layers", "Merge some.", table.place(MAX_LAYERS))
+    *cells, last = table.columns["thickness_m"]
+    thickness_m = [number_at(cell, "thickness_m", table.place(row)) for row, cell in enumerate(cells)]
+    for row in (row for row, value in enumerate(thickness_m) if value <= 0):
+        remedy = "Only the last row, the half-space, has no thickness."
+        raise InputError(f"thickness_m is {thickness_m[row]:g}", remedy, table.place(row))
+    values = {key: table.numbers(key) for key in RANGES if key in table.columns}
+    for key, own in values.items():
+        low, high = RANGES[key]
+        for row in np.flatnonzero((own < low) | (own > high)):
+            remedy = f"Give a value from {low:g} to {high:g}. Check its unit."
+            raise InputError(f"{key} {own[row]:g} is out of range", remedy, table.place(row))
+    used, notes, vs_m_s = [table.provenance(file.path.name)], [], values["vs_m_s"]
+    used += [ASSUMED_VP] * ("vp_m_s" not in values) + [ASSUMED_Q] * ("qs" not in values)
+    vp_m_s, qs = values.get("vp_m_s", np.maximum(1290 + 1.11 * vs_m_s, 1.5 * vs_m_s)), values.get("qs", vs_m_s / 10)
+    for row in np.flatnonzero(vp_m_s < 1.16 * vs_m_s):
+        cause = f"no solid has Vp {vp_m_s[row]:g} with Vs {vs_m_s[row]:g}"
+        raise InputError(cause, "Are the two columns swapped?", table.place(row))
+    if (delay_s := (np.array(thickness_m) / vs_m_s[:-1]).sum()) > MAX_DELAY_S:
+        raise InputError(f"an S wave takes {delay_s:.0f} s to cross the layers", "Check their units.", file.place())
+    if plain(last or "").lower() not in ENDLESS and number_at(last, "thickness_m", table.place(len(cells))):
+        notes.append(f"{file.path.name}: the last row is taken as the half-space, and its thickness is not used.")
+    if vs_m_s[-1] < SEISMIC_BEDROCK_M_S:
+        notes.append(
+            f"{file.path.name}: the half-space has Vs {vs_m_s[-1]:g} m/s, which is not seismic bedrock. "
+            "The rise in amplitude up to it is taken as the same at every period."
+        )
+    columns = vs_m_s, vp_m_s, values["density_g_cm3"], qs, values.get("qp", qs)
+    return DeepProfile((*thickness_m, 0.0), *(tuple(own.tolist()) for own in columns)), used, notes
