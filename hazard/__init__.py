@@ -8,13 +8,18 @@ from hazard.version import __version__
 
 if TYPE_CHECKING:
     from hazard.api.catalog import catalog
+    from hazard.api.check import check
     from hazard.api.correction import correction
     from hazard.api.curves import curves, uhs
+    from hazard.api.disagg import disagg
+    from hazard.api.init import init
     from hazard.api.match import match
     from hazard.api.motion import motion_measures
     from hazard.api.names import list_names
     from hazard.api.recipe import recipe
     from hazard.api.result import Result
+    from hazard.api.run import run
+    from hazard.api.sensitivity import sensitivity
     from hazard.api.soil import liquefaction, soil_response
     from hazard.api.spectrum import spectrum
     from hazard.api.tree import tree
@@ -23,13 +28,18 @@ if TYPE_CHECKING:
 _MODULES = {
     "Result": "api.result",
     "catalog": "api.catalog",
+    "check": "api.check",
     "correction": "api.correction",
     "curves": "api.curves",
+    "disagg": "api.disagg",
+    "init": "api.init",
     "liquefaction": "api.soil",
     "list_names": "api.names",
     "match": "api.match",
     "motion_measures": "api.motion",
     "recipe": "api.recipe",
+    "run": "api.run",
+    "sensitivity": "api.sensitivity",
     "soil_response": "api.soil",
     "spectrum": "api.spectrum",
     "tree": "api.tree",
@@ -42,13 +52,18 @@ __all__ = [
     "RunError",
     "__version__",
     "catalog",
+    "check",
     "correction",
     "curves",
+    "disagg",
+    "init",
     "liquefaction",
     "list_names",
     "match",
     "motion_measures",
     "recipe",
+    "run",
+    "sensitivity",
     "soil_response",
     "spectrum",
     "tree",
