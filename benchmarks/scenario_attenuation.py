@@ -64,9 +64,11 @@ def draw(distance_km, mw, residual, means, path):
         axes.stairs(means, BANDS_KM, baseline=None, color="#d55e00", linewidth=2, label="Mean in each band")
         axes.set_xticks(BANDS_KM, map(str, BANDS_KM))
         axes.set(xlabel="Shortest distance to the fault (km)", ylabel="log₁₀(synthesis / equation)")
-        axes.set_title(f"{len(residual)} sites: mean {residual.mean():+.2f}, deviation {residual.std():.2f}", loc="left")
+        axes.set_title(
+            f"{len(residual)} sites: mean {residual.mean():+.2f}, deviation {residual.std():.2f}", loc="left"
+        )
         axes.legend(loc="lower left")
-        figure.colorbar(dots, label="Mw", fraction=0.04, pad=0.02)
+        figure.colorbar(dots, fraction=0.04, pad=0.02).ax.set_title("Mw")
 
 
 def main():

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from hazard.api.recipe import recipe
     from hazard.api.result import Result
     from hazard.api.run import run
+    from hazard.api.scenario import scenario_waveforms
     from hazard.api.sensitivity import sensitivity
     from hazard.api.soil import liquefaction, soil_response
     from hazard.api.spectrum import spectrum
@@ -39,6 +40,7 @@ _MODULES = {
     "motion_measures": "api.motion",
     "recipe": "api.recipe",
     "run": "api.run",
+    "scenario_waveforms": "api.scenario",
     "sensitivity": "api.sensitivity",
     "soil_response": "api.soil",
     "spectrum": "api.spectrum",
@@ -63,6 +65,7 @@ __all__ = [
     "motion_measures",
     "recipe",
     "run",
+    "scenario_waveforms",
     "sensitivity",
     "soil_response",
     "spectrum",

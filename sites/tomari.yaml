@@ -9,3 +9,4 @@ lat: 43.0367
 vs_km_s: {value: 1.4, standing: recalled, name: site Vs}
 vp_km_s: {value: 3.0, standing: assumed, name: site Vp}
 tree: tomari
+profile: tomari

@@ -14,13 +14,12 @@ from hazard.api.result import Result
 from hazard.errors import InputError, Place, unknown
 from hazard.files.columns import arrow_table
 from hazard.files.record import run_record
-from hazard.files.scenario_faults import read_fault
-from hazard.files.text import number_at, plain
+from hazard.files.scenario_faults import Position, read_fault, read_position
+from hazard.files.text import plain
 from hazard.provenance import Provenance
-from hazard.scenario.cases import ASSUMED_ASPERITIES, ASSUMED_START, Case, Placed, Point, rupture_cases
+from hazard.scenario.cases import ASSUMED_ASPERITIES, ASSUMED_START, Case, Point, rupture_cases
 from hazard.scenario.recipe import OVERLAPS, Region, Source
 
-Position = str | Sequence[float]  # "[SEGMENT:]ALONG,DOWN", or the numbers alone for the first segment
 CaseNames = str | int | Iterable[str | int] | None
 
 
@@ -53,9 +52,9 @@ def load_scenario(
         raise unknown("treatment of overlap", overlap, OVERLAPS, Place("--overlap"))
     read = read_fault(name, catalog)
     asperity = [asperity] if isinstance(asperity, str) else list(asperity or ())
-    placed = [Placed(*_position(text, "--asperity")) for text in asperity]
+    placed = [read_position(text, Place("--asperity"), sized=True) for text in asperity]
     try:
-        origin = None if start is None else _position(start, "--start")[0]
+        origin = None if start is None else read_position(start, Place("--start")).centre
         cases = rupture_cases(read.fault, asperities, placed, origin, overlap)
     except InputError as error:
         raise error.at(read.place) from None
@@ -70,16 +69,6 @@ def load_scenario(
     positions = (ASSUMED_ASPERITIES,) * (not placed) + (ASSUMED_START,) * (start is None)
     outer = read.used + rules
     return Scenario(cases, settings, outer, outer + positions, read.notes + cases[0].source.notes)
-
-
-def _position(given: Position, option: str) -> tuple[Point, tuple[float, float] | None]:
-    place, sized = Place(option), option == "--asperity"
-    segment, _, rest = plain(given).rpartition(":") if isinstance(given, str) else ("", "", given)
-    values = [number_at(item, "distance", place) for item in items(rest)]
-    if len(values) not in (2, 2 + 2 * sized) or min(values[2:], default=1) <= 0 or not (segment or "1").isdecimal():
-        form = "[SEGMENT:]ALONG,DOWN" + "[,LENGTH,WIDTH]" * sized
-        raise InputError(f"'{given}' is not a position", f"Write {form}, in km from the top corner.", place)
-    return Point(int(segment or 1) - 1, values[0], values[1]), (values[2], values[3]) if values[2:] else None
 
 
 def recipe(

@@ -37,13 +37,13 @@ def read_profile(name: str | Path, named_at: Place | None = None) -> tuple[DeepP
     values = {key: table.numbers(key) for key in RANGES if key in table.columns}
     for key, own in values.items():
         low, high = RANGES[key]
-        for row in np.flatnonzero((own < low) | (own > high)):
+        for row in np.flatnonzero((own < low) | (own > high)).tolist():
             remedy = f"Give a value from {low:g} to {high:g}. Check its unit."
             raise InputError(f"{key} {own[row]:g} is out of range", remedy, table.place(row))
     used, notes, vs_m_s = [table.provenance(file.path.name)], [], values["vs_m_s"]
     used += [ASSUMED_VP] * ("vp_m_s" not in values) + [ASSUMED_Q] * ("qs" not in values)
     vp_m_s, qs = values.get("vp_m_s", np.maximum(1290 + 1.11 * vs_m_s, 1.5 * vs_m_s)), values.get("qs", vs_m_s / 10)
-    for row in np.flatnonzero(vp_m_s < 1.16 * vs_m_s):
+    for row in np.flatnonzero(vp_m_s < 1.16 * vs_m_s).tolist():
         cause = f"no solid has Vp {vp_m_s[row]:g} with Vs {vs_m_s[row]:g}"
         raise InputError(cause, "Are the two columns swapped?", table.place(row))
     if (delay_s := (np.array(thickness_m) / vs_m_s[:-1]).sum()) > MAX_DELAY_S:

@@ -1,6 +1,7 @@
 """Catalogs of scenario faults: a table with a row for each segment."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,7 @@ from hazard.files.tables import BLANKS, Table, read_table
 from hazard.files.text import InputFile, number_at, plain
 from hazard.geometry.plane import Plane
 from hazard.provenance import Provenance
-from hazard.scenario.cases import MAX_ASPERITIES
+from hazard.scenario.cases import MAX_ASPERITIES, Placed, Point
 from hazard.scenario.fault import KINDS, Fault, Segment
 
 SHIPPED = CATALOGS / "scenario_faults.csv"
@@ -37,6 +38,8 @@ RANGES = {  # wide, but a value in the wrong unit falls outside
 }
 OTHERS = ("scenario", "study", "name_ja", "segment", "kind", "asperities")
 ONE_ASPERITY_UP_TO_KM = 25.0
+
+Position = str | Sequence[float]  # "[SEGMENT:]ALONG,DOWN", or the numbers alone for the first segment
 
 
 @dataclass(frozen=True)
@@ -80,6 +83,19 @@ def read_fault(name: str, catalog: str | Path | None = None) -> FaultInput:
     unread = [column for column in table.columns if column not in (*RANGES, *OTHERS)]
     notes = (f"{table.file.path.name}: these columns are not used: {', '.join(unread)}.",) if unread else ()
     return FaultInput(fault, table.place(rows[0]), used, notes)
+
+
+def read_position(given: Position, place: Place, sized: bool = False) -> Placed:
+    segment, _, rest = plain(given).rpartition(":") if isinstance(given, str) else ("", "", ",".join(map(str, given)))
+    values = [number_at(item, "distance", place) for item in rest.split(",")]
+    if (
+        len(values) not in (2, 2 + 2 * sized)
+        or min(values[2:], default=1) <= 0
+        or not re.fullmatch(r"\d{0,4}", segment)
+    ):
+        form = "[SEGMENT:]ALONG,DOWN" + "[,LENGTH,WIDTH]" * sized
+        raise InputError(f"'{given}' is not a position", f"Write {form}, in km from the top corner.", place)
+    return Placed(Point(int(segment or 1) - 1, values[0], values[1]), (values[2], values[3]) if values[2:] else None)
 
 
 def usual_asperities(length_km: float) -> int:

@@ -17,7 +17,6 @@ from hazard.jit import kernel
 from hazard.motion.split_complex import BLOCK, get, powers, put
 
 
-
 @dataclass(frozen=True)
 class DeepProfile:
     """Top down, from engineering bedrock. The last layer is the half-space, whose thickness is not used."""
@@ -66,7 +65,7 @@ def rays_through(profile: DeepProfile, p_s_km: Floats) -> Rays:
     surface = np.concatenate([reflection, waves[:, 0, :2, :2] + waves[:, 0, :2, 2:] @ reflection], axis=1)
     impedance = np.array(profile.density_g_cm3) * profile.velocities_km_s[1] ** 2 * slowness[:, 1]
     parts = slowness, surface, np.linalg.solve(waves[:, 1:], waves[:, :-1]), impedance[:, :-1] / impedance[:, 1:]
-    return Rays(profile.thickness_km, *map(np.ascontiguousarray, parts))
+    return Rays(profile.thickness_km, *(np.ascontiguousarray(part, complex) for part in parts))
 
 
 def transfer_functions(profile: DeepProfile, p_s_km: float, f_hz: Floats) -> Complexes:

@@ -85,7 +85,7 @@ class Elements:
 
     def spectra(self, size: int) -> Complexes:
         """(events, 2, frequencies) of moment rate, for each sign of the fill."""
-        f_hz, signs = np.fft.rfftfreq(size, self.method.dt_s), np.array([[1], [-1]])
+        f_hz, signs = np.fft.rfftfreq(size, self.method.dt_s).astype(float), np.array([[1], [-1]])
         return np.array([
             own.moment_rate(f_hz) * (own.slip_filter(f_hz) + signs * own.fill_filter(size, self.method.dt_s))
             for own in self.events
@@ -98,7 +98,7 @@ def subdivide(case: Case, method: Method) -> Elements:
         cause = f"{fault.name} would have {count:,.0f} elements; the most is {MAX_ELEMENTS:,}"
         raise InputError(cause, "Give a larger size.", Place("--element"))
     start_km, speed_km_s = cartesian_km(*case.hypocentre), fault.rupture_velocity_km_s
-    events, parts = [], []
+    events, parts = list[SmallEvent](), []
     for segment, region, width_km, along_km, down_km in _regions(case, size_km):
         points = np.array(segment.plane.point(along_km, down_km))
         offsets_km = cartesian_km(*points) - start_km

@@ -16,9 +16,8 @@ THEORETICAL_HZ, ISOTROPIC_HZ = 0.25, 2.0
 ISOTROPIC = 0.445  # the root mean square of S radiation, 0.63, shared between SH and SV
 FLATTEST_DEGREES = 75.0  # from the vertical, in the half-space: a plane wave that grazes it would not leave it
 NEAREST_KM = 1.0
-PATH_S_PER_KM = 0.05  # Herrmann (1985)
 PEAK_AT, END_LEVEL = 0.2, 0.05  # Boore's ε and η
-TAPER_S, CODA_S = 0.5, 10.0
+TAPER_S, LEAD_S, CODA_S = 1.5, 3.0, 10.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,9 +52,9 @@ def trace(elements: Elements, lon: float, lat: float, profile: DeepProfile) -> P
     slower_s = crossed * (delay_s - profile.thickness_km.sum() * np.cos(tilt) / beta_km_s)
     travel_s = length_km / beta_km_s + slower_s
     bearing = np.where(across_km > 1e-6, np.radians(azimuth(lon, lat, elements.lon, elements.lat) + 180), out)
-    noise_s = math.ceil(8 * (1 / elements.events[0].corner_hz + PATH_S_PER_KM * length_km.mean())) / 4  # Tw = 2 Td
+    noise_s = 2 / elements.events[0].corner_hz  # Boore's Tw, of the main asperity's elements
     arrival_s, dt_s = elements.onset_s + travel_s, elements.method.dt_s
-    first_s = arrival_s.min() - (delay_s - delay_p_s).max() - 4 * TAPER_S  # S turned into P comes early
+    first_s = arrival_s.min() - (delay_s - delay_p_s).max() - LEAD_S  # S turned into P comes early
     last_s = arrival_s.max() + max(own.rise_s for own in elements.events) + noise_s + CODA_S + 8 * delay_s.max()
     size = fft_size(1024 * math.ceil((last_s - first_s) / dt_s / 1024))
     radiation = (force * sh).sum(axis=1), (force * sv).sum(axis=1)
@@ -64,7 +63,7 @@ def trace(elements: Elements, lon: float, lat: float, profile: DeepProfile) -> P
 
 def band_hz(elements: Elements, size: int) -> Floats:
     """Up to five times fmax, where the spectrum is down to a twenty-fifth."""
-    f_hz = np.fft.rfftfreq(size, elements.method.dt_s)
+    f_hz = np.fft.rfftfreq(size, elements.method.dt_s).astype(float)
     return f_hz[f_hz <= 5 * elements.case.source.fault.fmax_hz]
 
 
@@ -84,14 +83,14 @@ def decay_per_km(elements: Elements, f_hz: Floats) -> Floats:
     return np.pi * f_hz / (q * elements.case.source.fault.beta_km_s)
 
 
-def to_acceleration(elements: Elements, profile: DeepProfile, f_hz: Floats) -> Complexes:
-    """From moment rate (N m) over distance (km) to the spectrum (gal s) that rises through the half-space."""
+def to_displacement(elements: Elements, profile: DeepProfile, f_hz: Floats) -> Complexes:
+    """From moment rate (N m) over distance (km) to the spectrum (cm s) that rises through the half-space."""
     fault = elements.case.source.fault
     rho, beta = fault.rho_g_cm3 * 1e3, fault.beta_km_s * 1e3
     impedance = math.sqrt(rho * beta / (profile.density_g_cm3[-1] * 1e3 * profile.vs_m_s[-1]))
     high_cut = 1 / (1 + math.sqrt(2) * 1j * f_hz / fault.fmax_hz - (f_hz / fault.fmax_hz) ** 2)  # (1 + (f/fmax)⁴)^-½
     edge = np.sin(np.pi / 2 * np.minimum(5 * (1 - f_hz / f_hz[-1]), 1)) ** 2
-    return -((2 * np.pi * f_hz) ** 2) * high_cut * edge * impedance / (4 * np.pi * rho * beta**3) / 1e3 * 100
+    return high_cut * edge * impedance / (4 * np.pi * rho * beta**3) / 1e3 * 100
 
 
 @lru_cache(32)
@@ -111,9 +110,11 @@ def noise_phases(method: Method, noise_s: float, size: int) -> Complexes:
     return spectrum / np.abs(spectrum) * np.sign(spectrum[:, :1].real)  # the ground moves the way that the slip does
 
 
-def to_time(spectrum: Complexes, size: int, dt_s: float) -> Floats:
-    acc_gal = np.fft.irfft(spectrum / dt_s, size)
-    ramp = np.sin(np.linspace(0, np.pi / 2, round(TAPER_S / dt_s))) ** 2
-    acc_gal[..., : len(ramp)] *= ramp
-    acc_gal[..., -len(ramp) :] *= ramp[::-1]
-    return acc_gal
+def acceleration_gal(spectrum_cm_s: Complexes, size: int, dt_s: float) -> Floats:
+    """From the spectrum of displacement. That is what is tapered, so that the ground ends at rest where it began."""
+    displacement_cm = np.fft.irfft(spectrum_cm_s / dt_s, size)
+    x = np.linspace(0, 1, round(TAPER_S / dt_s))
+    ramp = x - np.sin(2 * np.pi * x) / (2 * np.pi)
+    displacement_cm[..., : len(ramp)] *= ramp
+    displacement_cm[..., -len(ramp) :] *= ramp[::-1]
+    return np.fft.irfft(np.fft.rfft(displacement_cm) * -((2 * np.pi * np.fft.rfftfreq(size, dt_s)) ** 2), size)

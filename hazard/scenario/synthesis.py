@@ -7,11 +7,11 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from hazard.arrays import Complexes, Floats, Ints
+from hazard.arrays import Floats, Ints
 from hazard.jit import kernel
-from hazard.motion.split_complex import BLOCK, from_blocks, get, in_blocks, powers, put
 from hazard.motion.layers import DeepProfile, Rays, descend, rays_through
 from hazard.motion.response import response_spectrum
+from hazard.motion.split_complex import BLOCK, from_blocks, get, in_blocks, powers, put
 from hazard.motion.waveform import Waveform
 from hazard.provenance import Provenance
 from hazard.scenario import paths
@@ -20,9 +20,9 @@ from hazard.scenario.elements import Elements
 COMPONENTS = ("ns", "ew", "ud")
 CHOICE_PERIODS_S = np.geomspace(0.1, 5, 16)
 RECALLED = Provenance(
-    "constants of the synthesis (noise window, rise time, blend of radiation)",
+    "constants of the synthesis",
     "recalled",
-    "Boore (1983), Herrmann (1985), Irikura et al. (1997), Kamae and Irikura (1992)",
+    "noise window: Boore (1983); rise time: Irikura et al. (1997); blend: Kamae and Irikura (1992)",
 )
 
 
@@ -59,8 +59,8 @@ def synthesise(elements: Elements, lon: float, lat: float, profile: DeepProfile)
     total = np.zeros((method.seeds, len(by_frequency), 6 * BLOCK))
     _sum(sources, elements.event, layers, by_element, by_frequency, delay_s, elements.rough, step, total)
     noise = paths.noise_phases(method, rays.noise_s, rays.size)[:, None, : len(f_hz)]
-    spectrum = from_blocks(total, len(f_hz)) * (noise * paths.to_acceleration(elements, profile, f_hz))
-    return Motions(paths.to_time(spectrum, rays.size, method.dt_s), method.dt_s, rays.first_sample)
+    spectrum = from_blocks(total, len(f_hz)) * (noise * paths.to_displacement(elements, profile, f_hz))
+    return Motions(paths.acceleration_gal(spectrum, rays.size, method.dt_s), method.dt_s, rays.first_sample)
 
 
 @lru_cache(32)

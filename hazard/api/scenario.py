@@ -1,0 +1,200 @@
+"""A scenario's waveforms at one site or many."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any, Unpack
+
+import numpy as np
+import pyarrow as pa
+
+from hazard.api.arguments import Numbers, items, within
+from hazard.api.blocks import JOINED_BLOCKS, run_blocks
+from hazard.api.delivery import Delivery, RunOptions, Writers
+from hazard.api.motion import spectral_periods
+from hazard.api.pictures import drawing, first_site
+from hazard.api.recipe import CaseNames, case_tables, load_scenario
+from hazard.api.result import Result, Stored, parts_of
+from hazard.api.study import Name, read_sites
+from hazard.arrays import Floats
+from hazard.errors import InputError, Place
+from hazard.files.at2 import write_at2
+from hazard.files.columns import along, arrow_table, column_values
+from hazard.files.deep_profiles import DEFAULT_PROFILE, read_profile
+from hazard.files.record import run_record
+from hazard.files.scenario_faults import Position
+from hazard.files.site_files import SiteInput
+from hazard.files.text import number_at
+from hazard.geometry.sites import Sites
+from hazard.geometry.sphere import distance_km
+from hazard.motion.layers import DeepProfile
+from hazard.motion.measures import intensity_class, jma_intensity, pga_gal, pgv_cm_s
+from hazard.motion.response import response_spectrum
+from hazard.motion.waveform import Waveform
+from hazard.provenance import Provenance
+from hazard.scenario.elements import Elements, Method, subdivide
+from hazard.scenario.fault import Fault
+from hazard.scenario.synthesis import COMPONENTS, RECALLED, synthesise
+
+BLOCK_SITES, MAX_AT2_SITES, MAX_SEEDS = 16, 100, 200
+CHECKED_KM, FARTHEST_KM = 100.0, 1500.0
+
+
+@dataclass(frozen=True)
+class _Job:
+    cases: tuple[Elements, ...]
+    profile: DeepProfile
+    periods_s: Floats
+
+
+def scenario_waveforms(
+    name: str,
+    *,
+    site: Name | None = None,
+    sites: Name | None = None,
+    profile: Name | None = None,
+    catalog: Name | None = None,
+    asperities: int | None = None,
+    asperity: Iterable[Position] | None = None,
+    start: Position | None = None,
+    overlap: str = "auto",
+    case: CaseNames = None,
+    seed: int = Method.seed,
+    seeds: int = Method.seeds,
+    element: float = Method.element_km,
+    q: Numbers = (Method.q0, Method.q_exponent),
+    no_fill: bool = False,
+    periods: Numbers | None = None,
+    at2: bool = False,
+    **options: Unpack[RunOptions],
+) -> Result:
+    """Stochastic Green's function waveforms: the tables `waveforms`, `measures`, `spectra`, `regions` and `cases`.
+
+    `profile` is the deep structure; by default the site's own, or else a generic one under Vs 600 m/s.
+    """
+    delivery, method = Delivery(**options), method_of(seed, seeds, element, q, no_fill)
+    scenario = load_scenario(name, catalog, asperities, asperity, start, overlap, case)
+    if site is None and sites is None:
+        raise InputError("no site is named", "Give --site or --sites. 'hazard list' shows the shipped sites.")
+    site_input, periods_s = read_sites(site, sites, None, {}), spectral_periods(periods)
+    if at2 and len(site_input.sites) > MAX_AT2_SITES:
+        remedy = f"Give at most {MAX_AT2_SITES} sites: each case at each site takes three files."
+        raise InputError(f"there are {len(site_input.sites):,} sites", remedy, Place("--at2"))
+    layers, used, notes = profile_for(site_input, profile)
+    notes += reach_warnings(scenario.source.fault, site_input.sites)
+    settings = scenario.settings | {"site": site, "sites": sites, "profile": profile, **asdict(method)}
+    record = run_record(
+        "scenario",
+        settings | {"periods_s": periods_s},
+        [*scenario.inputs, RECALLED, *used, *site_input.files],
+        [*scenario.warnings, *site_input.notes, *notes],
+    )
+    record["bedrock_vs_m_s"] = layers.vs_m_s[0]
+    job = _Job(tuple(subdivide(own, method) for own in scenario.cases), layers, periods_s)
+    size = min(BLOCK_SITES, -(-len(site_input.sites) // JOINED_BLOCKS))
+    with run_blocks(_block, job, site_input.sites, size, record, delivery) as blocks:
+        tables, title, notice = (
+            blocks.tables | case_tables(scenario.cases),
+            scenario.source.fault.name,
+            record["notice"],
+        )
+
+        def draw(path: Path) -> None:
+            first = (first_site(tables[table]) for table in ("waveforms", "measures", "spectra"))
+            drawing("waveforms.draw_scenario", *first, title, notice)(path)
+
+        plots = {"scenario.png": draw, "recipe.png": drawing("faults.draw_cases", scenario.cases, notice)}
+        return delivery.finish(tables, record, plots, _at2_files(tables["waveforms"], title, method) if at2 else None)
+
+
+def method_of(
+    seed: int = Method.seed,
+    seeds: int = Method.seeds,
+    element: float = Method.element_km,
+    q: Numbers = (Method.q0, Method.q_exponent),
+    no_fill: bool = False,
+) -> Method:
+    for option, value, low, high in (("--seed", seed, 0, 2**63 - 1), ("--seeds", seeds, 1, MAX_SEEDS)):
+        if not isinstance(value, int | np.integer) or not low <= value <= high:
+            raise InputError(f"{value} is out of range", f"Give a whole number from {low} to {high}.", Place(option))
+    law = [number_at(item, "value", Place("--q")) for item in items(q)]
+    if len(law) != 2 or law[0] < 10 or not 0 <= law[1] <= 1.5:
+        remedy = "Give Q at 1 Hz (10 or more) and its exponent (0 to 1.5), such as 110,0.69."
+        raise InputError(f"'{q}' is not a law for Q", remedy, Place("--q"))
+    return Method(int(seed), int(seeds), within(element, "--element", 0.1, 20), law[0], law[1], not no_fill)
+
+
+def profile_for(site_input: SiteInput, profile: Name | None) -> tuple[DeepProfile, list[Provenance], list[str]]:
+    """The one asked for, else the site's own, else the generic one."""
+    if profile is not None:
+        return read_profile(profile, Place("--profile"))
+    if own := site_input.profile:
+        layers, used, notes = read_profile(str(own.value), own.place)
+        return layers, used + ([own.provenance] if own.provenance else []), notes
+    layers, used, notes = read_profile(DEFAULT_PROFILE)
+    if unused := [key for key in ("vs30_m_s", "vs_km_s") if key in site_input.sites.parameters]:
+        notes.append(f"With no deep profile, waveforms are on Vs 600 m/s: the site's {unused[0]} is not used.")
+    return layers, used, notes
+
+
+def reach_warnings(fault: Fault, sites: Sites) -> list[str]:
+    away_km = np.full(len(sites), np.inf)
+    for plane in fault.planes:
+        for lon, lat in zip(*plane.point(np.linspace(0, plane.length_km, 9), plane.width_km / 2)[:2], strict=True):
+            away_km = np.minimum(away_km, distance_km(lon, lat, sites.lon, sites.lat))
+    if away_km.max() > FARTHEST_KM:
+        cause = f"site '{sites.ids[away_km.argmax()]}' is {away_km.max():,.0f} km from {fault.name}"
+        raise InputError(cause, f"Check both positions: the method stops at {FARTHEST_KM:,.0f} km.")
+    if far := int((away_km > CHECKED_KM).sum()):
+        which = f"{far:,} sites are" if far > 1 else f"Site '{sites.ids[away_km.argmax()]}' is"
+        return [f"{which} over {CHECKED_KM:g} km from {fault.name}, where direct S waves alone give too little."]
+    return []
+
+
+def waveform_table(keys: dict[str, Any], waveform: Waveform) -> pa.Table:
+    accelerations = {f"{name}_gal": acc_gal for name, acc_gal in waveform.components.items()}
+    return arrow_table(keys | {"time_s": waveform.time_s.round(9)} | accelerations)
+
+
+def _block(job: _Job, sites: Sites) -> tuple[dict[str, pa.Table], None]:
+    parts = []
+    for site, lon, lat in zip(sites.ids, sites.lon, sites.lat, strict=True):
+        for elements in job.cases:
+            motions = synthesise(elements, lon, lat, job.profile)
+            keys = {"site": str(site), "case": elements.case.name, "surface": "bedrock"}
+            sa_gal = response_spectrum(motions.acc_gal, motions.dt_s, job.periods_s)
+            more = {"lon": lon, "lat": lat, "realisation": motions.kept + 1}
+            parts.append(_tables(keys, more, motions.waveform(from_rupture=True), job.periods_s, sa_gal, motions.kept))
+    return {name: pa.concat_tables(part[name] for part in parts).combine_chunks() for name in parts[0]}, None
+
+
+def _tables(
+    keys: dict[str, str], more: dict[str, Any], waveform: Waveform, periods_s: Floats, sa_gal: Floats, kept: int
+) -> dict[str, pa.Table]:
+    """Of one site, case and surface. `sa_gal` is (seeds, components, periods)."""
+    intensity = np.array([jma_intensity(waveform)])
+    measures = {"pga_gal": pga_gal(waveform), "pgv_cm_s": pgv_cm_s(waveform), "intensity": intensity}
+    spectra = {"component": along(0, 2, list(COMPONENTS)), "period_s": periods_s, "sa_gal": sa_gal[kept]}
+    spread = {"mean_gal": sa_gal.mean(axis=0), "low_gal": sa_gal.min(axis=0), "high_gal": sa_gal.max(axis=0)}
+    return {
+        "waveforms": waveform_table(keys, waveform),
+        "measures": arrow_table(keys | measures | {"intensity_class": intensity_class(intensity)} | more),
+        "spectra": arrow_table(keys | spectra | spread),
+    }
+
+
+def _at2_files(waveforms: Stored, scenario: str, method: Method) -> Writers:
+    """Named by the site's place in the list as well as by its id, which need not suit a file name."""
+    files, numbers = {}, dict[str, int]()
+    for table in parts_of(waveforms):
+        site, case, surface, time_s = (column_values(table, key) for key in ("site", "case", "surface", "time_s"))
+        starts = np.flatnonzero(time_s == 0)
+        for name in COMPONENTS:
+            for i, acc_gal in zip(starts, np.split(column_values(table, f"{name}_gal"), starts[1:]), strict=True):
+                number, safe = numbers.setdefault(site[i], len(numbers) + 1), re.sub(r"[^\w-]", "_", site[i])[:40]
+                title = f"{scenario}, case {case[i]}, {site[i]}, {surface[i]}, {name.upper()}"
+                writer = partial(write_at2, acc_gal=acc_gal, dt_s=method.dt_s, title=title)
+                files[f"{number}_{safe}_case{case[i]}_{surface[i]}_{name}.AT2"] = writer
+    return files

@@ -1,0 +1,57 @@
+"""hazard scenario"""
+
+from typing import TYPE_CHECKING
+
+from hazard.cli import options
+from hazard.cli.command import Command, aligned, records
+from hazard.cli.options import option
+from hazard.cli.recipe import SCENARIO
+
+if TYPE_CHECKING:
+    from hazard.api.result import Result
+
+MOST_PRINTED = 30
+COLUMNS = {"site": "site", "case": "case", "surface": "surface", "pga_gal": "PGA (gal)", "pgv_cm_s": "PGV (cm/s)"}
+
+PROFILE = option("profile", str, "The deep structure. Default: the site's, or generic under Vs 600 m/s.", "NAME|FILE")
+SYNTHESIS = [
+    *option("seed", int, "Chooses the random numbers. Default: 0.", "N"),
+    *option("seeds", int, "Realisations, of which the one nearest their mean is kept. Default: 10.", "N"),
+    *option("element", float, "The size of the fault's elements. Default: 2.", "KM"),
+    *option("q", str, "The path's Q at 1 Hz, and its exponent. Default: 100,0.7.", "Q0,N"),
+    *option("no_fill", bool, "Leave the sag that Irikura's sum has at middle periods."),
+]
+
+
+def lines(result: "Result") -> list[str]:
+    found = records(result, "measures")
+    rows = [
+        [*(row[key] for key in COLUMNS), f"{row['intensity']:.2f}", row["intensity_class"]]
+        for row in found[:MOST_PRINTED]
+    ]
+    more = [f"and {len(found) - MOST_PRINTED:,} more rows"] * (len(found) > MOST_PRINTED)
+    bedrock = f"Bedrock has Vs {result.run['bedrock_vs_m_s']:g} m/s. Peaks are the larger horizontal's."
+    return [*aligned([[*COLUMNS.values(), "intensity", "class"], *rows], left=3), *more, bedrock]
+
+
+COMMANDS = [
+    Command(
+        "scenario",
+        "scenario.scenario_waveforms",
+        "Three-component waveforms of a scenario earthquake. They are made by the stochastic Green's function method.",
+        "tsukisamu --sites sites.csv --at2",
+        [
+            *SCENARIO,
+            *options.SITE,
+            *options.SITES,
+            *PROFILE,
+            *SYNTHESIS,
+            *option("periods", str, "Periods in seconds, comma-separated. Default: 0.02 to 10.", "LIST"),
+            *option("at2", bool, "Also write each component as a PEER AT2 file."),
+            *options.OUTPUT,
+            *options.SCHEDULER,
+        ],
+        lines,
+        lambda result: {"measures": records(result, "measures")},
+    )
+]
