@@ -35,6 +35,10 @@ class RunError(RuntimeError):
     """The input was sound but the run could not finish. Exit status 1."""
 
 
+class ClusterError(RunError):
+    """The cluster is out of reach or unfit, so that no other job could run on it either."""
+
+
 def unknown(kind: str, name: object, known: Iterable[str], place: Place | None = None) -> InputError:
     """The error for a name that is not among `known`, suggesting the nearest."""
     import difflib

@@ -9,7 +9,7 @@ from typing import Any, TypedDict
 from hazard.api.result import Result, Stored, parts_of
 from hazard.batch.pools import Scheduling
 from hazard.errors import InputError, Place, RunError, unknown
-from hazard.files.checkpoint import link, part_name
+from hazard.files.checkpoint import link
 from hazard.files.output import OutputFolder
 from hazard.files.record import Record
 from hazard.files.table_writers import parquet_bytes, write_csv
@@ -54,7 +54,7 @@ class Delivery:
             raise unknown("format", self.format, FORMATS, Place("--format"))
         if self.block_size is not None and self.block_size < 1:
             raise InputError(f"a block cannot hold {self.block_size} sites", "Give 1 or more.", Place("--block-size"))
-        self.scheduling = Scheduling(self.scheduler, self.workers, self.scheduler_file, self.wait)
+        self.scheduling = Scheduling(self.scheduler, self.workers, self.scheduler_file, self.wait, self.progress)
 
     @contextmanager
     def opened(self) -> Iterator[None]:
@@ -84,9 +84,7 @@ class Delivery:
                     _write_table(table, self.folder.staging / file, record)
                     if isinstance(table, list):
                         path = self.folder.path.resolve() / file
-                        stored[name] = (
-                            [path] if self.format == "csv" else [path / part_name(i) for i in range(len(table))]
-                        )
+                        stored[name] = [path] if self.format == "csv" else [path / part.name for part in table]
                 for name, write in {**(files or {}), **(plots or {} if self.plot else {})}.items():
                     write(self.folder.staging / name)
                 self.folder.publish(record)
@@ -98,7 +96,7 @@ def _write_table(table: Stored, path: Path, record: Record) -> None:
         write_csv(parts_of(table), path)
     elif isinstance(table, list):
         path.mkdir()
-        for block, part in enumerate(table):
-            link(part, path / part_name(block))
+        for part in table:
+            link(part, path / part.name)
     else:
         path.write_bytes(parquet_bytes(table, record))

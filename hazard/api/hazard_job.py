@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from hazard.api.blocks import Blocks, run_blocks
+from hazard.api.blocks import Blocks, Tables, run_blocks, run_sources
 from hazard.api.delivery import Delivery
 from hazard.api.layers import FEW_SITES, Layers
 from hazard.errors import InputError
+from hazard.files.columns import arrow_table, column_values
 from hazard.files.hazard_tables import block_tables
 from hazard.files.record import Record, jsonable
 from hazard.geometry.sites import Sites
@@ -34,10 +35,13 @@ class HazardJob:
             cause = f"one site's curves would take about {values * 8e-9:.0f} GB of memory"
             raise InputError(cause, "Ask for fewer --periods or --levels, or pin branch sets with --fix.")
 
-    def block_size(self, sites: int) -> int:
-        """Even blocks, as large as memory allows."""
+    def block_size(self, sites: int, width: int = 1) -> int:
+        """Even blocks, as large as memory allows, in a number that keeps `width` threads busy to the end."""
         largest = min(BLOCK_SITES, max(1, BLOCK_VALUES // self.calculation.values_per_site()))
-        return -(-sites // -(-sites // largest))
+        count = -(-sites // largest)
+        if sites > FEW_SITES:
+            count = -(-count // width) * width
+        return -(-sites // count)
 
     def results(self, block: Block) -> tuple[dict[str, pa.Table], dict[str, Any]]:
         settings, sources = self.calculation.settings, list(self.calculation.tree.sources)
@@ -58,36 +62,43 @@ def compute(job: HazardJob, sites: Sites, record: Record, delivery: Delivery) ->
     """Adds the statistics' method and the run's warnings to `record`. Deliver the results inside the context."""
     calculation = job.calculation
     record["tree"] = {"paths": calculation.statistics.root.paths, "end_branches": len(calculation.tree.end_branches)}
-    if len(sites) > min(FEW_SITES, delivery.block_size or job.block_size(len(sites))):
-        with run_blocks(_block, job, sites, job.block_size(len(sites)), record, delivery) as blocks:
-            _conclude(calculation, blocks.summaries, record)
-            _note_map(blocks, sites, record)
-            yield blocks
+    size = delivery.block_size or job.block_size(len(sites), delivery.scheduling.width)
+    if len(sites) > min(FEW_SITES, size) or not calculation.pieces:
+        with run_blocks(_block, job, sites, size, record, delivery) as blocks:
+            yield _concluded(blocks, calculation, sites, record)
         return
-    with delivery.opened():
-        pieces = np.arange(len(calculation.pieces))
-        groups = [group.tolist() for group in np.array_split(pieces, SOURCE_TASKS) if len(group)]
-        with delivery.scheduling.pool() as pool:
-            parts = pool.map(_contributions, (calculation, sites), groups)
-        tables, summary = job.results(calculation.block(sites, (part for group in parts for part in group)))
-        _conclude(calculation, [summary], record)
-        blocks = Blocks(dict(tables), [summary])
-        _note_map(blocks, sites, record)
-        yield blocks
+    count = len(calculation.pieces)
+    size = -(-count // max(SOURCE_TASKS, 4 * delivery.scheduling.width))
+    with run_sources(_contributions, (calculation, sites), sites, count, size, record, delivery) as groups:
+        parts = (part for group in groups for part in _unpacked(*group, len(sites), len(calculation.cells)))
+        tables, summary = job.results(calculation.block(sites, parts))
+        yield _concluded(Blocks(dict(tables), [jsonable(summary)]), calculation, sites, record)
 
 
-def _note_map(blocks: Blocks, sites: Sites, record: Record) -> None:
+def _concluded(blocks: Blocks, calculation: Calculation, sites: Sites, record: Record) -> Blocks:
+    _conclude(calculation, blocks.summaries, record)
     if len(sites) > 1 or record["settings"].get("sites") or record["settings"].get("grid") is not None:
         record["map"] = jsonable(Layers(blocks.tables).extremes())
+    return blocks
 
 
 def _block(job: HazardJob, sites: Sites) -> tuple[dict[str, pa.Table], dict[str, Any]]:
     return job.results(job.calculation.block(sites))
 
 
-def _contributions(shared: tuple[Calculation, Sites], pieces: list[int]) -> list[Contribution]:
+def _contributions(shared: tuple[Calculation, Sites], pieces: range) -> tuple[Tables, list[Any]]:
+    """Flattened into one column, which a checkpoint can hold."""
     calculation, sites = shared
-    return [calculation.contribution(piece, sites) for piece in pieces]
+    parts = [calculation.contribution(piece, sites) for piece in pieces]
+    values = np.concatenate([array.ravel() for part in parts for array in (part.values, part.outside)])
+    return {"sums": arrow_table({"value": values})}, [[part.rows, sorted(part.limits)] for part in parts]
+
+
+def _unpacked(tables: Tables, summary: list[Any], sites: int, cells: int) -> Iterator[Contribution]:
+    curves = column_values(tables["sums"], "value").reshape(-1, sites, cells)
+    for rows, limits in summary:
+        yield Contribution(np.array(rows, int), curves[: len(rows)], curves[len(rows)], set(limits))
+        curves = curves[len(rows) + 1 :]
 
 
 def _conclude(calculation: Calculation, summaries: list[dict[str, Any]], record: Record) -> None:

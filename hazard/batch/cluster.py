@@ -1,100 +1,141 @@
-"""A pool on a dask.distributed cluster: the user's own, or one of local processes."""
+"""A pool on a dask.distributed cluster."""
 
-import json
-import logging
-import os
+import asyncio
+import concurrent.futures
 import time
 import uuid
+import warnings
+from collections import Counter, deque
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from itertools import islice
-from pathlib import Path
 from typing import Any
 
 import cloudpickle
-import dask.system
 import distributed
 
 from hazard.batch import worker
-from hazard.batch.pools import Pool, Scheduling
-from hazard.errors import RunError
-from hazard.version import __version__
+from hazard.batch.pools import Pool
+from hazard.batch.progress import say
+from hazard.errors import ClusterError, RunError
 
-TASKS_PER_THREAD = 2  # in flight at once
+TASKS_PER_THREAD = 2  # in flight at once: one running, and one ready to follow it
 POLL_S = 1.0
-CONNECT_S = 10.0
+ANSWER_S = 20.0  # a scheduler that is silent for longer is taken for lost
 
 
-@contextmanager
-def cluster_pool(scheduling: Scheduling) -> Iterator[Pool]:
-    with ExitStack() as stack:
-        if isinstance(scheduling.scheduler, distributed.Client):
-            client = scheduling.scheduler
-        elif scheduling.scheduler == "processes":
-            client = stack.enter_context(_connect(stack.enter_context(local_cluster(scheduling.workers)), CONNECT_S))
-        else:
-            client = stack.enter_context(_connect(_address(scheduling), min(CONNECT_S, scheduling.wait)))
-        pool = ClusterPool(client, scheduling.wait)
-        with pool.guarded():
-            pool.await_workers(scheduling.workers or 1)
-        yield pool
+@dataclass(frozen=True)
+class _Flight:
+    key: int
+    worker: str
+    future: distributed.Future
 
 
-def local_cluster(workers: int | None) -> distributed.LocalCluster:
-    """One single-threaded process a core. It listens on loopback alone."""
-    return distributed.LocalCluster(
-        n_workers=workers or dask.system.CPU_COUNT,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address="127.0.0.1:0",
-        worker_dashboard_address=None,
-        scheduler_kwargs={"dashboard": False},
-        silence_logs=logging.CRITICAL,
-    )
-
-
-def _address(scheduling: Scheduling) -> str:
-    if not scheduling.scheduler_file:
-        return str(scheduling.scheduler)
-    deadline = time.monotonic() + scheduling.wait
-    while True:
-        try:
-            return json.loads(Path(scheduling.scheduler_file).read_text("utf-8"))["address"]
-        except (OSError, ValueError, KeyError, TypeError):
-            if time.monotonic() > deadline:
-                raise RunError(
-                    f"{scheduling.scheduler_file} names no scheduler after {scheduling.wait:g} s. "
-                    "Start 'dask scheduler --scheduler-file' with that file, or raise --wait."
-                ) from None
-            time.sleep(0.2)
-
-
-def _connect(target: Any, timeout_s: float) -> distributed.Client:
-    """TLS settings come from dask's own configuration and environment variables."""
-    try:
-        return distributed.Client(target, timeout=timeout_s, set_as_default=False)
-    except (OSError, ValueError, RuntimeError, TypeError) as error:
-        cause = error.__cause__ or error
-        raise RunError(
-            f"cannot reach a dask scheduler at {target} ({cause}). Check the address, that 'dask scheduler' "
-            "is running there, and for tls:// dask's TLS settings."
-        ) from None
-
-
-@dataclass
 class ClusterPool(Pool):
-    client: distributed.Client
-    wait_s: float
-
-    def __post_init__(self) -> None:
-        self._address = self.client.scheduler.address
+    def __init__(self, client: distributed.Client, wait_s: float, talk: bool = False) -> None:
+        if client.status != "running":
+            raise ClusterError("the dask Client is closed. Give an open one.")
+        self.client, self.wait_s, self.talk = client, wait_s, talk
+        self._address = client.scheduler.address
         self._checked: set[str] = set()
 
-    @contextmanager
-    def guarded(self) -> Iterator[None]:
-        from concurrent.futures import CancelledError
+    def await_workers(self, wanted: int = 1) -> dict[str, int]:
+        """Each worker's threads, once there are this many workers, or any at the end of the wait."""
+        started, told = time.monotonic(), not self.talk
+        with self._guarded():
+            while len(threads := self._threads()) < wanted and (waited_s := time.monotonic() - started) < self.wait_s:
+                if waited_s > 2 and not told:
+                    told = True
+                    say(f"Waiting up to {self.wait_s:g} s for workers at {self._address}.")
+                time.sleep(min(0.05 + waited_s / 20, POLL_S))
+            if not threads:
+                raise ClusterError(
+                    f"the scheduler at {self._address} has no workers after {self.wait_s:g} s. "
+                    f"Start some with 'dask worker {self._address}', or raise --wait if they are in a queue."
+                )
+            if len(threads) < wanted and self.talk:
+                say(f"Going on with {len(threads)} of {wanted} workers; others can join later.")
+            self._check([address for address in threads if address not in self._checked])
+        return threads
 
+    def run(
+        self, task: Callable[[Any, Any], Any], shared: Any, items: Mapping[int, Any], take: Callable[[int, Any], None]
+    ) -> None:
+        name, waiting = uuid.uuid4().hex, deque(items)
+        flying: dict[concurrent.futures.Future, _Flight] = {}
+        threads, looked = self.await_workers(), time.monotonic()
+        # As a task, not scattered data: the scheduler can then remake it even if every worker is lost.
+        model = self._submit(bytes, cloudpickle.dumps((task, shared)), key=f"model-{name}")
+        try:
+            while waiting or flying:
+                for address in _vacancies(threads, Counter(flight.worker for flight in flying.values())):
+                    if not waiting:
+                        break
+                    key = waiting.popleft()
+                    arguments = (worker.identity(), name, model, cloudpickle.dumps(items[key]))
+                    # Left to itself, dask would crowd the tasks onto the workers that already hold the model.
+                    place = {"workers": [address], "allow_other_workers": True}
+                    future = self._submit(worker.call, *arguments, key=(f"hazard-{name}", key), **place)
+                    flying[self._fetch(future)] = _Flight(key, address, future)
+                ended, _ = concurrent.futures.wait(flying, POLL_S, concurrent.futures.FIRST_COMPLETED)
+                for fetched in sorted(ended, key=lambda f: f.cancelled() or f.exception() is not None):  # faults last
+                    take(flying[fetched].key, self._result(fetched))
+                    flying.pop(fetched).future.release()
+                if time.monotonic() - looked > POLL_S and (waiting or flying):
+                    threads, looked = self.await_workers(), time.monotonic()
+        finally:
+            for fetched, flight in flying.items():
+                fetched.cancel()
+                flight.future.release()
+            model.release()
+
+    def _submit(self, function: Callable[..., Any], *arguments: Any, **options: Any) -> distributed.Future:
+        with self._guarded(), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")  # the model, which is sent once
+            return self.client.submit(function, *arguments, **options)
+
+    def _fetch(self, future: distributed.Future) -> concurrent.futures.Future:
+        """Results travel in the client's own thread, so that one lost with its worker holds up no other."""
+
+        async def fetch() -> Any:
+            return await future
+
+        with self._guarded():
+            return asyncio.run_coroutine_threadsafe(fetch(), self.client.loop.asyncio_loop)
+
+    def _result(self, fetched: concurrent.futures.Future) -> Any:
+        with self._guarded():
+            if fetched.exception() is not None:  # a worker that has just joined without hazard is the likeliest cause
+                self._check([address for address in self._threads() if address not in self._checked])
+            return fetched.result()
+
+    def _threads(self) -> dict[str, int]:
+        if self.client.status != "running" or self.client.scheduler is None:
+            raise self._lost()
+        return self.client.sync(self.client.scheduler.ncores, callback_timeout=max(ANSWER_S, min(self.wait_s, 300)))
+
+    def _check(self, addresses: list[str]) -> None:
+        """Refuse a worker with another hazard. One that is too busy to answer checks itself in each task."""
+
+        def probe(dask_worker: Any) -> tuple[str, Any]:  # nested, so that it travels without this package
+            try:
+                from hazard.batch.worker import identity
+            except ImportError:
+                return str(dask_worker.name), None
+            return str(dask_worker.name), identity()
+
+        async def ask() -> dict[str, tuple[str, Any]]:
+            return await self.client.run(probe, workers=addresses, on_error="ignore")
+
+        with suppress(TimeoutError):
+            for address, (name, found) in (
+                self.client.sync(ask, callback_timeout=ANSWER_S) if addresses else {}
+            ).items():
+                worker.check_identity(name if name == address else f"{name} ({address})", found, worker.identity())
+        self._checked.update(addresses)
+
+    @contextmanager
+    def _guarded(self) -> Iterator[None]:
         try:
             yield
         except distributed.KilledWorker as error:
@@ -102,85 +143,22 @@ class ClusterPool(Pool):
                 f"one task killed every worker that tried it, last {error.last_worker.address}. "
                 "Give the workers more memory, or lower --block-size."
             ) from None
-        except (CancelledError, distributed.comm.CommClosedError, ConnectionError, TimeoutError):
+        except (concurrent.futures.CancelledError, OSError):
             raise self._lost() from None
         except Exception:
             if self.client.status == "running":
                 raise
             raise self._lost() from None
 
-    def _lost(self) -> RunError:
-        return RunError(f"lost the scheduler at {self._address}. Restart it, and run the same command again.")
-
-    def await_workers(self, least: int = 1) -> int:
-        """The cluster's threads, once it has this many workers. New workers' versions are checked."""
-        deadline = time.monotonic() + self.wait_s
-        while len(threads := self._threads()) < least:
-            if time.monotonic() > deadline:
-                have = f"only {len(threads)} of {least}" if threads else "no"
-                raise RunError(
-                    f"the scheduler at {self._address} has {have} workers after {self.wait_s:g} s. "
-                    f"Start some with 'dask worker {self._address}', or raise --wait if they are in a queue."
-                )
-            time.sleep(0.1)
-        if new := [address for address in threads if address not in self._checked]:
-            found = self.client.run(_version_probe(), workers=new, on_error="ignore")
-            for address, (name, version) in found.items():
-                worker.check_version(f"{name} ({address})" if name != address else address, version, __version__)
-            self._checked.update(found)
-        return sum(threads.values())
-
-    def _threads(self) -> dict[str, int]:
-        if self.client.status != "running":
-            raise self._lost()
-        return self.client.sync(self.client.scheduler.ncores, callback_timeout=CONNECT_S)
-
-    def run(
-        self, task: Callable[[Any, Any], Any], shared: Any, items: Mapping[int, Any], take: Callable[[int, Any], None]
-    ) -> None:
-        name, queue = uuid.uuid4().hex, iter(items.items())
-        flying: dict[distributed.Future, int] = {}
-        with self.guarded():
-            # As a task, not scattered data: the scheduler can then remake it even if every worker is lost.
-            payload = self.client.submit(os.fspath, cloudpickle.dumps((task, shared)), key=f"model-{name}")
-            try:
-                threads, looked = self.await_workers(), time.monotonic()
-                while True:
-                    for key, item in islice(queue, max(0, TASKS_PER_THREAD * threads - len(flying))):
-                        arguments = (__version__, name, payload, cloudpickle.dumps(item))
-                        flying[self.client.submit(worker.call, *arguments, key=f"hazard-{name}-{key}")] = key
-                    if not flying:
-                        return
-                    for future in _ended(list(flying)):
-                        if future.status == "error":
-                            self.await_workers()  # a worker with no hazard at all is the likeliest cause
-                        try:
-                            result = future.result(timeout=POLL_S if future.status != "finished" else self.wait_s)
-                        except TimeoutError:
-                            continue  # its worker was lost with the result: dask computes it again
-                        take(flying.pop(future), result)
-                        future.release()
-                    if time.monotonic() - looked > POLL_S:
-                        threads, looked = self.await_workers(), time.monotonic()
-            finally:
-                for future in [*flying, payload]:
-                    future.release()
+    def _lost(self) -> ClusterError:
+        return ClusterError(f"lost the scheduler at {self._address}. Restart it, and run the same command again.")
 
 
-def _ended(futures: list[distributed.Future]) -> list[distributed.Future]:
-    try:
-        distributed.wait(futures, timeout=POLL_S, return_when="FIRST_COMPLETED")
-    except TimeoutError:
-        return []
-    return [future for future in futures if future.done()]
-
-
-def _version_probe() -> Callable[..., tuple[str, str | None]]:
-    def probe(dask_worker: Any) -> tuple[str, str | None]:  # nested, so that it travels without this package
-        try:
-            from hazard.version import __version__ as version
-        except ImportError:
-            return str(dask_worker.name), None
-        return str(dask_worker.name), version
-
-    return probe
+def _vacancies(threads: Mapping[str, int], load: Mapping[str, int]) -> list[str]:
+    """A worker's address for each task that it has room for, the idlest first."""
+    places = [
+        (n / count, address)
+        for address, count in threads.items()
+        for n in range(load[address], TASKS_PER_THREAD * count)
+    ]
+    return [address for _, address in sorted(places)]

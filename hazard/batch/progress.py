@@ -2,29 +2,52 @@
 
 import sys
 import time
+from contextlib import suppress
 
 BAR_WIDTH = 24
+BAR_EVERY_S = 0.1
 LINE_EVERY_S = 10.0
+BRIEF_S = 3.0
+
+
+def say(text: str, end: str = "\n") -> None:
+    """A closed terminal, or a log on a full disk, does not stop a run."""
+    with suppress(OSError):
+        print(text, end=end, file=sys.stderr, flush=True)
 
 
 class Progress:
-    def __init__(self, total: int, unit: str, shown: bool, done: int = 0) -> None:
+    """As a context, it shows the bar at once and ends its line whatever happens."""
+
+    def __init__(self, total: int, unit: str, shown: bool, done: int = 0, only_if_long: bool = False) -> None:
         self.total, self.unit, self.shown, self.done, self._at_start = total, unit, shown, done, done
-        self._started, self._printed = time.monotonic(), -LINE_EVERY_S
+        self._started, self._terminal, self._line_open = time.monotonic(), sys.stderr.isatty(), False
+        self._silent_s = self._next_s = BRIEF_S if only_if_long else 0.0
+
+    def __enter__(self) -> "Progress":
+        if self.shown and self._terminal and not self._silent_s:
+            self._show("starting")
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        if self._line_open:
+            say("")
 
     def advance(self, count: int = 1) -> None:
         self.done += count
-        elapsed_s, terminal, last = (time.monotonic() - self._started, sys.stderr.isatty(), self.done >= self.total)
-        if not self.shown or not (last or elapsed_s - self._printed >= (0.1 if terminal else LINE_EVERY_S)):
+        elapsed_s, last = time.monotonic() - self._started, self.done >= self.total
+        if not self.shown or elapsed_s < (self._silent_s if last else self._next_s):
             return
-        self._printed = elapsed_s
-        left_s = elapsed_s * (self.total - self.done) / (self.done - self._at_start)
-        when = f"in {duration(elapsed_s)}" if last else f"about {duration(left_s)} left"
-        text = f"{self.done:,} of {self.total:,} {self.unit} ({self.done / self.total:.0%}), {when}"
-        if terminal:
-            filled = BAR_WIDTH * self.done // self.total
-            text = f"\r[{'#' * filled:-<{BAR_WIDTH}}] {text}\x1b[K"
-        print(text, end="" if terminal and not last else "\n", file=sys.stderr, flush=True)
+        self._next_s = elapsed_s + (BAR_EVERY_S if self._terminal else LINE_EVERY_S)
+        left_s = elapsed_s * (self.total - self.done) / max(self.done - self._at_start, 1)
+        self._show(f"in {duration(elapsed_s)}" if last else f"about {duration(left_s)} left")
+
+    def _show(self, when: str) -> None:
+        text = f"{self.done:,} of {self.total:,} {self.unit} ({100 * self.done // self.total}%), {when}"
+        if self._terminal:
+            text = f"\r[{'#' * (BAR_WIDTH * self.done // self.total):-<{BAR_WIDTH}}] {text}\x1b[K"
+        self._line_open = self._terminal and self.done < self.total
+        say(text, "" if self._line_open else "\n")
 
 
 def duration(seconds: float) -> str:

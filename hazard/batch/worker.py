@@ -1,30 +1,57 @@
-"""What runs on a cluster's workers. `call` keeps its first argument in every release."""
+"""What runs on a cluster's workers. `identity`, and the first argument of `call`, stay the same in every release."""
 
+import hashlib
 import pickle
 import threading
+from functools import cache
+from pathlib import Path
 from typing import Any
 
-from hazard.errors import RunError
+from hazard.errors import ClusterError
 from hazard.version import __version__
+
+MODELS_KEPT = 2
+
+Identity = tuple[str, str]  # the version, and a digest of the code
 
 _lock = threading.Lock()
 _unpacked: dict[str, Any] = {}
 
 
-def check_version(worker: str, found: str | None, wanted: str) -> None:
-    if found != wanted:
-        has = f"has hazard {found}" if found else "does not have hazard installed"
-        raise RunError(f"worker {worker} {has}, and this is hazard {wanted}. Install the same version there.")
+@cache
+def code_digest() -> str:
+    """Of the package's code and coefficients, which tells two checkouts of one version apart."""
+    package, digest = Path(__file__).parents[1], hashlib.sha256()
+    for name in sorted(p.relative_to(package).as_posix() for kind in ("py", "csv") for p in package.rglob(f"*.{kind}")):
+        if not name.startswith("data/"):  # catalogs are inputs, and lie elsewhere in a checkout
+            digest.update((package / name).read_bytes().replace(b"\r\n", b"\n"))
+    return digest.hexdigest()
 
 
-def call(version: str, name: str, payload: bytes, item: bytes) -> Any:
-    if version != __version__:  # it joined after the client last looked
+def identity() -> Identity:
+    return __version__, code_digest()
+
+
+def check_identity(worker: str, found: Identity | None, wanted: Identity) -> None:
+    if found is None:
+        fault = "does not have hazard installed"
+    elif found[0] != wanted[0]:
+        fault = f"has hazard {found[0]}"
+    elif found[1] != wanted[1]:
+        fault = f"has another build of hazard {found[0]}, with different code"
+    else:
+        return
+    raise ClusterError(f"worker {worker} {fault}. Install this hazard, {wanted[0]}, there and restart the worker.")
+
+
+def call(wanted: Identity, name: str, payload: bytes, item: bytes) -> Any:
+    if tuple(wanted) != identity():  # it joined after the client last looked
         from distributed import get_worker
 
-        check_version(f"{get_worker().name} ({get_worker().address})", __version__, version)
+        check_identity(f"{get_worker().name} ({get_worker().address})", identity(), wanted)
     with _lock:
         if name not in _unpacked:
-            while len(_unpacked) > 1:
+            while len(_unpacked) >= MODELS_KEPT:
                 del _unpacked[next(iter(_unpacked))]
             _unpacked[name] = pickle.loads(payload)
         task, shared = _unpacked[name]

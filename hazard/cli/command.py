@@ -46,7 +46,11 @@ class Command:
         module, name = self.function.split(".")
         function = getattr(import_module(f"hazard.api.{module}"), name)
         with _announce_compiling(quiet):
-            result = function(**arguments)
+            try:
+                result = function(**arguments)
+            except KeyboardInterrupt:
+                print("Interrupted.", file=sys.stderr)
+                raise typer.Exit(130) from None
         if as_json:
             from hazard.files.record import to_json
 

@@ -9,6 +9,7 @@ import os
 import shutil
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -17,8 +18,11 @@ from hazard.files.record import to_json
 CHECKPOINT_FORMAT_VERSION = 1
 
 
-def part_name(block: int) -> str:
-    return f"part-{block:06}.parquet"
+@dataclass(frozen=True)
+class Receipt:
+    span: range  # of the sites, or of whatever else the run is split by
+    tables: tuple[str, ...]
+    summary: Any
 
 
 class Checkpoint:
@@ -26,42 +30,76 @@ class Checkpoint:
 
     def __init__(self, work: Path, fingerprint: str) -> None:
         self.folder = work / f"blocks-{fingerprint[:24]}"
-        self.others = [path for path in work.glob("blocks-*") if path != self.folder]
-        self.folder.mkdir(exist_ok=True)
 
-    def path(self, table: str, block: int) -> Path:
-        return self.folder / f"{table}.{part_name(block)}"
+    @staticmethod
+    def any_in(work: Path) -> bool:
+        return any(work.glob("blocks-*"))
 
-    def save(self, block: int, parts: Mapping[str, bytes], summary: Any) -> None:
+    def path(self, table: str, span: range) -> Path:
+        """Its name is that which the part has when published, in a folder of the table's name."""
+        return self.folder / table / f"part-{span.start:09}.parquet"
+
+    def save(self, span: range, parts: Mapping[str, bytes], summary: Any) -> Receipt:
         for table, data in parts.items():
-            _write(self.path(table, block), data)
+            write_whole(self.path(table, span), data)
         hashes = {table: hashlib.sha256(data).hexdigest() for table, data in parts.items()}
-        receipt = {"format_version": CHECKPOINT_FORMAT_VERSION, "sha256": hashes, "summary": summary}
-        _write(self._receipt(block), to_json(receipt).encode())
+        receipt = {"format_version": CHECKPOINT_FORMAT_VERSION, "span": [span.start, span.stop], "sha256": hashes}
+        receipt |= {"summary": summary}
+        sealed = receipt | {"seal": _seal(receipt)}
+        write_whole(self.folder / f"block-{span.start:09}.json", to_json(sealed).encode())
+        return Receipt(span, tuple(parts), summary)
 
-    def load(self, block: int, published: Path) -> tuple[list[str], Any] | None:
-        """A whole block's tables and summary. Parts that an earlier, finished run published are taken back."""
+    def load(self, published: Path) -> tuple[list[Receipt], int]:
+        """The whole blocks in order, and the number of damaged ones. Parts of a finished run are taken back."""
+        receipts: list[Receipt] = []
+        files = sorted(self.folder.glob("block-*.json"))
+        for file in files:
+            receipt = self._verified(file, published)
+            if receipt and (not receipts or receipts[-1].span.stop <= receipt.span.start):
+                receipts.append(receipt)
+            else:
+                file.unlink()
+        return receipts, len(files) - len(receipts)
+
+    def _verified(self, file: Path, published: Path) -> Receipt | None:
         with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
-            receipt = json.loads(self._receipt(block).read_text("utf-8"))
+            receipt = json.loads(file.read_text("utf-8"))
+            if receipt.pop("seal") != _seal(receipt) or receipt["format_version"] != CHECKPOINT_FORMAT_VERSION:
+                return None
+            span = range(*receipt["span"])
             for table, sha256 in receipt["sha256"].items():
-                if not (path := self.path(table, block)).exists():
-                    link(published / f"{table}.parquet" / part_name(block), path)
-                if hashlib.sha256(path.read_bytes()).hexdigest() != sha256:
+                if not (path := self.path(table, span)).exists():
+                    path.parent.mkdir(exist_ok=True)
+                    link(published / f"{table}.parquet" / path.name, path)
+                if file_sha256(path) != sha256:
                     return None
-            if receipt["format_version"] == CHECKPOINT_FORMAT_VERSION:
-                return list(receipt["sha256"]), receipt["summary"]
+            return Receipt(span, tuple(receipt["sha256"]), receipt["summary"])
         return None
+
+    def others(self) -> list[Path]:
+        """The folders of unfinished runs of other inputs."""
+        return [path for path in self.folder.parent.glob("blocks-*") if path != self.folder and _holds_parts(path)]
 
     def clear(self, keep_receipts: bool) -> None:
         """After the results are published. Unfinished runs of other inputs keep their blocks."""
-        for path in self.folder.glob("*.parquet"):
-            path.unlink()
-        spent = [other for other in self.others if not any(other.glob("*.parquet"))]
-        for folder in spent if keep_receipts else [self.folder, *spent]:
+        spent = set(self.folder.parent.glob("blocks-*")) - set(self.others())
+        if keep_receipts:
+            spent = spent - {self.folder} | {path for path in self.folder.iterdir() if path.is_dir()}
+        for folder in spent:
             shutil.rmtree(folder, ignore_errors=True)
 
-    def _receipt(self, block: int) -> Path:
-        return self.folder / f"block-{block:06}.json"
+
+def _holds_parts(folder: Path) -> bool:
+    return any(folder.glob("*/*.parquet"))
+
+
+def _seal(receipt: dict[str, Any]) -> str:
+    return hashlib.sha256(to_json(receipt).encode()).hexdigest()
+
+
+def file_sha256(path: Path) -> str:
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 def link(source: Path, target: Path) -> None:
@@ -71,7 +109,9 @@ def link(source: Path, target: Path) -> None:
         shutil.copyfile(source, target)
 
 
-def _write(path: Path, data: bytes) -> None:
+def write_whole(path: Path, data: bytes) -> None:
+    """The file appears complete or not at all."""
+    path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_suffix(".draft")
     try:
         draft.write_bytes(data)

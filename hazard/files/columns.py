@@ -26,7 +26,7 @@ def arrow_table(columns: Mapping[str, Any]) -> pa.Table:
             distinct = {name: code for code, name in enumerate(dict.fromkeys(column.names))}
             codes = np.array([distinct[name] for name in column.names], np.int32)[column.index]
             codes = _numbers(np.broadcast_to(codes, values.shape))
-            result.append(pa.DictionaryArray.from_arrays(codes, _strings(list(distinct)), safe=False))
+            result.append(pa.DictionaryArray.from_arrays(codes, arrow_strings(list(distinct)), safe=False))
         else:
             result.append(_numbers(values))
     return pa.Table.from_arrays(result, names=list(columns))
@@ -73,7 +73,7 @@ def _numbers(values: np.ndarray) -> pa.Array:
     return pa.Array.from_buffers(pa.from_numpy_dtype(flat.dtype), len(flat), [None, pa.py_buffer(data)])
 
 
-def _strings(names: list[str]) -> pa.Array:
+def arrow_strings(names: list[str]) -> pa.Array:
     encoded = [name.encode(errors="replace") for name in names]
     offsets = np.cumsum([0, *map(len, encoded)], dtype=np.int32)
     return pa.Array.from_buffers(

@@ -1,5 +1,6 @@
 """The output folder. Results appear together or not at all, and a failed run leaves earlier ones whole."""
 
+import errno
 import json
 import os
 import shutil
@@ -32,6 +33,8 @@ class OutputFolder:
         except locket.LockError:
             raise RunError(f"another run is writing to {self.path}. Wait for it, or choose another --out.") from None
         except OSError as error:
+            if error.errno in (errno.ENOSPC, errno.EDQUOT):
+                raise
             raise InputError(
                 f"cannot write to {self.path}: {error.strerror}", "Choose another folder.", Place("--out")
             ) from None

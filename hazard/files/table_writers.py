@@ -1,6 +1,5 @@
 """Tables as Parquet and CSV."""
 
-import csv
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -12,14 +11,18 @@ from hazard.files.text import number
 
 METADATA_KEY = "hazard"
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "＝", "＋", "－", "＠")
-COMPUTED = ("annual_rate", "poe", "outside_share")  # seldom repeat, so a dictionary would only cost time
+COMPUTED = ("annual_rate", "poe", "outside_share", "value")  # seldom repeat, so a dictionary would only cost time
+SEARCHED = ("lon", "lat")  # their ranges let a reader skip parts
 
 
 def parquet_bytes(table: pa.Table, record: Record) -> bytes:
     sink = pa.BufferOutputStream()
     repeating = [name for name in table.column_names if name not in COMPUTED]
+    searched = [name for name in table.column_names if name in SEARCHED]
     # Without Arrow's own schema, dictionary-encoded text is read back as plain strings.
-    with pq.ParquetWriter(sink, table.schema, store_schema=False, use_dictionary=repeating) as writer:
+    with pq.ParquetWriter(
+        sink, table.schema, store_schema=False, use_dictionary=repeating, write_statistics=searched
+    ) as writer:
         writer.write_table(table)
         writer.add_key_value_metadata({METADATA_KEY: to_json(record)})
     return sink.getvalue().to_pybytes()
@@ -43,14 +46,10 @@ def spreadsheet_text(text: str) -> str:
 
 def write_csv(parts: Iterable[pa.Table], path: Path) -> None:
     """UTF-8. Numbers keep every digit; a missing one is an empty cell."""
-    with path.open("w", encoding="utf-8", newline="") as stream:
-        writer = csv.writer(stream, lineterminator="\n")
+    from hazard.files.csv_lines import lines, quoted
+
+    with path.open("wb") as stream:
         for index, table in enumerate(parts):
             if index == 0:
-                writer.writerow(map(spreadsheet_text, table.column_names))
-            for batch in table.to_batches(50_000):
-                writer.writerows(zip(*(map(_cell, column.to_pylist()) for column in batch.columns), strict=True))
-
-
-def _cell(value: object) -> object:
-    return spreadsheet_text(value) if isinstance(value, str) else value if value == value else ""
+                stream.write((",".join(quoted(spreadsheet_text(name)) for name in table.column_names) + "\n").encode())
+            stream.writelines(lines(batch, spreadsheet_text) for batch in table.to_batches(50_000) if len(batch))

@@ -4,10 +4,13 @@ import sys
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
+from pyarrow import csv
 
 import hazard
 from hazard.files.geojson import write_geojson
+from hazard.files.table_writers import write_csv
 from hazard.geometry.lattice import Lattice
 
 REGION = ("curves", "--tree", "tomari-region", "--periods", "0.02", "--poe", "1e-4")
@@ -84,3 +87,13 @@ def test_the_base_map_knows_land_from_sea(lon, lat, on_land):
 
     extent = Extent.around([lon - 1, lon + 1], [lat - 1, lat + 1])
     assert bool(extent.land is not None and extent.land.contains_point((extent.x(lon), lat))) == on_land
+
+
+def test_csv_keeps_every_digit_and_type(tmp_path):
+    numbers = [0.1 + 0.2, 5e-324, -1e300, 50.0, np.nan, None]
+    names = ["a,b", 'say "x"', "two\nlines", "=1+1", "柏崎", None]
+    table = pa.table({"x": numbers, "whole": [-3.0] * 6, "name": names, "n": range(6), "yes": [True, False] * 3})
+    write_csv([table.slice(0, 0), table.slice(0, 2), table.slice(2)], tmp_path / "t.csv")
+    expected = table.to_pandas().replace("=1+1", "'=1+1")
+    found = csv.read_csv(tmp_path / "t.csv").to_pandas()
+    pd.testing.assert_frame_equal(found.fillna({"name": ""}), expected.fillna({"name": ""}), check_exact=True)
