@@ -59,10 +59,11 @@ class Delivery:
     @contextmanager
     def opened(self) -> Iterator[None]:
         if self.out is None or self.folder is not None:
-            yield
+            with self.scheduling.kept():
+                yield
             return
         try:
-            with OutputFolder(Path(self.out)).locked() as self.folder:
+            with OutputFolder(Path(self.out)).locked() as self.folder, self.scheduling.kept():
                 yield
         except OSError as error:
             raise RunError(

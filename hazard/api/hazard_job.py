@@ -67,12 +67,23 @@ def compute(job: HazardJob, sites: Sites, record: Record, delivery: Delivery) ->
         with run_blocks(_block, job, sites, size, record, delivery) as blocks:
             yield _concluded(blocks, calculation, sites, record)
         return
-    count = len(calculation.pieces)
-    size = -(-count // max(SOURCE_TASKS, 4 * delivery.scheduling.width))
+    count, size = len(calculation.pieces), _pieces_per_task(calculation, delivery)
     with run_sources(_contributions, (calculation, sites), sites, count, size, record, delivery) as groups:
         parts = (part for group in groups for part in _unpacked(*group, len(sites), len(calculation.cells)))
         tables, summary = job.results(calculation.block(sites, parts))
         yield _concluded(Blocks(dict(tables), [jsonable(summary)]), calculation, sites, record)
+
+
+def contributions(calculation: Calculation, sites: Sites, delivery: Delivery) -> list[Contribution]:
+    """Of every piece, in order, with the work split by sources. Nothing is kept on disk."""
+    pieces, size = range(len(calculation.pieces)), _pieces_per_task(calculation, delivery)
+    with delivery.scheduling.pool() as pool:
+        groups = pool.map(_contributions, (calculation, sites), [pieces[i : i + size] for i in pieces[::size]])
+    return [part for group in groups for part in _unpacked(*group, len(sites), len(calculation.cells))]
+
+
+def _pieces_per_task(calculation: Calculation, delivery: Delivery) -> int:
+    return max(1, -(-len(calculation.pieces) // max(SOURCE_TASKS, 4 * delivery.scheduling.width)))
 
 
 def _concluded(blocks: Blocks, calculation: Calculation, sites: Sites, record: Record) -> Blocks:
@@ -125,6 +136,11 @@ def _conclude(calculation: Calculation, summaries: list[dict[str, Any]], record:
             warnings.append(
                 f"Probability {poe:g} exceeds the total rate of earthquakes, {total / settings.years:.3g} a year: "
                 "its spectrum is left empty."
+            )
+        elif count and settings.spectra_from_levels:
+            warnings.append(
+                f"Probability {poe:g} is not reached within the job's levels on {count:,} curves: "
+                "their levels are left empty."
             )
         elif count:
             warnings.append(f"Probability {poe:g} is never reached on {count:,} curves: their levels are left empty.")

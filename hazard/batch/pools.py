@@ -5,8 +5,8 @@ import re
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import dataclass
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -76,13 +76,15 @@ class Rehearsal(Pool):
         raise Rehearsed
 
 
-@dataclass(frozen=True)
+@dataclass
 class Scheduling:
     scheduler: Any = "threads"  # a name, an address, a distributed.Client, or a Pool that is open already
     workers: int | None = None
     scheduler_file: str | Path | None = None
     wait: float = 20.0  # seconds
     talk: bool = False
+    _kept: ExitStack | None = field(default=None, init=False)
+    _cluster: Pool | None = field(default=None, init=False)
 
     def __post_init__(self) -> None:
         self._check_scheduler()
@@ -132,8 +134,21 @@ class Scheduling:
         else:
             from hazard.batch.connections import cluster_pool
 
-            with cluster_pool(self) as pool:
-                yield pool
+            with self.kept() as stack:
+                self._cluster = self._cluster or stack.enter_context(cluster_pool(self))
+                yield self._cluster
+
+    @contextmanager
+    def kept(self) -> Iterator[ExitStack]:
+        """Inside this context a cluster is started or reached only once, when it is first needed."""
+        if self._kept is not None:
+            yield self._kept
+            return
+        try:
+            with ExitStack() as self._kept:
+                yield self._kept
+        finally:
+            self._kept = self._cluster = None
 
 
 def cores() -> int:

@@ -43,6 +43,8 @@ class Command:
             arguments["plot"] = not arguments.pop("no_plot")
         if any(option.name == "scheduler" for option in self.options):
             arguments["progress"] = not quiet
+        for plugin in dict.fromkeys(arguments.pop("plugin", ())):
+            import_module("hazard.ground_motion.plugins").load_plugin(plugin)
         module, name = self.function.split(".")
         function = getattr(import_module(f"hazard.api.{module}"), name)
         with _announce_compiling(quiet):
@@ -57,6 +59,7 @@ class Command:
             print(to_json(result.run | self.values(result)))
         elif not quiet:
             print("\n".join(self.lines(result)), flush=True)
+        sys.stderr.writelines(f"Error: {error}\n" for error in result.run.get("errors", ()))
         if not quiet:
             notes = [f"Warning: {warning}" for warning in result.run["warnings"]]
             notes += [result.run["notice"]] if result.run["notice"] else []

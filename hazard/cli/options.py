@@ -17,8 +17,8 @@ def option(
     return [_parameter(keyword, kind, declared, False if kind is bool and default is None else default)]
 
 
-def argument(keyword: str, kind: Any, help: str, metavar: str) -> Options:
-    return [_parameter(keyword, kind, Argument(help=help, metavar=metavar, show_default=False), REQUIRED)]
+def argument(keyword: str, kind: Any, help: str, metavar: str, default: Any = REQUIRED) -> Options:
+    return [_parameter(keyword, kind, Argument(help=help, metavar=metavar, show_default=False), default)]
 
 
 def _parameter(keyword: str, kind: Any, declared: Any, default: Any) -> inspect.Parameter:
@@ -30,7 +30,8 @@ def _parameter(keyword: str, kind: Any, declared: Any, default: Any) -> inspect.
 SITE = option("site", str, "A shipped site, or a site file.", "NAME|FILE")
 SITES = option("sites", str, "A table of sites: id, lon, lat and site parameters.", "FILE")
 GRID = option("grid", str, "Sites on a grid, in degrees.", "W,S,E,N,STEP")
-TREE = option("tree", str, "A shipped tree, or a tree file. Default: the site's own.", "NAME|FILE")
+PLUGIN = option("plugin", list[str], "Run a Python file that registers ground-motion models. Repeatable.", "FILE.py")
+TREE = option("tree", str, "A shipped tree, or a tree file. Default: the site's own.", "NAME|FILE") + PLUGIN
 FIX = option("fix", list[str], "Pin a branch set; SOURCE.SET pins one source's. Repeatable.", "SET=BRANCH")
 SET = option(
     "overrides",
@@ -55,12 +56,12 @@ STATISTICS = [
     *option("plain", bool, "Integrate rupture by rupture: slow, as a check on the fast path."),
 ]
 JSON = option("json", bool, "Print one JSON object.")
+PRINTING = [*option("quiet", bool, "Print nothing but errors."), *JSON]
 OUTPUT = [
     *option("out", str, "The folder for results. Default: hazard-out.", "DIR", "hazard-out"),
     *option("format", str, "parquet (default) or csv.", "NAME"),
     *option("no_plot", bool, "Draw no pictures."),
-    *option("quiet", bool, "Print nothing but errors."),
-    *JSON,
+    *PRINTING,
 ]
 SCHEDULER = [
     *option("scheduler", str, "threads (default), processes, sync or tcp://HOST:PORT.", "NAME"),

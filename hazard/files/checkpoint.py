@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from hazard.files.output import sha256_of
 from hazard.files.record import to_json
 
 CHECKPOINT_FORMAT_VERSION = 1
@@ -71,7 +72,7 @@ class Checkpoint:
                 if not (path := self.path(table, span)).exists():
                     path.parent.mkdir(exist_ok=True)
                     link(published / f"{table}.parquet" / path.name, path)
-                if file_sha256(path) != sha256:
+                if sha256_of(path) != sha256:
                     return None
             return Receipt(span, tuple(receipt["sha256"]), receipt["summary"])
         return None
@@ -95,11 +96,6 @@ def _holds_parts(folder: Path) -> bool:
 
 def _seal(receipt: dict[str, Any]) -> str:
     return hashlib.sha256(to_json(receipt).encode()).hexdigest()
-
-
-def file_sha256(path: Path) -> str:
-    with path.open("rb") as stream:
-        return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
 def link(source: Path, target: Path) -> None:

@@ -18,12 +18,13 @@ from hazard.files.entries import (
 )
 from hazard.files.motion_specs import MotionReader, MotionSpec, magnitude_line, option_spec
 from hazard.files.site_files import SiteParameters
-from hazard.files.source_rates import magnitude_rates, magnitude_scale, renewal_of
+from hazard.files.source_rates import magnitude_rates, magnitude_scale, relation_of, renewal_of
 from hazard.files.source_shapes import ShapeReader
-from hazard.files.source_specs import KINDS, SOURCE_KEYS
+from hazard.files.source_specs import KINDS, SOURCE_KEYS, idle_keys
 from hazard.files.text import plain
 from hazard.files.tree_sets import pinned, read_sets
 from hazard.files.tree_sources import MOTION, Source, kind_of, motion_entries, overlaid, read_sources, settings_of
+from hazard.gathering import Consequence, skipped, skipping
 from hazard.ground_motion.registry import model_class
 from hazard.logic_tree.graph import EndBranch, LogicTree
 from hazard.provenance import Provenance
@@ -41,10 +42,9 @@ def read_model(
 ) -> Model:
     layers = read_layers("tree", name, named_at)
     for layer in layers:
-        check_keys(layer.document.places, TREE_KEYS)
-    sections = [entries_of(entry.value, entry.place) for entry in _section(layers, "sources")]
-    sources = read_sources(sections, _defaults(layers))
-    if not sources:
+        check_keys(layer.document.places, TREE_KEYS, layer.document)
+    sources = _sources(layers)
+    if not sources and not skipped("source"):
         raise InputError("the tree has no sources", "List some under 'sources'.", layers[-1].document.place)
     set_sections = [
         Entry(layer.document.get("branch_sets") or [], layer.document.places.get("branch_sets", layer.document.place))
@@ -53,15 +53,28 @@ def read_model(
     tree, standings = read_sets(set_sections, sources)
     tree, fix_notes = pinned(tree, fix or {})
     builder = _VariantBuilder(tree, overrides or {}, refine)
-    variants = [builder.variant(end, sources[end.source]) if end.present else None for end in tree.end_branches]
+    variants = [builder.checked(end, sources[end.source]) if end.present else None for end in tree.end_branches]
     builder.check_overrides()
+    if not any(variants) and (skipped("variant") or skipped("source")):
+        raise Consequence("no source could be read")
     if not any(variants):
         raise InputError("no source is left in the tree", "Pin fewer branch sets.", layers[-1].document.place)
     weights = [standings[s.id] for s in tree.sets.values() if s.id in standings and len(s.branches) > 1]
     disclaimer = next((str(entry.value) for entry in reversed(_section(layers, "disclaimer"))), "")
     notes = [str(n) for e in _section(layers, "notes") for n in (e.value if isinstance(e.value, list) else [e.value])]
     provenance = (*weights, *(layer.provenance for layer in layers))
-    return Model(layers[-1].name, tree, variants, provenance, disclaimer, (*notes, *fix_notes))
+    return Model(layers[-1].name, tree, variants, provenance, disclaimer, (*notes, *fix_notes, *builder.idle_notes()))
+
+
+def source_names(tree: Path, key: str) -> dict[str, str]:
+    """By id, the `name` or `name_ja` of each source that has one."""
+    named = {id: own.entries.get(key) for id, own in _sources(read_layers("tree", tree)).items()}
+    return {id: str(entry.value) for id, entry in named.items() if entry and entry.value}
+
+
+def _sources(layers: list[Layer]) -> dict[str, Source]:
+    sections = [entries_of(entry.value, entry.place) for entry in _section(layers, "sources")]
+    return read_sources(sections, _defaults(layers))
 
 
 def _section(layers: list[Layer], key: str) -> list[Entry]:
@@ -89,6 +102,7 @@ class _VariantBuilder:
         self.tree, self.overrides, self.refine = tree, overrides, refine
         self.motions, self.shapes = MotionReader(), ShapeReader(refine)
         self.settable: set[str] = set()
+        self.matters: dict[tuple[str, Place], bool] = {}  # whether a key, as written at a place, ever has an effect
 
     def variant(self, end: EndBranch, source: Source) -> Variant:
         path = ", ".join(f"{self.tree.sets[set_id].name}={branch}" for set_id, branch in end.choices)
@@ -104,11 +118,32 @@ class _VariantBuilder:
             ruptures, files = self.shapes.ruptures(source.id, spec, entries, line, "xeq_km" in motion.model.requires)
             magnitudes, rates = magnitude_rates(spec, entries, self.refine, ruptures, line)
             renewal = renewal_of(spec, rates.sum())
+        idle = idle_keys(spec)
+        for key in spec.model_fields_set:
+            self.matters[key, entries[key].place] = key not in idle or self.matters.get(
+                (key, entries[key].place), False
+            )
         unused = () if renewal else ("aperiodicity", "elapsed_yr")
         stated = [e.provenance for key, e in (entries | motion_keys).items() if e.provenance and key not in unused]
         provenance: tuple[Provenance, ...] = tuple(dict.fromkeys([*files, *stated]))
         limit = DistanceLimit((spec.max_distance_km,)) if spec.max_distance_km else DistanceLimit()
         return Variant(ruptures, magnitudes, rates, motion, limit, renewal, provenance, source.place)
+
+    def checked(self, end: EndBranch, source: Source) -> Variant | None:
+        """While errors are gathered, one part of a source must not hide the errors of another."""
+        with skipping("variant"):
+            return self.variant(end, source)
+        subject = f"source '{source.id}'"
+        with skipping(), placed(source.place, subject):
+            entries, motion_keys = self._entries(end, source)
+            with skipping(), placed(source.place, subject):
+                self.motions.motion(motion_keys, source.place)
+            spec = validated(KINDS[kind_of(entries, source.place)], entries, source.place)
+            with skipping(), placed(source.place, subject):
+                relation_of(spec, entries)
+            ruptures, _ = self.shapes.ruptures(source.id, spec, entries, lambda _: (1.0, 0.0), False)
+            renewal_of(spec, magnitude_rates(spec, entries, self.refine, ruptures, lambda _: (1.0, 0.0))[1].sum())
+        return None
 
     def _entries(self, end: EndBranch, source: Source) -> tuple[Entries, Entries]:
         """The source's own keys, then each branch's, then --set: for the source, and for its ground motion."""
@@ -128,6 +163,11 @@ class _VariantBuilder:
             own |= {key: entry for key, entry in self.overrides.items() if key in own}
             motion |= {key: entry for key, entry in self.overrides.items() if key in options}
         return own, motion
+
+    def idle_notes(self) -> list[str]:
+        """One for each key and file, at its first line."""
+        idle = {(key, place.file): place for (key, place), used in reversed(self.matters.items()) if not used}
+        return [f"{place}: {key} has no effect on a source of this form." for (key, _), place in sorted(idle.items())]
 
     def check_overrides(self) -> None:
         for key in self.overrides.keys() - self.settable:
