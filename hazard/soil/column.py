@@ -2,13 +2,14 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from hazard.arrays import Floats
 from hazard.errors import InputError, Place
 from hazard.provenance import Provenance
-from hazard.soil.curves import Curves, Darendeli, YasudaYamaguchi
+from hazard.soil.curves import Curves, CurveSet, Darendeli, YasudaYamaguchi
 
 GRAVITY_M_S2 = 9.80665
 WATER_KN_M3 = 10.0  # the round figure of Japanese design practice
@@ -76,6 +77,10 @@ class Column:
     def mean_stress_kpa(self) -> Floats:
         """Effective, at the middle of each layer, and at least 1 kPa."""
         return np.maximum(self.effective_stress_kpa(self.middles_m) * (1 + 2 * EARTH_PRESSURE) / 3, 1.0)
+
+    @cached_property
+    def curve_set(self) -> CurveSet:
+        return CurveSet.of([layer.curves for layer in self.layers], self.mean_stress_kpa())
 
     def densities_g_cm3(self) -> Floats:
         """The mean of each layer, its dry part included."""

@@ -19,9 +19,7 @@ INPUTS = ("outcrop", "within")
 STRAIN_RANGE = 0.01  # the peak strain up to which equivalent-linear results are commonly trusted
 LINEAR_RANGE = 0.8  # of G: a soil that would soften below this is not linear
 STRESS_DEPTH_M = 21
-# Of silence after the record, so that the column's ringing does not wrap round to the start. Input within the
-# column lets no energy leave through the base.
-RINGING_PERIODS = {False: 30, True: 120}
+DECAY = 7.0  # the ringing falls to e⁻⁷ in the silence, or to 3% if softening doubles the period
 MAX_VALUES = 20_000_000  # layers times samples
 SETTLE_AFTER = 10  # iterations
 YOSHIDA = Provenance("Yoshida and Suetomi's strain spectrum", "recalled", "Yoshida et al. (2002): m = 2, fe = 15 Hz")
@@ -135,7 +133,7 @@ class _System:
     """A column and an input spectrum, with the work space that every iteration uses again."""
 
     def __init__(self, column: Column, acc_gal: Floats, dt_s: float, within: bool) -> None:
-        silence_s = min(RINGING_PERIODS[within] * column.period_s, 300.0)
+        silence_s = _ringing_s(column, within)
         self.samples, layers = fft_size(len(acc_gal) + 8 + int(silence_s / dt_s)), len(column.layers)
         if self.samples * (layers + STRESS_DEPTH_M) > MAX_VALUES:
             cause = f"{layers} layers and {self.samples:,} samples would take too much memory"
@@ -144,9 +142,8 @@ class _System:
         self.spectrum = fft.rfft(acc_gal, self.samples)
         self.frequency_hz: Floats = np.arange(len(self.spectrum)) / (self.samples * dt_s)
         self.thickness_m, self.density = column.values("thickness_m"), column.densities_g_cm3()
-        self.vs_m_s, stress_kpa, base = column.values("vs_m_s")[:, None], column.mean_stress_kpa(), column.half_space
-        self.curves = CurveSet.of([layer.curves for layer in column.layers], stress_kpa)
-        elastic = CurveSet.of([base.curves], stress_kpa[-1:]).at(np.zeros((1, 1)))
+        self.vs_m_s, self.curves, base = column.values("vs_m_s")[:, None], column.curve_set, column.half_space
+        elastic = CurveSet.of([base.curves], np.ones(1)).at(np.zeros((1, 1)))
         self.base_impedance = complex(base.density_g_cm3 / slowness_of(np.array(base.vs_m_s), *elastic)[0, 0])
         self.strain = np.empty((layers, len(self.spectrum)), complex)
         self.histories = np.empty((layers, self.samples))
@@ -186,6 +183,19 @@ class _System:
     ) -> Complexes:
         step = 2 * np.pi * self.frequency_hz[1]
         return propagate(thickness_m, density, slowness, self.base_impedance, step, spectrum, self.within, strain)
+
+
+def _ringing_s(column: Column, within: bool) -> float:
+    """The silence that must follow the record, so that the column's ringing does not wrap round to its start.
+
+    In a period, a wave loses to damping, and twice to the half-space unless the input is within.
+    """
+    vs_m_s, base = column.values("vs_m_s"), column.half_space
+    damping = column.curve_set.at(np.zeros((len(vs_m_s), 1)))[1, :, 0]
+    impedance = column.values("density_g_cm3") * vs_m_s / (base.density_g_cm3 * base.vs_m_s)
+    leaving = 0.0 if within else min(impedance.min(), 1 / impedance.max())
+    decay = 2 * np.pi * np.average(damping, weights=column.values("thickness_m") / vs_m_s) + 4 * leaving
+    return min(max(DECAY / max(decay, 0.04), 5) * column.period_s, 300.0)
 
 
 def _peaks(histories: Floats) -> Floats:
