@@ -3,6 +3,8 @@
 import gc
 import os
 import pkgutil
+import shlex
+import signal
 import sys
 from importlib import import_module
 from typing import Annotated
@@ -10,6 +12,7 @@ from typing import Annotated
 import typer
 
 from hazard.errors import InputError, RunError
+from hazard.invocation import invoked
 from hazard.version import __version__
 
 
@@ -41,7 +44,8 @@ def build_app() -> typer.Typer:
 def run(arguments: list[str] | None = None) -> int:
     """Run one command, and give its exit status."""
     try:
-        build_app()(arguments, prog_name="hazard")
+        with invoked(shlex.join(["hazard", *(sys.argv[1:] if arguments is None else arguments)])):
+            build_app()(arguments, prog_name="hazard")
     except SystemExit as exit:
         return int(exit.code or 0)
     except (InputError, RunError) as error:
@@ -61,6 +65,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # a queue's time limit stops a run as Ctrl-C does
     status = run()
     gc.freeze()
     sys.exit(status)
