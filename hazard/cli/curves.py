@@ -94,7 +94,7 @@ STUDY = [
     *options.FIX,
     *options.SET,
 ]
-LEVELS = options.option("levels", str, "Levels in gal (PGV: cm/s). Default: 61 from 1 to 10000 gal.", "LIST")
+LEVELS = options.option("levels", str, "Levels in gal (PGV: cm/s). Default: 81 from 1 to 10000 gal.", "LIST")
 REST = [*options.STATISTICS, *options.OUTPUT, *options.SCHEDULER]
 
 COMMANDS = [

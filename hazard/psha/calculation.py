@@ -17,7 +17,7 @@ from hazard.psha.inversion import level_at, value_at
 from hazard.psha.model import Model
 from hazard.psha.pieces import gather
 
-LEVELS_PER_DECADE = 15
+LEVELS_PER_DECADE = 20  # with 15, a fault's truncation bends the curve enough to misplace a level by 0.6%
 FINE_LEVELS = np.append(0.0, np.logspace(-4, 6, 801))
 
 

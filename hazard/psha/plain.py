@@ -1,6 +1,4 @@
-"""The plain path: each end branch, site and rupture in turn, with no tables. The fast path is held to it."""
-
-from collections.abc import Iterator
+"""The plain path: every rupture at every site and level, with no tables. The fast path is held to it."""
 
 import numpy as np
 
@@ -21,7 +19,9 @@ def exceedance(epsilon: Floats, motion: GroundMotion) -> Floats:
     low, high = motion.epsilon_range
     if low == high:
         return (epsilon <= 0).astype(float)
-    return np.clip((ndtr(-epsilon) - ndtr(-high)) / (ndtr(-low) - ndtr(-high)), 0, 1)
+    chance, between = (epsilon <= low).astype(float), (low < epsilon) & (epsilon < high)
+    chance[between] = np.clip((ndtr(-epsilon[between]) - ndtr(-high)) / (ndtr(-low) - ndtr(-high)), 0, 1)
+    return chance
 
 
 def pairs_at(batch: Batch, request: Request, use: Use, site: Sites) -> tuple[Ints, Floats, dict[str, Floats]]:
@@ -36,26 +36,31 @@ def pairs_at(batch: Batch, request: Request, use: Use, site: Sites) -> tuple[Int
 def integrate(piece: Piece, sites: Sites, cells: Cells) -> Contribution:
     rows = np.concatenate([use.rows for use in piece.uses])
     result = Contribution(rows, np.zeros((len(rows), len(sites), len(cells))), np.zeros((len(sites), len(cells))))
-    variants = [(use, column) for use in piece.uses for column in range(len(use.rows))]
-    for site in range(len(sites)):
-        for curve, (use, column) in zip(result.values[:, site], variants, strict=True):
-            for magnitude, chances, beyond in _ruptures(piece, use, column, sites[site : site + 1], cells):
-                curve += chances @ use.rates[magnitude, column]
-                if beyond:  # each magnitude's mean rate is counted with the first variant that has it
-                    flagged = np.any(list(beyond.values()), axis=0) & ((use.rates > 0).argmax(1) == column)[magnitude]
-                    result.outside[site] += chances @ (use.mean_rates[magnitude] * flagged)
-                    result.limits.update(f"{use.motion.model.name}: {limit}" for limit in beyond)
-            if (at_least := use.at_least[column]) is not None:
+    by_use = np.split(result.values, np.cumsum([len(use.rows) for use in piece.uses])[:-1])
+    for number in range(len(sites)):
+        site = sites[number : number + 1]
+        for batch in piece.ruptures.one_by_one(piece.request, site):
+            for use, curves in zip(piece.uses, by_use, strict=True):
+                if not (use.rates[batch.magnitude].any() and batch.weights.any()):
+                    continue
+                magnitude, weights, inputs = pairs_at(batch, piece.request, use, site)
+                beyond = {limit: flags for limit, flags in use.motion.outside(inputs).items() if flags.any()}
+                flagged = use.mean_rates[magnitude] * np.any([np.zeros(len(weights)), *beyond.values()], axis=0)
+                sums = _summed(use.motion, inputs, weights * np.vstack([use.rates[magnitude].T, flagged]), cells)
+                curves[:, number] += sums[:-1]
+                result.outside[number] += sums[-1]
+                result.limits.update(f"{use.motion.model.name}: {limit}" for limit in beyond)
+    for use, curves in zip(piece.uses, by_use, strict=True):
+        for curve, at_least in zip(curves, use.at_least, strict=True):
+            if at_least is not None:
                 curve[:] = window_hazard(at_least, curve)
     return result
 
 
-def _ruptures(piece: Piece, use: Use, column: int, site: Sites, cells: Cells) -> Iterator[tuple[Ints, Floats, dict]]:
-    measure = np.repeat(np.arange(len(cells.measures)), np.diff(cells.starts))
-    for batch in piece.ruptures.one_by_one(piece.request, site):
-        if use.rates[batch.magnitude, column].any() and batch.weights.any():
-            magnitude, weights, inputs = pairs_at(batch, piece.request, use, site)
-            ln_median, sigma = use.motion.predict(cells.measures, inputs)
-            epsilon = (cells.ln_levels[:, None] - ln_median[measure]) / np.maximum(sigma[measure], 1e-12)
-            beyond = {limit: flags for limit, flags in use.motion.outside(inputs).items() if flags.any()}
-            yield magnitude, weights * exceedance(epsilon, use.motion), beyond
+def _summed(motion: GroundMotion, inputs: dict[str, Floats], rates: Floats, cells: Cells) -> Floats:
+    """Rates (rows, ruptures) times each rupture's chance of exceeding each level: (rows, cells)."""
+    ln_median, sigma = motion.predict(cells.measures, inputs)
+    return np.hstack([
+        rates @ exceedance((cells.ln_levels[cells.of(m), None] - ln_median[m]) / np.maximum(sigma[m], 1e-12), motion).T
+        for m in range(len(cells.measures))
+    ])  # fmt: skip

@@ -107,7 +107,7 @@ class Zone(Ruptures):
         return Batch(np.repeat(which, count), np.tile(weights, len(which)), inputs, tabulated=True)
 
     def _epicentres(self, site: Sites, max_km: float) -> tuple[Floats, Floats, Floats]:
-        """Map cells clipped to the outline, halved until each is a thirtieth of its distance from the site."""
+        """Map cells clipped to the outline, halved until each is a twelfth of its distance from the site."""
         import shapely
 
         zone = shapely.union_all(self.outline.shapes)
@@ -120,7 +120,7 @@ class Zone(Ruptures):
             side_km = np.radians(size) * EARTH_RADIUS_KM
             away_km = np.linalg.norm(cartesian_km(*(corners + size / 2).T) - site.xyz_km, axis=1)
             keep = shapely.intersects(zone, boxes) & (away_km - side_km < max_km)
-            fine = side_km <= np.hypot(away_km, least_km) / 30
+            fine = side_km <= np.hypot(away_km, least_km) / 12
             done.append(shapely.intersection(boxes[keep & fine], zone))
             size /= 2
             corners = (corners[keep & ~fine, None] + size * np.array([[0, 0], [0, 1], [1, 0], [1, 1]])).reshape(-1, 2)
