@@ -37,6 +37,9 @@ def magnitude_rates(
     spec: SourceSpec, entries: Entries, refine: int, ruptures: Ruptures, line: ScaleLine
 ) -> tuple[Floats, Floats]:
     single = spec.magnitude is not None or relation_of(spec, entries) is not None
+    if single and not spec.distribution and None not in (spec.b, spec.m_max):
+        remedy = "Remove one or the other, or choose with 'distribution: single' or 'distribution: gutenberg_richter'."
+        raise InputError("it has one magnitude, and also b and m_max", remedy, entries["m_max"].place)
     form = spec.distribution or ("incremental" if spec.magnitude_rates else "single" if single else "gutenberg_richter")
     if form == "incremental":
         magnitudes, rates = np.array(sorted(needed(spec, form, "magnitude_rates")[0].items())).T

@@ -51,7 +51,7 @@ def test_the_main_job(cli):
     assert fixed.values.tolist() == [["tomari", 140.5125, 43.0367, "horizontal", "SA", "gal", 1]]
     mean = curves.query("statistic == 'mean'").set_index(["period_s", "level"]).annual_rate
     np.testing.assert_allclose(sources.groupby(["period_s", "level"]).annual_rate.sum(), mean, rtol=1e-10)
-    assert "433" in run.out and "hagiwara-E1" in run.out
+    assert f"{uhs.level[0]:.0f}" in run.out and "hagiwara-E1" in run.out
 
     (notice,) = [line for line in run.err.splitlines() if "not the utility's results" in line]
     assert notice == record()["notice"]

@@ -124,8 +124,9 @@ MISTAKES = [
     ("f-b,36", "片貝,36", "faults.csv, line 3", "repeated"),
     ("f-b,36", "f-b,36000", "faults.csv, line 3", "length_km"),
     ("0.25", "", "faults.csv, line 3", "no rate"),
-    ("noda2002", "campbell2003", "tree.yaml, line 1", "magnitude_conversion"),
-    ("    b: 0.9", "    b: 0.9\n    magnitude: 6", "tree.yaml, line", "magnitude"),
+    ("noda2002", "campbell2003", "tree.yaml, line 21", "unknown option of campbell2003"),
+    ("Mj", "Mw", "faults.csv, line 2", "gives Mj, but magnitude_scale is Mw"),
+    ("    b: 0.9", "    b: 0.9\n    magnitude: 6", "tree.yaml, line 12", "one magnitude, and also b"),
     ("    b: 0.9", "    b: 0.9\n    length_km: 6", "tree.yaml, line 10", "length_km"),
 ]
 
