@@ -38,7 +38,7 @@ def hazard_plots(tables: Mapping[str, Stored], record: Record) -> Writers:
     """One site in detail, a few side by side, and a map wherever `compute` put one in the record."""
 
     def later(function: str, table: str) -> Callable[[Path], None]:
-        return lambda path: drawing(function, all_rows(tables[table]), record["notice"])(path)
+        return lambda path: drawing(function, all_rows(tables[table]), _caption(record))(path)
 
     count, plots = record.get("map", {}).get("sites", 1), {}
     if "map" in record:
@@ -54,6 +54,16 @@ def hazard_plots(tables: Mapping[str, Stored], record: Record) -> Writers:
     if count == 1 and "uhs" in tables and len(first_site(tables["uhs"]).where(imt="SA").distinct("period_s")) > 1:
         plots["uhs_tripartite.png"] = later("spectra.draw_tripartite", "uhs")
     return plots
+
+
+def _caption(record: Record) -> str:
+    """The notice, after whatever the run changed: a plot of a pinned tree must not pass for the whole study."""
+    changes = [
+        f"{heading}: {', '.join(f'{key}={value}' for key, value in given.items())}."
+        for heading, given in (("Pinned", record["settings"].get("fix")), ("Set", record["settings"].get("set")))
+        if given
+    ]
+    return " ".join([*changes, record["notice"]]).strip()
 
 
 def hazard_files(tables: Mapping[str, Stored], record: Record) -> Writers:

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from hazard.api.result import Result
 
 SHOWN_MEASURES = 4
+SHOWN_LEVELS = 8
 
 
 def lines(result: "Result") -> Iterator[str]:
@@ -30,6 +31,8 @@ def lines(result: "Result") -> Iterator[str]:
             table += [[measure_label(*key), *r["level"], r["unit"][0]] for key, r in own.groups("imt", "period_s")]
             yield from aligned(table)
             yield ""
+    if "curves" in result and run.get("map", {}).get("sites", 1) == 1:
+        yield from _few_levels(result)
     if leaders := run.get("leading_sources"):
         level = f"{cell_text(float(leaders['level']))} {leaders['unit']}"
         yield f"Leading sources of {level} ({measure_label(leaders['imt'], leaders['period_s'])}, {leaders['poe']:.3g})"
@@ -44,6 +47,27 @@ def lines(result: "Result") -> Iterator[str]:
             "sampling": f"; fractiles are by sampling, within {error:.1%} at 95% confidence",
         }[fractiles["method"]]
     yield summary + "."
+
+
+def _few_levels(result: "Result") -> Iterator[str]:
+    """Whoever asks for a few levels wants to know how often they are exceeded."""
+    from hazard.api.pictures import first_site
+    from hazard.report.rows import measure_label, window_label
+
+    rows = first_site(result._stored["curves"]).where(statistic="mean")
+    levels = sorted(rows.distinct("level"))
+    if not 0 < len(levels) <= SHOWN_LEVELS:
+        return
+    for component, own in rows.groups("component"):
+        yield f"Mean {component} probability of exceedance {window_label(rows['years'][0])}, by level"
+        table: list[list[Any]] = [["", *(f"{level:g}" for level in levels), ""]]
+        for key, curve in own.groups("imt", "period_s"):
+            poes = dict(zip(curve["level"], curve["poe"], strict=True))
+            table.append(
+                [measure_label(*key), *(f"{poes[x]:.2e}" if x in poes else "-" for x in levels), curve["unit"][0]]
+            )
+        yield from aligned(table)
+        yield ""
 
 
 def _many_sites(result: "Result") -> Iterator[str]:

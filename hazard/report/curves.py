@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib.axes import Axes
 
-from hazard.report.figures import COLOURS, log_axes, page
+from hazard.report.figures import COLOURS, band, log_axes, page
 from hazard.report.rows import Rows, measure_label, shown_measures, window_label
 
 SHOWN_SOURCES = 7
@@ -22,13 +22,13 @@ def draw_curves(rows: Rows, notice: str, path: Path) -> None:
             upper = next((other for other in fractiles if q < 0.5 and abs(other + q - 1) < 1e-9), None)
             if upper is not None:
                 name, low = f"{100 * q:g}–{100 * upper:g}%", np.maximum(poe, 1e-30)
-                axes.fill_between(
+                band(
+                    axes,
                     mean["level"],
                     low,
                     np.maximum(fractiles[upper], low),
                     color=COLOURS[0],
                     alpha=0.12 + q,
-                    lw=0,
                     label=name,
                 )
             elif q <= 0.5 or all(abs(other + q - 1) > 1e-9 for other in fractiles):

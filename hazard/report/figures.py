@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
 import matplotlib
 from matplotlib import font_manager
@@ -62,6 +63,14 @@ def page(path: Path, title: str, notice: str, width: float, height: float) -> It
         canvas.print_png(path, metadata={"Title": title, "Description": notice}, pil_kwargs={"compress_level": 3})
 
 
+def band(axes: Axes, x: Any, low: Any, high: Any, **style: Any) -> None:
+    """The area between two curves; a bar, where they have one point."""
+    if len(x) > 1:
+        axes.fill_between(x, low, high, lw=0, **style)
+    else:
+        axes.vlines(x, low, high, lw=12, **style)
+
+
 def power_label(value: float) -> str:
     """1e-4 as 10⁻⁴; other numbers as they are."""
     exponent = math.log10(value)
@@ -90,5 +99,7 @@ def _ticks(axis: Axis, low: float, high: float, powers: bool) -> tuple[list[floa
     major = major if len(major) > 1 else [low, high]
     axis.set_major_locator(FixedLocator(major))
     axis.set_minor_locator(NullLocator())  # tick objects are slow; the grid shows the minor steps
-    axis.set_major_formatter(FuncFormatter(lambda value, _: power_label(value) if powers else f"{value:g}"))
+    axis.set_major_formatter(
+        FuncFormatter(lambda value, _: power_label(value) if powers else f"{float(f'{value:.3g}'):g}")
+    )
     return major, at(tuple(range(2, 10)))

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
 from hazard.ground_motion.base import GAL_PER_G
-from hazard.report.figures import COLOURS, log_axes, page, power_label
+from hazard.report.figures import COLOURS, band, log_axes, page, power_label
 from hazard.report.rows import Rows, window_label
 
 
@@ -44,7 +44,8 @@ def draw_median(rows: Rows, title: str, notice: str, path: Path) -> None:
 def spectrum_axes(axes: Axes, rows: Rows, levels: np.ndarray) -> None:
     periods, known = plotted_periods(rows), levels[levels > 0]
     span = (known.min() / 1.6, known.max() * 1.4) if len(known) else (1.0, 1000.0)
-    log_axes(axes, (periods.min() / 1.1, periods.max() * 1.1), span)
+    room = 1.1 if periods.max() > 3 * periods.min() else 2.6
+    log_axes(axes, (periods.min() / room, periods.max() * room), span)
     peak = [imt for imt in rows.distinct("imt") if imt != "SA"]
     axes.set_xlabel("Period (s)" + (f", with {peak[0]} drawn at {periods.min():g} s" if peak else ""))
     quantity = "Velocity" if peak == ["PGV"] else "Acceleration, 5% damping"
@@ -97,7 +98,7 @@ def _spectra(axes: Axes, rows: Rows, x: np.ndarray, y: np.ndarray) -> None:
         axes.plot(x[picked["mean"]], y[picked["mean"]], "o-", ms=2.5, lw=1.6, color=colour, label=power_label(poe))
         if len(fractiles) > 1:
             low, high = y[picked[fractiles[0]]], y[picked[fractiles[-1]]]
-            axes.fill_between(x[picked["mean"]], low, high, color=colour, alpha=0.16, lw=0)
+            band(axes, x[picked["mean"]], low, high, color=colour, alpha=0.16)
     title = f"Mean, by probability {window_label(rows['years'][0])}"
     if len(fractiles) > 1:
         title += f"\nShaded: {100 * float(fractiles[0][1:]):g}–{100 * float(fractiles[-1][1:]):g}% fractiles"

@@ -97,6 +97,13 @@ def test_uhs_is_quiet_and_keeps_the_record_of_earlier_files(cli):
     assert record()["earlier_runs"][0]["files"] == ["curves.parquet", "sources.parquet"]
 
 
+def test_a_few_levels_are_printed_and_pins_are_named_on_the_plots(cli):
+    run = cli("curves", "--site", "tomari", "--periods", 0.02, "--levels", 550, "--fix", "m_max=model2")
+    assert f"{table('curves').poe[0]:.2e}" in run.out
+    with Image.open(OUT / "curves.png") as picture:
+        assert picture.info["Description"].startswith("Pinned: m_max=model2. These are not")
+
+
 def test_tree(cli):
     run = cli("tree", "--site", "tomari")
     assert run.status == 0 and "2.2265e15" in run.out

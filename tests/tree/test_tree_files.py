@@ -142,7 +142,8 @@ def test_mistakes(cli, old, new, place, words):
 def test_a_period_that_one_branch_lacks_is_refused(cli):
     Path("site.yaml").write_text("lon: 138.6\nlat: 37.43\nvs30_m_s: 760\n")
     Path("tree.yaml").write_text(
-        f"sources: {{z: {{kind: zone, outline: {SQUARE}, magnitude: 6, magnitude_scale: Mw, rate: 1, depth_km: 9, rake: 0}}}}\n"
+        f"sources: {{z: {{kind: zone, outline: {SQUARE}, magnitude: 6, rate: 1, depth_km: 9}}}}\n"
+        "defaults: {magnitude_scale: Mw, rake: 0}\n"
         "branch_sets:\n  - {name: model, shared_by: all, sets: ground_motion.model,\n"
         "     branches: {boore2014: 1/2, zhao2006_crustal: 1/2}}\n"
     )
