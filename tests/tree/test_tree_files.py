@@ -126,7 +126,7 @@ MISTAKES = [
     ("0.25", "", "faults.csv, line 3", "no rate"),
     ("noda2002", "campbell2003", "tree.yaml, line 21", "unknown option of campbell2003"),
     ("Mj", "Mw", "faults.csv, line 2", "gives Mj, but magnitude_scale is Mw"),
-    ("    b: 0.9", "    b: 0.9\n    magnitude: 6", "tree.yaml, line 12", "one magnitude, and also b"),
+    ("    b: 0.9", "    b: 0.9\n    magnitude: 6", "tree.yaml, line 5", "magnitude and m_max"),
     ("    b: 0.9", "    b: 0.9\n    length_km: 6", "tree.yaml, line 10", "length_km"),
 ]
 
