@@ -125,7 +125,7 @@ def _conclude(calculation: Calculation, summaries: list[dict[str, Any]], record:
     }
     warnings = list(record["warnings"])
     if limits:
-        at = ", ".join(f"{share:.0%} at {poe:g}" for poe, share in zip(settings.poes, shares, strict=True))
+        at = ", ".join(f"{max(share, 0.01):.0%} at {poe:.3g}" for poe, share in zip(settings.poes, shares, strict=True))
         at = at or f"{max(summary['outside_curves'] for summary in summaries):.0%}"
         warnings.append(
             f"Share of mean hazard extrapolated outside the model's range, at most: {at} ({'; '.join(limits)})."

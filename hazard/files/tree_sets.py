@@ -185,7 +185,9 @@ def _row_branches(source: Source) -> tuple[Branch, ...]:
 
 def _branch(name: str, weight: Entry, values: Entries, noted: Entries) -> Branch:
     shown = {key.removeprefix(MOTION): e.value for key, e in noted.items() if isinstance(e.value, str)}
-    note = ", ".join(key if value == "true" else f"{key} {value}" for key, value in shown.items() if value[:1] != "$")
+    note = ", ".join(
+        key if value in ("true", name) else f"{key} {value}" for key, value in shown.items() if value[:1] != "$"
+    )
     what = f"the weight of branch '{name}'"
     with skipping():
         if not isinstance(weight.value, Map):
