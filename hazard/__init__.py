@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from hazard.api.report import write_report
     from hazard.api.result import Result
     from hazard.api.run import run
+    from hazard.api.scenario import scenario_waveforms
     from hazard.api.sensitivity import sensitivity
     from hazard.api.soil import liquefaction, soil_response
     from hazard.api.spectrum import spectrum
@@ -46,6 +47,7 @@ _MODULES = {
     "recipe": "api.recipe",
     "register_model": "ground_motion.registry",
     "run": "api.run",
+    "scenario_waveforms": "api.scenario",
     "sensitivity": "api.sensitivity",
     "soil_response": "api.soil",
     "intensity_map": "api.map",
@@ -75,6 +77,7 @@ __all__ = [
     "recipe",
     "register_model",
     "run",
+    "scenario_waveforms",
     "sensitivity",
     "soil_response",
     "spectrum",

@@ -35,6 +35,10 @@ class RunError(RuntimeError):
     """The input was sound but the run could not finish. Exit status 1."""
 
 
+class ClusterError(RunError):
+    """The cluster is out of reach or unfit, so that no other job could run on it either."""
+
+
 def nearest(name: object, known: Iterable[str], likeness: float = 0.5) -> str | None:
     import difflib
 

@@ -71,6 +71,9 @@ class MotionReader:
             raise InputError("no ground-motion model is named", "Add 'ground_motion: {model: NAME}'.", place)
         with placed(place := entries["model"].place):
             kind = model_class(plain(str(entries["model"].value)))
+            for key, entry in entries.items():
+                if key not in (known := option_spec(kind).model_fields) and entry.value is not None:
+                    raise unknown(f"option of {kind.name}:", key, known, entry.place)
             spec = validated(option_spec(kind), entries, place)
             assert isinstance(spec, MotionSpec)
             options = spec.model_dump(exclude=set(MotionSpec.model_fields), exclude_none=True)

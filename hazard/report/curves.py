@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib.axes import Axes
 
-from hazard.report.figures import COLOURS, log_axes, page
+from hazard.report.figures import COLOURS, band, log_axes, page
 from hazard.report.rows import Rows, measure_label, shown_measures, window_label
 
 SHOWN_SOURCES = 7
@@ -16,19 +16,19 @@ def draw_curves(rows: Rows, notice: str, path: Path) -> None:
     label = f"Probability of exceedance {window_label(rows['years'][0])}"
     for axes, own, first in curve_panels(rows, f"{rows['site'][0]}: hazard curves", label, notice, path):
         mean = own.where(statistic="mean")
-        curve_frame(axes, mean["level"], mean["poe"], rows.where(statistic="mean")["poe"].max(), rows["years"][0])
+        curve_frame(axes, mean["level"], mean["poe"], rows.where(statistic="mean")["poe"], rows["years"][0])
         fractiles = {float(name[1:]): r["poe"] for name, r in own.groups("statistic") if name.startswith("q")}
         for q, poe in fractiles.items():
             upper = next((other for other in fractiles if q < 0.5 and abs(other + q - 1) < 1e-9), None)
             if upper is not None:
                 name, low = f"{100 * q:g}–{100 * upper:g}%", np.maximum(poe, 1e-30)
-                axes.fill_between(
+                band(
+                    axes,
                     mean["level"],
                     low,
                     np.maximum(fractiles[upper], low),
                     color=COLOURS[0],
                     alpha=0.12 + q,
-                    lw=0,
                     label=name,
                 )
             elif q <= 0.5 or all(abs(other + q - 1) > 1e-9 for other in fractiles):
@@ -42,15 +42,15 @@ def draw_curves(rows: Rows, notice: str, path: Path) -> None:
 def draw_sources(rows: Rows, notice: str, path: Path) -> None:
     colours: dict[str, str] = {}
     title = f"{rows['site'][0]}: mean hazard by source"
-    for axes, own, first in curve_panels(rows, title, "Annual rate of exceedance", notice, path):
+    for axes, own, first in curve_panels(rows, title, "Annual rate of exceedance", notice, path, 1.9):
         names, levels = own.distinct("source"), np.array(own.distinct("level"))
         rates = own["annual_rate"].reshape(len(names), -1)
         total = rates.sum(axis=0)
         if first:  # rank by share where the total is about 1e-3 to 1e-6, so that every panel has the same colours
             emphasis = np.exp(-0.5 * (np.log10(np.maximum(total, 1e-30)) + 4.5) ** 2) / np.maximum(total, 1e-30)
             ranked = np.argsort(-(rates @ emphasis), kind="stable")[:SHOWN_SOURCES]
-            colours, top = dict(zip([names[i] for i in ranked.tolist()], COLOURS, strict=False)), total.max()
-        curve_frame(axes, levels, total, top, 1.0)
+            colours, scale = dict(zip([names[i] for i in ranked.tolist()], COLOURS, strict=False)), total
+        curve_frame(axes, levels, total, scale, 1.0)
         marker = "o" if len(levels) < 8 else ""
         lines = axes.plot(levels, total, color="black", lw=1.8, marker=marker)
         for name, colour in colours.items():
@@ -60,25 +60,35 @@ def draw_sources(rows: Rows, notice: str, path: Path) -> None:
             lines += axes.plot(levels, rates[rest].sum(axis=0), "--", color="0.45", lw=1.3, marker=marker)
             labels.append(f"the other {len(rest)}, summed")
         if first:
-            axes.legend(lines, [label[:32] for label in labels], loc="upper right", fontsize=7.5)
+            shown = [label[:24] for label in labels]
+            axes.figure.legend(lines, shown, loc="center right", bbox_to_anchor=(1, 0.55), frameon=False)
 
 
 def _marker(rows: Rows) -> str:
     return "o" if len(rows) < 8 else ""
 
 
-def curve_frame(axes: Axes, levels: np.ndarray, curve: np.ndarray, highest: float, years: float) -> None:
-    top = min(10 ** np.ceil(np.log10(max(highest, 1e-12))), 1.0)
+def curve_frame(axes: Axes, levels: np.ndarray, curve: np.ndarray, every: np.ndarray, years: float) -> None:
+    """`every` holds the curves of all panels, which share one vertical scale."""
+    top = min(10 ** np.ceil(np.log10(max(every.max(), 1e-12))), 1.0)
     bottom = min(10 ** np.floor(np.log10(1e-7 * years) + 1e-9), top / 1000)
-    last = min(int((curve > bottom / 10).sum()) + 1, len(levels) - 1)
-    log_axes(axes, (levels[0], levels[last]), (bottom, top), powers=True)
+    first, last = 0, min(int((curve > bottom / 10).sum()) + 1, len(levels) - 1)
+    if (
+        len(levels) > 20 and every.min() < 1e-5 * years
+    ):  # leave out the weak motion of every few years, to give room to the levels that matter
+        top = min(top, 10 ** np.ceil(np.log10(0.1 * years) - 1e-9))
+        first = max(int((curve >= top).sum()) - 1, 0)
+    log_axes(axes, (levels[first], levels[last]), (bottom, top), powers=True)
 
 
-def curve_panels(rows: Rows, title: str, label: str, notice: str, path: Path) -> Iterator[tuple[Axes, Rows, bool]]:
-    """Up to three measures across, and a row for each component."""
+def curve_panels(
+    rows: Rows, title: str, label: str, notice: str, path: Path, margin: float = 0.0
+) -> Iterator[tuple[Axes, Rows, bool]]:
+    """Up to three measures across, and a row for each component. `margin` is inches kept free at the right."""
     measures, components = shown_measures(rows), rows.distinct("component")
-    width, height = max(6.4, 1.1 + 3.6 * len(measures)), 0.9 + 4.1 * len(components)
+    width, height = max(6.4, 1.1 + 3.6 * len(measures)) + margin, 0.9 + 4.1 * len(components)
     with page(path, title, notice, width, height) as figure:
+        figure.subplots_adjust(right=1 - (0.3 + margin) / width)
         grid = figure.subplots(len(components), len(measures), squeeze=False)
         for (row, column), axes in np.ndenumerate(grid):
             imt, period_s = measures[column]

@@ -3,7 +3,7 @@
 import math
 import textwrap
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import islice, pairwise
 from pathlib import Path
@@ -13,7 +13,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.patches import Rectangle
 
 from hazard.ground_motion.motion import GroundMotion
-from hazard.logic_tree.graph import BranchSet, Choice, LogicTree, taken
+from hazard.logic_tree.graph import Branch, BranchSet, Choice, LogicTree, taken
 from hazard.psha.model import Model
 from hazard.report.figures import page
 from hazard.report.rows import count_label
@@ -36,6 +36,13 @@ class _Panel:
     def rows(self) -> float:
         stacks = [sum(min(len(s.branches), MAX_BRANCHES) + 0.4 for s in column) - 0.4 for column in self.columns]
         return max([2, 0.33 * len(self.names) + 0.4, *stacks])
+
+    def in_order(self, branch_set: BranchSet) -> list[Branch]:
+        """Branches that lead to the same set stand together, so that their links do not cross."""
+        leads = {
+            b.name: {to for start, to in self.links if start == (branch_set.id, b.name)} for b in branch_set.branches
+        }
+        return sorted(branch_set.branches, key=lambda branch: list(leads.values()).index(leads[branch.name]))
 
     @property
     def names(self) -> list[str]:
@@ -76,11 +83,23 @@ def panels_of(model: Model) -> list[_Panel]:
         if (key := (*shapes, motion)) not in panels:
             by_name: dict[str, list[BranchSet]] = {}
             for branch_set in sets:
-                by_name.setdefault(branch_set.name, []).append(branch_set)
+                by_name.setdefault(branch_set.name, []).append(_with_source_notes(tree, branch_set))
             columns = list(by_name.values())[:MAX_COLUMNS]
             panels[key] = _Panel([], columns, _links(tree, source, columns), motion)
         panels[key].sources.append(source)
     return list(panels.values())
+
+
+def _with_source_notes(tree: LogicTree, branch_set: BranchSet) -> BranchSet:
+    """A branch that decides which sources exist says so."""
+
+    def noted(branch: Branch) -> Branch:
+        own = [node[1] for node in tree.graph.successors(("branch", branch_set.id, branch.name)) if node[0] == "source"]
+        if branch.note or not own:
+            return branch
+        return replace(branch, note=f"with {own[0]}" + f" and {len(own) - 1} more" * (len(own) > 1))
+
+    return replace(branch_set, branches=tuple(map(noted, branch_set.branches)))
 
 
 def _links(tree: LogicTree, source: str, columns: list[list[BranchSet]]) -> set[tuple[Choice | None, str | None]]:
@@ -136,12 +155,12 @@ def _draw_panel(axes: Axes, panel: _Panel, top: float) -> None:
         y = middle - (sum(counts) + 0.4 * (len(column) - 1) - 1) * ROW / 2
         feeding = [exits[start][1] for start, target in panel.links if target == column[0].id and start in exits]
         if len(column) == 1 and len(feeding) == 1 and number > 1:
-            y += feeding[0] - middle  # a set under one branch stands level with it
+            y = min(feeding[0], top + HEAD + (panel.rows - counts[0] + 0.5) * ROW)  # it hangs from its one branch
         for branch_set, count in zip(column, counts, strict=True):
             last = y + (count - 1) * ROW
             entrances[branch_set.id] = (x - 0.62, (y + last) / 2)
             lines += [[(x - 0.62, (y + last) / 2), (x - 0.5, (y + last) / 2)], [(x - 0.5, y), (x - 0.5, last)]]
-            for index, branch in enumerate(branch_set.branches[:count]):
+            for index, branch in enumerate(panel.in_order(branch_set)[:count]):
                 more = len(branch_set.branches) - count if index == count - 1 else 0
                 note = f"and {more} more branches" if more else textwrap.shorten(branch.note, 44, placeholder="…")
                 box(x, y, BOX_HEIGHT, "#e4eef7")

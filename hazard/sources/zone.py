@@ -107,7 +107,7 @@ class Zone(Ruptures):
         return Batch(np.repeat(which, count), np.tile(weights, len(which)), inputs, tabulated=True)
 
     def _epicentres(self, site: Sites, max_km: float) -> tuple[Floats, Floats, Floats]:
-        """Map cells clipped to the outline, halved until each is a thirtieth of its distance from the site."""
+        """Map cells clipped to the outline, halved until each is a twelfth of its distance from the site."""
         import shapely
 
         zone = shapely.union_all(self.outline.shapes)
@@ -120,7 +120,7 @@ class Zone(Ruptures):
             boxes, side_km = shapely.box(west, south, east, north), sides_km.max(axis=0)
             away_km = np.linalg.norm(cartesian_km((west + east) / 2, (south + north) / 2) - site.xyz_km, axis=1)
             keep = shapely.intersects(zone, boxes) & (away_km - side_km < max_km)
-            fine = side_km <= np.hypot(away_km, least_km) / 30
+            fine = side_km <= np.hypot(away_km, least_km) / 12
             done.append(shapely.intersection(boxes[keep & fine], zone))
             first, second, axis = bounds[keep & ~fine], bounds[keep & ~fine], sides_km.argmax(axis=0)[keep & ~fine]
             row = np.arange(len(axis))
