@@ -140,11 +140,13 @@ class LogicTree:
         ends: list[EndBranch] = []
         for source, when in self.sources.items():
             scope, first = self.scope[source], self.deciding(when)
+            free = [self.sets[s] for s in scope if s not in first and not self.sets[s].when]
+            least = math.prod(len(branch_set.branches) for branch_set in free)  # so that a vast tree is refused at once
             for start in self.walk(first):
                 present = holds(when, start)
                 for chosen in self.walk([s for s in scope if s not in first] if present else [], start):
                     ends.append(EndBranch(source, taken(scope, chosen), present))
-                    if len(ends) > MAX_END_BRANCHES:
+                    if max(len(ends), least * present) > MAX_END_BRANCHES:
                         raise InputError(
                             f"the sources have more than {MAX_END_BRANCHES:,} end branches between them "
                             f"(reached at '{source}', which has {len(scope)} branch sets)",

@@ -10,7 +10,24 @@ import pytest
 from sample_inputs import COMMANDS, FOLDER
 
 ROUNDS = int(os.environ.get("DAMAGE_ROUNDS", 12))
-VALUES = ["", "0", "-1", "-999", "1e-300", "1e-6", "1e308", "9" * 30, "90", "181", "nan", "inf", "1/0", "1,5", "３", "²"]
+VALUES = [
+    "",
+    "0",
+    "-1",
+    "-999",
+    "1e-300",
+    "1e-6",
+    "1e308",
+    "9" * 30,
+    "90",
+    "181",
+    "nan",
+    "inf",
+    "1/0",
+    "1,5",
+    "３",
+    "²",
+]
 VALUES += ["null", "true", "[]", "{}", "[[1]]", "{a: 1}", "*a", "$x", "地震", "..", "'", '"', "<a/>", "&a;", "#", "%s"]
 
 
