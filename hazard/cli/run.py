@@ -25,6 +25,7 @@ OPTIONS = [
     *options.argument("job", str, "An OpenQuake job.ini, or its folder.", "JOB"),
     *options.SITES,
     *options.GRID,
+    *options.PLUGIN,
     *options.option("openquake_csv", bool, "Also write CSV files in OpenQuake's layout."),
     *options.OUTPUT,
     *options.SCHEDULER,

@@ -3,11 +3,16 @@
 from collections.abc import Callable
 from typing import Annotated, Any, Literal, get_args
 
-from pydantic import BeforeValidator, Field, WrapValidator
+import numpy as np
+from pydantic import AfterValidator, BeforeValidator, Field, WrapValidator
 
 from hazard.errors import InputError
+from hazard.files.documents import parse
 from hazard.files.entries import Latitude, Longitude, NotNegative, Number, Positive, Spec, Word
 from hazard.files.text import plain
+from hazard.geometry.sphere import distance_km
+
+LONGEST_STEP_KM = 2_500
 
 
 def _distinct(listed: Any, read: Callable[[Any], dict]) -> dict:
@@ -16,6 +21,27 @@ def _distinct(listed: Any, read: Callable[[Any], dict]) -> dict:
     return numbered
 
 
+def _connected(points: list) -> list:
+    """A lost sign or digit makes a fault that spans a continent."""
+    lon, lat = np.array(points).T[:2]
+    steps_km = distance_km(lon[:-1], lat[:-1], lon[1:], lat[1:])
+    if steps_km.max() > LONGEST_STEP_KM:
+        first = steps_km.argmax() + 1
+        raise ValueError(f"points {first} and {first + 1} are {steps_km.max():,.0f} km apart, over {LONGEST_STEP_KM:,}")
+    return points
+
+
+def _from_cell(value: Any) -> Any:
+    """A table's cell may hold a list or mapping, written as in a tree file."""
+    if isinstance(value, str) and value.lstrip().startswith(("[", "{")):
+        try:
+            return parse(value, "")
+        except InputError as error:
+            raise ValueError(error.cause) from None
+    return value
+
+
+Cell = BeforeValidator(_from_cell)
 Distinct = WrapValidator(_distinct)
 Magnitude = Annotated[Number, Field(ge=0, le=10.5)]
 Depth = Annotated[NotNegative, Field(le=800)]
@@ -25,7 +51,7 @@ Size = Annotated[Positive, Field(le=5000)]
 Rake = Annotated[Number, Field(ge=-180, le=180)]
 Weight = Annotated[NotNegative, Field(le=1)]
 Point = tuple[Longitude, Latitude]
-Edge = Annotated[list[tuple[Longitude, Latitude, Depth]], Field(min_length=2)]
+Edge = Annotated[list[tuple[Longitude, Latitude, Depth]], Field(min_length=2), AfterValidator(_connected)]
 Distribution = Literal["single", "incremental", "gutenberg_richter", "normal", "youngs_coppersmith"]
 Scale = Annotated[Literal["Mj", "Mw"], BeforeValidator(lambda value: plain(str(value)).capitalize())]
 
@@ -72,8 +98,8 @@ class SourceSpec(Spec):
     distribution: Annotated[Distribution, Word] | None = None
     magnitude: Magnitude | None = None
     magnitude_sigma: Positive | None = None
-    magnitude_rates: Annotated[dict[Magnitude, NotNegative], Field(min_length=1), Distinct] | None = None
-    magnitude_weights: Annotated[dict[Magnitude, Weight], Field(min_length=1), Distinct] | None = None
+    magnitude_rates: Annotated[dict[Magnitude, NotNegative], Field(min_length=1), Distinct, Cell] | None = None
+    magnitude_weights: Annotated[dict[Magnitude, Weight], Field(min_length=1), Distinct, Cell] | None = None
     m_min: Magnitude | None = None
     m_max: Magnitude | None = None
     b: Annotated[Positive, Field(le=5)] | None = None
@@ -115,9 +141,9 @@ class FaultSpec(SourceSpec):
     xeq_site: Point | None = None
     lon: Longitude | None = None
     lat: Latitude | None = None
-    planes: Annotated[list[PlaneSpec], Field(min_length=1)] | None = None
-    trace: Annotated[list[Point], Field(min_length=2)] | None = None
-    edges: Annotated[list[Edge], Field(min_length=2)] | None = None
+    planes: Annotated[list[PlaneSpec], Field(min_length=1), Cell] | None = None
+    trace: Annotated[list[Point], Field(min_length=2), AfterValidator(_connected), Cell] | None = None
+    edges: Annotated[list[Edge], Field(min_length=2), Cell] | None = None
     mesh_km: Positive | None = None
     area_sigma: Annotated[NotNegative, Field(le=1)] = 0.0
 
@@ -134,13 +160,13 @@ class SpreadSpec(SourceSpec):
 
     depth_km: Depth | None = None
     depth_sigma_km: Depth = 0.0
-    depths: Annotated[dict[Depth, Weight], Field(min_length=1), Distinct] | None = None
-    nodal_planes: Annotated[list[NodalPlaneSpec], Field(min_length=1)] | None = None
+    depths: Annotated[dict[Depth, Weight], Field(min_length=1), Distinct, Cell] | None = None
+    nodal_planes: Annotated[list[NodalPlaneSpec], Field(min_length=1), Cell] | None = None
 
 
 class ZoneSpec(SpreadSpec):
     outlines: str | None = None
-    outline: Annotated[list[Point], Field(min_length=3)] | None = None
+    outline: Annotated[list[Point], Field(min_length=3), Cell] | None = None
     spacing_km: Positive = 5.0
 
 

@@ -120,9 +120,8 @@ class _VariantBuilder:
             renewal = renewal_of(spec, rates.sum())
         idle = idle_keys(spec)
         for key in spec.model_fields_set:
-            self.matters[key, entries[key].place] = key not in idle or self.matters.get(
-                (key, entries[key].place), False
-            )
+            written = key, entries[key].place
+            self.matters[written] = key not in idle or self.matters.get(written, False)
         unused = () if renewal else ("aperiodicity", "elapsed_yr")
         stated = [e.provenance for key, e in (entries | motion_keys).items() if e.provenance and key not in unused]
         provenance: tuple[Provenance, ...] = tuple(dict.fromkeys([*files, *stated]))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hazard.arrays import Floats, Ints
+from hazard.errors import InputError
 from hazard.geometry.distance_grid import DistanceGrid
 from hazard.geometry.sites import Sites
 from hazard.ground_motion.base import SITE_INPUTS
@@ -78,7 +79,10 @@ def _use(variants: dict[int, Variant], magnitudes: Floats, weights: Floats, year
     for column, (row, variant) in enumerate(variants.items()):
         kept = np.isin(variant.magnitudes, magnitudes)
         own = np.bincount(np.searchsorted(magnitudes, variant.magnitudes[kept]), variant.rates[kept], len(rates))
-        chances = variant.renewal.at_least(years) if variant.renewal else None
+        try:
+            chances = variant.renewal.at_least(years) if variant.renewal else None
+        except InputError as error:
+            raise error.at(variant.place) from None
         rates[:, column] = own * years if chances is None else own / variant.rates.sum()
         mean_rates += weights[row] * rates[:, column] * (1.0 if chances is None else chances.sum())
         at_least.append(chances)

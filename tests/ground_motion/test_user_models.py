@@ -2,6 +2,8 @@
 
 import json
 import math
+import os
+import subprocess
 import sys
 from pathlib import Path
 
@@ -68,6 +70,30 @@ def test_spectrum_and_list_know_the_plugin(cli):
     done = cli("spectrum", "--model", "local", "--magnitude", 7, "--distance", 20, "--periods", "PGA,1", *options)
     assert json.loads(done.out)["median"] == pytest.approx([median_gal(20), median_gal(20) / math.e])
     assert "local" in [row["name"] for row in json.loads(cli("list", *options).out)["names"]]
+
+
+def test_workers_need_neither_the_file_nor_its_neighbour(cli):
+    import distributed
+
+    Path("own").mkdir()
+    Path("own/my_constants.py").write_text("def sigma():\n    return 0.6\n")
+    text = MODEL.replace("import hazard", "import hazard, my_constants").replace("g, 0.6", "g, my_constants.sigma()")
+    Path("own/my_models.py").write_text(text)
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
+    with distributed.LocalCluster(n_workers=1, **options) as cluster:  # started before the folder is on the path
+        done = cli(*CURVES, "--plugin", "own/my_models.py", "--scheduler", cluster.scheduler_address)
+    assert done.status == 0, done.err
+    assert mean_rate() == rate_at_300_gal()
+
+
+def test_an_installed_package_offers_its_model_to_worker_processes():
+    Path("mine-1.dist-info").mkdir()
+    Path("mine-1.dist-info/METADATA").write_text("Name: mine\nVersion: 1\n")
+    Path("mine-1.dist-info/entry_points.txt").write_text("[hazard.ground_motion_models]\nlocal = my_models:Local\n")
+    path = os.pathsep.join([str(Path.cwd()), str(Path(hazard.__file__).parents[1])])
+    command = [sys.executable, "-m", "hazard", *CURVES, "--scheduler", "processes", "--workers", "1"]
+    subprocess.run(command, check=True, env=os.environ | {"PYTHONPATH": path})
+    assert mean_rate() == rate_at_300_gal()
 
 
 @pytest.mark.parametrize(

@@ -12,9 +12,11 @@ OUTLINE = "outline: [[174, -42], [176, -42], [176, -40.5], [174, -40.5]]"
 
 def run_with(cli, old, new):
     name, text = next((name, text) for name, text in EXAMPLES.items() if old in text)
-    Path("site.yaml").write_text(EXAMPLES["site.yaml"])
+    for other, unchanged in EXAMPLES.items():
+        Path(other).write_text(unchanged)
     Path(name).write_text(text := text.replace(old, new, 1))
-    done = cli("curves", "--site", "site.yaml", "--tree", name, "--periods", "PGA", "--levels", "100", "--no-plot")
+    tree = name.replace("faults.csv", "catalog.yaml")
+    done = cli("curves", "--site", "site.yaml", "--tree", tree, "--periods", "PGA", "--levels", "100", "--no-plot")
     return done, lambda words: f"{name}, line {text[: text.index(words)].count(chr(10)) + 1}:"
 
 
@@ -26,6 +28,10 @@ def run_with(cli, old, new):
         (TRACE, "trace: [[174.6, -41.4], [174.6, -41.4]]", "", "too few distinct points"),
         (TRACE, "trace: [[174.6, -41.4], [174.9]]", "", "too short"),
         (TRACE, "trace: [[174, -41], [175, -42], [175, -41], [174, -42]]", "", "crosses itself"),
+        (TRACE, "trace: [[174.6, -41.4], [174.9, 41.1]]", "", "points 1 and 2 are 9,174 km apart"),
+        ("[175.0, -41.4]]", "[175.0, -41.4]", "east", "broken syntax"),
+        ("[175.0, -41.4]]", "[-41.4, 175.0]]", "", "swapped"),
+        ("mean_interval_yr: 1200", "mean_interval_yr: 0.0001", "segmented:", "too many"),
         (TRACE, "name: nowhere", "floating:", "no geometry"),
         ("dip: 70", "dip: 110", "", "dip is '110'"),
         ("dip: 70", "dpi: 70", "", "Did you mean 'dip'"),

@@ -24,7 +24,7 @@ def examples(tmp_path, monkeypatch):
         Path(name).write_text(text)
 
 
-@pytest.mark.parametrize("tree", sorted(EXAMPLES.keys() - {"site.yaml"}))
+@pytest.mark.parametrize("tree", sorted(EXAMPLES.keys() - {"site.yaml", "faults.csv"}))
 def test_examples_agree_with_the_plain_path(tree):
     fast, plain = (hazard.curves("site.yaml", tree=tree, years=50, plain=plain, **QUICK) for plain in (False, True))
     assert (fast.sources.groupby("source").annual_rate.max() > 1e-4).all()
