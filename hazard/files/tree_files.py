@@ -22,6 +22,7 @@ from hazard.files.source_rates import magnitude_rates, magnitude_scale, relation
 from hazard.files.source_shapes import ShapeReader
 from hazard.files.source_specs import KINDS, SOURCE_KEYS, idle_keys
 from hazard.files.text import plain
+from hazard.files.tree_doubts import tree_doubts
 from hazard.files.tree_sets import pinned, read_sets
 from hazard.files.tree_sources import MOTION, Source, kind_of, motion_entries, overlaid, read_sources, settings_of
 from hazard.gathering import Consequence, skipped, skipping
@@ -51,6 +52,7 @@ def read_model(
         for layer in layers
     ]
     tree, standings = read_sets(set_sections, sources)
+    doubts = list(tree_doubts(tree, set_sections, sources))
     tree, fix_notes = pinned(tree, fix or {})
     builder = _VariantBuilder(tree, overrides or {}, refine)
     variants = [builder.checked(end, sources[end.source]) if end.present else None for end in tree.end_branches]
@@ -63,7 +65,9 @@ def read_model(
     disclaimer = next((str(entry.value) for entry in reversed(_section(layers, "disclaimer"))), "")
     notes = [str(n) for e in _section(layers, "notes") for n in (e.value if isinstance(e.value, list) else [e.value])]
     provenance = (*weights, *(layer.provenance for layer in layers))
-    return Model(layers[-1].name, tree, variants, provenance, disclaimer, (*notes, *fix_notes, *builder.idle_notes()))
+    return Model(
+        layers[-1].name, tree, variants, provenance, disclaimer, (*notes, *doubts, *fix_notes, *builder.idle_notes())
+    )
 
 
 def source_names(tree: Path, key: str) -> dict[str, str]:

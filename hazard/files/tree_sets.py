@@ -170,15 +170,17 @@ def _branches(spec: SetSpec, entries: Entries) -> tuple[Branch, ...]:
 
 
 def _row_branches(source: Source) -> tuple[Branch, ...]:
+    def common(key: str, entry: Entry) -> bool:
+        return all(key in row and row[key].value == entry.value for row in source.rows)
+
     branches: dict[str, Branch] = {}
     for row in source.rows:
         place, name = row["id"].place, plain(row["case"].value) if "case" in row else ""
         if not name or name in branches:
             cause = f"source '{source.id}' has " + (f"the case '{name}' twice" if name else "a row with no case")
             raise InputError(cause, "Give each of its rows a different case.", place)
-        values = {key: entry for key, entry in row.items() if key in SOURCE_KEYS}
-        own = {key: entry for key, entry in values.items() if key not in source.entries}
-        branches[name] = _branch(name, row.get("weight", Entry(None, place)), values, own)
+        values = {key: entry for key, entry in row.items() if key in SOURCE_KEYS and not common(key, entry)}
+        branches[name] = _branch(name, row.get("weight", Entry(None, place)), values, values)
     source.rows = []
     return tuple(branches.values())
 

@@ -19,6 +19,7 @@ CATALOG_COLUMNS = (
     *("m_complete", "m_max_observed", "m_max_model1", "m_max_model2"),
 )
 GROUP_KEYS = ("table", "labels", "when")
+TOTALS = ("total", "totals", "sum", "grand total", "合計", "総計", "計")
 
 
 @dataclass
@@ -30,6 +31,11 @@ class Source:
     labels: Entries = field(default_factory=dict)  # columns that only the tree's conditions refer to
     rows: list[Entries] = field(default_factory=list)  # table rows, where they are the source's cases
     when: Entry | None = None
+
+    def amended(self, entries: Entries) -> "Source":
+        """With these keys in place of its own, and of those of its cases."""
+        rows = [{k: e for k, e in overlaid(row, entries).items() if k not in entries} for row in self.rows]
+        return replace(self, entries=overlaid(self.entries, entries), rows=rows)
 
     def lookup(self, entry: Entry) -> Entry:
         """`$name` stands for this source's value in that column."""
@@ -71,6 +77,7 @@ def overlaid(base: Entries, over: Entries) -> Entries:
 def read_sources(sections: list[Entries], defaults: Entries) -> dict[str, Source]:
     """`sections` has one item for each file, base first. Later ones amend or (with null) remove earlier ones."""
     merged: dict[str, tuple[Place, Entries | None]] = {}
+    later: dict[str, set[str]] = {}  # keys that an extension gives to a table's sources, in place of its columns
     for section in sections:
         for key, entry in section.items():
             if entry.value is None:
@@ -78,7 +85,9 @@ def read_sources(sections: list[Entries], defaults: Entries) -> dict[str, Source
                 continue
             place, earlier = merged.get(key, (entry.place, None))
             with skipping("source"):
-                merged[key] = (place, overlaid(earlier or {}, settings_of(entry.value, entry.place, GROUP_KEYS)))
+                given = settings_of(entry.value, entry.place, GROUP_KEYS)
+                merged[key] = (place, overlaid(earlier or {}, given))
+                later[key] = later[key] | given.keys() - GROUP_KEYS if earlier and "table" not in given else set()
     defined = {key for section in sections for key, entry in section.items() if entry.value is not None}
     sources: dict[str, Source] = {}
     amendments = {}
@@ -90,7 +99,7 @@ def read_sources(sections: list[Entries], defaults: Entries) -> dict[str, Source
             for source in expanded:
                 if source.id in sources or (source.id != key and "table" in (merged.get(source.id, (0, {}))[1] or {})):
                     complain(InputError(f"source id '{source.id}' is used twice", "Rename one.", source.place))
-                sources[source.id] = source
+                sources[source.id] = source.amended({k: e for k, e in entries.items() if k in later[key]})
         else:
             amendments[key] = (place, entries)
     for key, (place, entries) in amendments.items():
@@ -102,8 +111,7 @@ def read_sources(sections: list[Entries], defaults: Entries) -> dict[str, Source
             sources.pop(key, None)
         else:
             sources[key].when = entries.pop("when", sources[key].when)
-            sources[key].entries = overlaid(sources[key].entries, entries)
-            sources[key].rows = [{k: v for k, v in row.items() if k not in entries} for row in sources[key].rows]
+            sources[key] = sources[key].amended(entries)
     whole = {}
     for source in sources.values():
         with skipping("source"):
@@ -114,7 +122,7 @@ def read_sources(sections: list[Entries], defaults: Entries) -> dict[str, Source
 
 
 def kind_of(entries: Entries, place: Place) -> str:
-    if "kind" not in entries:
+    if "kind" not in entries or entries["kind"].value is None:
         raise InputError("the source has no 'kind'", f"Add one of: {', '.join(KINDS)}.", place)
     if (kind := plain(str(entries["kind"].value)).lower()) not in KINDS:
         raise unknown("kind of source", kind, KINDS, entries["kind"].place)
@@ -143,6 +151,9 @@ def _expand(key: str, place: Place, entries: Entries) -> list[Source]:
         if "id" not in row:
             complain(InputError("the row has no id", "Give it one.", table.place(number)))
             continue
+        if plain(cells["id"]).casefold().rstrip(":") in TOTALS:
+            cause = f"the row '{cells['id']}' would be counted as a source"
+            complain(InputError(cause, "Remove the row of totals.", table.place(number)))
         rows.setdefault(plain(cells["id"]), []).append(row)
     return [replace(_from_rows(id, key, own, template), when=entries.get("when")) for id, own in rows.items()]
 

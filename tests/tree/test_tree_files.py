@@ -86,6 +86,34 @@ def test_an_extension_replaces_a_set_and_amends_a_source(cli):
     assert branches[branches.source == "片貝"].path.str.contains("takemura1998").sum() == 2
 
 
+@pytest.mark.parametrize("amended", ["fs10", "study-faults"])
+def test_an_extension_overrides_the_columns_of_a_table(tmp_path, amended):
+    (tmp_path / "mine.yaml").write_text(f"extends: tomari\nsources: {{{amended}: {{rate: 0.002, xeq_km: 40}}}}")
+    branches = hazard.tree("tomari", tree=tmp_path / "mine.yaml").branches.query("source == 'fs10'")
+    assert len(branches) == 12 and set(zip(branches.annual_rate, branches.xeq_km, strict=True)) == {(0.002, 40)}
+
+
+def test_cases_do_not_undo_an_earlier_branch(cli):
+    write("  - name: correction", "  - {name: case, for_each: faults, branches: rows}\n  - name: correction")
+    Path("faults.csv").write_text(
+        "id,case,weight,xeq_km,magnitude,length_km,rate\nf,a,1/2,15,6,20,1\nf,b,1/2,20,6,20,1\n"
+    )
+    assert set(hazard.tree("site.yaml").branches.query("source == 'f'").magnitude.round(1)) == {7.0, 7.1}
+
+
+def test_a_set_that_changes_nothing_draws_a_warning(cli):
+    write("ground_motion: {inland_correction: true}", "")
+    assert "tree.yaml, line 18: the branches of 'correction' change nothing" in cli(*COMMAND).err
+
+
+def test_a_misspelt_label_draws_a_warning(cli):
+    write("shared_by: all", "shared_by: all\n    where: {region: inland}")
+    Path("faults.csv").write_text("id,length_km,xeq_km,rate,region\na,20,15,1,inland\nb,20,15,1,inlnd\nc,20,15,1,sea\n")
+    (warning,) = [w for w in hazard.tree("site.yaml").run["warnings"]]
+    assert "faults.csv, line 3: region 'inlnd'" in warning and "Did you mean 'inland'" in warning
+    assert hazard.tree("tomari").run["warnings"] == []
+
+
 CYCLE = "\n    when: {correction: with}\n  - name: correction\n    for_each: all\n    when: {magnitude: matsuda1975}"
 BY_PERIOD = "{matsuda1975: {weight: {default: 1/2, 1: 0.4}}, takemura1998: 1/2}"
 MISTAKES = [
@@ -123,6 +151,7 @@ MISTAKES = [
     ("length_km", "lenght_km", "faults.csv, line 1", "Did you mean 'length_km'"),
     ("f-b,36", "片貝,36", "faults.csv, line 3", "repeated"),
     ("f-b,36", "f-b,36000", "faults.csv, line 3", "length_km"),
+    ("f-b,36", "Total,36", "faults.csv, line 3", "Remove the row of totals"),
     ("0.25", "", "faults.csv, line 3", "no rate"),
     ("noda2002", "campbell2003", "tree.yaml, line 21", "unknown option of campbell2003"),
     ("Mj", "Mw", "faults.csv, line 2", "gives Mj, but magnitude_scale is Mw"),
