@@ -1,4 +1,4 @@
-"""The main job: its start-up against bare imports, its memory, its first run, and the fast path against the plain one."""
+"""The main job: start-up against bare imports, memory, the first run, and the fast path against the plain one."""
 
 import argparse
 import os
@@ -14,16 +14,13 @@ def whole_command(repeats: int) -> None:
     costs = warm({"imports alone": FLOOR, "--no-plot": [*JOB, "--no-plot"], "with plots": JOB}, repeats)
     for name, cost in costs.items():
         print(f"{name:14} {cost.seconds:6.2f} s {cost.megabytes:5.0f} MB")
-    print(
-        f"--no-plot over imports alone: {costs['--no-plot'].seconds / costs['imports alone'].seconds:.2f} (target 2 or less)"
-    )
+    ratio = costs["--no-plot"].seconds / costs["imports alone"].seconds
+    print(f"--no-plot over imports alone: {ratio:.2f} (target 2 or less)")
     print(f"Peak memory: {costs['with plots'].megabytes:.0f} MB (target under 500)")
     with tempfile.TemporaryDirectory() as cache:
         first = once([*JOB, "--no-plot"], {"NUMBA_CACHE_DIR": cache})
     compiling = first.seconds - costs["--no-plot"].seconds
-    print(
-        f"First run: {first.seconds:.1f} s, {compiling:.1f} s of it compiling (target under 20), {first.megabytes:.0f} MB"
-    )
+    print(f"First run: {first.seconds:.1f} s, {first.megabytes:.0f} MB; compiling {compiling:.1f} s (target under 20)")
 
 
 def calculation(periods: str | None) -> None:

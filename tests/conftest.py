@@ -1,3 +1,4 @@
+import os
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -5,6 +6,7 @@ import pytest
 
 from hazard.cli.main import run
 
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the program does; idle threads slow parallel tests
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 

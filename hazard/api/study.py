@@ -55,6 +55,7 @@ def site_usage(
     values = {name: site_input.sites.parameter(name) for name in SITE_INPUTS}
     names = ["lon", "lat", *(name for motion in motions for name in motion.model.site_inputs(measures))]
     used = [site_input.values[name] for name in names if name in site_input.values]
+    used += [item for motion in motions for item in motion.model.site_provenance(values)]
     notes = [note for motion in motions for note in motion.model.site_notes(measures, values)]
     return [*used, *site_input.files], [*site_input.notes, *notes]
 

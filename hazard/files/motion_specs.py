@@ -9,10 +9,11 @@ from typing import Annotated, Any, Literal, get_origin, get_type_hints
 from pydantic import BeforeValidator, create_model
 
 from hazard.errors import InputError, Place, unknown
-from hazard.files.entries import Entries, NotNegative, Number, Spec, Word, placed, validated
+from hazard.files.entries import Entries, NotNegative, Number, Spec, Word, placed, respell, validated
 from hazard.files.shipped import find_data
 from hazard.files.tables import read_table
 from hazard.files.text import InputFile, plain
+from hazard.gathering import complain
 from hazard.ground_motion.base import GroundMotionModel
 from hazard.ground_motion.motion import GroundMotion
 from hazard.ground_motion.option_tables import RATIOS, NumberTable, TableOption
@@ -71,9 +72,10 @@ class MotionReader:
             raise InputError("no ground-motion model is named", "Add 'ground_motion: {model: NAME}'.", place)
         with placed(place := entries["model"].place):
             kind = model_class(plain(str(entries["model"].value)))
-            for key, entry in entries.items():
-                if key not in (known := option_spec(kind).model_fields) and entry.value is not None:
-                    raise unknown(f"option of {kind.name}:", key, known, entry.place)
+            entries, known = dict(entries), option_spec(kind).model_fields
+            for key in [key for key, entry in entries.items() if key not in known and entry.value is not None]:
+                complain(unknown(f"option of {kind.name}:", key, known, entries[key].place))
+                respell(entries, key, known)
             spec = validated(option_spec(kind), entries, place)
             assert isinstance(spec, MotionSpec)
             options = spec.model_dump(exclude=set(MotionSpec.model_fields), exclude_none=True)

@@ -88,6 +88,10 @@ class GroundMotionModel(ABC):
         """What the user should be told about how these sites' parameters are taken."""
         return []
 
+    def site_provenance(self, site: Inputs) -> list[Provenance]:
+        """Rules that only some sites' parameters bring into use."""
+        return []
+
     def provenance(self, measures: Sequence[Measure]) -> list[Provenance]:
         """The coefficient tables and rules that these measures rest on."""
         return [Provenance(self.name, "published", self.reference)] if self.reference else []

@@ -113,6 +113,9 @@ class Noda2002(GroundMotionModel):
                 notes.append(f"{self.name} takes rock with {name} above {bedrock} as seismic bedrock.")
         return notes
 
+    def site_provenance(self, site: Inputs) -> list[Provenance]:
+        return [] if np.isnan(site["primary_period_s"]).all() else [Provenance("site period rule", "recalled")]
+
     def provenance(self, measures: Sequence[Measure]) -> list[Provenance]:
         used = [self.control_points.provenance, self.site_terms.provenance]
         if self.inland_correction:

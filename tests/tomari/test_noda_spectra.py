@@ -50,6 +50,11 @@ def test_site_period():
     assert psv(7, 20, 5, vs_km_s=0.7, primary_period_s=0.3) == pytest.approx(10.37)
 
 
+def test_optional_rules_are_named_as_recalled():
+    run = hazard.spectrum(magnitude=7, distance=20, overrides={"primary_period_s": 0.3, "damping": 0.02}).run
+    assert "site period rule" in run["notice"] and "damping correction" in run["notice"]
+
+
 def test_damping():
     assert psv(7, 20, 1, damping=0.02) == pytest.approx(20.69 / math.sqrt(1 - 15 * 0.03 * math.exp(-13 / 10**1.1)))
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from doc_examples import example_files
 
 import hazard
 
@@ -63,6 +64,15 @@ def test_encodings_agree(cli, encoding, newline):
     assert set(expected.site) == {"柏崎"} and list(expected.source) == ["片貝", "f-b", "背景"]
 
 
+def test_the_examples_of_the_manual(cli):
+    for name, text in example_files("trees.md").items():
+        Path(name).write_text(text)
+    for tree, paths in (("tree.yaml", (2 + 2 * 2) * 2 * 2 * 2), ("variant.yaml", (2 + 2 * 2) * 2 * 2)):
+        run = json.loads(cli(*COMMAND, "--tree", tree, "--json").out)
+        assert run["tree"]["paths"] == paths and "site Vs" in run["notice"] and len(run["warnings"]) == 1
+    assert cli(*COMMAND, "--fix", "coast.case=long", "--set", "vs_km_s=1.2").status == 0
+
+
 def test_ten_tenths_sum_to_one(cli):
     write(
         f"magnitude_relation\n    branches: {BRANCHES}",
@@ -109,7 +119,7 @@ def test_a_set_that_changes_nothing_draws_a_warning(cli):
 def test_a_misspelt_label_draws_a_warning(cli):
     write("shared_by: all", "shared_by: all\n    where: {region: inland}")
     Path("faults.csv").write_text("id,length_km,xeq_km,rate,region\na,20,15,1,inland\nb,20,15,1,inlnd\nc,20,15,1,sea\n")
-    (warning,) = [w for w in hazard.tree("site.yaml").run["warnings"]]
+    (warning,) = hazard.tree("site.yaml").run["warnings"]
     assert "faults.csv, line 3: region 'inlnd'" in warning and "Did you mean 'inland'" in warning
     assert hazard.tree("tomari").run["warnings"] == []
 

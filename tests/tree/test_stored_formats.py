@@ -1,0 +1,37 @@
+"""Files written for format version 1 must keep opening, and keep their meaning."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import hazard
+
+SAMPLE = Path(__file__).parents[1] / "data/version1"
+
+
+@pytest.fixture
+def sample(cli):
+    shutil.copytree(SAMPLE, ".", dirs_exist_ok=True)
+
+
+def test_stored_inputs_give_the_stored_tables(sample):
+    curves = hazard.curves(
+        "site.yaml", periods=[0.02, 1], levels=[100, 300, 600], poe=1e-4, fractiles=0.84, out="new", plot=False
+    )
+    for name, table in {**curves, **hazard.tree("site.yaml")}.items():
+        stored = pd.read_parquet(f"results/{name}.parquet")
+        pd.testing.assert_frame_equal(table[stored.columns], stored, rtol=0.01, atol=1e-12)
+    old, new = (json.loads(Path(folder, "run.json").read_text("utf-8")) for folder in ("results", "new"))
+    assert old.keys() <= new.keys() and old["settings"].keys() <= new["settings"].keys()
+
+
+def test_stored_results_open_and_a_later_version_is_refused(cli, sample):
+    assert cli("report", "results").status == 0
+    assert "background" in Path("results/report.html").read_text("utf-8")
+    record = Path("results/run.json")
+    record.write_text(json.dumps(json.loads(record.read_text("utf-8")) | {"format_version": 2}))
+    run = cli("report", "results")
+    assert run.status == 2 and "Upgrade" in run.err
