@@ -49,7 +49,7 @@ def complain(error: InputError) -> None:
         root = root.__context__
     # What a source lacks has no place of its own, and a branch set that could not be read may have supplied it.
     if not isinstance(root, Consequence) and (root is error or root.place or not skipped("set")):
-        gathered.errors.setdefault((error.place, root.cause), error)
+        gathered.errors.setdefault((error.place, root.cause), root if root.place else error)
     if len(gathered.errors) >= MAX_ERRORS:
         raise _Enough
 

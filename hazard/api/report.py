@@ -4,6 +4,8 @@ import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+import numpy as np
+
 from hazard.api.delivery import Delivery
 from hazard.api.layers import FEW_SITES
 from hazard.api.report_record import Trace
@@ -13,7 +15,7 @@ from hazard.files.columns import arrow_table
 from hazard.files.own_results import FIRST
 from hazard.files.record import run_record
 from hazard.files.result_folder import ResultFolder, Run
-from hazard.report import hazard_sections, model_sections
+from hazard.report import design_sections, hazard_sections, model_sections
 from hazard.report.document import Block, Picture, Section, Text, render
 from hazard.report.hazard_sections import Findings
 from hazard.report.rows import Rows
@@ -35,6 +37,11 @@ TABLES = {
     "cms": ("given_imt unit", "given_period_s poe years level sigma_ln uhs_level"),
     "surface_uhs": ("statistic unit", "poe years level"),
     "sensitivity": ("set branch unit", "poe years weight level mean_level swing"),
+}
+COMPARED = {  # the tables of `compare`, which have no site
+    "design": ("component unit", "period_s level poe"),
+    "spectra": ("kind name source case component exceeds_design", "poe period_s level low high ratio_to_design"),
+    "exceedances": ("kind name source case component periods_s", "largest_ratio"),
 }
 REDRAWN = ("curves", "sources", "uhs", "uhs_tripartite", "tree", "disagg", "cms", "sensitivity", "surface_uhs", "map")
 
@@ -92,9 +99,11 @@ class _Report:
                 self.notes.append(f"The table {name} has nothing for site '{self.site}', and is left out.")
             else:
                 self.site = tables[name]["site"][0]
+        if (run := results.writer("design")) is not None:
+            tables |= self._compared(run)
         placed = next((rows for rows in tables.values() if "lon" in rows.columns), None)
         self.position = None if placed is None else (str(self.site), placed["lon"][0], placed["lat"][0])
-        writers = (results.writer(name) for name in (*tables, "design", "branches"))
+        writers = (results.writer(name) for name in (*tables, "branches"))
         self.trace = Trace(results, next(filter(None, writers), results.runs[-1]), t)
         read = self.trace.model() if tables or self.trace.main.files_of("tree") else ""
         self.model, self.no_model = (None, read) if isinstance(read, str) else (read[0], "")
@@ -104,14 +113,30 @@ class _Report:
         texts, numbers = (own.split() for own in TABLES[name])
         return self.results.rows(name, ["site", "component", "imt", *texts], ["period_s", *numbers], site)
 
+    def _compared(self, run: Run) -> dict[str, Rows]:
+        """Only the tables of that run: `scenario` writes a `spectra` too, and an old `exceedances` may be left."""
+        site = run.files_of("site")[-1].name.removeprefix("site ")
+        if self.site not in (None, site):
+            self.notes.append(f"The results of compare are for site '{site}', and are left out.")
+            return {}
+        self.site, tables = site, {}
+        for name, (texts, numbers) in COMPARED.items():
+            if self.results.writer(name) is run:
+                tables[name] = self.results.rows(name, texts.split(), numbers.split(), None)
+        if "spectra" in tables:
+            columns = tables["spectra"].columns
+            columns["exceeds_design"] = np.array([text.lower() == "true" for text in columns["exceeds_design"]])
+        return tables
+
     def sections(self) -> Iterator[Section]:
         t, found, trace, main = self.t, self.found, self.trace, self.trace.main
 
         def section(id: str, title: str, *parts: Iterable[Block]) -> Section:
             return Section(id, t(title), [block for part in parts for block in part])
 
-        answer = (hazard_sections.answer(found), trace.cautions(), hazard_sections.answer_table(found))
-        yield section("answer", "Result", *answer, self._method(main), self._sites(main), trace.warnings())
+        answer = (hazard_sections.answer(found), design_sections.answer(found), trace.cautions())
+        details = (hazard_sections.answer_table(found), self._method(main), self._sites(main), trace.warnings())
+        yield section("answer", "Result", *answer, *details)
         if model := self.model:
             yield section("sources", "Sources", model_sections.sources(found, model, self.position))
             yield section(
@@ -127,6 +152,8 @@ class _Report:
             yield section("disaggregation", "Disaggregation", hazard_sections.disaggregation(found, run.settings))
         if "sensitivity" in found.tables:
             yield section("sensitivity", "Sensitivity", hazard_sections.sensitivity(found))
+        if "design" in found.tables:
+            yield section("scenarios", "Scenarios and the design spectrum", design_sections.comparison(found))
         yield section("other", "Other results", self._zones(), self._others())
         yield section("inputs", "Inputs", trace.inputs())
         yield section("commands", "Commands", trace.commands())
@@ -162,6 +189,7 @@ class _Report:
     def _others(self) -> Iterator[Block]:
         """The remaining pictures, as their commands drew them."""
         for file, run in self.results.writers.items() if self.found.plot else ():
-            own = Path(file).stem in REDRAWN and run.command != "map"
+            own = Path(file).stem in REDRAWN and run.command not in ("map", "scenario")
+            own |= file == "compare.png" and "spectra" in self.found.tables
             if file.endswith(".png") and not own and (data := self.results.picture(file)):
                 yield Picture(self.t("{}, as 'hazard {}' drew it.", file, run.command), data)

@@ -70,6 +70,9 @@ def read_fault(name: str, catalog: str | Path | None = None) -> FaultInput:
     if wanted not in titles and len(found) != 1:
         raise unknown("scenario", name, titles, None if catalog is None else table.file.place())
     name = wanted if wanted in titles else found[0]
+    if twin := next((own for own in names if own != name and own.casefold() == name.casefold()), None):
+        cause = f"scenarios '{name}' and '{twin}' differ only in letter case"
+        raise InputError(cause, "Spell a scenario's segments alike, or rename one.", table.place(names.index(twin)))
     rows = _in_order(table, [row for row, own in enumerate(names) if own == name])
     assumed: list[str] = []
     segments = tuple(_segment(table, row, assumed) for row in rows)

@@ -27,6 +27,7 @@ MAX_SHEET_CELLS = 30_000_000  # empty ones included
 MAX_UNPACKED_BYTES = 2_000_000_000
 LARGE_BYTES = 500_000  # from here, Arrow repays its import
 REMARKS = ("remark", "remarks", "note", "notes", "comment", "comments", "備考")  # columns that are passed over
+TOTALS = ("total", "totals", "grand total", "sum", "合計", "総計", "計")
 BLANKS = ("", "-", "--", "nan", "na", "n/a", "#n/a", "null", "none", "不明")
 _GUARDED = re.compile(r"'[=+\-@＝＋－＠]")  # as our CSV files keep a name from being run as a formula
 _NOTE = re.compile(r"#\s*(name|source|standing(?: of [\w.]+)?)\s*:\s*(.*)", re.IGNORECASE | re.DOTALL)
@@ -227,6 +228,9 @@ def _table(file: InputFile, head: Row, stored: dict[str, Any], lines: Sequence[i
     if not lines:
         raise InputError("the table has no rows", "Add at least one below the header.", file.place(head[0]))
     stored = {name: cells for name, cells in stored.items() if name and name not in REMARKS}
+    for cells in islice(stored.values(), 2):
+        if plain(str(cells[len(lines) - 1])).lower().rstrip(":") in TOTALS:
+            raise InputError("the last row is a total", "Remove it.", file.place(lines[-1]))
     table = Table(file, file.place(head[0]), Columns(stored), lines, notes)
     if not file.data.startswith(b"PAR1"):
         settle_commas(table.columns, head[1], table.place)

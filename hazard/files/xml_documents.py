@@ -1,5 +1,8 @@
 """XML with line numbers. Entities are refused, and nothing outside the file is ever opened."""
 
+import codecs
+import re
+from contextlib import suppress
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -101,10 +104,13 @@ def stream_xml(file: InputFile, tag: str | None) -> Iterator[Element]:
 
 
 def _decoded(file: InputFile) -> str:
-    head = file.data[:100].lower()
-    if any(name in head for name in (b"iso-8859-1", b"windows-1252")):
-        try:
+    """The declared encoding counts only where the bytes are not UTF-8."""
+    if found := re.match(rb"<\?xml[^>]*encoding *= *['\"]([\w-]+)", file.data[:100]):
+        with suppress(UnicodeDecodeError):
             file.data.decode("utf-8")
-        except UnicodeDecodeError:
-            return file.data.decode("cp1252", errors="replace")
+            return file.text()
+        with suppress(LookupError, ValueError):
+            declared = codecs.lookup(found[1].decode()).name
+            if declared.startswith(("iso8859", "cp125", "gb", "big5", "euc", "cp949")):
+                return file.data.decode("cp1252" if declared == "iso8859-1" else declared, errors="replace")
     return file.text()

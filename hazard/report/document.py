@@ -88,7 +88,7 @@ def drawn(caption: str, words: Words, draw: Callable[..., None], *arguments: Any
                 axis.set_ticks(axis.get_ticklocs(), own)
         for label in dict.fromkeys(figure.findobj(Label)):
             label.set_text(printable(words.drawn(label.get_text())))
-            label.set_fontsize(float(label.get_fontsize()) * min(max(figure.get_figwidth() / WIDEST_IN, 1), 1.2))
+            label.set_fontsize(float(label.get_fontsize()) * min(max(figure.get_figwidth() / WIDEST_IN, 1), 1.25))
         with matplotlib.rc_context({"svg.hashsalt": "hazard", "svg.fonttype": "path"}):
             figure.savefig(stream, format="svg", bbox_inches="tight", metadata=dict.fromkeys(("Date", "Creator")))
 

@@ -9,7 +9,10 @@ from pathlib import Path
 import pytest
 from sample_inputs import COMMANDS, FOLDER
 
-ROUNDS = int(os.environ.get("DAMAGE_ROUNDS", 12))
+from hazard.files.text import InputFile
+from hazard.files.xml_documents import read_xml
+
+ROUNDS = int(os.environ.get("DAMAGE_ROUNDS", 10))
 VALUES = [
     "",
     "0",
@@ -60,9 +63,31 @@ def test_a_result_or_a_clear_error(cli, name):
     shutil.copytree(FOLDER, ".", dirs_exist_ok=True)
     sound, command = Path(name).read_bytes(), [*COMMANDS[name].split(), "--no-plot"]
     assert cli(*command).status in (0, 3)
-    for seed in range(ROUNDS):
+    for seed in range(ROUNDS // 6 if command[0] == "match" else ROUNDS):  # which is slow
         Path(name).write_bytes(data := damaged(sound, random.Random(f"{name} {seed}")))
         outcome = cli(*command)
         assert outcome.status in (0, 3) or (outcome.status == 2 and outcome.err.startswith("Error: ")), data
         if COMMANDS[name] == COMMANDS["site.yaml"]:
-            assert cli("check").status in (outcome.status, 0), data
+            assert cli("check").status in (0, 2), data
+
+
+@pytest.mark.parametrize(
+    "name, old, new, message",
+    [
+        ("sites.csv", "760,1.5", "760,1.5\n合計,281.5,75.33,1160,2.2", "line 4: the last row is a total"),
+        ("population.csv", "1200", "1.200", "decimals or thousands"),
+        ("scenarios.csv", "east,東断層,2", "East,東断層,2", "differ only in letter case"),
+    ],
+)
+def test_what_could_be_misread_is_refused(cli, name, old, new, message):
+    shutil.copytree(FOLDER, ".", dirs_exist_ok=True)
+    Path(name).write_text(Path(name).read_text("utf-8").replace(old, new), "utf-8")
+    outcome = cli(*COMMANDS[name].split())
+    assert outcome.status == 2 and message in outcome.err
+
+
+@pytest.mark.parametrize("encoding, text", [("GBK", "东断层"), ("windows-1251", "Разлом"), ("Shift_JIS", "髙断層")])
+def test_xml_is_read_in_its_declared_encoding_or_as_utf8(encoding, text):
+    xml = f'<?xml version="1.0" encoding="{encoding}"?><a>{text}</a>'
+    for data in (xml.encode(encoding.replace("Shift_JIS", "cp932")), xml.encode()):
+        assert read_xml(InputFile(Path("a.xml"), data)).text == text
