@@ -19,6 +19,8 @@ COMMANDS = {
     "uhs.csv": "match uhs.csv --magnitude 5.5 --distance 10",
     **dict.fromkeys(("column.csv", "strain.csv"), "soil column.csv --motion record.csv --periods 0.1"),
     "boring.xml": "liquefaction boring.xml --pga 300",
+    "profile.csv": "scenario east --catalog scenarios.csv --site site.yaml --profile profile.csv --seeds 1 --element 5 "
+    "--case 1 --scheduler sync",
     "scenarios.csv": "recipe east --catalog scenarios.csv",
     **dict.fromkeys(("avs30.csv", "population.csv"), MAP),
 }

@@ -9,6 +9,7 @@ from hazard.api.arguments import measures_for
 from hazard.api.result import Result
 from hazard.api.study import Name, is_job, read_tree, site_usage
 from hazard.errors import InputError, Place, unknown
+from hazard.files.deep_profiles import read_profile
 from hazard.files.entries import entries_of, read_layers
 from hazard.files.record import run_record
 from hazard.files.shipped import shipped_names
@@ -83,6 +84,11 @@ class _Run:
                 if site_input and (entry := site_input.column):
                     column = read_column(str(entry.value), entry.place)
                     self.inputs += column.response_inputs()
+            with skipping():
+                if site_input and (entry := site_input.profile):
+                    _, used, notes = read_profile(str(entry.value), entry.place)
+                    self.inputs += used
+                    self.warnings += notes
             with skipping():  # a site with errors still names its tree
                 for layer in reversed(read_layers("site", site)):
                     if tree is None and (entry := entries_of(layer.document, layer.document.place).get("tree")):
