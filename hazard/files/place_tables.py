@@ -124,7 +124,9 @@ def read_population(path: str | Path, tokyo: bool = False) -> tuple[Located, lis
     refuse(table, people < 0, "population is negative", "Give a count, or leave it blank.")
     if len(parts := np.flatnonzero(people % 1 > 0)) and np.nanmax(people) < 1000:
         written = table.columns["population"]
-        if all(re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", written[row]) for row in parts) and not all("." in c for c in written):
+        if all(re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", written[row]) for row in parts) and not all(
+            "." in c for c in written
+        ):
             cause = f"population '{written[parts[0]]}' is ambiguous: the point may mark decimals or thousands"
             raise InputError(cause, "Write it with no grouping.", table.place(parts[0]))
     names: dict[str, int] = {}

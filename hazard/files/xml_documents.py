@@ -2,9 +2,9 @@
 
 import codecs
 import re
-from contextlib import suppress
 from collections import deque
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from xml.parsers import expat
 

@@ -38,9 +38,14 @@ def comparison(found: Findings) -> Iterator[Block]:
     t, design = found.t, found.tables["design"]
     if "spectra" in found.tables:
         caption = t("The design spectrum, the uniform hazard spectra and the scenarios.")
-        yield from found.picture(caption, "comparison.draw_comparison", found.named(found.tables["spectra"]), design, "")
+        yield from found.picture(
+            caption, "comparison.draw_comparison", found.named(found.tables["spectra"]), design, ""
+        )
     components = design.distinct("component")
-    head = [t("Period (s)"), *(text for own in components for text in (f"{t.term(own)} (gal)", t("Probability {}", t.window(1))))]
+    head = [
+        t("Period (s)"),
+        *(text for own in components for text in (f"{t.term(own)} (gal)", t("Probability {}", t.window(1)))),
+    ]
     body = []
     for period_s in sorted(design.distinct("period_s")):
         body.append([f"{period_s:g}"])
@@ -49,7 +54,13 @@ def comparison(found: Findings) -> Iterator[Block]:
             body[-1] += [amount(own["level"][0]), chance(own["poe"][0])] if len(own) else [BLANK, BLANK]
     yield Table(t("The design spectrum, and the mean probability that it is exceeded."), head, body)
     body = [
-        [own["name"][0], t.term(own["kind"][0]), t.term(own["component"][0]), own["periods_s"][0], f"{own['largest_ratio'][0]:.2f}"]
+        [
+            own["name"][0],
+            t.term(own["kind"][0]),
+            t.term(own["component"][0]),
+            own["periods_s"][0],
+            f"{own['largest_ratio'][0]:.2f}",
+        ]
         for own in _exceeding(found)
     ]
     if body:
