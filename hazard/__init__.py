@@ -8,6 +8,7 @@ from hazard.invocation import recorded
 from hazard.version import __version__
 
 if TYPE_CHECKING:
+    from hazard.api.batch import run_batch
     from hazard.api.catalog import catalog
     from hazard.api.check import check
     from hazard.api.correction import correction
@@ -46,6 +47,7 @@ _MODULES = {
     "recipe": "api.recipe",
     "register_model": "ground_motion.registry",
     "run": "api.run",
+    "run_batch": "api.batch",
     "sensitivity": "api.sensitivity",
     "soil_response": "api.soil",
     "intensity_map": "api.map",
@@ -75,6 +77,7 @@ __all__ = [
     "recipe",
     "register_model",
     "run",
+    "run_batch",
     "sensitivity",
     "soil_response",
     "spectrum",

@@ -107,6 +107,9 @@ class ClusterPool(Pool):
         with self._guarded():
             if fetched.exception() is not None:  # a worker that has just joined without hazard is the likeliest cause
                 self._check([address for address in self._threads() if address not in self._checked])
+            error = fetched.exception()
+            if isinstance(error, OSError) and error.errno and not isinstance(error, ConnectionError):
+                raise RunError(f"a task failed on its worker: {error}.")
             return fetched.result()
 
     def _threads(self) -> dict[str, int]:

@@ -81,6 +81,16 @@ def test_one_site_is_split_by_sources(three):
     assert_identical(spread, hazard.curves(**ONE_SITE, scheduler="sync"))
 
 
+@pytest.mark.parametrize("job", ["map", "disagg"])
+def test_an_openquake_job_agrees_with_sites_of_many_kinds(three, tmp_path, job):
+    rows = [f"{135 + i / 19},{34.2 + i % 7 / 4},{(300, 760, 760, 1100 + i)[i % 4]}" for i in range(40)]
+    (tmp_path / "sites.csv").write_text("\n".join(["lon,lat,vs30", *rows]))
+    file, sites = PACKAGE.parent / "benchmarks/jobs" / job, tmp_path / "sites.csv" if job == "map" else None
+    expected = hazard.run(file, sites=sites, scheduler="sync")
+    for size in (3, 17) if sites else (None,):
+        assert_identical(hazard.run(file, sites=sites, scheduler=three.client, block_size=size), expected)
+
+
 def test_the_model_is_sent_once_to_every_worker_and_few_tasks_are_in_flight(three, monkeypatch):
     sizes, in_flight, submit = [], [], three.client.submit
 

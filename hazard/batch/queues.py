@@ -1,0 +1,85 @@
+"""Workers from a SLURM or PBS queue, through dask-jobqueue. The scheduler runs in this process."""
+
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from importlib import import_module
+from typing import Any
+
+from hazard.batch.cluster import ClusterPool
+from hazard.batch.connections import CONNECT_S, connected, quiet_logs, tls_security
+from hazard.batch.progress import say
+from hazard.errors import ClusterError
+from hazard.files.batch_files import QueueSpec
+
+OPEN_SCHEDULER = "The scheduler has no TLS: anyone who can reach it can run code as you. See docs/cluster.md."
+
+
+def _classes(queue: QueueSpec) -> tuple[Any, Any]:
+    """Of a job, and of a cluster."""
+    try:
+        module = import_module(f"dask_jobqueue.{queue.kind}")
+    except ImportError:
+        raise ClusterError("a queue needs dask-jobqueue. Install it with: pip install 'hazard[jobqueue]'") from None
+    return getattr(module, f"{queue.kind.upper()}Job"), getattr(module, f"{queue.kind.upper()}Cluster")
+
+
+def _job_options(queue: QueueSpec) -> dict[str, Any]:
+    """Whatever is left out comes from dask-jobqueue's own configuration."""
+    security = tls_security()
+    logs = queue.log_directory and os.path.abspath(os.path.expanduser(queue.log_directory))
+    options = {
+        **queue.model_dump(include={"cores", "memory", "walltime", "queue", "account", "interface", "python"}),
+        "processes": queue.processes or queue.cores,
+        "job_name": "hazard",
+        "job_extra_directives": queue.directives,
+        "job_script_prologue": queue.prologue,
+        "worker_extra_args": ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"],
+        "log_directory": logs,
+        "security": security,
+        "protocol": security and "tls://",
+    }
+    return {key: value for key, value in options.items() if value}
+
+
+def job_script(queue: QueueSpec) -> str:
+    """As it will be submitted, but for the scheduler's address and the worker's name. Nothing is started."""
+    options = _job_options(queue)
+    address = f"{options.get('protocol', 'tcp://')}SCHEDULER:PORT"
+    with tempfile.TemporaryDirectory() as stand_in:  # dask-jobqueue makes the folder for logs at once
+        own = options | {"log_directory": stand_in} if "log_directory" in options else options
+        script: str = _classes(queue)[0](address, "NAME", **own).job_script()
+    return script.replace(stand_in, options.get("log_directory", ""))
+
+
+@contextmanager
+def queue_pool(queue: QueueSpec, wait_s: float, talk: bool) -> Iterator[ClusterPool]:
+    """The queue's jobs are cancelled on leaving."""
+    job, kind = _classes(queue)
+    if not shutil.which(job.submit_command):
+        raise ClusterError(
+            f"there is no '{job.submit_command}' here. Run this on the cluster's login node, or give --scheduler."
+        )
+    scheduler = {"dashboard": False, "dashboard_address": "127.0.0.1:0"} | ({"host": queue.host} if queue.host else {})
+    with quiet_logs(), ExitStack() as stack:
+        try:
+            cluster = stack.enter_context(kind(scheduler_options=scheduler, silence_logs=False, **_job_options(queue)))
+            cluster.scale(jobs=queue.jobs)
+            cluster.sync(_submitted, cluster)
+        except (RuntimeError, ValueError, OSError) as error:
+            cause = " ".join(str(error.__cause__ or error).rpartition("stderr:")[2].split()).rstrip(".")
+            raise ClusterError(f"cannot start the {queue.kind} jobs: {cause}. Check them with --dry-run.") from None
+        if talk:
+            say(f"Submitted {queue.jobs} {queue.kind} job{'s' * (queue.jobs > 1)} of {queue.cores} cores.")
+            if not tls_security():
+                say(f"Warning: {OPEN_SCHEDULER}")
+        pool = ClusterPool(stack.enter_context(connected(cluster, CONNECT_S)), wait_s, talk)
+        pool.await_workers()
+        yield pool
+
+
+async def _submitted(cluster: Any) -> None:
+    """`scale` alone would only log a refusal by the queue."""
+    await cluster
