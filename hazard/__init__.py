@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from hazard.api.report import write_report
     from hazard.api.result import Result
     from hazard.api.run import run
+    from hazard.api.scenario import scenario_waveforms
     from hazard.api.sensitivity import sensitivity
     from hazard.api.soil import liquefaction, soil_response
     from hazard.api.spectrum import spectrum
@@ -48,6 +49,7 @@ _MODULES = {
     "register_model": "ground_motion.registry",
     "run": "api.run",
     "run_batch": "api.batch",
+    "scenario_waveforms": "api.scenario",
     "sensitivity": "api.sensitivity",
     "soil_response": "api.soil",
     "intensity_map": "api.map",
@@ -78,6 +80,7 @@ __all__ = [
     "register_model",
     "run",
     "run_batch",
+    "scenario_waveforms",
     "sensitivity",
     "soil_response",
     "spectrum",
