@@ -8,6 +8,7 @@ import tempfile
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 HAZARD = [sys.executable, "-m", "hazard"]
 FLOOR = [sys.executable, "-c", "import numpy, numba, scipy.special, networkx, pandas, pyarrow.parquet, dask, typer"]
@@ -17,6 +18,8 @@ FLOOR = [sys.executable, "-c", "import numpy, numba, scipy.special, networkx, pa
 class Cost:
     seconds: float
     megabytes: float  # peak resident memory of the largest process
+    cpu_seconds: float = 0.0
+    written_megabytes: float = 0.0
 
 
 def once(command: Sequence[object], env: Mapping[str, str] | None = None) -> Cost:
@@ -32,7 +35,9 @@ def once(command: Sequence[object], env: Mapping[str, str] | None = None) -> Cos
         if process.returncode:
             log.seek(0)
             sys.exit(f"{command} failed:\n{log.read().decode(errors='replace')[-2000:]}")
-    return Cost(seconds, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024))
+        written = sum(path.stat().st_size for path in Path(folder).rglob("*") if path.is_file())
+    megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+    return Cost(seconds, megabytes, usage.ru_utime + usage.ru_stime, written / 1e6)
 
 
 def warm(commands: Mapping[str, Sequence[object]], repeats: int = 5) -> dict[str, Cost]:

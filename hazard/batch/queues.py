@@ -8,6 +8,8 @@ from contextlib import ExitStack, contextmanager
 from importlib import import_module
 from typing import Any
 
+from distributed.deploy.spec import ProcessInterface
+
 from hazard.batch.cluster import ClusterPool
 from hazard.batch.connections import CONNECT_S, connected, quiet_logs, tls_security
 from hazard.batch.progress import say
@@ -62,24 +64,41 @@ def queue_pool(queue: QueueSpec, wait_s: float, talk: bool) -> Iterator[ClusterP
         raise ClusterError(
             f"there is no '{job.submit_command}' here. Run this on the cluster's login node, or give --scheduler."
         )
+    refusals: list[str] = []
     scheduler = {"dashboard": False, "dashboard_address": "127.0.0.1:0"} | ({"host": queue.host} if queue.host else {})
+    options = {"job_cls": _noting(job, refusals), "scheduler_options": scheduler, "silence_logs": False}
     with quiet_logs(), ExitStack() as stack:
         try:
-            cluster = stack.enter_context(kind(scheduler_options=scheduler, silence_logs=False, **_job_options(queue)))
-            cluster.scale(jobs=queue.jobs)
-            cluster.sync(_submitted, cluster)
+            cluster = stack.enter_context(kind(**options, **_job_options(queue)))
         except (RuntimeError, ValueError, OSError) as error:
-            cause = " ".join(str(error.__cause__ or error).rpartition("stderr:")[2].split()).rstrip(".")
-            raise ClusterError(f"cannot start the {queue.kind} jobs: {cause}. Check them with --dry-run.") from None
+            raise ClusterError(f"cannot start a scheduler: {error}. Check 'host' or 'interface'.") from None
+        cluster.scale(jobs=queue.jobs)
+        cluster.sync(_submitted, cluster)
+        if len(refusals) >= queue.jobs:
+            raise ClusterError(f"{job.submit_command} refused the jobs: {refusals[0]}. Check them with --dry-run.")
         if talk:
-            say(f"Submitted {queue.jobs} {queue.kind} job{'s' * (queue.jobs > 1)} of {queue.cores} cores.")
-            if not tls_security():
-                say(f"Warning: {OPEN_SCHEDULER}")
+            refused = f" The rest were refused: {refusals[0]}." if refusals else ""
+            say(f"Submitted {queue.jobs - len(refusals)} of {queue.jobs} jobs to the queue.{refused}")
+        if talk and not tls_security():
+            say(f"Warning: {OPEN_SCHEDULER}")
         pool = ClusterPool(stack.enter_context(connected(cluster, CONNECT_S)), wait_s, talk)
         pool.await_workers()
         yield pool
 
 
+def _noting(job: Any, refusals: list[str]) -> Any:
+    """The class of job, noting a refusal by the queue. Dask would only log it, and wait for workers in vain."""
+
+    class Noting(job):
+        async def start(self) -> None:
+            try:
+                await super().start()
+            except (RuntimeError, ValueError, OSError) as error:
+                refusals.append(" ".join(str(error).rpartition("stderr:")[2].split()).rstrip(".") or "no reason given")
+                await ProcessInterface.start(self)
+
+    return Noting
+
+
 async def _submitted(cluster: Any) -> None:
-    """`scale` alone would only log a refusal by the queue."""
     await cluster

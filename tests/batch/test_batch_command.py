@@ -223,5 +223,5 @@ def test_a_stand_in_queue_runs_the_script_and_its_jobs_are_cancelled(cli, study,
 
 def test_a_refusal_by_the_queue_is_passed_on(cli, study, queue):
     (queue / "sbatch").write_text("#!/bin/sh\necho 'invalid partition' >&2; exit 1\n")
-    refused = cli("batch", study(REGION + LOOPBACK))
+    refused = cli("batch", study(REGION + LOOPBACK), "--wait", 5)
     assert refused.status == 1 and "invalid partition" in refused.err and "Traceback" not in refused.err
