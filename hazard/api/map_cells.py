@@ -16,7 +16,7 @@ from hazard.geometry import mesh_codes
 from hazard.geometry.lattice import Lattice
 from hazard.geometry.places import Places
 
-WITH_DATUM = ("grid", "avs30", "population", "columns", "profiles")
+WITH_DATUM = ("grid", "avs30", "population", "columns", "profile")
 
 
 def tokyo_inputs(given: str | Iterable[str] | None) -> set[str]:
@@ -26,10 +26,10 @@ def tokyo_inputs(given: str | Iterable[str] | None) -> set[str]:
     return set(WITH_DATUM) if "all" in names else names
 
 
-def avs30_of(given: str | Path | float | None, tokyo: bool) -> Located | float:
-    """A file's, or one value for every cell; NaN if none is given."""
+def avs30_of(given: str | Path | float | None, tokyo: bool) -> Located | float | None:
+    """A file's, or one value for every cell."""
     if given is None:
-        return np.nan
+        return None
     if isinstance(given, Path) or (isinstance(given, str) and (os.path.exists(given) or not _is_number(given))):
         return read_avs30(given, tokyo)
     return within(given, "--avs30", *AVS30_RANGE_M_S)
@@ -53,11 +53,11 @@ def choose_cells(grid: Numbers | None, tokyo: bool, *files: object) -> Places:
     raise InputError("the map has no cells", "Give --grid WEST,SOUTH,EAST,NORTH,STEP, or --avs30 FILE.")
 
 
-def values_at(cells: Places, source: Located | float, option: str, missing: float = np.nan) -> Floats:
+def values_at(cells: Places, source: Located | float, option: str) -> Floats:
     if not isinstance(source, Located):
         return np.full(len(cells), source)
-    values = source.at(cells, missing)
-    if (np.isnan(values) | (values == missing)).all():
+    values = source.at(cells)
+    if np.isnan(values).all():
         remedy = "Check that the file and the map cover the same place."
         raise InputError("the file has a value for none of the map's cells", remedy, Place(option))
     return values

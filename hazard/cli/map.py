@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from hazard.cli import options, recipe
+from hazard.cli import options, recipe, scenario, soil
 from hazard.cli.command import Command, aligned, cell_text, records
 from hazard.cli.options import option
 
@@ -42,6 +42,17 @@ def lines(result: "Result") -> Iterator[str]:
     yield from aligned(table)
 
 
+WAVEFORM = [
+    *option("profile", str, "The deep structure: one for all, a table by cell, or J-SHIS's LYRD file.", "NAME|FILE"),
+    *option("profile_layers", str, "J-SHIS's PYS file. Default: the one beside the LYRD file.", "FILE"),
+    *option("columns", str, "Soil columns, in place of AVS30: one for all, or a table by cell.", "NAME|FILE"),
+    *soil.WATER_TABLE,
+    *soil.FOR_COLUMN,
+    *soil.EDITION,
+    *option("motion_type", int, "For liquefaction: 1 or 2. Default: 2 for a crustal fault.", "N"),
+    *scenario.SYNTHESIS,
+]
+
 COMMANDS = [
     Command(
         "map",
@@ -55,11 +66,12 @@ COMMANDS = [
             *option("avs30", str, "A J-SHIS file or a table, whose cells are mapped; or one value.", "FILE|M_S"),
             *option("population", str, "A table of mesh_code (or lon, lat), population and, if wanted, area.", "FILE"),
             *option(
-                "tokyo_datum", str, "Inputs to convert: grid, avs30, population, columns, profiles, or all.", "LIST"
+                "tokyo_datum", str, "Inputs to convert: grid, avs30, population, columns, profile, or all.", "LIST"
             ),
             *option(
                 "correction", str, "Simple method, for deep events: none (default), northeast or southwest.", "NAME"
             ),
+            *WAVEFORM,
             *recipe.SCENARIO[1:],
             *options.OUTPUT,
             *options.SCHEDULER,

@@ -52,17 +52,16 @@ COLUMN = argument("column", str, "A shipped column, a table of layers, or boring
 MOTION_HELP = "The record under the column. Repeat it, or use commas, for a file per component."
 WATER_TABLE = option("water_table", float, "Its depth. Default: the column's own.", "METRES")
 EDITION = option("edition", int, "Of the highway-bridge specifications: 2012 or 2017 (default).", "YEAR")
-ITERATION = [
-    *option("tolerance", float, "The relative change of G and damping that counts as converged. Default: 0.001.", "X"),
-    *option("max_iterations", int, "Default: 200.", "N"),
-]
+ITERATIONS = option("max_iterations", int, "Of the soil's response. Default: 200.", "N")
+FOR_COLUMN = [*option("soil_method", str, "linear, eql (default), frequency or yoshida.", "NAME"), *ITERATIONS]
 ANALYSIS = [
     *option("scale", float, "Multiply the record by this.", "X"),
     *option("method", str, "linear, eql (default), frequency (Kausel-Assimaki) or yoshida (Yoshida-Suetomi).", "NAME"),
     *option("input", str, "The record is outcrop motion (default), or within, at the top of the half-space.", "NAME"),
     *option("max_thickness", float, "Cut thicker layers into equal parts.", "METRES"),
     *option("strain_ratio", float, "Effective over peak strain. Default: 0.65; 1 for frequency and yoshida.", "X"),
-    *ITERATION,
+    *option("tolerance", float, "The relative change of G and damping that counts as converged. Default: 0.001.", "X"),
+    *ITERATIONS,
     *motion.RECORD,
 ]
 

@@ -1,6 +1,6 @@
 """The table of an intensity map, and its cells as geometry."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 import pyarrow as pa
@@ -14,6 +14,7 @@ from hazard.motion.measures import CLASSES, class_index
 from hazard.soil.liquefaction import PL_CLASSES, pl_class_index
 
 HIGHEST = "max"  # the case that holds each measure's highest value
+UNCONVERGED = "The soil's response did not converge (see the table layers)"
 
 
 def map_table(
@@ -39,6 +40,25 @@ def map_table(
     })  # fmt: skip
     lon, lat = (np.repeat(own, len(cases) + 1) for own in (sites.lon, sites.lat))
     return table.append_column(GEOMETRY, _well_known_binary(lon, lat, cell))
+
+
+def cell_layers(
+    sites: Sites, cases: Sequence[str], runs: Sequence[tuple[int, int, Floats, Mapping[str, np.ndarray]]]
+) -> pa.Table:
+    """A row for each layer of each run: its cell and case, by number, its layers' tops, and their values."""
+
+    def joined(parts: Iterable[np.ndarray], kind: type) -> np.ndarray:
+        return np.concatenate([np.zeros(0, kind), *parts])
+
+    cell, case = (joined((np.full(len(run[2]), run[key]) for run in runs), int) for key in (0, 1))
+    kinds = {"peak_strain": float, "converged": bool, "beyond_range": bool}
+    return arrow_table({
+        "cell": sites.ids[cell] if sites.ids.dtype.kind == "i" else Labels(sites.ids, cell),
+        "case": Labels(cases, case),
+        "layer": joined((np.arange(1, len(run[2]) + 1) for run in runs), int),
+        "top_m": joined((run[2] for run in runs), float),
+        **{name: joined((run[3][name] for run in runs), kind) for name, kind in kinds.items()},
+    })  # fmt: skip
 
 
 def _well_known_binary(lon: Floats, lat: Floats, cell: Lattice | None) -> pa.Array:

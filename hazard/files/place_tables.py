@@ -40,11 +40,11 @@ class Located:
     values: np.ndarray
     used: tuple[Provenance, ...]
 
-    def at(self, places: Places, missing: float) -> np.ndarray:
+    def at(self, places: Places) -> np.ndarray:
         if places is self.places:
-            return self.values
+            return self.values.copy()
         index = self.places.locate(*places.lon_lat)[0]
-        return np.where(index >= 0, self.values[index], missing)
+        return np.where(index >= 0, self.values[index], np.nan)
 
 
 def has_places(table: Table) -> bool:

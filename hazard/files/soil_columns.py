@@ -22,15 +22,22 @@ ENDLESS = (*BLANKS, "inf", "infinity", "∞", "half-space", "halfspace", "half s
 def read_column(name: str | Path, named_at: Place | None = None, water_table_m: float | None = None) -> Column:
     """`water_table_m` replaces the file's own."""
     file = InputFile.read(find("column", name, named_at), named_at, MAX_BYTES)
-    is_xml = not file.data.startswith(b"PK\3\4") and file.text().lstrip().startswith("<")
-    column = read_boring(file) if is_xml else _column(read_table(file, ["thickness_m"]))
+    column = read_boring(file) if is_xml(file) else column_of(read_table(file, ["thickness_m"]))
+    return with_water_table(column, water_table_m)
+
+
+def is_xml(file: InputFile) -> bool:
+    return not file.data.startswith((b"PK\3\4", b"PAR1")) and file.text().lstrip().startswith("<")
+
+
+def with_water_table(column: Column, water_table_m: float | None) -> Column:
     if water_table_m is None:
         return column
     place = Place("--water-table")
     return replace(column, water_table_m=check_range("water_table_m", number_at(water_table_m, "depth", place), place))
 
 
-def _column(table: Table) -> Column:
+def column_of(table: Table) -> Column:
     notes, rows = _other_columns(table), len(table.lines)
     if rows > MAX_LAYERS + 1:
         raise InputError(f"the column has more than {MAX_LAYERS:,} layers", "Merge some.", table.place(MAX_LAYERS + 1))

@@ -30,7 +30,7 @@ def intensity_of(pgv_cm_s: Floats) -> Floats:
     return np.where(strong >= 4, strong, np.minimum(2.165 + 2.262 * v, 4))
 
 
-def with_increment(pgv_cm_s: Floats, intensity: Floats, bedrock_m_s: float, avs30_m_s: float) -> tuple[Floats, Floats]:
+def with_increment(pgv_cm_s: Floats, intensity: float, bedrock_m_s: float, avs30_m_s: float) -> tuple[Floats, Floats]:
     """Surface PGV by Fujimoto and Midorikawa (2006), and a waveform's intensity raised by as much as that implies."""
     surface = pgv_cm_s * (bedrock_m_s / avs30_m_s) ** 0.852
     return surface, intensity + intensity_of(surface) - intensity_of(pgv_cm_s)

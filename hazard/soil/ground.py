@@ -45,6 +45,11 @@ class Ground:
     def peak_strain(self) -> float:
         return max(float(own.peak_strain.max()) for own in self.solutions.values())
 
+    def by_layer(self) -> dict[str, np.ndarray]:
+        """The worse of the components."""
+        strain = np.max([own.peak_strain for own in self.solutions.values()], axis=0)
+        return {"peak_strain": strain, "converged": ~self.unconverged, "beyond_range": self.beyond_range}
+
     def warnings(self) -> list[str]:
         warnings = []
         if self.unconverged.any():
@@ -65,10 +70,12 @@ class Ground:
         return warnings
 
 
-def shake(column: Column, base: Waveform, analysis: Analysis) -> Ground:
+def shake(column: Column, base: Waveform, analysis: Analysis, with_stress: bool = True) -> Ground:
     if not base.horizontals:
         raise InputError("the record has no horizontal component", "Give one or two.", Place("--motion"))
-    solutions = {name: solve(column, acc_gal, base.dt_s, analysis) for name, acc_gal in base.horizontals.items()}
+    solutions = {
+        name: solve(column, acc_gal, base.dt_s, analysis, with_stress) for name, acc_gal in base.horizontals.items()
+    }
     components = {name: own.surface_gal for name, own in solutions.items()}
     given, samples = len(base.time_s), len(next(iter(components.values())))
     late = slice((given + samples) // 2, (given + 3 * samples) // 4 + 1)

@@ -1,0 +1,78 @@
+"""J-SHIS deep structure: the depths of the layers by cell (LYRD), with the properties of each layer (PYS)."""
+
+import re
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from hazard.errors import InputError, Place
+from hazard.files.cell_ground import ByCell
+from hazard.files.deep_profiles import RANGES
+from hazard.files.place_tables import ALIASES, Located, places_of, refuse, refuse_repeats
+from hazard.files.tables import read_table
+from hazard.files.text import InputFile
+from hazard.geometry.mesh_codes import codes_at
+from hazard.geometry.places import Places
+from hazard.motion.layers import DeepProfile
+from hazard.provenance import Provenance
+
+LARGE_BYTES = 20_000_000
+PROPERTIES = {"svs": "vs_m_s", "svp": "vp_m_s", "sro": "density_g_cm3", "sqs": "qs", "sqp": "qp"}
+LAYERING = Provenance(
+    "layering of the J-SHIS deep structure", "assumed", "Dn is the base of layer n, and the next is the half-space"
+)
+
+
+def read_jshis_deep(depths: str | Path, properties: str | Path, cells: Places, tokyo: bool) -> ByCell[DeepProfile]:
+    """The profiles under these cells."""
+    layers, source = _properties(Path(properties))
+    table = read_table(_near(Path(depths), cells), ["mesh_code", "d1"], ALIASES)
+    numbers = sorted(int(name[1:]) for name in table.columns if re.fullmatch(r"d[1-9]\d?", name))
+    if missing := [number for number in numbers if number not in layers]:
+        raise InputError(f"layer {missing[0]} has no properties", "Use the PYS file of the same version.", table.header)
+    places = places_of(table, tokyo)
+    refuse_repeats(table, places)
+    bases_m = np.column_stack([table.numbers(f"d{number}", blank=True) for number in numbers])
+    top_m = np.nan_to_num(table.numbers("d0", blank=True)) if "d0" in table.columns else np.zeros(len(places))
+    thickness_m = np.diff(np.fmax.accumulate(np.column_stack([top_m, bases_m]), axis=1), axis=1)
+    rising = bases_m < top_m[:, None] + np.cumsum(thickness_m, axis=1) - 1.0
+    refuse(table, rising.any(axis=1), "a layer ends above the one before it", "Give depths (LYRD), not elevations.")
+    profiles: list[DeepProfile] = []
+
+    @cache
+    def number_of(rows: tuple[tuple[float, ...], ...]) -> int:
+        profiles.append(DeepProfile(*zip(*rows, strict=True)))
+        return len(profiles) - 1
+
+    index = np.full(len(places), np.nan)
+    for row in np.setdiff1d(places.locate(*cells.lon_lat)[0], [-1]):
+        if len(defined := np.flatnonzero(~np.isnan(bases_m[row]))):
+            above = [(float(h), *layers[n]) for n, h in zip(numbers, thickness_m[row], strict=True) if h > 0]
+            last = numbers[defined[-1]]
+            index[row] = number_of((*above, (0.0, *layers.get(last + 1, layers[last]))))
+    return ByCell(profiles, Located(places, index, (table.provenance("deep structure"), source, LAYERING)))
+
+
+def _properties(path: Path) -> tuple[dict[int, tuple[float, ...]], Provenance]:
+    table = read_table(InputFile.read(path, Place("--profile-layers")), ["stn", *PROPERTIES])
+    values = {name: table.numbers(name) / (1000 if name == "sro" else 1) for name in PROPERTIES}
+    for name, own in values.items():
+        low, high = RANGES[PROPERTIES[name]]
+        refuse(table, (own < low) | (own > high), f"{name.upper()} is out of range", "Give m/s, and SRO in kg/m³.")
+    refuse(table, values["svp"] < 1.16 * values["svs"], "no solid has this SVP and SVS", "Are they swapped?")
+    rows = np.column_stack(list(values.values())).tolist()
+    return dict(zip(map(int, table.numbers("stn")), map(tuple, rows), strict=True)), table.provenance("deep layers")
+
+
+def _near(path: Path, cells: Places) -> InputFile:
+    """The national file has nearly a gigabyte, so the rows of distant primary meshes are blanked as it is read."""
+    if not path.is_file() or path.stat().st_size < LARGE_BYTES:
+        return InputFile.read(path, Place("--profile"))
+    lon, lat = cells.lon_lat
+    codes = np.unique([codes_at(lon + x, lat + y, 4) for x in (-0.01, 0.01) for y in (-0.01, 0.01)])
+    near, data = {str(code).encode() for code in codes}, bytearray()
+    with path.open("rb") as stream:
+        for line in stream:
+            data += b"\n" if line[:4].isdigit() and line[:4] not in near else line
+    return InputFile(path, bytes(data))
