@@ -17,15 +17,17 @@ from hazard.api.motion import spectral_periods
 from hazard.api.pictures import drawing, first_site
 from hazard.api.recipe import CaseNames, case_tables, load_scenario
 from hazard.api.result import Result, Stored, parts_of
+from hazard.api.site_columns import SiteColumns, site_columns
 from hazard.api.study import Name, read_sites
 from hazard.arrays import Floats
 from hazard.errors import InputError, Place
 from hazard.files.at2 import write_at2
 from hazard.files.columns import along, arrow_table, column_values
 from hazard.files.deep_profiles import DEFAULT_PROFILE, read_profile
-from hazard.files.record import run_record
+from hazard.files.record import Record, run_record
 from hazard.files.scenario_faults import Position
 from hazard.files.site_files import SiteInput
+from hazard.files.soil_tables import response_layers
 from hazard.files.text import number_at
 from hazard.geometry.sites import Sites
 from hazard.geometry.sphere import distance_km
@@ -39,6 +41,7 @@ from hazard.scenario.fault import Fault
 from hazard.scenario.synthesis import COMPONENTS, RECALLED, synthesise
 
 BLOCK_SITES, MAX_AT2_SITES, MAX_SEEDS = 16, 100, 200
+MOST_WARNINGS = 8
 CHECKED_KM, FARTHEST_KM = 100.0, 1500.0
 
 
@@ -47,6 +50,7 @@ class _Job:
     cases: tuple[Elements, ...]
     profile: DeepProfile
     periods_s: Floats
+    soil: SiteColumns
 
 
 def scenario_waveforms(
@@ -55,6 +59,9 @@ def scenario_waveforms(
     site: Name | None = None,
     sites: Name | None = None,
     profile: Name | None = None,
+    column: Name | None = None,
+    soil_method: str | None = None,
+    max_iterations: int | None = None,
     catalog: Name | None = None,
     asperities: int | None = None,
     asperity: Iterable[Position] | None = None,
@@ -73,6 +80,7 @@ def scenario_waveforms(
     """Stochastic Green's function waveforms: the tables `waveforms`, `measures`, `spectra`, `regions` and `cases`.
 
     `profile` is the deep structure; by default the site's own, or else a generic one under Vs 600 m/s.
+    Where a site has a soil column, the tables have its `ground` too, and `layers` has the strains.
     """
     delivery, method = Delivery(**options), method_of(seed, seeds, element, q, no_fill)
     scenario = load_scenario(name, catalog, asperities, asperity, start, overlap, case)
@@ -83,18 +91,21 @@ def scenario_waveforms(
         remedy = f"Give at most {MAX_AT2_SITES} sites: each case at each site takes three files."
         raise InputError(f"there are {len(site_input.sites):,} sites", remedy, Place("--at2"))
     layers, used, notes = profile_for(site_input, profile)
+    soil, places = site_columns(site_input, column, soil_method, max_iterations)
+    used, notes = used + soil.inputs, notes + soil.warnings(layers.vs_m_s[0])
     notes += reach_warnings(scenario.source.fault, site_input.sites)
     settings = scenario.settings | {"site": site, "sites": sites, "profile": profile, **asdict(method)}
     record = run_record(
         "scenario",
-        settings | {"periods_s": periods_s},
+        settings | {"periods_s": periods_s, "column": column} | soil.settings,
         [*scenario.inputs, RECALLED, *used, *site_input.files],
         [*scenario.warnings, *site_input.notes, *notes],
     )
     record["bedrock_vs_m_s"] = layers.vs_m_s[0]
-    job = _Job(tuple(subdivide(own, method) for own in scenario.cases), layers, periods_s)
+    job = _Job(tuple(subdivide(own, method) for own in scenario.cases), layers, periods_s, soil)
     size = min(BLOCK_SITES, -(-len(site_input.sites) // JOINED_BLOCKS))
-    with run_blocks(_block, job, site_input.sites, size, record, delivery) as blocks:
+    with run_blocks(_block, job, places, size, record, delivery) as blocks:
+        _note_soil([found for summary in blocks.summaries for found in summary], record)
         tables, title, notice = (
             blocks.tables | case_tables(scenario.cases),
             scenario.source.fault.name,
@@ -158,16 +169,37 @@ def waveform_table(keys: dict[str, Any], waveform: Waveform) -> pa.Table:
     return arrow_table(keys | {"time_s": waveform.time_s.round(9)} | accelerations)
 
 
-def _block(job: _Job, sites: Sites) -> tuple[dict[str, pa.Table], None]:
-    parts = []
-    for site, lon, lat in zip(sites.ids, sites.lon, sites.lat, strict=True):
+def _block(job: _Job, sites: Sites) -> tuple[dict[str, pa.Table], list[tuple[str, bool]]]:
+    """The summary has each warning about the soil, and whether its response converged."""
+    parts, notes = [], list[tuple[str, bool]]()
+    for index, (site, lon, lat) in enumerate(zip(sites.ids, sites.lon, sites.lat, strict=True)):
         for elements in job.cases:
             motions = synthesise(elements, lon, lat, job.profile)
             keys = {"site": str(site), "case": elements.case.name, "surface": "bedrock"}
             sa_gal = response_spectrum(motions.acc_gal, motions.dt_s, job.periods_s)
             more = {"lon": lon, "lat": lat, "realisation": motions.kept + 1}
             parts.append(_tables(keys, more, motions.waveform(from_rupture=True), job.periods_s, sa_gal, motions.kept))
-    return {name: pa.concat_tables(part[name] for part in parts).combine_chunks() for name in parts[0]}, None
+            if column := job.soil.of(sites, index):
+                ground, sa_gal = job.soil.carry(column, motions, job.periods_s)
+                above = _tables(
+                    keys | {"surface": "ground"}, more, ground.waveform, job.periods_s, sa_gal, motions.kept
+                )
+                parts.append(above | {"layers": response_layers(column, ground, site=keys["site"], case=keys["case"])})
+                settled = not ground.unconverged.any()
+                notes += [(f"Site '{site}', case {keys['case']}. {text}", settled) for text in ground.warnings()]
+    if job.soil.columns:  # every block must have the table
+        parts.append({"layers": job.soil.no_layers()})
+    names = dict.fromkeys(name for part in parts for name in part)
+    return {name: pa.concat_tables(p[name] for p in parts if name in p).combine_chunks() for name in names}, notes
+
+
+def _note_soil(notes: list[tuple[str, bool]], record: Record) -> None:
+    shown = sorted(notes, key=lambda note: note[1])[:MOST_WARNINGS]
+    record["warnings"] += [text for text, _ in shown]
+    if len(notes) > len(shown):
+        record["warnings"].append(f"And {len(notes) - len(shown):,} more about the soil: see the table layers.")
+    if not all(settled for _, settled in notes):
+        record |= {"converged": False, "exit_status": 3}
 
 
 def _tables(

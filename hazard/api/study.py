@@ -56,6 +56,8 @@ def site_usage(
     names = ["lon", "lat", *(name for motion in motions for name in motion.model.site_inputs(measures))]
     used = [site_input.values[name] for name in names if name in site_input.values]
     notes = [note for motion in motions for note in motion.model.site_notes(measures, values)]
+    if any(site_input.columns):
+        notes.append("The soil columns in the table of sites are not used here: --set column=FILE gives one to all.")
     return [*used, *site_input.files], [*site_input.notes, *notes]
 
 
@@ -114,7 +116,8 @@ def read_sites(site: Name | None, sites: Name | None, grid: Numbers | None, over
     common = base.sites.parameters
     merged = with_parameters(many.sites, common, {name: common[name] for name in overrides if name in common})
     values = {name: item for name, item in base.values.items() if name not in many.sites.parameters}
-    return replace(base, sites=merged, files=(*many.files, *base.files), values=values, notes=many.notes)
+    files = (*many.files, *base.files)
+    return replace(base, sites=merged, files=files, values=values, notes=many.notes, columns=many.columns)
 
 
 def load_study(

@@ -6,6 +6,7 @@ from hazard.cli import options
 from hazard.cli.command import Command, aligned, records
 from hazard.cli.options import option
 from hazard.cli.recipe import SCENARIO
+from hazard.cli.soil import FOR_COLUMN
 
 if TYPE_CHECKING:
     from hazard.api.result import Result
@@ -45,6 +46,8 @@ COMMANDS = [
             *options.SITE,
             *options.SITES,
             *PROFILE,
+            *option("column", str, "A soil column for every site. Default: each site's own, if any.", "NAME|FILE"),
+            *FOR_COLUMN,
             *SYNTHESIS,
             *option("periods", str, "Periods in seconds, comma-separated. Default: 0.02 to 10.", "LIST"),
             *option("at2", bool, "Also write each component as a PEER AT2 file."),

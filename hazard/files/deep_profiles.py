@@ -6,7 +6,7 @@ import numpy as np
 
 from hazard.errors import InputError, Place, unknown
 from hazard.files.shipped import find
-from hazard.files.tables import BLANKS, read_table
+from hazard.files.tables import BLANKS, Table, read_table
 from hazard.files.text import InputFile, number_at, plain
 from hazard.motion.layers import DeepProfile
 from hazard.provenance import Provenance
@@ -14,6 +14,7 @@ from hazard.provenance import Provenance
 DEFAULT_PROFILE = "vs600"
 MAX_LAYERS, MAX_DELAY_S = 200, 20.0
 RANGES = {"vs_m_s": (100, 6000), "vp_m_s": (150, 12000), "density_g_cm3": (1, 5), "qs": (2, 1e6), "qp": (2, 1e6)}
+REQUIRED = ("thickness_m", "vs_m_s", "density_g_cm3")
 SEISMIC_BEDROCK_M_S = 2500
 ENDLESS = (*BLANKS, "inf", "∞")
 ASSUMED_VP = Provenance("Vp of the deep profile, as 1290 + 1.11 Vs", "assumed", "Kitsunezaki et al. (1990), recalled")
@@ -23,7 +24,13 @@ ASSUMED_Q = Provenance("Q of the deep profile, as Vs/10 in m/s", "assumed")
 def read_profile(name: str | Path, named_at: Place | None = None) -> tuple[DeepProfile, list[Provenance], list[str]]:
     """The profile, what it rests on, and warnings."""
     file = InputFile.read(find("profile", name, named_at), named_at)
-    table = read_table(file, ("thickness_m", "vs_m_s", "density_g_cm3"), {"q": "qs"} | {key: key for key in RANGES})
+    return profile_of(read_table(file, REQUIRED, {"q": "qs"} | {key: key for key in RANGES}))
+
+
+def profile_of(table: Table) -> tuple[DeepProfile, list[Provenance], list[str]]:
+    file = table.file
+    for column in (column for column in REQUIRED if column not in table.columns):
+        raise InputError(f"no column {column}", f"The header row must name {', '.join(REQUIRED)}.", table.header)
     for column in table.columns:
         if column not in ("thickness_m", "layer", "name", *RANGES):
             raise unknown("column", column, ("thickness_m", *RANGES), table.header)

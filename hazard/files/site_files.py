@@ -60,6 +60,7 @@ class SiteInput:
     profile: Entry | None = None
     column: Entry | None = None
     notes: tuple[str, ...] = ()
+    columns: tuple[Entry | None, ...] = ()  # each site's own soil, from a table of sites
 
 
 def read_site(name: str | Path, overrides: Entries, named_at: Place | None = None) -> SiteInput:

@@ -38,7 +38,7 @@ def read_site_table(path: str | Path, named_at: Place | None = None) -> SiteInpu
 
 def sites_of(table: Table) -> SiteInput:
     known = ("id", "lon", "lat", *SiteParameters.model_fields)
-    others = [name for name in table.columns if name not in known]
+    others = [name for name in table.columns if name not in (*known, "column")]
     for name in others:
         if difflib.get_close_matches(name, SiteParameters.model_fields, cutoff=0.8):
             raise unknown("column", name, known, table.header)
@@ -51,9 +51,9 @@ def sites_of(table: Table) -> SiteInput:
             raise InputError(cause, "Give every site an id of its own.", table.place(row))
         seen.add(site)
     notes = (f"{table.file.path.name}: columns not used: {', '.join(others)}.",) if others else ()
-    return SiteInput(
-        Sites(ids, values.pop("lon"), values.pop("lat"), values), (table.provenance("sites"),), notes=notes
-    )
+    soils = tuple(Entry(n, table.place(row)) if n else None for row, n in enumerate(table.columns.get("column", ())))
+    sites = Sites(ids, values.pop("lon"), values.pop("lat"), values)
+    return SiteInput(sites, (table.provenance("sites"),), notes=notes, columns=soils)
 
 
 def _column(table: Table, name: str) -> Floats:

@@ -28,5 +28,7 @@ def synthesise_plainly(elements: Elements, lon: float, lat: float, profile: Deep
         for seed in range(method.seeds):
             delay_s = elements.onset_s[seed, e] + rays.travel_s[e] - rays.first_sample * method.dt_s
             source = sources[elements.event[e], elements.rough[seed, e]] * noise[seed]
-            acc_gal[seed] += paths.acceleration_gal(path * source * np.exp(-2j * np.pi * f_hz * delay_s), rays.size, method.dt_s)
+            acc_gal[seed] += paths.acceleration_gal(
+                path * source * np.exp(-2j * np.pi * f_hz * delay_s), rays.size, method.dt_s
+            )
     return Motions(acc_gal, method.dt_s, rays.first_sample)

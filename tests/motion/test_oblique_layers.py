@@ -34,7 +34,7 @@ def test_sv_at_a_free_surface(degrees):
     xi, eta, bend = np.sqrt(5.4**-2 - p**2 + 0j), np.sqrt(3.0**-2 - p**2), 3.0**-2 - 2 * p**2
     rayleigh = bend**2 + 4 * p**2 * xi * eta
     expected = np.abs([2, 2 * eta * bend / 3.0 / rayleigh, 4 * p * xi * eta / 3.0 / rayleigh])
-    assert np.abs(transfer_functions(profile, p, F_HZ)).T == pytest.approx(np.tile(expected, (49, 1)), abs=1e-8)
+    assert pytest.approx(np.tile(expected, (49, 1)), abs=1e-8) == np.abs(transfer_functions(profile, p, F_HZ)).T
 
 
 def test_a_rising_sv_wave_that_moves_the_ground_outward_moves_it_down():

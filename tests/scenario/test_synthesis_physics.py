@@ -67,8 +67,10 @@ def test_s_arrives_when_it_should(km):
     lon, lat, depth_km = case.hypocentre
     waveform = synthesise(subdivide(case, Method()), *step(lon, lat, 70, km), ROCK).waveform(from_rupture=True)
     energy = np.cumsum((waveform.acc_gal**2).sum(axis=0))
-    late_s = waveform.time_s[np.searchsorted(energy, energy[-1] * np.array([0.002, 0.05]))] - np.hypot(km, depth_km) / 3.4
-    assert -0.1 < late_s[0] and late_s[1] < 2.0
+    late_s = (
+        waveform.time_s[np.searchsorted(energy, energy[-1] * np.array([0.002, 0.05]))] - np.hypot(km, depth_km) / 3.4
+    )
+    assert late_s[0] > -0.1 and late_s[1] < 2.0
 
 
 def test_slow_layers_delay_the_arrival_by_their_travel_time():
