@@ -15,7 +15,7 @@ from hazard.soil.column import MAX_LAYERS, Column, Layer
 FORMAT_VERSION = 1
 MAX_BYTES = 20_000_000
 KNOWN = (*RANGES, "soil", "curves", "format_version")
-BLANKS = ("", "-", "–", "—")
+BLANKS = ("", "-", "–", "—", "nan", "na", "n/a")
 ENDLESS = (*BLANKS, "inf", "infinity", "∞", "half-space", "halfspace", "half space")
 
 
@@ -45,7 +45,7 @@ def column_of(table: Table) -> Column:
     water_table_m, top_m = None, 0.0
     for row in range(rows):
         place, cells = table.place(row), {name: own[row] for name, own in table.columns.items() if name in KNOWN}
-        cells = {name: cell for name, cell in cells.items() if plain(cell) not in BLANKS}
+        cells = {name: cell for name, cell in cells.items() if plain(cell).lower() not in BLANKS}
         if number_at(cells.get("format_version", FORMAT_VERSION), "format_version", place) != FORMAT_VERSION:
             raise InputError(f"this release reads format_version {FORMAT_VERSION}", "Upgrade hazard.", place)
         if plain(cells.get("thickness_m", "")).lower() in ENDLESS:

@@ -29,6 +29,7 @@ LARGE_BYTES = 500_000  # from here, Arrow repays its import
 REMARKS = ("remark", "remarks", "note", "notes", "comment", "comments", "備考")  # columns that are passed over
 BLANKS = ("", "-", "--", "nan", "na", "n/a", "#n/a", "null", "none", "不明")
 _GUARDED = re.compile(r"'[=+\-@＝＋－＠]")  # as our CSV files keep a name from being run as a formula
+_SHEET_ERROR = re.compile(r"#(?:DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!)")  # a broken cell, not a comment
 _NOTE = re.compile(r"#\s*(name|source|standing(?: of [\w.]+)?)\s*:\s*(.*)", re.IGNORECASE | re.DOTALL)
 
 Row = tuple[int, list[str]]  # line number and cells
@@ -208,7 +209,8 @@ def _by_row(
     columns: list[list[str]] = [[] for _ in range(width)]
     named, most_rows = sum(map(bool, header)), MAX_SHEET_CELLS // width if ragged else MAX_CELLS // width
     for line, cells in rows:
-        if cells[0].startswith("#") and (sum(map(bool, cells)) < named or cells[0][1:2].isspace() or cells[0] == "#"):
+        hashed = cells[0].startswith("#") and not _SHEET_ERROR.fullmatch(cells[0])
+        if hashed and (sum(map(bool, cells)) < named or cells[0][1:2].isspace() or cells[0] == "#"):
             continue
         if len(cells) != width:
             if any(cells[width:]) or (len(cells) < width and not ragged):

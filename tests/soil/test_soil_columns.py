@@ -47,6 +47,7 @@ def test_sapporos_soils_are_lighter_above_the_water(tmp_path):
     [
         (VS + "5,150,1.7\n-2,200,1.8\n,600,2\n", "line 3", "negative"),
         (VS + "5,150,1.7\n10,600,2\n", "line 3", "no half-space"),
+        (VS[:-1] + ",damping\n#DIV/0!,150,1.7,\n5,200,1.8,\n,600,2,\n", "line 2", "not a number"),
         (VS + "5,150,1700\n,600,2\n", "line 2", "g/cm³"),
         (VS + "5,,1.7\n,600,2\n", "line 2", "vs_m_s is blank"),
         ("thickness_m,soil,spt_n\n5,clay,3\n5,snad,8\n,rock,\n", "line 3", "unknown soil 'snad'"),

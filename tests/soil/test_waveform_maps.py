@@ -15,7 +15,12 @@ CENTRES = "id,lon,lat\na,141.35625,43.0625\n"  # of the first
 QUICK = {"seeds": 1, "element": 4}
 MEASURES = ["pga_gal", "pgv_cm_s", "intensity"]
 PROFILE = "thickness_m,vs_m_s,vp_m_s,density_g_cm3,qs,qp\n200,600,2000,1.9,100,100\n,3100,5500,2.6,300,300\n"
-PYS = "# STN, SVP, SVS, SRO, SQP, SQS\n1,1600,350,1850,60,60\n2,2000,600,1900,100,100\n3,2500,1100,2150,150,150\n4,5500,3100,2600,300,300\n"
+PYS = """# STN, SVP, SVS, SRO, SQP, SQS
+1, 1600, 350, 1850, 60, 60
+2, 2000, 600, 1900, 100, 100
+3, 2500, 1100, 2150, 150, 150
+4, 5500, 3100, 2600, 300, 300
+"""
 
 
 @pytest.fixture(autouse=True)
@@ -41,17 +46,23 @@ def test_each_case_is_the_scenarios_own_and_takes_the_increment():
 
 
 def test_a_column_gives_what_soil_and_liquefaction_give_from_the_bedrock_waveform():
-    found = hazard.scenario_waveforms("nishi-sapporo", sites="site.csv", column="example-alluvium", out="s", plot=False, **QUICK)
+    found = hazard.scenario_waveforms(
+        "nishi-sapporo", sites="site.csv", column="example-alluvium", out="s", plot=False, **QUICK
+    )
     record = {"motion": "s/waveforms.parquet", "surface": "bedrock"}
     alone, ground = hazard.soil_response("example-alluvium", **record), found.measures.iloc[1]
     assert found.measures.surface.tolist() == ["bedrock", "ground"]
-    assert (ground.pga_gal, ground.intensity) == pytest.approx((alone.peaks.pga_gal[:2].max(), alone.intensity.intensity[0]))
+    assert (ground.pga_gal, ground.intensity) == pytest.approx(
+        (alone.peaks.pga_gal[:2].max(), alone.intensity.intensity[0])
+    )
     assert found.layers.peak_strain.values == pytest.approx(alone.layers.peak_strain.values)
     Path("c.csv").write_text(f"mesh_code,column\n{CODES[0]},example-alluvium\n{CODES[2]},\n")
     result = mapped(avs30="avs.csv", columns="c.csv")
     row, other = result.map.iloc[0], result.map.iloc[-1]
     assert row[MEASURES].tolist() == pytest.approx(ground[MEASURES].tolist(), rel=0.005)
-    assert row.pl == pytest.approx(hazard.liquefaction("example-alluvium", motion_type=2, **record).liquefaction.pl[0], 0.01)
+    assert row.pl == pytest.approx(
+        hazard.liquefaction("example-alluvium", motion_type=2, **record).liquefaction.pl[0], 0.01
+    )
     assert row.pl > 0 and np.isnan(other.pl) and other.intensity > other.bedrock_intensity
     assert set(result.layers.cell) == {CODES[0]}
 
@@ -89,7 +100,8 @@ def test_three_ways_to_give_a_cell_its_deep_profile(monkeypatch, large):
     Path("named.csv").write_text(f"mesh_code,profile\n{CODES[0]},p.csv\n{CODES[2]},vs600\n")
     Path("D-PYS.csv").write_text(PYS)
     Path("D-LYRD.csv").write_text(
-        f"#\n# VER. = 2\n# CODE, D0, D1, D2, D3\n53331063, 0, 5, 9, 9\n{CODES[0]},  0.0,  0.0, 200.0, 200.0\n{CODES[2]},0,50,90,-\n"
+        f"#\n# VER. = 2\n# CODE, D0, D1, D2, D3\n53331063, 0, 5, 9, 9\n"
+        f"{CODES[0]},  0.0,  0.0, 200.0, 200.0\n{CODES[2]},0,50,90,-\n"
     )
     expected = mapped(avs30="avs.csv", profile="p.csv").map.bedrock_pgv_cm_s
     for name in ["D-LYRD.csv"] if large else ["stacked.csv", "named.csv", "D-LYRD.csv"]:
