@@ -165,7 +165,7 @@ def _block(job: _Job, sites: Sites) -> tuple[dict[str, pa.Table], dict[str, int]
     values: dict[str, np.ndarray] = {name: np.full(shape, np.nan) for name in keys}
     values |= {"converged": np.ones(shape, bool), "beyond_range": np.zeros(shape, bool)} if job.columns else {}
     layers, counts = [], Counter[str]()
-    for i in np.flatnonzero(~np.isnan(sites.parameters["profile"])):
+    for i in np.flatnonzero(~np.isnan(sites.parameters["profile"])).tolist():
         profile, number = job.profiles[int(sites.parameters["profile"][i])], sites.parameters["column"][i]
         for j, elements in enumerate(job.cases):
             base = synthesise(elements, sites.lon[i], sites.lat[i], profile).waveform()

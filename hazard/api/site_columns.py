@@ -67,7 +67,7 @@ def site_columns(
     entries = [own or site_input.column for own in site_input.columns or [None] * len(sites)]
     entries = entries if column is None else [Entry(column, Place("--column"))] * len(sites)
     numbers: dict[Any, int] = {}
-    columns = []
+    columns: list[Column] = []
     for entry in entries:
         if entry and numbers.setdefault((entry.value, entry.place.file), len(columns)) == len(columns):
             columns.append(read_column(entry.value, entry.place))
