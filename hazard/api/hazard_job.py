@@ -48,7 +48,7 @@ class HazardJob:
         missed = np.isnan(block.spectra)
         summary = {
             "limits": sorted(block.limits),
-            "error": block.errors.max(initial=0.0),
+            "error": block.largest_error,
             "outside": np.fmax.reduce(block.spectra_outside, axis=(0, 2), initial=0.0),
             "outside_curves": block.outside.max(initial=0.0),
             "missed": missed.sum(axis=(0, 1, 3)),
@@ -79,7 +79,7 @@ def contributions(calculation: Calculation, sites: Sites, delivery: Delivery) ->
     pieces, size = range(len(calculation.pieces)), _pieces_per_task(calculation, delivery)
     with delivery.scheduling.pool() as pool:
         groups = pool.map(_contributions, (calculation, sites), [pieces[i : i + size] for i in pieces[::size]])
-    return [part for group in groups for part in _unpacked(*group, len(sites), len(calculation.cells))]
+    return [part for sums, rows in groups for part in _unpacked(sums, rows, len(sites), len(calculation.cells))]
 
 
 def _pieces_per_task(calculation: Calculation, delivery: Delivery) -> int:
@@ -131,11 +131,14 @@ def _conclude(calculation: Calculation, summaries: list[dict[str, Any]], record:
             f"Share of mean hazard extrapolated outside the model's range, at most: {at} ({'; '.join(limits)})."
         )
     total = max(summary["total"] for summary in summaries)
-    for poe, count in zip(settings.poes, np.sum([s["missed"] for s in summaries], axis=0), strict=True):
-        if count and -np.log1p(-poe) >= total:
+    if total == 0:
+        warnings.append("There is no hazard: no earthquake occurs within reach. Are longitude and latitude swapped?")
+    missed = np.sum([s["missed"] for s in summaries], axis=0) * (total > 0)
+    for poe, count in zip(settings.poes, missed, strict=True):
+        if count and (needed := -np.log1p(-poe)) >= total:
             warnings.append(
-                f"Probability {poe:g} exceeds the total rate of earthquakes, {total / settings.years:.3g} a year: "
-                "its spectrum is left empty."
+                f"Probability {poe:g} ({needed / settings.years:.3g} a year) exceeds the total rate of earthquakes, "
+                f"{total / settings.years:.3g} a year: its spectrum is left empty."
             )
         elif count and settings.spectra_from_levels:
             warnings.append(

@@ -23,6 +23,7 @@ class Progress:
         self.total, self.unit, self.shown, self.done, self._at_start = total, unit, shown, done, done
         self._started, self._terminal, self._line_open = time.monotonic(), sys.stderr.isatty(), False
         self._silent_s = self._next_s = BRIEF_S if only_if_long else 0.0
+        self._timing = False
 
     def __enter__(self) -> "Progress":
         if self.shown and self._terminal and not self._silent_s:
@@ -35,6 +36,8 @@ class Progress:
 
     def advance(self, count: int = 1) -> None:
         self.done += count
+        if self._silent_s and not self._timing:  # the first task may have compiled the kernels, which is no guide
+            self._timing, self._started, self._at_start = True, time.monotonic(), self.done
         elapsed_s, last = time.monotonic() - self._started, self.done >= self.total
         if not self.shown or elapsed_s < (self._silent_s if last else self._next_s):
             return

@@ -57,6 +57,7 @@ class Block:
     spectra_outside: Floats  # (sites, poes, measures)
     totals: Floats  # (sites, measures): the mean curves at level 0
     limits: frozenset[str]
+    largest_error: float  # of these curves, and of those that the spectra were read from
 
 
 class Calculation:
@@ -97,8 +98,9 @@ class Calculation:
         if sources is not None:
             sources = (sources * per_weighted[:, None] * curves[:, :1])[..., asked]
         totals, limits = curves[:, 0, self.cells.starts[:-1]], frozenset(whole.limits)
+        largest_error = float(errors.max(initial=0.0))
         curves, errors, outside = curves[..., asked], errors[..., asked], outside[:, asked]
-        return Block(sites, curves, errors, outside, sources, spectra, spectra_outside, totals, limits)
+        return Block(sites, curves, errors, outside, sources, spectra, spectra_outside, totals, limits, largest_error)
 
     def _index(self, measure: int, levels: Floats) -> np.ndarray:
         return self.cells.starts[measure] + np.searchsorted(self.cells.levels[measure], levels)

@@ -103,7 +103,8 @@ def test_doubling_every_grid_moves_no_spectrum(main_job):
 
 def test_fractiles_are_bounded_and_ordered(main_job):
     assert main_job.run["fractiles"]["method"] == "convolution"
-    assert 0 < main_job.curves.error_bound.max() == main_job.run["fractiles"]["error_bound"] < 0.01
+    assert 0 < main_job.curves.error_bound.max() <= main_job.run["fractiles"]["error_bound"] < 0.01
+    assert hazard.uhs("tomari", periods=1).run["fractiles"]["error_bound"] > 0.001
     table = main_job.curves.pivot(index=["component", "period_s", "level"], columns="statistic", values="annual_rate")
     assert (table.drop(columns="mean").diff(axis=1).fillna(0) >= 0).all(axis=None)
     assert (table.groupby(["component", "period_s"]).diff().fillna(0) <= 0).all(axis=None)

@@ -47,7 +47,7 @@ def test_tails_keep_their_precision_in_files(toy, tmp_path, plain):
 
 def test_splitting_into_8000_ruptures_changes_nothing(toy):
     split = ", ".join(f"{6.5 + i / 8000}: {0.01 / 8000}" for i in range(8000))
-    text = f"sources: {{toy: {{kind: fault, magnitude_rates: {{{split}}}}}}}"
+    text = f"sources: {{toy: {{kind: fault, magnitude: null, magnitude_rates: {{{split}}}}}}}"
     np.testing.assert_allclose(
         toy(text, levels=[2 * G, 5 * G], poe=[]).curves.annual_rate, [6.21107e-7, 4.05210e-10], rtol=2e-6
     )
@@ -73,7 +73,13 @@ def test_spectra_do_not_depend_on_the_levels_asked_for(toy):
     assert spectra[1e-6] / G == pytest.approx(1.863, rel=5e-4)
     assert spectra[1e-16] / G == pytest.approx(0.2 * np.exp(0.6 * norm.isf(1e-14)), rel=1e-3)
     assert np.isnan(spectra[0.1])
-    assert any("0.1 exceeds the total rate of earthquakes, 0.01 a year" in w for w in result.run["warnings"])
+    assert any("exceeds the total rate of earthquakes, 0.01 a year" in w for w in result.run["warnings"])
+
+
+def test_a_site_that_no_source_reaches(toy):
+    result = toy("sources: {toy: {kind: fault, rate: 0.01, max_distance_km: 20}}")
+    assert (result.curves.poe == 0).all() and result.uhs.level.isna().all()
+    assert ["no earthquake occurs within reach" in warning for warning in result.run["warnings"]] == [True]
 
 
 def test_a_window_of_50_years(toy):
