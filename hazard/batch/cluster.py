@@ -15,6 +15,7 @@ import cloudpickle
 import distributed
 
 from hazard.batch import worker
+from hazard.batch.packing import packed
 from hazard.batch.pools import Pool
 from hazard.batch.progress import say
 from hazard.errors import ClusterError, RunError
@@ -65,7 +66,7 @@ class ClusterPool(Pool):
         flying: dict[concurrent.futures.Future, _Flight] = {}
         threads, looked = self.await_workers(), time.monotonic()
         # As a task, not scattered data: the scheduler can then remake it even if every worker is lost.
-        model = self._submit(bytes, cloudpickle.dumps((task, shared)), key=f"model-{name}")
+        model = self._submit(bytes, packed((task, shared)), key=f"model-{name}")
         try:
             while waiting or flying:
                 for address in _vacancies(threads, Counter(flight.worker for flight in flying.values())):

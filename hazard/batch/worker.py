@@ -53,6 +53,9 @@ def call(wanted: Identity, name: str, payload: bytes, item: bytes) -> Any:
         if name not in _unpacked:
             while len(_unpacked) >= MODELS_KEPT:
                 del _unpacked[next(iter(_unpacked))]
-            _unpacked[name] = pickle.loads(payload)
+            try:
+                _unpacked[name] = pickle.loads(payload)
+            except ImportError as error:
+                raise ClusterError(f"a worker lacks what the model imports ({error}). Install it there.") from None
         task, shared = _unpacked[name]
     return task(shared, pickle.loads(item))

@@ -66,7 +66,12 @@ def read_model(
     notes = [str(n) for e in _section(layers, "notes") for n in (e.value if isinstance(e.value, list) else [e.value])]
     provenance = (*weights, *(layer.provenance for layer in layers))
     return Model(
-        layers[-1].name, tree, variants, provenance, disclaimer, (*notes, *doubts, *fix_notes, *builder.idle_notes())
+        layers[-1].name,
+        tree,
+        variants,
+        provenance,
+        disclaimer,
+        (*notes, *doubts, *fix_notes, *builder.idle_notes(), *_stray_regions(tree, sources)),
     )
 
 
@@ -79,6 +84,17 @@ def source_names(tree: Path, key: str) -> dict[str, str]:
 def _sources(layers: list[Layer]) -> dict[str, Source]:
     sections = [entries_of(entry.value, entry.place) for entry in _section(layers, "sources")]
     return read_sources(sections, _defaults(layers))
+
+
+def _stray_regions(tree: LogicTree, sources: dict[str, Source]) -> list[str]:
+    """Where branch sets choose the models, a mistyped region would take the file's own model unseen."""
+    sets = [s for s in tree.sets.values() if any(MOTION + "model" in branch.values for branch in s.branches)]
+    chosen = {source for branch_set in sets for source in branch_set.sources}
+    regions = [s.entries.get("region") for s in sources.values() if chosen and s.id not in chosen]
+    first = {entry.value: entry.place for entry in reversed(regions) if entry and isinstance(entry.value, str)}
+    return [
+        f"{place}: no branch set chooses a ground-motion model for region '{name}'." for name, place in first.items()
+    ]
 
 
 def _section(layers: list[Layer], key: str) -> list[Entry]:

@@ -76,14 +76,19 @@ def test_workers_need_neither_the_file_nor_its_neighbour(cli):
     import distributed
 
     Path("own").mkdir()
-    Path("own/my_constants.py").write_text("def sigma():\n    return 0.6\n")
+    Path("own/my_constants.py").write_text("import functools\n@functools.cache\ndef sigma():\n    return 0.6\n")
     text = MODEL.replace("import hazard", "import hazard, my_constants").replace("g, 0.6", "g, my_constants.sigma()")
     Path("own/my_models.py").write_text(text)
     options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
     with distributed.LocalCluster(n_workers=1, **options) as cluster:  # started before the folder is on the path
-        done = cli(*CURVES, "--plugin", "own/my_models.py", "--scheduler", cluster.scheduler_address)
-    assert done.status == 0, done.err
-    assert mean_rate() == rate_at_300_gal()
+        command = (*CURVES, "--plugin", "own/my_models.py", "--scheduler", cluster.scheduler_address)
+        assert cli(*command).status == 0
+        assert mean_rate() == rate_at_300_gal()
+        unsendable = text.replace("my_constants.sigma()", "LOCK.locked()") + "import threading\nLOCK = threading.Lock()"
+        Path("own/my_models.py").write_text(unsendable)
+        done = cli(*command)
+    assert done.status == 2
+    assert "cannot be sent to the workers" in done.err
 
 
 def test_an_installed_package_offers_its_model_to_worker_processes():

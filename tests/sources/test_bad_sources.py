@@ -86,3 +86,12 @@ def test_a_key_with_no_effect_draws_a_warning(cli):
     done, place = run_with(cli, "rake: 160", "rake: 160\n    dip: 45")
     assert done.status == 0
     assert f"{place('dip: 45')} dip has no effect" in done.err
+
+
+def test_a_region_that_no_branch_set_covers_draws_a_warning(cli):
+    old = "{truncation: 3}\ndefaults: {magnitude_scale: Mw, lon: 174.9, lat: -41.2}\n\nsources:\n"
+    third = "  third: {kind: point, region: slap, depth_km: 50, magnitude: 7, rate: 0.1}\n"
+    done, place = run_with(cli, old, old.replace("truncation: 3", "model: toro2002") + third)
+    assert done.status == 0
+    assert f"{place('third')} no branch set chooses a ground-motion model for region 'slap'" in done.err
+    assert done.err.count("no branch set") == 1

@@ -20,8 +20,8 @@ from scipy.stats import norm
 
 # No other code has a table for these. The table of 1.9a is itself within 2.7% of the 2010 results.
 ALONE = {"1.9a": (1.0, 2.7), "1.12": (1.0, 1.0)}
-# The others' figures are rounded to 0.1.
-ROUNDING = 0.1
+ROUNDING = 0.05  # of the other codes' figures
+MISSED = {"2.1": (0.3, 0.3)}  # their 90th percentile is 0.2, which takes --refine 2: see the next test
 
 
 @pytest.mark.parametrize("case", CASES)
@@ -29,10 +29,15 @@ def test_as_close_to_the_tables_as_other_codes(shared, case):
     expected = read_tables(*(shared(f"outside/peer/{name}") for name in TABLES))[case]
     ours = compute(case)
     differences = differences_percent(ours, expected)
-    allowed = ALONE.get(case) or np.max([own for own in CASES[case].others if own], axis=0) + ROUNDING
+    allowed = (ALONE | MISSED).get(case) or np.max([own for own in CASES[case].others if own], axis=0) + ROUNDING
     assert (np.array(misfit(differences)) <= allowed).all()
     assert (ours[expected.index[expected <= LEAST_POE]] < 1.1 * LEAST_POE).all()
     assert table_row(case, differences) in PAGE.read_text("utf-8"), "run verification/peer_cases.py"
+
+
+def test_three_sources_on_finer_grids(shared):
+    expected = read_tables(shared("outside/peer/expected_set2.csv"))["2.1"]
+    assert (np.array(misfit(differences_percent(compute("2.1", refine=2), expected))) <= CASES["2.1"].candia).all()
 
 
 @pytest.mark.parametrize("case", ["1.8b", "1.8c"])

@@ -29,7 +29,7 @@ def rates_above(run, source, magnitudes):
 
 
 @pytest.mark.parametrize(
-    ("keys", "rate"),  # as the PEER instruction sheets give them, but for the last
+    ("keys", "rate"),  # the PEER cases' rates (for Youngs-Coppersmith, the exact integral), then a sum by hand
     [
         ({"magnitude": 6.5}, 0.0028528077),
         ({"b": 0.9, **RANGE}, 0.0406805),
