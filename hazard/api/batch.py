@@ -67,7 +67,7 @@ def _about(queue: QueueSpec) -> dict[str, Any]:
 
 def _check(batch: BatchFile, folder: Path, delivery: Delivery, dry_run: bool) -> list[_Checked]:
     """Only one job's model is in memory at a time."""
-    checked, errors = [], {}
+    checked, errors = [], dict[Any, Any]()
     for entry in batch.jobs:
         try:
             job = Job.of(entry, folder)

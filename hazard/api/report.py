@@ -106,7 +106,8 @@ class _Report:
         writers = (results.writer(name) for name in (*tables, "branches"))
         self.trace = Trace(results, next(filter(None, writers), results.runs[-1]), t)
         read = self.trace.model() if tables or self.trace.main.files_of("tree") else ""
-        self.model, self.no_model = (None, read) if isinstance(read, str) else (read[0], "")
+        self.model = None if isinstance(read, str) else read[0]
+        self.no_model = read if isinstance(read, str) else ""
         self.found = Findings(tables, t, plot, {} if isinstance(read, str) else read[1])
 
     def _rows(self, name: str, site: object) -> Rows:

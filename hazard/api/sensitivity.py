@@ -58,7 +58,9 @@ def sensitivity(
             for m, measure in enumerate(measures)
             for row in _rows(calculation, measure, whole.values[:, 0, cells.of(m)], poes)
         ]
-        found = {name: np.array([row[i] for row in rows], kind) for i, (name, kind) in enumerate(COLUMNS.items())}
+        found: dict[str, Any] = {
+            name: np.array([row[i] for row in rows], kind) for i, (name, kind) in enumerate(COLUMNS.items())
+        }
         which = found.pop("measure")
         head = {"site": str(study.sites.ids[0]), **measure_columns(measures, which), "years": years}
         table = arrow_table(head | found | {"unit": Labels([unit_of(own, "gal")[0] for own in measures], which)})

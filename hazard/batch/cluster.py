@@ -102,7 +102,8 @@ class ClusterPool(Pool):
             return await future
 
         with self._guarded():
-            return asyncio.run_coroutine_threadsafe(fetch(), self.client.loop.asyncio_loop)
+            loop: Any = self.client.loop
+            return asyncio.run_coroutine_threadsafe(fetch(), loop.asyncio_loop)
 
     def _result(self, fetched: concurrent.futures.Future) -> Any:
         with self._guarded():

@@ -73,7 +73,7 @@ def _local_cluster(workers: int | None) -> Iterator[distributed.LocalCluster]:
 def _main_not_rerun() -> Iterator[None]:
     """A new process would run the user's script again, unless that is guarded. Tasks need nothing from it."""
     main = vars(sys.modules["__main__"])
-    hidden = {name: main.pop(name) for name in ("__file__", "__spec__") if name in main}
+    hidden: dict[str, Any] = {name: main.pop(name) for name in ("__file__", "__spec__") if name in main}
     main["__spec__"] = None
     try:
         yield
@@ -84,7 +84,7 @@ def _main_not_rerun() -> Iterator[None]:
 def tls_security() -> distributed.Security | None:
     """Dask's own TLS settings, from its configuration files and environment variables, if it has any."""
     security = distributed.Security()
-    return security if security.tls_ca_file else None
+    return security if getattr(security, "tls_ca_file", None) else None
 
 
 def _address(scheduling: Scheduling) -> str:

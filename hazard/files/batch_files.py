@@ -143,7 +143,7 @@ def _axis(key: str, entry: Entry) -> list[tuple[str, Entries]]:
     if not isinstance(values, Map | Seq) or not values or (key == BUNDLE and not isinstance(values, Map)):
         remedy = "Write {label: {option: value}, ...}." if key == BUNDLE else "Write [a, b] or {label: a, other: b}."
         raise InputError(f"'{key}' has no values to vary over", remedy, entry.place)
-    indices = list(values) if isinstance(values, Map) else range(len(values))
+    indices: Any = list(values) if isinstance(values, Map) else range(len(values))
     entries = [Entry(values[index], values.places[index]) for index in indices]
     labels = list(values) if isinstance(values, Map) else _labels(list(values))
     options = [_options(own.value, own.place) if key == BUNDLE else {key: own} for own in entries]

@@ -48,9 +48,9 @@ class SourceTree:
         known = {source.id for sources in self._read.values() for source in sources}
         asked: list[tuple[str, Place | None]] = [(name, job.place("source_id")) for name in job.words("source_id")]
         asked += [(name, s.place) for s in self.sets if s.id in self.scopes for name in sorted(self.scopes[s.id].ids)]
-        for name, place in asked:
+        for name, named_at in asked:
             if name not in known:
-                raise unknown("source id", name, sorted(known), place)
+                raise unknown("source id", name, sorted(known), named_at)
         if not self.versions:
             raise InputError("the job has no sources", "Add some to its source model.", job.file.place())
         self.sets = [replace(s, sources=self._covered(s.id)) for s in self.sets]
