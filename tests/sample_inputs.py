@@ -5,6 +5,8 @@ from pathlib import Path
 FOLDER = Path(__file__).parent / "data" / "inputs"
 CURVES = "curves --site site.yaml --periods 0.02,1 --levels 50,500 --poe none --scheduler sync"
 MAP = "map east --catalog scenarios.csv --avs30 avs30.csv --population population.csv --scheduler sync"
+WAVES = "--catalog scenarios.csv --seeds 1 --element 5 --case 1 --scheduler sync"
+DEEP = f"map east {WAVES} --method waveform --columns cell_columns.csv --profile jshis_depths.csv"
 CATALOGS = ("hypocentres.txt", "comcat.csv", "quakeml.xml", "shingen.csv", "earthquakes.csv")
 RECORDS = ("knet.txt", "jma_record.csv", "record.at2", "record.csv", "waveforms.csv")
 
@@ -19,8 +21,11 @@ COMMANDS = {
     "uhs.csv": "match uhs.csv --magnitude 5.5 --distance 10",
     **dict.fromkeys(("column.csv", "strain.csv"), "soil column.csv --motion record.csv --periods 0.1"),
     "boring.xml": "liquefaction boring.xml --pga 300",
-    "profile.csv": "scenario east --catalog scenarios.csv --site site.yaml --profile profile.csv --seeds 1 --element 5 "
-    "--case 1 --scheduler sync",
+    "profile.csv": f"scenario east {WAVES} --site site.yaml --profile profile.csv",
+    **dict.fromkeys(
+        ("jshis_depths.csv", "jshis_layers.csv", "cell_columns.csv"), f"{DEEP} --profile-layers jshis_layers.csv"
+    ),
+    "batch.yaml": "batch batch.yaml --dry-run",
     "scenarios.csv": "recipe east --catalog scenarios.csv",
     **dict.fromkeys(("avs30.csv", "population.csv"), MAP),
 }

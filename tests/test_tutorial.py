@@ -34,5 +34,8 @@ def test_from_init_to_report(cli):
     shown = re.findall(r'<p class="code">(.*?)</p>', page)
     assert [command.split()[1] for command in shown] == "catalog correction curves disagg sensitivity compare".split()
     assert set(shown) <= set(commands) and "Check before use" not in page
-    assert all(name in page for name in ("zones.parquet (unchanged)", "observed_ratios.csv (unchanged)", "The design spectrum, 550"))
+    assert all(
+        name in page
+        for name in ("zones.parquet (unchanged)", "observed_ratios.csv (unchanged)", "The design spectrum, 550")
+    )
     assert "想定地震と設計用スペクトル" in Path("japanese/report.html").read_text("utf-8")
