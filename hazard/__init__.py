@@ -10,6 +10,7 @@ from hazard.version import __version__
 if TYPE_CHECKING:
     from hazard.api.catalog import catalog
     from hazard.api.check import check
+    from hazard.api.compare import compare
     from hazard.api.correction import correction
     from hazard.api.curves import curves, uhs
     from hazard.api.disagg import disagg
@@ -36,10 +37,12 @@ _MODULES = {
     "Result": "api.result",
     "catalog": "api.catalog",
     "check": "api.check",
+    "compare": "api.compare",
     "correction": "api.correction",
     "curves": "api.curves",
     "disagg": "api.disagg",
     "init": "api.init",
+    "intensity_map": "api.map",
     "liquefaction": "api.soil",
     "list_names": "api.names",
     "match": "api.match",
@@ -50,7 +53,6 @@ _MODULES = {
     "scenario_waveforms": "api.scenario",
     "sensitivity": "api.sensitivity",
     "soil_response": "api.soil",
-    "intensity_map": "api.map",
     "spectrum": "api.spectrum",
     "tree": "api.tree",
     "uhs": "api.curves",
@@ -65,6 +67,7 @@ __all__ = [
     "__version__",
     "catalog",
     "check",
+    "compare",
     "correction",
     "curves",
     "disagg",

@@ -141,3 +141,12 @@ branch_sets:
     shared_by: zones
     where: {correction: observed}
     branches: *observed
+
+# Single earthquakes for `hazard compare`. They have no weight in the hazard.
+deterministic:
+  study-faults:
+    source: study-faults
+    one_for_each: case
+    path: {magnitude: matsuda1975, correction: without}
+    method: [spectrum, waveforms]
+    plane_table: tomari_study_planes.csv

@@ -35,9 +35,15 @@ def tree(
         settings = {"tree": tree, "fix": pairs(fix, "--fix"), "set": pairs(overrides, "--set"), "years": years}
         record = run_record("tree", settings, model.inputs_used(measures), model.notes, model.disclaimer)
     record["tree"] = {"paths": factorise(model.tree).paths, "end_branches": len(model.variants)}
+    record["deterministic"] = [
+        {key: getattr(own, key) for key in ("name", "method", "source", "path")}
+        | {"magnitude": float(own.variant.magnitudes[0])}
+        for own in model.deterministic
+    ]
+    record["warnings"] += model.lapsed
     return delivery.finish(
         {"branches": branches_table(model, study.sites if study else None, years)},
         record,
         {"tree.png": drawing("tree.draw_tree", model, record["tree"]["paths"], record["notice"])},
-        {"tree.graphml": partial(write_graphml, model.tree)},
+        {"tree.graphml": partial(write_graphml, model)},
     )

@@ -21,6 +21,8 @@ def lines(result: "Result") -> Iterator[str]:
         table.append([source, len(rows), span or "many", f"{rows['weight'] @ rows['annual_rate']:.2e}"])
     yield from aligned(table)
     yield f"\nPaths through the tree: {count_label(result.run['tree']['paths'])}."
+    if count := len(result.run["deterministic"]):
+        yield f"Deterministic branches, which have no weight: {count}."
 
 
 COMMANDS = [

@@ -8,6 +8,7 @@ from hazard.files.entries import FORMAT_VERSION, Spec
 from hazard.files.motion_specs import option_spec
 from hazard.files.site_files import SiteSpec
 from hazard.files.source_specs import KINDS
+from hazard.files.tree_deterministic import DeterministicSpec
 from hazard.files.tree_sets import SetSpec
 from hazard.ground_motion.registry import _SHIPPED, model_class
 from hazard.provenance import STANDINGS
@@ -52,6 +53,11 @@ HINTS = {
     "sets": "The key to which each branch's name is given as its value.",
     "branches": "NAME: WEIGHT, or NAME: {weight: ..., KEY: VALUE}; or 'rows' for a table's cases.",
     "weight": "A number or a fraction such as 1/3. The weights of a set sum to 1.",
+    "deterministic": "Single earthquakes for 'hazard compare', by name. They have no weight in the hazard.",
+    "method": "spectrum (the path's ground-motion model), waveforms, or both.",
+    "path": "SET: BRANCH, for each set that bears on the earthquake.",
+    "one_for_each": "Branch sets, each of whose branches gives an earthquake.",
+    "plane_table": "A table of planes by id and case, for faults that have none of their own.",
     "sigma": "In natural-log units. It replaces the model's own.",
     "truncation": "In sigmas, or 'none'.",
     "rate": "Events a year, from m_min up.",
@@ -85,7 +91,10 @@ def _tree() -> Schema:
     branch_set = _entries(SetSpec) | {"for_each": NAMES, "shared_by": NAMES, "where": when, "when": when}
     branch_set["branches"] = {"anyOf": [{"const": "rows"}, {"type": "object", "additionalProperties": branch}]}
     source = _mapping(shared | {"table": TEXT, "labels": NAMES, "when": when}) | {"type": ["object", "null"]}
+    scenario = _entries(DeterministicSpec) | dict.fromkeys(("source", "method", "one_for_each", "asperity"), NAMES)
+    scenario["source"] = {"description": "A fault, or a group of faults.", **NAMES}
     own = {
+        "deterministic": {"type": "object", "additionalProperties": _mapping(scenario) | {"type": ["object", "null"]}},
         "disclaimer": TEXT,
         "notes": NAMES,
         "ground_motion": _ref("ground_motion"),

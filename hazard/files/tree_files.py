@@ -1,6 +1,7 @@
 """Read a tree file, and all that it names, into a model."""
 
 from collections.abc import Mapping
+from functools import cache
 from pathlib import Path
 
 from hazard.errors import InputError, Place, unknown
@@ -20,8 +21,9 @@ from hazard.files.motion_specs import MotionReader, MotionSpec, magnitude_line, 
 from hazard.files.site_files import SiteParameters
 from hazard.files.source_rates import magnitude_rates, magnitude_scale, relation_of, renewal_of
 from hazard.files.source_shapes import ShapeReader
-from hazard.files.source_specs import KINDS, SOURCE_KEYS, idle_keys
+from hazard.files.source_specs import KINDS, SOURCE_KEYS, SourceSpec, idle_keys
 from hazard.files.text import plain
+from hazard.files.tree_deterministic import read_deterministic
 from hazard.files.tree_doubts import tree_doubts
 from hazard.files.tree_sets import pinned, read_sets
 from hazard.files.tree_sources import MOTION, Source, kind_of, motion_entries, overlaid, read_sources, settings_of
@@ -31,7 +33,7 @@ from hazard.logic_tree.graph import EndBranch, LogicTree
 from hazard.provenance import Provenance
 from hazard.psha.model import DistanceLimit, Model, Variant
 
-TREE_KEYS = (*FILE_KEYS, "disclaimer", "notes", "defaults", "ground_motion", "sources", "branch_sets")
+TREE_KEYS = (*FILE_KEYS, "disclaimer", "notes", "defaults", "ground_motion", "sources", "branch_sets", "deterministic")
 
 
 def read_model(
@@ -51,10 +53,10 @@ def read_model(
         Entry(layer.document.get("branch_sets") or [], layer.document.places.get("branch_sets", layer.document.place))
         for layer in layers
     ]
-    tree, standings = read_sets(set_sections, sources)
-    doubts = list(tree_doubts(tree, set_sections, sources))
-    tree, fix_notes = pinned(tree, fix or {})
-    builder = _VariantBuilder(tree, overrides or {}, refine)
+    whole, standings = read_sets(set_sections, sources)
+    doubts = list(tree_doubts(whole, set_sections, sources))
+    tree, fix_notes = pinned(whole, fix or {})
+    builder = _VariantBuilder(whole, overrides or {}, refine)
     variants = [builder.checked(end, sources[end.source]) if end.present else None for end in tree.end_branches]
     builder.check_overrides()
     if not any(variants) and (skipped("variant") or skipped("source")):
@@ -65,9 +67,11 @@ def read_model(
     disclaimer = next((str(entry.value) for entry in reversed(_section(layers, "disclaimer"))), "")
     notes = [str(n) for e in _section(layers, "notes") for n in (e.value if isinstance(e.value, list) else [e.value])]
     provenance = (*weights, *(layer.provenance for layer in layers))
-    return Model(
-        layers[-1].name, tree, variants, provenance, disclaimer, (*notes, *doubts, *fix_notes, *builder.idle_notes())
-    )
+    notes += [*doubts, *fix_notes, *builder.idle_notes()]
+    describe = cache(lambda end: builder.described(end, sources[end.source]))
+    strict_in = "" if overrides else layers[-1].document.place.file
+    deterministic = read_deterministic(_section(layers, "deterministic"), strict_in, whole, sources, describe)
+    return Model(layers[-1].name, tree, variants, provenance, disclaimer, tuple(notes), *deterministic)
 
 
 def source_names(tree: Path, key: str) -> dict[str, str]:
@@ -132,6 +136,12 @@ class _VariantBuilder:
         provenance: tuple[Provenance, ...] = tuple(dict.fromkeys([*files, *stated]))
         limit = DistanceLimit((spec.max_distance_km,)) if spec.max_distance_km else DistanceLimit()
         return Variant(ruptures, magnitudes, rates, motion, limit, renewal, provenance, source.place)
+
+    def described(self, end: EndBranch, source: Source) -> tuple[Variant, SourceSpec, str]:
+        """With its keys and its magnitude scale."""
+        variant, entries = self.variant(end, source), self._entries(end, source)[0]
+        spec = validated(KINDS[kind_of(entries, source.place)], entries, source.place)
+        return variant, spec, magnitude_scale(spec, entries)
 
     def checked(self, end: EndBranch, source: Source) -> Variant | None:
         """While errors are gathered, one part of a source must not hide the errors of another."""

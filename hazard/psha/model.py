@@ -11,8 +11,9 @@ from hazard.gathering import complain, skipping
 from hazard.geometry.sites import Sites
 from hazard.ground_motion.base import SITE_INPUTS, Measure
 from hazard.ground_motion.motion import GroundMotion
-from hazard.logic_tree.graph import LogicTree
+from hazard.logic_tree.graph import Choice, LogicTree
 from hazard.provenance import Provenance
+from hazard.scenario.cases import Case
 from hazard.sources.renewal import Bpt
 from hazard.sources.ruptures import Ruptures
 
@@ -58,6 +59,21 @@ class Variant:
 
 
 @dataclass(frozen=True, eq=False)
+class Deterministic:
+    """One earthquake, taken from a path of the tree. It has no weight, and no part in the hazard."""
+
+    name: str
+    method: str  # spectrum or waveforms
+    source: str
+    choices: tuple[Choice, ...]
+    path: dict[str, str]  # the same, by the sets' names
+    variant: Variant
+    scale: str  # of its magnitude
+    cases: tuple[Case, ...]  # of rupture, for waveforms
+    provenance: tuple[Provenance, ...]
+
+
+@dataclass(frozen=True, eq=False)
 class Model:
     name: str
     tree: LogicTree
@@ -65,6 +81,8 @@ class Model:
     provenance: tuple[Provenance, ...] = ()
     disclaimer: str = ""
     notes: tuple[str, ...] = ()
+    deterministic: tuple[Deterministic, ...] = ()
+    lapsed: tuple[str, ...] = ()  # notes on inherited deterministic branches that no longer fit the tree
 
     def present(self) -> Iterator[tuple[str, Variant]]:
         for end, variant in zip(self.tree.end_branches, self.variants, strict=True):

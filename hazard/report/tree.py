@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import islice, pairwise
 from pathlib import Path
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
@@ -15,11 +16,12 @@ from matplotlib.patches import Rectangle
 from hazard.ground_motion.motion import GroundMotion
 from hazard.logic_tree.graph import Branch, BranchSet, Choice, LogicTree, taken
 from hazard.psha.model import Model
-from hazard.report.figures import page
+from hazard.report.figures import COLOURS, page
 from hazard.report.rows import count_label
 
 # In inches.
 COLUMN, BOX, ROW, BOX_HEIGHT, HEAD = 2.95, 2.0, 0.46, 0.36, 0.48
+ACROSS = 2  # deterministic branches in a row
 MAX_PANELS, MAX_COLUMNS, MAX_BRANCHES, MAX_PATHS = 24, 12, 16, 5000
 
 
@@ -31,6 +33,7 @@ class _Panel:
     columns: list[list[BranchSet]]
     links: set[tuple[Choice | None, str | None]]  # from a branch (or the start) to the next set (or the end)
     motion: str
+    deterministic: list[tuple[str, str]]  # each one's heading and path
 
     @property
     def rows(self) -> float:
@@ -45,6 +48,10 @@ class _Panel:
         return sorted(branch_set.branches, key=lambda branch: list(leads.values()).index(leads[branch.name]))
 
     @property
+    def height(self) -> float:
+        return self.rows * ROW + HEAD + 0.2 + math.ceil(len(self.deterministic) / ACROSS) * (ROW + 0.08)
+
+    @property
     def names(self) -> list[str]:
         listed = ", ".join(self.sources[:30]) + (
             f" and {len(self.sources) - 30} more" if len(self.sources) > 30 else ""
@@ -56,17 +63,18 @@ def draw_tree(model: Model, paths: int, notice: str, path: Path) -> None:
     every = panels_of(model)
     panels = every[:MAX_PANELS]
     width = COLUMN * (max(len(panel.columns) for panel in panels) + 1) + BOX + 0.5
-    height = sum(panel.rows * ROW + HEAD + 0.2 for panel in panels) + 0.6
+    height = sum(panel.height for panel in panels) + 0.6
     title = f"{model.name}: logic tree, {count_label(paths)} paths"
     title += f" (the first {len(panels)} of {len(every)} source trees)" * (len(every) > len(panels))
-    with page(path, title, notice, max(width, 8.0), height) as figure:
+    with page(path, title, notice, max(width, 10.0 if model.deterministic else 8.0), height) as figure:
         axes = figure.add_axes((0, 0, 1, 1), xlim=(0, figure.get_figwidth()), ylim=(figure.get_figheight(), 0))
         axes.axis("off")
         top = 0.55
         for panel in panels:
             axes.plot([0.2, figure.get_figwidth() - 0.2], [top, top], color="0.8", lw=0.8)
             _draw_panel(axes, panel, top)
-            top += panel.rows * ROW + HEAD + 0.2
+            _draw_deterministic(axes, panel, top)
+            top += panel.height
 
 
 def panels_of(model: Model) -> list[_Panel]:
@@ -80,12 +88,13 @@ def panels_of(model: Model) -> list[_Panel]:
         shapes = [
             (s.id if len(s.sources) > 1 else s.name, *((b.name, b.weight, b.note) for b in s.branches)) for s in sets
         ]
-        if (key := (*shapes, motion)) not in panels:
+        deterministic = _deterministic_labels(model, source)
+        if (key := (*shapes, motion, bool(deterministic) and source)) not in panels:
             by_name: dict[str, list[BranchSet]] = {}
             for branch_set in sets:
                 by_name.setdefault(branch_set.name, []).append(_with_source_notes(tree, branch_set))
             columns = list(by_name.values())[:MAX_COLUMNS]
-            panels[key] = _Panel([], columns, _links(tree, source, columns), motion)
+            panels[key] = _Panel([], columns, _links(tree, source, columns), motion, deterministic)
         panels[key].sources.append(source)
     return list(panels.values())
 
@@ -100,6 +109,32 @@ def _with_source_notes(tree: LogicTree, branch_set: BranchSet) -> BranchSet:
         return replace(branch, note=f"with {own[0]}" + f" and {len(own) - 1} more" * (len(own) > 1))
 
     return replace(branch_set, branches=tuple(map(noted, branch_set.branches)))
+
+
+def _deterministic_labels(model: Model, source: str) -> list[tuple[str, str]]:
+    methods: dict[tuple[str, str], list[str]] = {}
+    for own in model.deterministic:
+        if own.source == source:
+            heading = f"{own.name[:32]}: {own.scale} {own.variant.magnitudes[0]:.3g}"
+            path = ", ".join(f"{name}={branch}" for name, branch in own.path.items())
+            methods.setdefault((heading, path), []).append(own.method)
+    return [(f"{name}, {' and '.join(own)}", path[:80]) for (name, path), own in methods.items()][:MAX_BRANCHES]
+
+
+def _draw_deterministic(axes: Axes, panel: _Panel, top: float) -> None:
+    """Below the tree, on a dashed stem from the source."""
+    stem, width, above = 0.25 + BOX / 2, 3.7, top + HEAD + panel.rows * ROW / 2
+    dashed: dict[str, Any] = {"ls": (0, (4, 2)), "lw": 0.8}
+    for number, (heading, path) in enumerate(panel.deterministic):
+        row, column = divmod(number, ACROSS)
+        x, y = 2.4 + column * (width + 0.1), top + HEAD + panel.rows * ROW + (row + 0.6) * (ROW + 0.08)
+        if column == 0:
+            axes.plot([stem, stem, x], [above, y, y], color=COLOURS[6], zorder=1, **dashed)
+            axes.text(stem + 0.06, y - 0.03, "deterministic, W=0", size=7, va="bottom", color=COLOURS[6])
+            above = y
+        axes.add_artist(Rectangle((x, y - ROW / 2), width, ROW, fc="#f3edf8", ec=COLOURS[6], zorder=2, **dashed))
+        axes.text(x + width / 2, y - 0.07, heading, size=7.5, ha="center", va="center", zorder=3)
+        axes.text(x + width / 2, y + 0.11, path, size=6.5, ha="center", va="center", color="0.3", zorder=3)
 
 
 def _links(tree: LogicTree, source: str, columns: list[list[BranchSet]]) -> set[tuple[Choice | None, str | None]]:

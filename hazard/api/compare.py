@@ -1,0 +1,239 @@
+"""A design spectrum against the hazard, and against the tree's deterministic branches."""
+
+from dataclasses import asdict, dataclass
+from typing import Any, Unpack
+
+import numpy as np
+import pyarrow as pa
+
+from hazard.api.arguments import STANDARD_PERIODS_S, Numbers, Pairs, numbers
+from hazard.api.curves import STANDARD_POES
+from hazard.api.delivery import Delivery, RunOptions
+from hazard.api.hazard_job import HazardJob, compute
+from hazard.api.motion import USUAL_PERIODS_S
+from hazard.api.pictures import drawing, rows_of
+from hazard.api.result import Result
+from hazard.api.scenario import method_of, profile_for, reach_warnings, waveform_table
+from hazard.api.study import Name, Study, load_study
+from hazard.arrays import Floats
+from hazard.errors import InputError, Place
+from hazard.files.columns import arrow_table
+from hazard.files.design_spectra import EXAMPLE, Design, read_design
+from hazard.geometry.distance_grid import DistanceGrid
+from hazard.geometry.sites import Sites
+from hazard.ground_motion.base import SITE_INPUTS, GroundMotionModel, Measure
+from hazard.motion.layers import DeepProfile
+from hazard.motion.response import response_spectrum
+from hazard.motion.spectrum import Spectrum
+from hazard.provenance import Provenance
+from hazard.psha.calculation import Calculation, Settings
+from hazard.psha.cells import Cells
+from hazard.psha.model import FARTHEST_KM, Deterministic
+from hazard.report.rows import Rows
+from hazard.scenario.cases import Case
+from hazard.scenario.elements import Method, subdivide
+from hazard.scenario.synthesis import RECALLED, synthesise
+from hazard.sources.ruptures import Request
+
+COMPONENTS = ("horizontal", "vertical")
+EXCEEDANCES: dict[str, type] = dict.fromkeys(("kind", "name", "source", "case", "component", "periods_s"), object)
+EXCEEDANCES |= dict.fromkeys(("largest_ratio", "at_period_s", "share_of_seeds"), float)
+S_WAVES_ONLY = "The waveforms hold S waves alone, so their vertical spectra are too low at short periods."
+
+
+@dataclass(frozen=True)
+class _Line:
+    """One spectrum of the comparison."""
+
+    kind: str  # design, uhs, spectrum or waveforms
+    name: str
+    component: str
+    period_s: Floats
+    level: Floats  # of waveforms, the kept seed's
+    source: str = ""
+    case: str = ""
+    poe: float = np.nan
+    seeds: Floats | None = None  # (seeds, periods)
+
+
+def compare(
+    site: Name | None = None,
+    *,
+    tree: Name | None = None,
+    design: Name = EXAMPLE,
+    periods: Numbers | None = None,
+    poe: Numbers = STANDARD_POES,
+    fix: Pairs = None,
+    overrides: Pairs = None,
+    profile: Name | None = None,
+    seed: int = Method.seed,
+    seeds: int = Method.seeds,
+    element: float = Method.element_km,
+    q: Numbers = (Method.q0, Method.q_exponent),
+    no_fill: bool = False,
+    **options: Unpack[RunOptions],
+) -> Result:
+    """The tables `design` (its annual exceedance), `spectra`, `exceedances` and `waveforms`.
+
+    `periods` are those of the table `design`; by default, the design spectrum's own.
+    """
+    delivery, method = Delivery(**options), method_of(seed, seeds, element, q, no_fill)
+    if site is None:
+        raise InputError("no site is named", "Give --site. 'hazard list' shows the shipped sites.")
+    study, target = load_study(site, tree, fix, overrides), read_design(design, Place("--design"))
+    asked = None if periods is None else np.array(numbers(periods, "--periods"))
+    own_s = {name: spectrum.periods_s if asked is None else asked for name, spectrum in target.spectra.items()}
+    cells, poes = _cells(study, target, own_s), tuple(reversed(numbers(poe, "--poe", 1)))
+    branches, used, notes = study.model.deterministic, [target.provenance], list(study.model.lapsed)
+    work = [(branch, case) for branch in branches for case in branch.cases]
+    layers, layer_inputs, layer_notes = profile_for(study.site_input, profile)
+    if work:
+        used, notes = [*used, RECALLED, *layer_inputs], [*notes, *layer_notes, S_WAVES_ONLY]
+        notes += [note for _, case in work for note in reach_warnings(case.source.fault, study.sites)]
+    if not branches:
+        notes.append("The tree has no deterministic branch, so no scenario is shown.")
+    predicted = [line for own in branches if not own.cases for line in _predicted(own, study.sites, used, notes)]
+    used += [item for branch in branches for item in branch.provenance]
+    settings = {"design": design, "periods": asked, "poe": poes, "profile": profile, **asdict(method)}
+    record = study.record("compare", cells.measures, settings, used)
+    record["warnings"] = list(dict.fromkeys(record["warnings"] + notes))
+    job = HazardJob(Calculation(study.model, study.sites, Settings(cells, poes=poes)))
+    with compute(job, study.sites, record, delivery) as blocks:
+        curves, uhs = (rows_of(blocks.tables[name]) for name in ("curves", "uhs"))
+        designed = np.concatenate([spectrum.periods_s for spectrum in target.spectra.values()])
+        shared = study.sites, layers, method, np.union1d(USUAL_PERIODS_S, designed)
+        with delivery.scheduling.pool() as pool:
+            made = pool.map(_synthesised, shared, [(branch.name, branch.source, case) for branch, case in work])
+        scenarios = predicted + [line for lines, _ in made for line in lines]
+        lines = [_Line("design", target.provenance.name, c, s.periods_s, s.sa_gal) for c, s in target.spectra.items()]
+        lines += [
+            _Line("uhs", f"{p:g}", component, rows["period_s"], rows["level"], poe=p)
+            for (component, p), rows in uhs.groups("component", "poe")
+        ]
+        tables = {
+            "design": _design_table(target, own_s, curves, scenarios, record["warnings"]),
+            "spectra": pa.concat_tables(_line_table(line, target) for line in lines + scenarios).combine_chunks(),
+        }
+        found = [row for line in scenarios if (row := _exceedance(line, target))]
+        tables["exceedances"] = arrow_table(
+            {key: np.array([row[key] for row in found], kind) for key, kind in EXCEEDANCES.items()}
+        )
+        drawn = rows_of(tables["spectra"]), rows_of(tables["design"]), study.sites.ids[0], record["notice"]
+        tables |= {"waveforms": pa.concat_tables(table for _, table in made).combine_chunks()} if made else {}
+        return delivery.finish(tables, record, {"compare.png": drawing("comparison.draw_comparison", *drawn)})
+
+
+def _covered(models: list[GroundMotionModel], component: str, periods_s: Any) -> list[Measure]:
+    def covers(model: GroundMotionModel, period_s: float) -> bool:
+        low, high = model.period_range_s
+        return "SA" in model.imts and component in model.components and low <= period_s <= high
+
+    return [Measure("SA", float(s), component) for s in periods_s if all(covers(model, s) for model in models)]
+
+
+def _cells(study: Study, target: Design, own_s: dict[str, Floats]) -> Cells:
+    """Each curve is computed at the design level itself, not read off between others."""
+    models, measures, levels = [motion.model for motion in study.model.motions()], [], []
+    for component in COMPONENTS:
+        for measure in _covered(models, component, np.union1d(STANDARD_PERIODS_S, own_s.get(component, []))):
+            wanted = measure.period_s in own_s.get(component, ())
+            level = target.spectra[component].at([measure.period_s]) if wanted else np.empty(0)
+            measures.append(measure)
+            levels.append(level[np.isfinite(level)])
+    if not any(map(len, levels)):
+        remedy = "Give a spectrum, and --periods, at periods and of a component that every model of the tree predicts."
+        raise InputError(
+            "the hazard cannot be computed at any period of the design spectrum", remedy, Place("--design")
+        )
+    return Cells(tuple(measures), tuple(levels))
+
+
+def _predicted(branch: Deterministic, site: Sites, used: list[Provenance], notes: list[str]) -> list[_Line]:
+    """The median of the path's own ground-motion model. Adds to `used` and `notes`."""
+    variant, motion, lines = branch.variant, branch.variant.motion, []
+    variant.ruptures.check_sites(site)
+    request = Request(variant.magnitudes, np.array([FARTHEST_KM]), variant.wanted, DistanceGrid())
+    inputs = {name: values.ravel() for name, values in next(variant.ruptures.one_by_one(request, site)).inputs.items()}
+    inputs |= {"magnitude": variant.magnitudes} | {name: site.parameter(name) for name in SITE_INPUTS}
+    for component in COMPONENTS:
+        if measures := _covered([motion.model], component, USUAL_PERIODS_S):
+            for measure in measures:
+                motion.check(measure)
+            periods_s, level = (
+                np.array([m.period_s for m in measures]),
+                np.exp(motion.predict(measures, inputs)[0][:, 0]),
+            )
+            lines.append(_Line("spectrum", branch.name, component, periods_s, level, branch.source))
+            used += motion.provenance(measures)
+    if limits := [limit for limit, beyond in motion.outside(inputs).items() if beyond.any()]:
+        notes.append(f"{branch.name} is outside the range of {motion.model.name}: {'; '.join(limits)}.")
+    return lines
+
+
+def _synthesised(
+    shared: tuple[Sites, DeepProfile, Method, Floats], work: tuple[str, str, Case]
+) -> tuple[list[_Line], pa.Table]:
+    (site, profile, method, periods_s), (name, source, case) = shared, work
+    motions = synthesise(subdivide(case, method), site.lon[0], site.lat[0], profile)
+    sa_gal = response_spectrum(motions.acc_gal, motions.dt_s, periods_s)
+    lines = [
+        _Line("waveforms", name, component, periods_s, own[motions.kept], source, case.name, seeds=own)
+        for component, own in zip(COMPONENTS, (sa_gal[:, :2].max(axis=1), sa_gal[:, 2]), strict=True)
+    ]
+    keys = {"site": str(site.ids[0]), "case": f"{name}/{case.name}", "surface": "bedrock"}
+    return lines, waveform_table(keys, motions.waveform(from_rupture=True))
+
+
+def _design_at(target: Design, line: _Line) -> Floats:
+    own = target.spectra.get(line.component)
+    return own.at(line.period_s) if own else np.full(len(line.period_s), np.nan)
+
+
+def _line_table(line: _Line, target: Design) -> pa.Table:
+    seeds = line.level[None] if line.seeds is None else line.seeds
+    ratio = line.level / _design_at(target, line)
+    return arrow_table(
+        {key: getattr(line, key) for key in ("kind", "name", "source", "case", "component", "poe", "period_s", "level")}
+        | {"mean": seeds.mean(axis=0), "low": seeds.min(axis=0), "high": seeds.max(axis=0), "unit": "gal"}
+        | {"ratio_to_design": ratio, "exceeds_design": ratio > 1 + 1e-9}
+    )
+
+
+def _exceedance(line: _Line, target: Design) -> dict[str, Any] | None:
+    """Where a scenario is above the design spectrum, or, of waveforms, where any seed is."""
+    design = _design_at(target, line)
+    seeds = (line.level[None] if line.seeds is None else line.seeds) > design
+    if not seeds.any():
+        return None
+    ratio = np.nan_to_num(line.level / design)
+    edges = np.flatnonzero(np.diff(ratio > 1, prepend=False, append=False)).reshape(-1, 2)
+    spans = ["–".join(dict.fromkeys(f"{line.period_s[i]:g}" for i in (first, after - 1))) for first, after in edges]
+    return {key: getattr(line, key) for key in ("kind", "name", "source", "case", "component")} | {
+        "periods_s": ", ".join(spans),
+        "largest_ratio": ratio.max(),
+        "at_period_s": line.period_s[ratio.argmax()],
+        "share_of_seeds": np.nan if line.seeds is None else seeds.any(axis=1).mean(),
+    }
+
+
+def _design_table(
+    target: Design, own_s: dict[str, Floats], curves: Rows, scenarios: list[_Line], warnings: list[str]
+) -> pa.Table:
+    rows = []
+    for component, periods_s in own_s.items():
+        for period_s, level in zip(periods_s, target.spectra[component].at(periods_s), strict=True):
+            found = curves.where(component=component, period_s=period_s)
+            chances = {key: found[key][0] if len(found) else np.nan for key in ("poe", "annual_rate")}
+            above = [
+                f"{line.name} ({line.kind})"
+                for line in scenarios
+                if line.component == component and Spectrum(line.period_s, line.level).at(period_s) > level
+            ]
+            keys = {"component": component, "period_s": period_s, "level": level, "unit": "gal"}
+            rows.append(keys | chances | {"exceeded_by": ", ".join(dict.fromkeys(above))})
+        if missed := [f"{row['period_s']:g}" for row in rows if row["component"] == component and np.isnan(row["poe"])]:
+            warnings.append(
+                f"The {component} design spectrum has no probability at {', '.join(missed)} s, "
+                "where it or the tree's ground-motion models do not reach."
+            )
+    return arrow_table({key: [row[key] for row in rows] for key in rows[0]})

@@ -1,0 +1,80 @@
+"""The design spectrum, uniform hazard spectra and scenarios in one picture, over how often it is exceeded."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.patheffects import withStroke
+
+from hazard.report.figures import COLOURS, log_axes, page, power_label
+from hazard.report.rows import Rows
+
+UHS: dict = {"color": "0.25", "lw": 1.3, "path_effects": [withStroke(linewidth=3, foreground="white", alpha=0.8)]}
+DESIGN: dict = {"color": "black", "lw": 2.4}
+METHODS: dict[str, dict] = {
+    "waveforms": {"lw": 0.6, "ls": "-", "alpha": 0.8},
+    "spectrum": {"lw": 1.1, "ls": (0, (5, 2))},
+}
+ABOVE = "#c1121f"
+MOST_NAMED = 16
+
+
+def draw_comparison(spectra: Rows, design: Rows, site: str, notice: str, path: Path) -> None:
+    hazard, components = spectra.where(kind="uhs"), sorted(spectra.distinct("component"))
+    span = (
+        min(hazard["period_s"].min(), design["period_s"].min()),
+        max(hazard["period_s"].max(), design["period_s"].max()),
+    )
+    inside = (spectra["period_s"] >= span[0]) & (spectra["period_s"] <= span[1])
+    levels = spectra["high"][inside & (spectra["high"] > 0)]
+    heights = max(levels.min(), levels.max() / 2000), levels.max() * 1.5
+    chances = np.append(design["poe"][design["poe"] > 0], 1e-5)
+    odds = 10.0 ** math.floor(math.log10(chances.min())), 10.0 ** math.floor(math.log10(chances.max()) + 1.05)
+    colours = {name: COLOURS[i % len(COLOURS)] for i, name in enumerate(filter(None, spectra.distinct("source")))}
+    with page(path, f"{site}: the design spectrum against hazard and scenarios", notice, 13, 9.2) as figure:
+        grid = figure.add_gridspec(2, len(components), height_ratios=(3, 1), hspace=0.2, wspace=0.2, right=0.95)
+        grid.update(top=1 - 1.45 / figure.get_figheight())
+        for column, component in enumerate(components):
+            axes, below = figure.add_subplot(grid[0, column]), figure.add_subplot(grid[1, column])
+            log_axes(axes, span, heights)
+            _draw_spectra(axes, spectra.where(component=component), colours, heights)
+            axes.set(title=component.capitalize(), ylabel="Acceleration, 5% damping (gal)")
+            log_axes(below, span, odds, powers=True)
+            own = design.where(component=component)
+            below.plot(own["period_s"], np.where(own["poe"] > 0, own["poe"], np.nan), "o-", ms=4, color="black")
+            below.set(xlabel="Period (s)", ylabel="Probability in a year")
+            words = "How often the design spectrum is exceeded" if len(own) else "There is no design spectrum"
+            below.set_title(words + " (never, where there is no point)" * bool((own["poe"] == 0).any()), size=9.5)
+        kinds = spectra.distinct("kind")
+        keys = [
+            Line2D([], [], label=spectra["name"][0][:60], **DESIGN),
+            Line2D([], [], label="Uniform hazard, mean, a year", **UHS),
+        ]
+        for kind, label in (("spectrum", "Scenario, by the model's spectrum"), ("waveforms", "Scenario, by waveforms")):
+            keys += [Line2D([], [], color="0.2", label=label, **METHODS[kind])] * (kind in kinds)
+        handles: list = keys + [Patch(color="0.5", alpha=0.3, lw=0, label="Range over seeds")] * ("waveforms" in kinds)
+        handles += [Line2D([], [], color=ABOVE, lw=4, label="A scenario is above the design")] * any(
+            spectra["exceeds_design"] & (spectra["source"] != "")
+        )
+        handles += [Patch(color=colour, label=f" {name[:30]}") for name, colour in list(colours.items())[:MOST_NAMED]]
+        corner = 0.06, 1 - 0.45 / figure.get_figheight()
+        figure.legend(handles=handles, loc="upper left", bbox_to_anchor=corner, ncols=math.ceil(len(handles) / 3))
+
+
+def _draw_spectra(axes: Axes, spectra: Rows, colours: dict[str, str], heights: tuple[float, float]) -> None:
+    for source, rows in spectra.where(kind="waveforms").groups("source"):
+        low, high = (rows[key].reshape(-1, len(rows.distinct("period_s"))) for key in ("low", "high"))
+        band = rows.distinct("period_s"), low.min(axis=0), high.max(axis=0)
+        axes.fill_between(*band, color=colours[source], alpha=0.16, lw=0)
+    for (kind, _, source, _), rows in spectra.groups("kind", "name", "source", "case"):
+        style = {"design": DESIGN | {"zorder": 4}, "uhs": UHS | {"zorder": 3}}.get(kind)
+        axes.plot(rows["period_s"], rows["level"], **(style or METHODS[kind] | {"color": colours[source]}))
+        if kind == "uhs" and heights[0] < rows["level"][-1] < heights[1]:
+            end, label = (rows["period_s"][-1], rows["level"][-1]), power_label(rows["poe"][0])
+            axes.annotate(label, end, (3, 0), textcoords="offset points", va="center", annotation_clip=False)
+        if source and rows["exceeds_design"].any():
+            design = np.where(rows["exceeds_design"], rows["level"] / rows["ratio_to_design"], np.nan)
+            axes.plot(rows["period_s"], design, "o-", color=ABOVE, lw=4, ms=3.2, zorder=5)
