@@ -15,6 +15,7 @@ import cloudpickle
 import distributed
 
 from hazard.batch import worker
+from hazard.batch.packing import packed
 from hazard.batch.pools import Pool
 from hazard.batch.progress import say
 from hazard.errors import ClusterError, RunError
@@ -65,7 +66,7 @@ class ClusterPool(Pool):
         flying: dict[concurrent.futures.Future, _Flight] = {}
         threads, looked = self.await_workers(), time.monotonic()
         # As a task, not scattered data: the scheduler can then remake it even if every worker is lost.
-        model = self._submit(bytes, cloudpickle.dumps((task, shared)), key=f"model-{name}")
+        model = self._submit(bytes, packed((task, shared)), key=f"model-{name}")
         try:
             while waiting or flying:
                 for address in _vacancies(threads, Counter(flight.worker for flight in flying.values())):
@@ -101,12 +102,16 @@ class ClusterPool(Pool):
             return await future
 
         with self._guarded():
-            return asyncio.run_coroutine_threadsafe(fetch(), self.client.loop.asyncio_loop)
+            loop: Any = self.client.loop
+            return asyncio.run_coroutine_threadsafe(fetch(), loop.asyncio_loop)
 
     def _result(self, fetched: concurrent.futures.Future) -> Any:
         with self._guarded():
             if fetched.exception() is not None:  # a worker that has just joined without hazard is the likeliest cause
                 self._check([address for address in self._threads() if address not in self._checked])
+            error = fetched.exception()
+            if isinstance(error, OSError) and error.errno and not isinstance(error, ConnectionError):
+                raise RunError(f"a task failed on its worker: {error}.")
             return fetched.result()
 
     def _threads(self) -> dict[str, int]:
