@@ -19,7 +19,6 @@ CATALOG_COLUMNS = (
     *("m_complete", "m_max_observed", "m_max_model1", "m_max_model2"),
 )
 GROUP_KEYS = ("table", "labels", "when")
-TOTALS = ("total", "totals", "sum", "grand total", "合計", "総計", "計")
 
 
 @dataclass
@@ -151,9 +150,6 @@ def _expand(key: str, place: Place, entries: Entries) -> list[Source]:
         if "id" not in row:
             complain(InputError("the row has no id", "Give it one.", table.place(number)))
             continue
-        if plain(cells["id"]).casefold().rstrip(":") in TOTALS:
-            cause = f"the row '{cells['id']}' would be counted as a source"
-            complain(InputError(cause, "Remove the row of totals.", table.place(number)))
         rows.setdefault(plain(cells["id"]), []).append(row)
     return [replace(_from_rows(id, key, own, template), when=entries.get("when")) for id, own in rows.items()]
 

@@ -161,7 +161,7 @@ MISTAKES = [
     ("length_km", "lenght_km", "faults.csv, line 1", "Did you mean 'length_km'"),
     ("f-b,36", "片貝,36", "faults.csv, line 3", "repeated"),
     ("f-b,36", "f-b,36000", "faults.csv, line 3", "length_km"),
-    ("f-b,36", "Total,36", "faults.csv, line 3", "Remove the row of totals"),
+    ("f-b,36", "Total,36", "faults.csv, line 3", "is a total"),
     ("0.25", "", "faults.csv, line 3", "no rate"),
     ("noda2002", "campbell2003", "tree.yaml, line 21", "unknown option of campbell2003"),
     ("Mj", "Mw", "faults.csv, line 2", "gives Mj, but magnitude_scale is Mw"),
