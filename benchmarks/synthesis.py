@@ -33,8 +33,8 @@ def against_plain(name, repeats):
     plain, other = timed(synthesise_plainly, *arguments)
     apart = (np.abs(fast - plain).max(axis=2) / np.abs(plain).max(axis=2)).max()
     print(
-        f"{name}, {len(elements.lon)} elements: {1e3 * own:.0f} ms, plain {1e3 * other:.0f} ms, {other / own:.0f} times "
-        f"faster (target {FASTER}); waveforms differ by {apart:.0e} of their peak (target {APART:g})"
+        f"{name}, {len(elements.lon)} elements: {1e3 * own:.0f} ms, plain {1e3 * other:.0f} ms, {other / own:.0f} "
+        f"times faster (target {FASTER}); waveforms differ by {apart:.0e} of their peak (target {APART:g})"
     )
     return other / own >= FASTER and apart <= APART
 

@@ -52,7 +52,7 @@ class _Line:
     level: Floats  # of waveforms, the kept seed's
     source: str = ""
     case: str = ""
-    poe: float = np.nan
+    poe: float | Floats = np.nan
     seeds: Floats | None = None  # (seeds, periods)
 
 
@@ -105,7 +105,7 @@ def compare(
         with delivery.scheduling.pool() as pool:
             made = pool.map(_synthesised, shared, [(branch.name, branch.source, case) for branch, case in work])
         scenarios = predicted + [line for lines, _ in made for line in lines]
-        lines = [_Line("design", target.provenance.name, c, s.periods_s, s.sa_gal) for c, s in target.spectra.items()]
+        lines = [_design_line(target, name, own_s[name], curves, record["warnings"]) for name in target.spectra]
         lines += [
             _Line("uhs", f"{p:g}", component, rows["period_s"], rows["level"], poe=p)
             for (component, p), rows in uhs.groups("component", "poe")
@@ -136,8 +136,7 @@ def _cells(study: Study, target: Design, own_s: dict[str, Floats]) -> Cells:
     models, measures, levels = [motion.model for motion in study.model.motions()], [], []
     for component in COMPONENTS:
         for measure in _covered(models, component, np.union1d(STANDARD_PERIODS_S, own_s.get(component, []))):
-            wanted = measure.period_s in own_s.get(component, ())
-            level = target.spectra[component].at([measure.period_s]) if wanted else np.empty(0)
+            level = target.spectra[component].at([measure.period_s]) if component in own_s else np.empty(0)
             measures.append(measure)
             levels.append(level[np.isfinite(level)])
     if not any(map(len, levels)):
@@ -182,6 +181,21 @@ def _synthesised(
     ]
     keys = {"site": str(site.ids[0]), "case": f"{name}/{case.name}", "surface": "bedrock"}
     return lines, waveform_table(keys, motions.waveform(from_rupture=True))
+
+
+def _design_line(target: Design, component: str, listed_s: Floats, curves: Rows, warnings: list[str]) -> _Line:
+    """With its probability wherever that was computed, which may peak between the periods that are listed."""
+    spectrum, found = target.spectra[component], curves.where(component=component)
+    chances, periods_s = dict(zip(found["period_s"], found["poe"], strict=True)), spectrum.periods_s
+    worst_s = max(chances, key=lambda period_s: chances[period_s], default=None)
+    if worst_s and chances[worst_s] > 1.05 * max(chances.get(period_s, 0) for period_s in listed_s):
+        warnings.append(
+            f"The {component} design spectrum is exceeded most often at {worst_s:g} s, which is not among the "
+            f"periods listed: {chances[worst_s]:.1e} a year."
+        )
+    periods_s = np.union1d(periods_s, found["period_s"])
+    poe = np.array([chances.get(period_s, np.nan) for period_s in periods_s])
+    return _Line("design", target.provenance.name, component, periods_s, spectrum.at(periods_s), poe=poe)
 
 
 def _design_at(target: Design, line: _Line) -> Floats:

@@ -31,7 +31,8 @@ def draw_comparison(spectra: Rows, design: Rows, site: str, notice: str, path: P
     inside = (spectra["period_s"] >= span[0]) & (spectra["period_s"] <= span[1])
     levels = spectra["high"][inside & (spectra["high"] > 0)]
     heights = max(levels.min(), levels.max() / 2000), levels.max() * 1.5
-    chances = np.append(design["poe"][design["poe"] > 0], 1e-5)
+    designed = spectra.where(kind="design")
+    chances = np.append(designed["poe"][designed["poe"] > 0], 1e-5)
     odds = 10.0 ** math.floor(math.log10(chances.min())), 10.0 ** math.floor(math.log10(chances.max()) + 1.05)
     colours = {name: COLOURS[i % len(COLOURS)] for i, name in enumerate(filter(None, spectra.distinct("source")))}
     with page(path, f"{site}: the design spectrum against hazard and scenarios", notice, 13, 9.2) as figure:
@@ -44,14 +45,15 @@ def draw_comparison(spectra: Rows, design: Rows, site: str, notice: str, path: P
             axes.set(title=component.capitalize(), ylabel="Acceleration, 5% damping (gal)")
             log_axes(below, span, odds, powers=True)
             own = design.where(component=component)
-            below.plot(own["period_s"], np.where(own["poe"] > 0, own["poe"], np.nan), "o-", ms=4, color="black")
+            for rows, style in ((designed.where(component=component), "-"), (own, "o")):
+                below.plot(rows["period_s"], np.where(rows["poe"] > 0, rows["poe"], np.nan), style, ms=4, color="black")
             below.set(xlabel="Period (s)", ylabel="Probability in a year")
             words = "How often the design spectrum is exceeded" if len(own) else "There is no design spectrum"
             below.set_title(words + " (never, where there is no point)" * bool((own["poe"] == 0).any()), size=9.5)
         kinds = spectra.distinct("kind")
         keys = [
             Line2D([], [], label=spectra["name"][0][:60], **DESIGN),
-            Line2D([], [], label="Uniform hazard, mean, a year", **UHS),
+            Line2D([], [], label="Uniform hazard, mean", **UHS),
         ]
         for kind, label in (("spectrum", "Scenario, by the model's spectrum"), ("waveforms", "Scenario, by waveforms")):
             keys += [Line2D([], [], color="0.2", label=label, **METHODS[kind])] * (kind in kinds)

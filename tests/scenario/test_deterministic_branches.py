@@ -154,3 +154,9 @@ def test_waveforms_need_a_plane(cli, site):
     )
     done = cli("compare", "--site", site(tree + BRANCH))
     assert done.status == 2 and "waveforms need a plane" in done.err
+
+
+def test_a_peak_of_exceedance_between_the_listed_periods_is_reported(site, tmp_path):
+    result = hazard.compare(site(TREE), design=design_file(tmp_path, [(0.02, 400), (5, 400)]))
+    assert list(result.design.period_s) == [0.02, 5]
+    assert "exceeded most often at 0.13 s" in " ".join(result.run["warnings"])  # where Noda's spectrum peaks
