@@ -21,6 +21,7 @@ from hazard.batch.pools import Scheduling
 from hazard.errors import ClusterError
 
 CONNECT_S = 10.0
+IGNORE_CTRL_C = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)"  # the client stops its processes itself
 LOCAL_SETTINGS = {
     "distributed.worker.profile.enabled": False,
     "distributed.admin.system-monitor.gil.enabled": False,
@@ -58,6 +59,7 @@ def _local_cluster(workers: int | None) -> Iterator[distributed.LocalCluster]:
             n_workers=workers or dask.system.CPU_COUNT,
             threads_per_worker=1,
             memory_limit=0,  # as with threads; at a limit, dask would pause a worker for ever
+            preload=[IGNORE_CTRL_C],
             host="127.0.0.1",
             protocol="tls" if tls_security() else "tcp",
             security=tls_security(),

@@ -2,6 +2,7 @@
 
 import sys
 import time
+from bisect import bisect_right
 from contextlib import suppress
 
 BAR_WIDTH = 24
@@ -20,10 +21,10 @@ class Progress:
     """As a context, it shows the bar at once and ends its line whatever happens."""
 
     def __init__(self, total: int, unit: str, shown: bool, done: int = 0, only_if_long: bool = False) -> None:
-        self.total, self.unit, self.shown, self.done, self._at_start = total, unit, shown, done, done
+        self.total, self.unit, self.shown, self.done = total, unit, shown, done
         self._started, self._terminal, self._line_open = time.monotonic(), sys.stderr.isatty(), False
         self._silent_s = self._next_s = BRIEF_S if only_if_long else 0.0
-        self._timing = False
+        self._history = [(0.0, done)]
 
     def __enter__(self) -> "Progress":
         if self.shown and self._terminal and not self._silent_s:
@@ -36,13 +37,16 @@ class Progress:
 
     def advance(self, count: int = 1) -> None:
         self.done += count
-        if self._silent_s and not self._timing:  # the first task may have compiled the kernels, which is no guide
-            self._timing, self._started, self._at_start = True, time.monotonic(), self.done
         elapsed_s, last = time.monotonic() - self._started, self.done >= self.total
+        if len(self._history) == 1:  # the first task also loads or compiles the kernels, so it is no guide
+            self._silent_s += elapsed_s if self._silent_s else 0
+            self._next_s = self._silent_s or (0 if self._terminal else min(2 * elapsed_s, elapsed_s + LINE_EVERY_S))
+        then_s, then = self._history[bisect_right(self._history, (elapsed_s / 2, self.total)) - 1]
+        self._history.append((elapsed_s, self.done))
         if not self.shown or elapsed_s < (self._silent_s if last else self._next_s):
             return
         self._next_s = elapsed_s + (BAR_EVERY_S if self._terminal else LINE_EVERY_S)
-        left_s = elapsed_s * (self.total - self.done) / max(self.done - self._at_start, 1)
+        left_s = (elapsed_s - then_s) * (self.total - self.done) / max(self.done - then, 1)  # at the later half's pace
         self._show(f"in {duration(elapsed_s)}" if last else f"about {duration(left_s)} left")
 
     def _show(self, when: str) -> None:

@@ -7,6 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from hazard.batch.memory import keep_freed_memory
 from hazard.errors import ClusterError
 from hazard.version import __version__
 
@@ -49,6 +50,7 @@ def call(wanted: Identity, name: str, payload: bytes, item: bytes) -> Any:
         from distributed import get_worker
 
         check_identity(f"{get_worker().name} ({get_worker().address})", identity(), wanted)
+    keep_freed_memory()
     with _lock:
         if name not in _unpacked:
             while len(_unpacked) >= MODELS_KEPT:

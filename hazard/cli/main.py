@@ -11,6 +11,7 @@ from typing import Annotated
 
 import typer
 
+from hazard.batch.memory import keep_freed_memory
 from hazard.errors import InputError, RunError
 from hazard.invocation import invoked
 from hazard.version import __version__
@@ -62,6 +63,7 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports make some 300,000 objects that live to the end. Scanning them for garbage takes a fifth of a short run.
     gc.set_threshold(200_000, 20, 20)
+    keep_freed_memory()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")

@@ -1,6 +1,7 @@
 """Write values at places as GeoJSON (RFC 7946), a chunk at a time."""
 
 import json
+import math
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -27,13 +28,14 @@ def write_geojson(
         stream.write(f'{{"type":"FeatureCollection","hazard":{to_json(record)},"features":[')
         separator = "\n"
         for lon, lat, properties in chunks:
-            members = ",".join(_quoted(name).replace("%", "%%") + ":%s" for name in properties)
-            feature = '{"type":"Feature","geometry":%s,"properties":{' + members + "}}"
+            names = [_quoted(name).replace("%", "%%") for name in properties]
             for start in range(0, len(lon), ROWS_AT_ONCE):
                 rows = slice(start, start + ROWS_AT_ONCE)
-                columns = [_cells(np.asarray(column[rows])) for column in properties.values()]
-                wide = properties[span][rows] if span else 1
-                features = zip(_geometries(lon[rows], lat[rows], cell, wide), *columns, strict=True)
+                cells = [_cells(np.asarray(column[rows])) for column in properties.values()]
+                members = ",".join(f"{name}:{form}" for name, (form, _) in zip(names, cells, strict=True))
+                shape, places = _geometries(lon[rows], lat[rows], cell)
+                feature = '{"type":"Feature","geometry":' + shape + ',"properties":{' + members + "}}"
+                features = zip(*places, *(column for _, column in cells), strict=True)
                 stream.write(separator + ",\n".join([feature % row for row in features]))
                 separator = ",\n"
         stream.write("\n]}\n")
@@ -42,25 +44,24 @@ def write_geojson(
 _quoted = json.JSONEncoder(ensure_ascii=False).encode
 
 
-def _cells(values: np.ndarray) -> list[str]:
+def _cells(values: np.ndarray) -> tuple[str, list[Any]]:
+    """A format, and what to fill it with."""
     if values.dtype.kind != "f":
-        return [_quoted(value) for value in values.tolist()]
-    cells = [f"{value:.8g}" for value in values.tolist()]
-    for row in np.flatnonzero(~np.isfinite(values)):
-        cells[row] = "null"
-    return cells
+        return "%s", list(map(_quoted, values.tolist()))
+    if np.isfinite(values).all():
+        return "%.8g", values.tolist()
+    return "%s", [f"{value:.8g}" if math.isfinite(value) else "null" for value in values.tolist()]
 
 
-def _geometries(lon: Floats, lat: Floats, cell: Lattice | None, wide: Any) -> list[str]:
+def _geometries(lon: Floats, lat: Floats, cell: Lattice | None) -> tuple[str, list[list[Any]]]:
     lon = np.where(np.abs(lon) > 180, (lon + 180) % 360 - 180, lon)
     if cell is None:
-        points = np.column_stack([lon, lat]).round(9).tolist()
-        return [f'{{"type":"Point","coordinates":[{x},{y}]}}' for x, y in points]
+        return '{"type":"Point","coordinates":[%.12g,%.12g]}', [lon.round(9).tolist(), lat.round(9).tolist()]
     half = np.column_stack(np.broadcast_arrays(wide * cell.step_lon, cell.step_lat)) / 2
     middles = np.column_stack([lon, lat])
     boxes = np.hstack([middles - half, middles + half]).round(7)
     boxes[:, 1::2] = boxes[:, 1::2].clip(-90, 90)
-    return [_rectangle(*box) for box in boxes.tolist()]
+    return "%s", [[_rectangle(*box) for box in boxes.tolist()]]
 
 
 def _rectangle(west: float, south: float, east: float, north: float) -> str:

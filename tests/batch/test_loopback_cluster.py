@@ -66,6 +66,17 @@ def test_processes_agree_from_a_script_with_no_main_guard(expected, tmp_path, wo
     assert_identical(tmp_path / "out", expected)
 
 
+def test_ctrl_c_stops_the_processes_quietly(tmp_path):
+    arguments = command(tmp_path, "--scheduler", "processes", "--workers", 1, "--block-size", 1)
+    client = start("-m", "hazard", *arguments, stderr=subprocess.PIPE, start_new_session=True)
+    until(lambda: receipts(tmp_path) or client.poll() is not None)
+    children = psutil.Process(client.pid).children()
+    os.killpg(client.pid, signal.SIGINT)  # as a terminal does
+    said = client.communicate()[1]
+    assert client.returncode == 130 and "Traceback" not in said
+    assert not [child for child in psutil.wait_procs(children, 10)[1] if child.status() != psutil.STATUS_ZOMBIE]
+
+
 def test_three_workers_agree_by_address_by_file_and_as_a_client(three, expected, cli, tmp_path):
     assert cli(*command("a", "--scheduler", three.address, "--block-size", 7)).status == 0
     assert cli(*command("b", "--scheduler-file", three.file, "--block-size", 30)).status == 0
@@ -153,7 +164,8 @@ def test_one_worker_then_none_then_another_version_then_no_scheduler(empty, expe
     stale = empty.add_worker("stale-node", path=other.parent)
     refused = cli(*command("mixed", *here, "--workers", 2))
     assert refused.status == 1 and all(word in refused.err for word in ("stale-node", "0.0.7", hazard.__version__))
-    stale.kill()
+    stale.terminate()
+    stale.wait()
 
     with ThreadPoolExecutor() as pool:
         run = pool.submit(cli, *command("lost", *here[:2], "--block-size", 1))

@@ -153,20 +153,20 @@ def test_csv_is_one_file_from_many_parts(cli, expected):
 
 
 @pytest.mark.parametrize("terminal", [False, True])
-def test_progress_estimates_the_time_left_from_this_run_alone(monkeypatch, terminal):
+def test_progress_estimates_the_time_left_from_the_recent_pace(monkeypatch, terminal):
     stream, now = io.StringIO(), [0.0]
     monkeypatch.setattr(stream, "isatty", lambda: terminal)
     monkeypatch.setattr(sys, "stderr", stream)
     monkeypatch.setattr(progress.time, "monotonic", lambda: now[0])
     with progress.Progress(1000, "sites", True, done=400) as bar:
-        for now[0] in (60.0, 61.0):
+        for now[0] in (60.0, 90.0, 120.0, 150.0, 151.0):
             bar.advance(100)
     if terminal:
-        assert stream.getvalue().endswith(
-            f"\r[{'#' * 14}{'-' * 10}] 600 of 1,000 sites (60%), about 2 min left\x1b[K\n"
-        )
+        assert "\r[################--------] 700 of 1,000 sites (70%), about 2 min left\x1b[K\r" in stream.getvalue()
+        assert stream.getvalue().count("\n") == 1
     else:
-        assert stream.getvalue() == "500 of 1,000 sites (50%), about 5 min left\n"
+        lines = stream.getvalue().splitlines()
+        assert len(lines) == 3 and lines[-1] == "800 of 1,000 sites (80%), about 60 s left"
 
 
 @pytest.mark.parametrize(("found", "words"), [(None, "does not have hazard"), (("1.0", "b"), "different code")])
