@@ -33,7 +33,7 @@ def write_geojson(
                 rows = slice(start, start + ROWS_AT_ONCE)
                 cells = [_cells(np.asarray(column[rows])) for column in properties.values()]
                 members = ",".join(f"{name}:{form}" for name, (form, _) in zip(names, cells, strict=True))
-                shape, places = _geometries(lon[rows], lat[rows], cell)
+                shape, places = _geometries(lon[rows], lat[rows], cell, properties[span][rows] if span else 1)
                 feature = '{"type":"Feature","geometry":' + shape + ',"properties":{' + members + "}}"
                 features = zip(*places, *(column for _, column in cells), strict=True)
                 stream.write(separator + ",\n".join([feature % row for row in features]))
@@ -53,7 +53,7 @@ def _cells(values: np.ndarray) -> tuple[str, list[Any]]:
     return "%s", [f"{value:.8g}" if math.isfinite(value) else "null" for value in values.tolist()]
 
 
-def _geometries(lon: Floats, lat: Floats, cell: Lattice | None) -> tuple[str, list[list[Any]]]:
+def _geometries(lon: Floats, lat: Floats, cell: Lattice | None, wide: Any) -> tuple[str, list[list[Any]]]:
     lon = np.where(np.abs(lon) > 180, (lon + 180) % 360 - 180, lon)
     if cell is None:
         return '{"type":"Point","coordinates":[%.12g,%.12g]}', [lon.round(9).tolist(), lat.round(9).tolist()]
