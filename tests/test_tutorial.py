@@ -18,7 +18,8 @@ def test_from_init_to_report(cli):
             Path(file).write_text(f"# {file}\n{body}", "utf-8")
         elif kind == "diff":
             old, new = ("".join(line[1:] for line in body.splitlines(True) if line[0] == mark) for mark in "-+")
-            assert (text := Path(file).read_text("utf-8")).count(old) == 1
+            text = Path(file).read_text("utf-8")
+            assert text.count(old) == 1
             Path(file).write_text(text.replace(old, new), "utf-8")
         elif command.startswith("cd "):
             os.chdir(command.removeprefix("cd "))
@@ -32,7 +33,7 @@ def test_from_init_to_report(cli):
         *("inputs", "commands"),
     ]
     shown = re.findall(r'<p class="code">(.*?)</p>', page)
-    assert [command.split()[1] for command in shown] == "catalog correction curves disagg sensitivity compare".split()
+    assert " ".join(own.split()[1] for own in shown) == "catalog correction curves disagg sensitivity compare"
     assert set(shown) <= set(commands) and "Check before use" not in page
     assert all(
         name in page

@@ -36,6 +36,7 @@ def catalog(
     *,
     zones: str | Path,
     min_magnitude: float = 5.0,
+    rate_from: float | None = None,
     start: float | str | date | None = None,
     end: float | str | date | None = None,
     min_depth: float | None = None,
@@ -53,6 +54,7 @@ def catalog(
 
     `zones` is a GeoJSON file. `start` and `end` are years or dates, both included. `completeness` is "auto", or
     the magnitude that is complete from each year, as {1926: 6, 1965: 5}; by default, all from `start`.
+    `rate_from` is the m_min of the table, where the hazard should start above the magnitudes that are fitted.
     """
     delivery, scale = Delivery(**options), scale_named(scale)
     paths = [Path(files)] if isinstance(files, str | Path) else [Path(file) for file in files]
@@ -114,6 +116,8 @@ def catalog(
     m_max = np.fmax(largest, max(floors[0], lowest))
     chosen.warnings += _exceeding("Events outside the period exceed m_max", fits, ever, m_max)
     chosen.warnings += _exceeding(f"Complete only above magnitude {periods[0][0]:g}", fits, limits, periods[0][0])
+    if rate_from is not None:
+        rate_from = within(rate_from, "--rate-from", lowest - step / 2 - 1e-9, m_max.min())
     if tuple(floors) == M_MAX_FLOORS:
         standing = "assumed" if scale == "Mw" else "published"
         chosen.inputs.append(
@@ -123,11 +127,11 @@ def catalog(
     settings: Record = {"files": paths, "zones": zones, "min_magnitude": min_magnitude, "start": start, "end": end}
     settings |= {"min_depth": min_depth, "max_depth": max_depth, "kinds": items(kinds), "scale": scale or None}
     settings |= {"magnitude_types": magnitude_types, "decluster": decluster, "completeness": completeness}
-    settings |= {"m_max_floors": [floor for floor in floors if floor > 0], "min_events": least}
+    settings |= {"m_max_floors": [floor for floor in floors if floor > 0], "min_events": least, "rate_from": rate_from}
     record = run_record("catalog", settings, [*chosen.inputs, outlines.provenance], chosen.warnings)
     record |= {"selection": chosen.counts, "period": [first, last], "magnitude_step": step}
     tables = {
-        "zones": catalog_tables.zones_table(fits, watch, scale, largest, floors, limits),
+        "zones": catalog_tables.zones_table(fits, watch, scale, largest, floors, limits, rate_from),
         "recurrence": catalog_tables.recurrence_table(fits),
         "completeness": catalog_tables.completeness_table({"used": periods, "estimated": estimated}, last),
         "events": catalog_tables.events_table(events, main, counted),

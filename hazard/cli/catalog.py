@@ -21,8 +21,8 @@ def lines(result: "Result") -> list[str]:
         "",
         *aligned([SHOWN, *([row[name] for name in SHOWN] for row in rows)]),
         "",
-        f"b is Weichert's. Rates are a year, from {rows[0]['magnitude_scale'] or 'magnitude'} {rows[0]['m_min']:g}, "
-        "the lower edge of the lowest bin.",
+        f"b is Weichert's. Rates are a year, from {rows[0]['magnitude_scale'] or 'magnitude'} {rows[0]['m_min']:g}"
+        + (", the lower edge of the lowest bin." if result.run["settings"]["rate_from"] is None else "."),
     ]
 
 
@@ -40,6 +40,7 @@ COMMANDS = [
             *argument("files", list[str], "JMA hypocentre files, ComCat CSV, QuakeML or tables.", "FILE..."),
             *option("zones", str, "The zones' outlines, each with an id.", "GEOJSON", REQUIRED),
             *option("min_magnitude", float, "The smallest magnitude to count. Default: 5.", "M"),
+            *option("rate_from", float, "Give rates from this larger magnitude, by the fitted b.", "M"),
             *option("start", str, "The first year or date. Default: the catalog's.", "YEAR"),
             *option("end", str, "The last year or date, included. Default: the catalog's.", "YEAR"),
             *option("min_depth", float, "Leave out shallower events.", "KM"),

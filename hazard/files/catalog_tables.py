@@ -19,18 +19,22 @@ def zones_table(
     largest: Floats,
     floors: Sequence[float],
     limits: Sequence[float],
+    rate_from: float | None,
 ) -> pa.Table:
-    """A tree's magnitudes are continuous, so m_min is the lower edge of the lowest bin that the rate counts."""
+    """A tree's magnitudes are continuous, so m_min is by default the lower edge of the lowest bin."""
 
     def of(*names: str) -> dict[str, Floats]:
         return {name: np.array([getattr(fit, name) for fit in fits.values()], float) for name in names}
 
     low, high = (np.fmax(largest, floor if floor > watch.lowest else np.nan) for floor in (floors[0], floors[-1]))
+    rate, rate_sigma = np.array([fit.rate_from(rate_from, watch.step) for fit in fits.values()]).T
     return arrow_table({
         "id": list(fits),
         "events": np.array([fit.counts.sum() for fit in fits.values()], np.int64),
-        **of("b", "b_sigma", "rate", "rate_sigma"),
-        "m_min": round(watch.lowest - watch.step / 2, 6),
+        **of("b", "b_sigma"),
+        "rate": rate,
+        "rate_sigma": rate_sigma,
+        "m_min": round(watch.lowest - watch.step / 2, 6) if rate_from is None else rate_from,
         "m_max": low,
         "magnitude_scale": [scale],
         **of("depth_km", "depth_sigma_km"),

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hazard.report.document import Block, Table, Text
+from hazard.report.document import WIDEST_IN, Block, Table, Text
 from hazard.report.hazard_sections import Findings, first_of, level_of
 from hazard.report.rows import Rows
 from hazard.report.words import BLANK, amount, chance
@@ -36,11 +36,12 @@ def _exceeding(found: Findings) -> Iterator[Rows]:
 
 def comparison(found: Findings) -> Iterator[Block]:
     t, design = found.t, found.tables["design"]
-    if "spectra" in found.tables:
-        caption = t("The design spectrum, the uniform hazard spectra and the scenarios.")
-        yield from found.picture(
-            caption, "comparison.draw_comparison", found.named(found.tables["spectra"]), design, ""
-        )
+    for component, rows in (
+        found.named(found.tables["spectra"]).groups("component") if "spectra" in found.tables else ()
+    ):
+        if len(own := design.where(component=component)) and len(rows.where(kind="uhs")):
+            caption = t("The design spectrum, the uniform hazard spectra and the scenarios, {}.", t.term(component))
+            yield from found.picture(caption, "comparison.draw_comparison", rows, own, "", width_in=WIDEST_IN)
     components = design.distinct("component")
     head = [
         t("Period (s)"),

@@ -70,7 +70,9 @@ class Section:
     blocks: list[Block] = field(default_factory=list)
 
 
-def drawn(caption: str, words: Words, draw: Callable[..., None], *arguments: Any) -> Picture:
+def drawn(
+    caption: str, words: Words, draw: Callable[..., None], *arguments: Any, width_in: float | None = None
+) -> Picture:
     """One of the usual plots, as SVG in the page's language. The caption stands in for its title."""
     import matplotlib
     from matplotlib.figure import Figure
@@ -82,6 +84,7 @@ def drawn(caption: str, words: Words, draw: Callable[..., None], *arguments: Any
 
     def save(figure: Figure) -> None:
         figure.texts[0].remove()
+        figure.set_figwidth(width_in or figure.get_figwidth())
         for axis in (axes.yaxis for axes in figure.axes):
             names = [label.get_text() for label in axis.get_ticklabels()]
             if names != (own := list(map(words.drawn, names))):
@@ -106,7 +109,8 @@ def render(title: str, subtitle: str, sections: Sequence[Section], words: Words)
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True, keep_trailing_newline=True)
     environment.filters["base64"] = lambda data: b64encode(data).decode()
     template = environment.from_string(Path(__file__).with_suffix(".html").read_text("utf-8"))
-    page = printable(template.render(title=title, subtitle=subtitle, sections=sections, t=words))
+    cautioned = any(isinstance(block, Box) for block in sections[0].blocks)
+    page = printable(template.render(title=title, subtitle=subtitle, sections=sections, t=words, cautioned=cautioned))
     return page.replace("/* font */", _font_face(page), 1)
 
 

@@ -40,10 +40,12 @@ class Findings:
         names = [self.short_names.get(source, source) for source in rows["source"]]
         return Rows(rows.columns | {"source": np.array(names, object)})
 
-    def picture(self, caption: str, function: str, *arguments: Any) -> Iterator[Block]:
+    def picture(self, caption: str, function: str, *arguments: Any, width_in: float | None = None) -> Iterator[Block]:
         if self.plot:
             module, name = function.split(".")
-            yield drawn(caption, self.t, getattr(import_module(f"hazard.report.{module}"), name), *arguments)
+            yield drawn(
+                caption, self.t, getattr(import_module(f"hazard.report.{module}"), name), *arguments, width_in=width_in
+            )
 
     @property
     def reference(self) -> Rows | None:

@@ -54,6 +54,19 @@ def annual_rate(centres: Floats, total: int, years: Floats, b: float, b_sigma: f
     return rate, rate * math.sqrt(1 / total + (LN10 * b_sigma * lever) ** 2)
 
 
+def rate_above(
+    magnitude: float, centres: Floats, step: float, total: float, years: Floats, b: float, b_sigma: float
+) -> tuple[float, float]:
+    """The fitted rate from a magnitude above the lowest bin's edge. Its error is the count's and b's."""
+
+    def per_event(b: float) -> float:
+        lowest, own, top = 10 ** (-b * np.array([centres[0] - step / 2, magnitude, centres[-1] + step / 2]))
+        return float((own - top) / (lowest - top) / (bin_shares(centres, b) @ years))
+
+    slope = math.log(per_event(b + 1e-4) / per_event(b - 1e-4)) / 2e-4
+    return total * per_event(b), total * per_event(b) * math.sqrt(1 / total + (slope * b_sigma) ** 2)
+
+
 def bin_shares(centres: Floats, b: float) -> Floats:
     weights = 10 ** (-b * (centres - centres[0]))
     return weights / weights.sum()

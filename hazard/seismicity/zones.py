@@ -7,7 +7,7 @@ import numpy as np
 
 from hazard.arrays import Bools, Floats
 from hazard.seismicity.completeness import Periods, complete_since
-from hazard.seismicity.recurrence import aki_utsu, annual_rate, bin_shares, binned, weichert
+from hazard.seismicity.recurrence import aki_utsu, annual_rate, bin_shares, binned, rate_above, weichert
 
 
 @dataclass(frozen=True)
@@ -38,6 +38,11 @@ class ZoneFit:
     depth_sigma_km: float
     own_b: bool
     own_depth: bool
+
+    def rate_from(self, magnitude: float | None, step: float) -> tuple[float, float]:
+        if magnitude is None or not self.counts.any():
+            return self.rate, self.rate_sigma
+        return rate_above(magnitude, self.centres, step, self.counts.sum(), self.years, self.b, self.b_sigma)
 
     def cumulative_rates(self) -> tuple[Floats, Floats]:
         """Observed and fitted, of each bin's magnitude or more. NaN where nothing was observed."""

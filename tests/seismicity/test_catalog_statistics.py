@@ -62,8 +62,10 @@ def test_stated_errors_are_the_scatter_of_300_synthetic_catalogs(periods, b):
         magnitudes, years = sizes(rng, count, b, high=9.5), rng.uniform(1920, 2020, count)
         seen = watch.counted(magnitudes, years)
         fit = fit_zone(magnitudes[seen], years[seen], np.full(seen.sum(), 10.0), watch, 9.5, 10)
+        high, high_sigma = fit.rate_from(6.0, 0.1)
         scores.append([
-            (fit.b - b) / fit.b_sigma, (fit.b_aki_utsu - b) / fit.b_aki_utsu_sigma, (fit.rate - 10) / fit.rate_sigma
+            (fit.b - b) / fit.b_sigma, (fit.b_aki_utsu - b) / fit.b_aki_utsu_sigma, (fit.rate - 10) / fit.rate_sigma,
+            (high - 10 * 10 ** (-b * (6 - 4.95))) / high_sigma,
         ])  # fmt: skip
     assert np.mean(scores, axis=0) == pytest.approx(0, abs=0.3)
     assert np.std(scores, axis=0) == pytest.approx(1, abs=0.13)
@@ -76,6 +78,9 @@ def test_two_zones_give_back_their_b_rate_and_depth(analyse):
     assert (abs(found.b - [0.8, 1.15]) < 2.5 * found.b_sigma).all() and (found.b_sigma < 0.04).all()
     assert (abs(found.rate - [30, 12]) < 2.5 * found.rate_sigma).all()
     assert [*found.depth_km, *found.depth_sigma_km] == pytest.approx([12, 12, 3, 3], abs=0.25)
+    # By the distribution that made them, 14.2% and 6.2% of the events are above 6.
+    high = analyse(events, zones, decluster=False, rate_from=6).zones
+    assert (abs(high.rate - [4.25, 0.74]) < 2.5 * high.rate_sigma).all() and high.m_min.tolist() == [6, 6]
     assert found.events.sum() == len(events) and found.years.tolist() == [100, 100]
 
 

@@ -48,3 +48,9 @@ branch_sets:  # the weights of a set sum to 1
     branches:
       with: {weight: 1/2, ground_motion: {inland_correction: true}}
       without: 1/2
+
+deterministic:  # single earthquakes for 'hazard compare'; they have no weight in the hazard
+  faults:
+    source: faults
+    path: {magnitude: matsuda1975, correction: without}
+    method: [spectrum, waveforms]
