@@ -91,9 +91,13 @@ class Trace:
         return lines
 
     def warnings(self) -> Iterator[Block]:
-        if said := {text: run.command for run in reversed(self.folder.runs) for text in reversed(run.warnings)}:
+        said: dict[str, list[str]] = {}
+        for run in self.folder.runs:
+            for text in run.warnings:
+                said.setdefault(text, []).append(run.command)
+        if said:
             yield Text(self.t("Warnings of the runs"), "heading")
-            yield from (Text(f"{command}: {text}", "small") for text, command in reversed(said.items()))
+            yield from (Text(f"{', '.join(commands)}: {text}", "small") for text, commands in said.items())
 
     def inputs(self) -> Iterator[Block]:
         t, rows = self.t, list[list[str | list[Text]]]()

@@ -22,6 +22,8 @@ def answer(found: Findings) -> Iterator[Block]:
         yield Text(t(sentence, level_of(first), at, *odds, f"{rows['period_s'][most]:g}"))
     if above := list(dict.fromkeys(rows["source"][0] for rows in _exceeding(found))):
         yield Text(t("Scenarios on these sources exceed it: {}.", t.listed([found.names.get(s, s) for s in above])))
+    elif "exceedances" in found.tables:
+        yield Text(t("No scenario exceeds it with the random seed that was kept, but some do with other seeds."))
     elif "spectra" in found.tables and any(found.tables["spectra"]["source"]):
         yield Text(t("No scenario exceeds it."))
 

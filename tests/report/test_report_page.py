@@ -139,6 +139,18 @@ def test_runs_of_different_models_are_not_passed_off_as_one(own, cli):
     assert "another site, tree, --fix or --set than 'curves' did: sensitivity" in report(cli)
 
 
+@pytest.mark.parametrize("format", ["parquet", "csv"])
+def test_scenarios_above_the_design_spectrum_are_named_first(own, cli, format):
+    Path("low.csv").write_text("period_s,sa_gal\n0.02,20\n1,20\n")
+    quick = ("--site", "site.yaml", "--seeds", 1, "--element", 6, "--format", format, "--no-plot")
+    design = json.loads(cli("compare", "--design", "low.csv", "--periods", 0.02, "--json", *quick).out)["design"]
+    assert "Where scenarios exceed it" in report(cli)
+    answer = text_of("hazard-out/report.html", "answer")
+    assert f"with probability {design[0]['poe']:.3g} in a year" in answer and "exceed it: east-fault" in answer
+    cli("scenario", "tsukisamu", *quick[2:], "--site", "tomari", "--case", 1)  # which replaces the table `spectra`
+    assert "Where scenarios exceed it" in report(cli) and "hazard compare --design low.csv" in report(cli)
+
+
 def test_several_sites(own, cli):
     Path("sites.csv").write_text("id,lon,lat\n=near,139.2,37.4\n007,138,38\n")
     cli("uhs", "--site", "site.yaml", "--sites", "sites.csv", "--periods", 0.02, "--format", "csv", "--no-plot")
