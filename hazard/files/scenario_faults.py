@@ -2,14 +2,17 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from hazard.errors import InputError, Place, unknown
 from hazard.files.shipped import CATALOGS
 from hazard.files.tables import BLANKS, Table, read_table
 from hazard.files.text import InputFile, number_at, plain
+from hazard.geometry.mesh_codes import from_tokyo
 from hazard.geometry.plane import Plane
 from hazard.provenance import Provenance
 from hazard.scenario.cases import MAX_ASPERITIES, Placed, Point
@@ -36,7 +39,8 @@ RANGES = {  # wide, but a value in the wrong unit falls outside
     "rho_g_cm3": (1.5, 5),
     "fmax_hz": (1, 50),
 }
-OTHERS = ("scenario", "study", "name_ja", "segment", "kind", "asperities")
+DATUMS = ("", "tokyo", "jgd2000", "jgd2011", "wgs84")
+OTHERS = ("scenario", "study", "name_ja", "segment", "kind", "asperities", "datum")
 ONE_ASPERITY_UP_TO_KM = 25.0
 
 Position = str | Sequence[float]  # "[SEGMENT:]ALONG,DOWN", or the numbers alone for the first segment
@@ -144,6 +148,11 @@ def _agreed(table: Table, column: str, by_row: dict[int, Any]) -> Any:
 
 def _segment(table: Table, row: int, assumed: list[str]) -> Segment:
     plane = Plane(*(_number(table, key, row) or 0.0 for key in PLANE))
+    if (datum := _cell(table, "datum", row).lower()) not in DATUMS:
+        raise unknown("datum", datum, filter(None, DATUMS), table.place(row))
+    if datum == "tokyo":
+        lon, lat = from_tokyo(np.array(plane.lon), np.array(plane.lat))
+        plane = replace(plane, lon=float(lon), lat=float(lat))
     rake, area_km2, overlap_km2 = (_number(table, key, row) for key in ("rake", "asperity_area_km2", "overlap_km2"))
     if rake is None:
         assumed.append("rake 90")

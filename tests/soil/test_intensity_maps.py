@@ -122,6 +122,14 @@ def test_tokyo_datum_cells_move_north_west(tmp_path):
     assert (told.lat - plain.lat).values == pytest.approx(0.0024, abs=1e-4)
 
 
+def test_a_fault_in_the_tokyo_datum(tmp_path):
+    """Sapporo's study gives this fault's origin in both."""
+    text = f"{FAULTS[:-1]},datum\nf,42.9610,141.3790,10,45,90,6,28,17,crustal,,Tokyo\n"
+    grid = "141.1,42.8,141.7,43.3,0.1"
+    converted = hazard.intensity_map("f", catalog=written(tmp_path / "f.csv", text), grid=grid).map.distance_km
+    assert converted.values == pytest.approx(hazard.intensity_map("tsukisamu", grid=grid).map.distance_km, abs=0.015)
+
+
 def test_people_are_shared_among_the_land_cells_and_all_counted(cli):
     """One cell of 1 km: a quarter water, a quarter soft and half rock. Another lies off the map."""
     avs30 = avs30_file(Path(), KILOMETRE, [0] * 4 + [100] * 4 + [1400] * 8)
