@@ -181,7 +181,11 @@ def _block(job: _Job, sites: Sites) -> tuple[dict[str, pa.Table], dict[str, int]
                 layers.append((i, j, column.edges_m[:-1], ground.by_layer()))
             for name, value in found.items():
                 values[name][i, j] = value
-        if not np.isnan(number):
+        if np.isnan(number):
+            counts["The increment is extrapolated (AVS30 beyond 100 to 1500 m/s)"] += int(
+                not 100 <= sites.parameters["avs30_m_s"][i] <= 1500
+            )
+        else:
             counts[UNCONVERGED] += int(not values["converged"][i].all())
             counts["Strain is past the method's range (see the table layers)"] += int(values["beyond_range"][i].any())
             counts["The column's half-space differs from the bedrock in Vs by over a quarter"] += len(

@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Iterable, Mapping
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -47,7 +48,7 @@ _quoted = json.JSONEncoder(ensure_ascii=False).encode
 def _cells(values: np.ndarray) -> tuple[str, list[Any]]:
     """A format, and what to fill it with."""
     if values.dtype.kind != "f":
-        return "%s", list(map(_quoted, values.tolist()))
+        return "%s", list(map(cache(_quoted), values.tolist()))
     if np.isfinite(values).all():
         return "%.8g", values.tolist()
     return "%s", [f"{value:.8g}" if math.isfinite(value) else "null" for value in values.tolist()]
@@ -61,7 +62,11 @@ def _geometries(lon: Floats, lat: Floats, cell: Lattice | None, wide: Any) -> tu
     middles = np.column_stack([lon, lat])
     boxes = np.hstack([middles - half, middles + half]).round(7)
     boxes[:, 1::2] = boxes[:, 1::2].clip(-90, 90)
-    return "%s", [[_rectangle(*box) for box in boxes.tolist()]]
+    if np.abs(boxes).max() > 180:
+        return "%s", [[_rectangle(*box) for box in boxes.tolist()]]
+    edges, index = np.unique(boxes, return_inverse=True)  # cells share their edges, so each is formatted once
+    w, s, e, n = np.array(list(map(str, edges.tolist())), object)[index.reshape(-1, 4).T].tolist()
+    return '{"type":"Polygon","coordinates":[[' + ",".join(["[%s,%s]"] * 5) + "]]}", [w, s, e, s, e, n, w, n, w, s]
 
 
 def _rectangle(west: float, south: float, east: float, north: float) -> str:
