@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from hazard.api.batch import run_batch
     from hazard.api.catalog import catalog
     from hazard.api.check import check
+    from hazard.api.compare import compare
     from hazard.api.correction import correction
     from hazard.api.curves import curves, uhs
     from hazard.api.disagg import disagg
@@ -37,10 +38,12 @@ _MODULES = {
     "Result": "api.result",
     "catalog": "api.catalog",
     "check": "api.check",
+    "compare": "api.compare",
     "correction": "api.correction",
     "curves": "api.curves",
     "disagg": "api.disagg",
     "init": "api.init",
+    "intensity_map": "api.map",
     "liquefaction": "api.soil",
     "list_names": "api.names",
     "match": "api.match",
@@ -52,7 +55,6 @@ _MODULES = {
     "scenario_waveforms": "api.scenario",
     "sensitivity": "api.sensitivity",
     "soil_response": "api.soil",
-    "intensity_map": "api.map",
     "spectrum": "api.spectrum",
     "tree": "api.tree",
     "uhs": "api.curves",
@@ -67,6 +69,7 @@ __all__ = [
     "__version__",
     "catalog",
     "check",
+    "compare",
     "correction",
     "curves",
     "disagg",

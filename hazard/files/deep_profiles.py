@@ -41,7 +41,8 @@ def profile_of(table: Table) -> tuple[DeepProfile, list[Provenance], list[str]]:
     for row in (row for row, value in enumerate(thickness_m) if value <= 0):
         remedy = "Only the last row, the half-space, has no thickness."
         raise InputError(f"thickness_m is {thickness_m[row]:g}", remedy, table.place(row))
-    values = {key: table.numbers(key) for key in RANGES if key in table.columns}
+    given = [key for key in RANGES if key in ("vs_m_s", "density_g_cm3") or any(table.columns.get(key, ()))]
+    values = {key: table.numbers(key) for key in given}
     for key, own in values.items():
         low, high = RANGES[key]
         for row in np.flatnonzero((own < low) | (own > high)).tolist():
