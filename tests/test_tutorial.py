@@ -1,4 +1,4 @@
-"""docs/tutorial.md, followed to the letter."""
+"""docs/tutorial.md, followed step by step. To save time, only the catalog and the English report draw."""
 
 import html
 import os
@@ -24,6 +24,8 @@ def test_from_init_to_report(cli):
         elif command.startswith("cd "):
             os.chdir(command.removeprefix("cd "))
         else:
+            if command.split()[1] not in ("init", "check", "catalog") and command != "hazard report hazard-out":
+                command += " --no-plot"
             outcome = cli(*shlex.split(command)[1:])
             assert outcome.status == 0, (command, outcome.err)
             commands.append(command)

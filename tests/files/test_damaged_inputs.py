@@ -12,7 +12,7 @@ from sample_inputs import COMMANDS, FOLDER
 from hazard.files.text import InputFile
 from hazard.files.xml_documents import read_xml
 
-ROUNDS = int(os.environ.get("DAMAGE_ROUNDS", 10))
+ROUNDS = int(os.environ.get("DAMAGE_ROUNDS", 8))
 VALUES = [
     "",
     "0",

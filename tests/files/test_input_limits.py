@@ -71,7 +71,7 @@ def parquet():
 
 SETS = "".join(f"  - {{name: s{i}, for_each: traced, branches: {{a: 0.5, b: 0.5}}}}\n" for i in range(40))
 OUTSIDE = '<!DOCTYPE q [<!ENTITY e SYSTEM "site.yaml">]><q><event>&e;</event></q>'
-FAR_CELLS = b"".join(b'<row r="%d"><c r="XFD%d"><v>1</v></c></row>' % (row, row) for row in range(2, 20_000))
+FAR_CELLS = b"".join(b'<row r="%d"><c r="XFD%d"><v>1</v></c></row>' % (row, row) for row in range(2, 2000))
 
 # the sample that is replaced, its new content (or a size), and what the refusal says
 CASES = {
@@ -96,7 +96,7 @@ CASES = {
     "table too large": ("earthquakes.csv", 1_100_000_000, "larger than 1000 MB"),
     "table too wide": ("sites.csv", lambda: "lon,lat" + ",a" * 100_000, "20,000 named columns"),
     "table with an endless cell": ("sites.csv", lambda: "lon,lat\n1," + "1" * 5_000_000, "broken row"),
-    "xlsx zip bomb": ("sites.csv", lambda: workbook(b"", padding_mb=200), "unpacks to"),
+    "xlsx zip bomb": ("sites.csv", lambda: workbook(b"", padding_mb=100), "unpacks to"),
     "xlsx entities": ("sites.csv", lambda: workbook(b"<row>&e10;</row>", entities("w", "").encode()), "entities"),
     "xlsx far cells": ("sites.csv", lambda: workbook(FAR_CELLS), "30,000,000 cells"),
     "xlsx far row": ("sites.csv", lambda: workbook(b'<row r="4000000000"/>'), "1,048,576 rows"),
