@@ -11,3 +11,8 @@ F = TypeVar("F", bound=Callable[..., Any])
 def kernel(function: F) -> F:
     # No fastmath: sums keep their order, so a site's result does not depend on its neighbours in a block.
     return cast(F, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+
+
+def inlined(function: F) -> F:
+    """A step of a kernel's inner loop."""
+    return cast(F, numba.njit(inline="always", error_model="numpy")(function))

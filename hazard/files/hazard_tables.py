@@ -44,7 +44,7 @@ def site_columns(sites: Sites, axes: int) -> dict[str, Any]:
 def block_tables(block: Block, settings: Settings, sources: Sequence[str], unit: str) -> dict[str, pa.Table]:
     measures, years = settings.cells.measures, float(settings.years)
     units, sizes = zip(*(unit_of(m, unit) for m in measures), strict=True)
-    measure = np.repeat(np.arange(len(measures)), np.diff(settings.cells.starts))
+    measure = settings.cells.measure_of
     levels = in_unit(np.concatenate(settings.cells.levels), np.array(sizes)[measure])
     mean_only = np.where(np.arange(len(settings.statistics)) == 0, 1.0, np.nan)
     tables = {}

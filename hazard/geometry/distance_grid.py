@@ -19,18 +19,25 @@ OFFSET_BITS = int(np.float64(OFFSET_KM).view(np.int64))
 class DistanceGrid:
     doublings: int = 5  # 2**5 nodes to each doubling
 
+    @property
+    def shift(self) -> int:
+        """How many bits of a float64 lie below its node's number."""
+        return 52 - self.doublings
+
     def nodes_km(self, farthest_km: float) -> Floats:
         """Nodes from 0 to just past this distance."""
-        shift = 52 - self.doublings
-        last = (int(np.float64(farthest_km + OFFSET_KM).view(np.int64)) - OFFSET_BITS >> shift) + 1
-        return ((np.arange(last + 1, dtype=np.int64) << shift) + OFFSET_BITS).view(np.float64) - OFFSET_KM
+        return self.between_km(0, (int(np.float64(farthest_km + OFFSET_KM).view(np.int64)) - OFFSET_BITS >> self.shift) + 1)
+
+    def between_km(self, first: int, last: int) -> Floats:
+        """Nodes by number, both ends included."""
+        return ((np.arange(first, last + 1, dtype=np.int64) << self.shift) + OFFSET_BITS).view(np.float64) - OFFSET_KM
 
     def spread(self, km: Floats, weights: Floats, groups: Ints, into: Floats) -> None:
         """Share each weight between the two nodes around its distance, keeping the mean distance.
 
         `km` and `weights` are (sites or 1, ruptures); `into` is (sites, groups, nodes).
         """
-        _spread(km, weights, groups, 52 - self.doublings, into)
+        _spread(km, weights, groups, self.shift, into)
 
 
 @kernel

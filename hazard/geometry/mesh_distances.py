@@ -13,7 +13,9 @@ from hazard.geometry.sites import Sites
 from hazard.geometry.sphere import EARTH_RADIUS_KM, cartesian_km, local_axes
 from hazard.jit import kernel
 
-OUTLINE_WITHIN_KM = 40.0  # farther off, the nearest node is as good as the outline
+# Rjb as in OpenQuake: to the outline, widened a little, and from farther off to the nearest node.
+OUTLINE_WITHIN_KM = 40.0
+OUTLINE_MARGIN_KM = 0.005
 KEPT_FIELDS = 8
 
 
@@ -87,7 +89,8 @@ class MeshView:
             return point_km(self.sites, self.xyz_km)
         surface_km = self._surface_km()
         chords = point_km(self.sites, surface_km)
-        reach_km = OUTLINE_WITHIN_KM + sum(np.linalg.norm(np.diff(surface_km, axis=i), axis=-1).max() for i in (0, 1))
+        across_km = sum(np.linalg.norm(np.diff(surface_km, axis=i), axis=-1).max() for i in (0, 1))
+        reach_km = max(OUTLINE_WITHIN_KM, across_km)
         axes, out = np.stack(local_axes(self.sites.lon, self.sites.lat), axis=1), np.zeros_like(chords)
         _cells(axes, surface_km.reshape(-1, 3), chords, kind[1] * self.columns, kind[2], reach_km, out)
         return out
@@ -160,7 +163,7 @@ def _cells(axes: Floats, nodes: Floats, chords: Floats, down: int, along: int, r
                     least = min(least, (x[k] + part * dx) ** 2 + (y[k] + part * dy) ** 2)
                     if (y[k] > 0) != (y[k + 1] > 0) and x[k] - y[k] * dx / dy > 0:
                         inside = not inside
-                out[s, node] = 0.0 if inside else math.sqrt(least)
+                out[s, node] = 0.0 if inside else max(math.sqrt(least) - OUTLINE_MARGIN_KM, 0.0)
 
 
 @kernel

@@ -25,5 +25,9 @@ class Cells:
     def ln_levels(self) -> Floats:
         return np.log(np.maximum(np.concatenate(self.levels), 1e-300))
 
+    @cached_property
+    def measure_of(self) -> Ints:
+        return np.repeat(np.arange(len(self.measures)), np.diff(self.starts))
+
     def of(self, measure: int) -> slice:
         return slice(self.starts[measure], self.starts[measure + 1])

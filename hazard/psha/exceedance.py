@@ -10,7 +10,7 @@ from functools import lru_cache
 import numpy as np
 
 from hazard.arrays import Bools, Floats, Ints
-from hazard.jit import kernel
+from hazard.jit import inlined, kernel
 
 STEPS_PER_SIGMA = 256
 LOWEST, HIGHEST = -8.5, 37.0  # beyond these, P is 1 or 0 in float64
@@ -27,6 +27,14 @@ def tail_table(low: float, high: float) -> Tail:
     *beyond, at_low, at_high = (math.erfc(x / math.sqrt(2)) / 2 for x in [*z.tolist(), low, high])
     table = np.column_stack([np.array(beyond) - at_high, np.exp(-z * z / 2) / math.sqrt(2 * math.pi)])
     return z_low, z_high, table / (at_low - at_high or 1.0)
+
+
+@inlined
+def chance_at(z: float, low: float, table: Floats) -> float:
+    """P between the cuts: a second-order Taylor series about the nearest tabulated z."""
+    node = np.uint64((z - low) * STEPS_PER_SIGMA + 0.5)
+    z_node = low + node * (1 / STEPS_PER_SIGMA)
+    return max(table[node, 0] - table[node, 1] * (z - z_node) * (1 - 0.5 * z_node * (z - z_node)), 0.0)
 
 
 @kernel
@@ -52,11 +60,8 @@ def add_pairs(
                 z = (ln_levels[cell] - centre) * per_sigma
                 if z <= low:
                     sums[row, cell] += weight
-                elif z < high:  # second-order Taylor series about the nearest tabulated z
-                    node = np.uint64((z - low) * STEPS_PER_SIGMA + 0.5)
-                    z_node = low + node * (1 / STEPS_PER_SIGMA)
-                    chance = table[node, 0] - table[node, 1] * (z - z_node) * (1 - 0.5 * z_node * (z - z_node))
-                    sums[row, cell] += weight * max(chance, 0.0)
+                elif z < high:
+                    sums[row, cell] += weight * chance_at(z, low, table)
                 else:
                     break
 

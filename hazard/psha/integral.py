@@ -1,7 +1,7 @@
 """The fast path: the hazard curve of every end branch, for a block of sites.
 
-Where many ruptures or sites would ask the ground-motion model much the same question, their weights are
-spread onto a distance grid, and the model is evaluated on the grid alone.
+Where many ruptures or sites would ask the ground-motion model much the same question, the model is
+evaluated on a distance grid alone, and the ruptures are pooled between its nodes.
 """
 
 from collections.abc import Iterable, Iterator
@@ -15,13 +15,18 @@ from hazard.geometry.sites import Sites
 from hazard.ground_motion.base import DISTANCE_INPUTS
 from hazard.psha.cells import Cells
 from hazard.psha.exceedance import add_pairs, add_tabulated, apply_rates, tail_table
+from hazard.psha.intervals import add_intervals, empty_table, fill_table, node_span
+from hazard.geometry.distance_grid import DistanceGrid
 from hazard.psha.pieces import Piece, Use, alike
 from hazard.sources.renewal import window_hazard
 from hazard.sources.ruptures import Batch, Request
 
 TILE_VALUES = 1_000_000  # sites × ruptures held at once
 PAIR_VALUES = 40_000  # measures × pairs given to a ground-motion model at once
-MAX_CLASSES = 64
+MAX_KINDS = 64  # of rupture, in one batch
+FEWEST_POOLED = 4  # ruptures of one kind
+TABLE_PAIRS = 600  # a table costs as much as so many ruptures at one site
+FINER = 1  # intervals are halved so many times more than the request's grid
 
 
 @dataclass
@@ -55,9 +60,8 @@ def integrate(piece: Piece, sites: Sites, cells: Cells) -> Contribution:
         adders = [_Adder(use, piece.request, tile, index, cells, sums, own, result)
                   for use, own in zip(piece.uses, curves, strict=True)]  # fmt: skip
         for batch in piece.ruptures.batches(piece.request, tile):
-            tables: dict[tuple, Batch] = {}
             for adder in adders:
-                adder.add(batch, tables)
+                adder.add(batch)
     for use, own in zip(piece.uses, curves, strict=True):
         for curve, at_least in zip(own, use.at_least, strict=True):
             if at_least is not None:
@@ -65,30 +69,19 @@ def integrate(piece: Piece, sites: Sites, cells: Cells) -> Contribution:
     return result
 
 
-def tabulate(batch: Batch, use: Use, request: Request) -> Batch:
-    """The batch as weights on (kind of rupture, distance node), if that is valid and saves work."""
+def kinds_of(batch: Batch, use: Use) -> list[Ints] | None:
+    """Groups of ruptures that differ in one distance alone, if pooling them is valid and saves work."""
     distances = use.wanted.intersection(DISTANCE_INPUTS)
     smooth = use.motion.truncation >= 1 and use.motion.sigma != 0  # a grid would blur a step
-    if batch.tabulated or len(distances) != 1 or "rx_km" in distances or not smooth:
-        return batch
-    (distance,), names = distances, sorted(use.wanted - distances)
-    columns = [batch.magnitude, *(batch.inputs[name][0].round(2) for name in names)]
-    code = np.zeros(len(batch.magnitude), np.int64)
-    for column in columns:
-        if (column != column[0]).any():
-            code = np.unique(code * len(code) + np.unique(column, return_inverse=True)[1], return_inverse=True)[1]
-    classes = int(code.max()) + 1
-    if classes > MAX_CLASSES or use.sites_per_kind * len(code) < 300 * classes:
-        return batch
-    sample = np.zeros(classes, np.int64)
-    sample[code] = np.arange(len(code))
-    km = batch.inputs[distance]
-    nodes_km = request.grid.nodes_km(km.max())
-    weights = np.zeros((max(len(km), len(batch.weights)), classes, len(nodes_km)))
-    request.grid.spread(km, batch.weights, code, weights)
-    inputs = {name: batch.inputs[name][:, sample].repeat(len(nodes_km), axis=1) for name in names}
-    inputs[distance] = np.tile(nodes_km, (1, classes))
-    return Batch(batch.magnitude[sample].repeat(len(nodes_km)), weights.reshape(len(weights), -1), inputs, True)
+    most = min(MAX_KINDS, len(batch.magnitude) // FEWEST_POOLED, use.sites_per_kind * len(batch.magnitude) // TABLE_PAIRS)
+    if len(distances) != 1 or "rx_km" in distances or not smooth or not most:
+        return None
+    columns = np.array([batch.magnitude, *(batch.inputs[name][0].round(2) for name in sorted(use.wanted - distances))])
+    if (columns == columns[:, :1]).all():
+        return [np.arange(len(batch.magnitude))]
+    order = np.lexsort(columns)
+    starts = np.flatnonzero(np.diff(columns[:, order]).any(axis=0)) + 1
+    return np.split(order, starts) if len(starts) < most else None
 
 
 @dataclass
@@ -110,16 +103,38 @@ class _Adder:
         self.occurs = self.use.rates.max(axis=1) > 0
         self.axes = (self.cells.ln_levels, self.cells.starts, tail_table(*self.use.motion.epsilon_range))
 
-    def add(self, batch: Batch, tables: dict[tuple, Batch]) -> None:
+    def add(self, batch: Batch) -> None:
         if not self.occurs[batch.magnitude].any():
             return
-        key = (self.use.wanted, self.use.sites_per_kind, self.use.motion.truncation, self.use.motion.sigma)
-        if key not in tables:
-            tables[key] = tabulate(batch, self.use, self.request)
-        if tables[key].tabulated:
-            self._add_tabulated(tables[key])
+        if batch.tabulated:
+            self._add_tabulated(batch)
+        elif kinds := kinds_of(batch, self.use):
+            for sites in self.kinds:
+                self._add_pooled(batch, kinds, sites)
         else:
             self._add_pairs(batch)
+
+    def _add_pooled(self, batch: Batch, kinds: list[Ints], sites: Ints) -> None:
+        use, cells, grid = self.use, self.cells, DistanceGrid(self.request.grid.doublings + FINER)
+        (distance,) = use.wanted.intersection(DISTANCE_INPUTS)
+        km, samples = batch.inputs[distance], np.array([members[0] for members in kinds])
+        first, last = node_span(km, batch.weights, sites, grid.shift)
+        if (nodes := last - first + 1) < 2:
+            return
+        inputs = {name: batch.inputs[name][0, samples].repeat(nodes) for name in use.wanted}
+        inputs[distance] = np.tile(grid.between_km(first, last), len(kinds))
+        inputs |= {name: np.full(nodes * len(kinds), values[sites[0]]) for name, values in self.site_values.items()}
+        ln_median, sigma, outside = self._predict(batch.magnitude[samples].repeat(nodes), inputs)
+        outside = outside[:-1] | outside[1:]
+        # Cells that fall to zero at about the same distance share a chunk, so that it can be left off there.
+        slots = np.argsort(np.argsort(cells.ln_levels - ln_median[cells.measure_of, nodes // 2]))
+        for start, members in zip(range(0, len(outside), nodes), kinds, strict=True):
+            table, magnitude = empty_table(len(cells), nodes), batch.magnitude[members[0]]
+            ends = np.zeros(len(table), np.int64)
+            fill_table(ln_median, sigma, start, *self.axes, slots, table, ends)
+            where = (km, batch.weights, sites, members, grid.shift, first)
+            into = (use.rates[magnitude], use.mean_rates[magnitude], self.index, self.curves, self.result.outside)
+            add_intervals(*where, table, ends, slots, outside[start:], *into)
 
     def _add_tabulated(self, batch: Batch) -> None:
         for kind in self.kinds:

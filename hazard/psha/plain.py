@@ -51,7 +51,7 @@ def integrate(piece: Piece, sites: Sites, cells: Cells) -> Contribution:
 
 
 def _ruptures(piece: Piece, use: Use, column: int, site: Sites, cells: Cells) -> Iterator[tuple[Ints, Floats, dict]]:
-    measure = np.repeat(np.arange(len(cells.measures)), np.diff(cells.starts))
+    measure = cells.measure_of
     for batch in piece.ruptures.one_by_one(piece.request, site):
         if use.rates[batch.magnitude, column].any() and batch.weights.any():
             magnitude, weights, inputs = pairs_at(batch, piece.request, use, site)

@@ -78,7 +78,7 @@ def _cells(job: JobFile, key: str) -> Cells:
             remedy = "Name each measure once, with " + ("levels that ascend." if key == LEVELS else "one level.")
             raise InputError(f"cannot use the levels of {name}", remedy, job.place(key))
         levels[measure] = own * (1.0 if measure.imt == "PGV" else GAL_PER_G)
-    measures = sorted(levels, key=lambda measure: (measure.period_s, measure.imt))
+    measures = sorted(levels, key=lambda measure: measure.period_s)
     return Cells(tuple(measures), tuple(levels[measure] for measure in measures))
 
 
