@@ -26,7 +26,9 @@ class DistanceGrid:
 
     def nodes_km(self, farthest_km: float) -> Floats:
         """Nodes from 0 to just past this distance."""
-        return self.between_km(0, (int(np.float64(farthest_km + OFFSET_KM).view(np.int64)) - OFFSET_BITS >> self.shift) + 1)
+        return self.between_km(
+            0, (int(np.float64(farthest_km + OFFSET_KM).view(np.int64)) - OFFSET_BITS >> self.shift) + 1
+        )
 
     def between_km(self, first: int, last: int) -> Floats:
         """Nodes by number, both ends included."""

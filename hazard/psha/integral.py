@@ -70,18 +70,22 @@ def integrate(piece: Piece, sites: Sites, cells: Cells) -> Contribution:
 
 
 def kinds_of(batch: Batch, use: Use) -> list[Ints] | None:
-    """Groups of ruptures that differ in one distance alone, if pooling them is valid and saves work."""
+    """Ruptures that differ in one distance alone, each kind as runs of (start, end), if pooling them is valid and saves work."""
     distances = use.wanted.intersection(DISTANCE_INPUTS)
     smooth = use.motion.truncation >= 1 and use.motion.sigma != 0  # a grid would blur a step
-    most = min(MAX_KINDS, len(batch.magnitude) // FEWEST_POOLED, use.sites_per_kind * len(batch.magnitude) // TABLE_PAIRS)
+    most = min(
+        MAX_KINDS, len(batch.magnitude) // FEWEST_POOLED, use.sites_per_kind * len(batch.magnitude) // TABLE_PAIRS
+    )
     if len(distances) != 1 or "rx_km" in distances or not smooth or not most:
         return None
     columns = np.array([batch.magnitude, *(batch.inputs[name][0].round(2) for name in sorted(use.wanted - distances))])
-    if (columns == columns[:, :1]).all():
-        return [np.arange(len(batch.magnitude))]
-    order = np.lexsort(columns)
-    starts = np.flatnonzero(np.diff(columns[:, order]).any(axis=0)) + 1
-    return np.split(order, starts) if len(starts) < most else None
+    starts = np.flatnonzero(np.append(True, (columns[:, 1:] != columns[:, :-1]).any(axis=0))).tolist()
+    kinds: dict[tuple, list[tuple[int, int]]] = {}
+    for key, start, end in zip(columns[:, starts].T.tolist(), starts, [*starts[1:], columns.shape[1]], strict=True):
+        kinds.setdefault(tuple(key), []).append((start, end))
+        if len(kinds) > most:
+            return None
+    return [np.array(runs) for runs in kinds.values()]
 
 
 @dataclass
@@ -117,7 +121,7 @@ class _Adder:
     def _add_pooled(self, batch: Batch, kinds: list[Ints], sites: Ints) -> None:
         use, cells, grid = self.use, self.cells, DistanceGrid(self.request.grid.doublings + FINER)
         (distance,) = use.wanted.intersection(DISTANCE_INPUTS)
-        km, samples = batch.inputs[distance], np.array([members[0] for members in kinds])
+        km, samples = batch.inputs[distance], np.array([runs[0, 0] for runs in kinds])
         first, last = node_span(km, batch.weights, sites, grid.shift)
         if (nodes := last - first + 1) < 2:
             return
@@ -128,11 +132,11 @@ class _Adder:
         outside = outside[:-1] | outside[1:]
         # Cells that fall to zero at about the same distance share a chunk, so that it can be left off there.
         slots = np.argsort(np.argsort(cells.ln_levels - ln_median[cells.measure_of, nodes // 2]))
-        for start, members in zip(range(0, len(outside), nodes), kinds, strict=True):
-            table, magnitude = empty_table(len(cells), nodes), batch.magnitude[members[0]]
+        for start, runs in zip(range(0, len(outside), nodes), kinds, strict=True):
+            table, magnitude = empty_table(len(cells), nodes), batch.magnitude[runs[0, 0]]
             ends = np.zeros(len(table), np.int64)
             fill_table(ln_median, sigma, start, *self.axes, slots, table, ends)
-            where = (km, batch.weights, sites, members, grid.shift, first)
+            where = (km, batch.weights, sites, runs, grid.shift, first)
             into = (use.rates[magnitude], use.mean_rates[magnitude], self.index, self.curves, self.result.outside)
             add_intervals(*where, table, ends, slots, outside[start:], *into)
 

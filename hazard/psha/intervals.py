@@ -9,7 +9,7 @@ import numpy as np
 
 from hazard.arrays import Bools, Floats, Ints
 from hazard.geometry.distance_grid import OFFSET_BITS, OFFSET_KM
-from hazard.jit import kernel
+from hazard.jit import inlined, kernel
 from hazard.psha.exceedance import Tail, chance_at
 from hazard.psha.lanes import LANES, bits_of, sum_clipped
 
@@ -38,7 +38,15 @@ def node_span(km: Floats, weights: Floats, sites: Ints, shift: int) -> tuple[int
 
 @kernel
 def fill_table(
-    ln_median: Floats, sigma: Floats, first: int, ln_levels: Floats, starts: Ints, tail: Tail, slots: Ints, table: Floats, ends: Ints
+    ln_median: Floats,
+    sigma: Floats,
+    first: int,
+    ln_levels: Floats,
+    starts: Ints,
+    tail: Tail,
+    slots: Ints,
+    table: Floats,
+    ends: Ints,
 ) -> None:
     """From the motions at column `first` and after. `ends` gets, for each chunk, the node from which all is zero."""
     low, high, values = tail
@@ -62,7 +70,7 @@ def add_intervals(
     km: Floats,
     weights: Floats,
     sites: Ints,
-    members: Ints,
+    runs: Ints,
     shift: int,
     first_node: int,
     table: Floats,
@@ -75,48 +83,88 @@ def add_intervals(
     curves: Floats,
     outside_curves: Floats,
 ) -> None:
-    """Add the ruptures `members` to each variant's curves at its rate, at the block's sites `index[sites]`.
+    """Add some ruptures to each variant's curves at its rate, at the block's sites `index[sites]`.
 
-    `outside` flags the intervals that lie beyond the model's range.
+    `runs` lists the ruptures as (start, end). `outside` flags the intervals that lie beyond the model's range.
     """
-    nodes, mask, scale = table.shape[1], (1 << shift) - 1, 1.0 / (1 << shift)
-    pools, shares, rows = np.zeros((nodes, 2)), np.empty((nodes, 2)), np.empty(nodes, np.int64)
-    before, found, own = np.empty(nodes + 1, np.int64), np.empty(len(table) * LANES), np.empty(len(slots))
-    origin = OFFSET_BITS + (first_node << shift)
+    nodes, padded = table.shape[1], km.shape[1] + 3
+    at, parts = np.empty(padded, np.int64), np.zeros((2, padded))
+    pools, shares, rows = np.zeros((nodes + 1, 2)), np.empty((nodes, 2)), np.empty(nodes, np.int64)
+    before, same_until = np.empty(nodes + 1, np.int64), np.empty(nodes, np.int64)
+    found, own = np.empty(len(table) * LANES), np.empty(len(slots))
+    for node in range(nodes - 1, -1, -1):
+        same_until[node] = same_until[node + 1] if node + 1 < nodes and outside[node + 1] == outside[node] else node + 1
     for site in sites:
         distances, given = km[min(site, len(km) - 1)], weights[min(site, len(weights) - 1)]
-        low, high = nodes, -1
-        for member in members:
-            weight = given[np.uint64(member)]
-            if weight > 0:
-                bits = bits_of(distances[np.uint64(member)] + OFFSET_KM) - origin
-                node = bits >> shift
-                pools[np.uint64(node), 0] += weight
-                pools[np.uint64(node), 1] += weight * (bits & mask)
-                low, high = min(low, node), max(high, node)
+        count, low, high = _locate(distances, given, runs, shift, first_node, nodes, at, parts)
         if high < 0:
             continue
-        count = np.uint64(0)
-        for at in range(np.uint64(low), np.uint64(high + 1)):
-            whole, upper = pools[at, 0], pools[at, 1] * scale
-            rows[count], shares[count, 0], shares[count, 1], before[at] = at, whole - upper, upper, count
-            pools[at, 0], pools[at, 1] = 0.0, 0.0
-            count += np.uint64(whole > 0)
-        before[high + 1] = count
-        while low <= high:  # a run of intervals on one side of the range's limits at a time
-            end = low + 1
-            while end <= high and outside[np.uint64(end)] == outside[low]:
-                end += 1
+        _pool(at, parts, count, pools)
+        _list_pools(pools, low, high, rows, shares, before)
+        while low <= high:
+            end = min(same_until[low], high + 1)
             for chunk in range(len(table)):
                 sum_clipped(table, chunk, rows, shares, before[low], before[max(low, min(end, ends[chunk]))], found)
             for cell in range(len(own)):
                 own[cell] = found[np.uint64(slots[cell])]
             for variant in range(len(rates)):
-                curve, rate = curves[variant, index[site]], rates[variant]
-                for cell in range(len(own)):
-                    curve[cell] += rate * own[cell]
+                _add_scaled(rates[variant], own, curves[variant, index[site]])
             if outside[low]:
-                flagged = outside_curves[index[site]]
-                for cell in range(len(own)):
-                    flagged[cell] += mean_rate * own[cell]
+                _add_scaled(mean_rate, own, outside_curves[index[site]])
             low = end
+
+
+@inlined
+def _locate(
+    km: Floats, weights: Floats, runs: Ints, shift: int, first_node: int, nodes: int, at: Ints, parts: Floats
+) -> tuple[int, int, int]:
+    """Each rupture's interval, its weight, and the part of that which belongs to the farther node.
+
+    Ruptures with no weight go to the spare interval `nodes`. Gives the count, and the nearest and farthest in use.
+    """
+    origin, mask, scale = OFFSET_BITS + (first_node << shift), (1 << shift) - 1, 1.0 / (1 << shift)
+    count, low, high = 0, nodes, -1
+    for run in range(len(runs)):
+        for i in range(runs[run, 1] - runs[run, 0]):
+            source, target = np.uint64(runs[run, 0] + i), np.uint64(count + i)
+            weight, bits = weights[source], bits_of(km[source] + OFFSET_KM) - origin
+            node = bits >> shift if weight > 0 else nodes
+            low, high = min(low, node), max(high, node if weight > 0 else -1)
+            at[target], parts[0, target], parts[1, target] = node, weight, weight * ((bits & mask) * scale)
+        count += runs[run, 1] - runs[run, 0]
+    for i in range(count, count + 3):
+        at[i] = nodes
+    return count, low, high
+
+
+@inlined
+def _pool(at: Ints, parts: Floats, count: int, pools: Floats) -> None:
+    """Four intervals are read before any is written to, which spares the processor a wait at each rupture."""
+    for first in range(0, count, 4):
+        i, j, k, m = np.uint64(first), np.uint64(first + 1), np.uint64(first + 2), np.uint64(first + 3)
+        a, b, c, d = np.uint64(at[i]), np.uint64(at[j]), np.uint64(at[k]), np.uint64(at[m])
+        pools[a, 0], pools[a, 1] = pools[a, 0] + parts[0, i], pools[a, 1] + parts[1, i]
+        pools[b, 0], pools[b, 1] = pools[b, 0] + parts[0, j], pools[b, 1] + parts[1, j]
+        pools[c, 0], pools[c, 1] = pools[c, 0] + parts[0, k], pools[c, 1] + parts[1, k]
+        pools[d, 0], pools[d, 1] = pools[d, 0] + parts[0, m], pools[d, 1] + parts[1, m]
+
+
+@inlined
+def _list_pools(pools: Floats, low: int, high: int, rows: Ints, shares: Floats, before: Ints) -> None:
+    """List the pools that hold any weight, with their shares for both nodes, and empty them."""
+    count = np.uint64(0)
+    for node in range(np.uint64(low), np.uint64(high + 1)):
+        rows[count], before[node] = node, count
+        count += np.uint64(bits_of(pools[node, 0]) != 0)
+    before[high + 1] = count
+    for i in range(count):
+        row = np.uint64(rows[i])
+        shares[i, 0], shares[i, 1] = pools[row, 0] - pools[row, 1], pools[row, 1]
+    for node in range(np.uint64(low), np.uint64(high + 1)):
+        pools[node, 0], pools[node, 1] = 0.0, 0.0
+
+
+@inlined
+def _add_scaled(factor: float, values: Floats, into: Floats) -> None:
+    for cell in range(len(values)):
+        into[cell] += factor * values[cell]

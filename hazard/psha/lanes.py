@@ -27,7 +27,9 @@ def sum_clipped(typing: Any, table: Any, chunk: Any, rows: Any, shares: Any, fir
     """
 
     def build(context: Any, builder: Any, signature: Any, given: Any) -> None:
-        table, rows, shares, out = (context.make_array(signature.args[i])(context, builder, given[i]) for i in (0, 2, 3, 6))
+        table, rows, shares, out = (
+            context.make_array(signature.args[i])(context, builder, given[i]) for i in (0, 2, 3, 6)
+        )
         chunk, first, last = (context.cast(builder, given[i], signature.args[i], types.intp) for i in (1, 4, 5))
         vector, one = ir.VectorType(ir.DoubleType(), LANES), ir.Constant(chunk.type, 1)
         zeros, lane_zero = ir.Constant(vector, None), ir.Constant(ir.VectorType(ir.IntType(32), LANES), None)
@@ -37,12 +39,17 @@ def sum_clipped(typing: Any, table: Any, chunk: Any, rows: Any, shares: Any, fir
 
         def term(row: Any, share: Any) -> Any:
             weight = builder.insert_element(zeros, builder.load(builder.gep(shares.data, [share])), ir.IntType(32)(0))
-            return builder.fmul(builder.shuffle_vector(weight, zeros, lane_zero), builder.load(lanes_at(table, row), align=8))
+            return builder.fmul(
+                builder.shuffle_vector(weight, zeros, lane_zero), builder.load(lanes_at(table, row), align=8)
+            )
 
         start = builder.mul(chunk, builder.extract_value(table.shape, 1))
         total = cgutils.alloca_once_value(builder, zeros)
         with cgutils.for_range(builder, last, start=first) as loop:
-            row, share = builder.add(start, builder.load(builder.gep(rows.data, [loop.index]))), builder.shl(loop.index, one)
+            row, share = (
+                builder.add(start, builder.load(builder.gep(rows.data, [loop.index]))),
+                builder.shl(loop.index, one),
+            )
             value = builder.fadd(term(row, share), term(builder.add(row, one), builder.add(share, one)))
             clipped = builder.select(builder.fcmp_ordered(">", value, zeros), value, zeros)
             builder.store(builder.fadd(builder.load(total), clipped), total)
