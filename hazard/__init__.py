@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from hazard.errors import InputError, RunError
+from hazard.invocation import recorded
 from hazard.version import __version__
 
 if TYPE_CHECKING:
@@ -18,15 +19,19 @@ if TYPE_CHECKING:
     from hazard.api.motion import motion_measures
     from hazard.api.names import list_names
     from hazard.api.recipe import recipe
+    from hazard.api.report import write_report
     from hazard.api.result import Result
     from hazard.api.run import run
     from hazard.api.sensitivity import sensitivity
     from hazard.api.soil import liquefaction, soil_response
     from hazard.api.spectrum import spectrum
     from hazard.api.tree import tree
+    from hazard.ground_motion.base import GroundMotionModel
+    from hazard.ground_motion.registry import register_model
 
 # Imported on first use, so that a command pays only for what it runs.
 _MODULES = {
+    "GroundMotionModel": "ground_motion.base",
     "Result": "api.result",
     "catalog": "api.catalog",
     "check": "api.check",
@@ -39,6 +44,7 @@ _MODULES = {
     "match": "api.match",
     "motion_measures": "api.motion",
     "recipe": "api.recipe",
+    "register_model": "ground_motion.registry",
     "run": "api.run",
     "sensitivity": "api.sensitivity",
     "soil_response": "api.soil",
@@ -46,9 +52,11 @@ _MODULES = {
     "spectrum": "api.spectrum",
     "tree": "api.tree",
     "uhs": "api.curves",
+    "write_report": "api.report",
 }
 
 __all__ = [
+    "GroundMotionModel",
     "InputError",
     "Result",
     "RunError",
@@ -65,19 +73,23 @@ __all__ = [
     "match",
     "motion_measures",
     "recipe",
+    "register_model",
     "run",
     "sensitivity",
     "soil_response",
     "spectrum",
     "tree",
     "uhs",
+    "write_report",
 ]
 
 
 def __getattr__(name: str) -> Any:
     if name not in _MODULES:
         raise AttributeError(f"module 'hazard' has no attribute '{name}'")
-    return getattr(import_module(f"hazard.{_MODULES[name]}"), name)
+    found = getattr(import_module(f"hazard.{_MODULES[name]}"), name)
+    is_command = _MODULES[name].startswith("api.") and not isinstance(found, type)
+    return globals().setdefault(name, recorded(found) if is_command else found)
 
 
 def __dir__() -> list[str]:

@@ -1,6 +1,7 @@
 """What ships with the package."""
 
 from hazard.api.result import Result
+from hazard.errors import InputError
 from hazard.files.columns import arrow_table
 from hazard.files.documents import read_document
 from hazard.files.record import run_record
@@ -10,14 +11,16 @@ from hazard.files.tables import read_table
 from hazard.files.text import InputFile
 from hazard.ground_motion.registry import model_class, model_names
 from hazard.sources.magnitude_relations import RELATIONS
+from hazard.sources.rupture_sizes import AREA_RELATIONS
 
 
 def list_names() -> Result:
     """The names that commands and tree files accept: the table `names`, with `kind`, `name` and `description`."""
     rows = [(kind, name, _title(InputFile.read(find(kind, name)))) for kind in FOLDERS for name in shipped_names(kind)]
     rows += [("scenario", name, title) for name, title in scenario_titles(read_catalog()).items()]
-    rows += [("model", name, model_class(name).reference) for name in model_names()]
+    rows += [("model", name, _described(name)) for name in model_names()]
     rows += [("relation", name, str(relation.magnitude.__doc__)) for name, relation in RELATIONS.items()]
+    rows += [("area_relation", name, relation.reference) for name, relation in AREA_RELATIONS.items()]
     table = arrow_table(dict(zip(("kind", "name", "description"), zip(*rows, strict=True), strict=True)))
     return Result({"names": table}, run_record("list", {}, []))
 
@@ -26,3 +29,10 @@ def _title(file: InputFile) -> str:
     if file.path.suffix == ".csv":
         return read_table(file, ["thickness_m"]).provenance("").source
     return str(read_document(file).get("title", ""))
+
+
+def _described(model: str) -> str:
+    try:
+        return str(model_class(model).reference)
+    except InputError as error:  # another package's fault should not hide the other names
+        return f"Unusable: {error}"
