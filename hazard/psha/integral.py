@@ -28,6 +28,10 @@ FEWEST_POOLED = 4  # ruptures of one kind
 TABLE_PAIRS = 600  # a table costs as much as so many ruptures at one site
 FINER = 1  # intervals are halved so many times more than the request's grid
 
+# Once glibc has freed an array this large, it reuses the memory of smaller ones. Until then it hands each back to
+# the system, and fetching their pages again takes a fifth of a map's time.
+np.empty(4_000_000)
+
 
 @dataclass
 class Contribution:

@@ -69,7 +69,7 @@ def _change(kind: str, element: Element, job: JobFile) -> Change:
         return lambda source: replace(source, distributions=(rates,) * len(source.distributions))
     if kind in GEOMETRIES:
         source_kind, tag = GEOMETRIES[kind]
-        shape = (read_surface if tag == "surface" else read_shape)(child(element, tag), job)
+        shape = (read_surface if tag == "surface" else read_shape)(child(element, tag), job, in_tree=True)
         return lambda source: _with_shape(source, source_kind, shape)
     raise unsupported(f"uncertaintyType '{kind}'", element.place)
 

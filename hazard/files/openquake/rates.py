@@ -94,7 +94,9 @@ def youngs_coppersmith(
         rate = (moment_rate_nm or 0.0) / (float(moment_nm(m_max)) * in_slope) * b * math.log(10) * 10**b / 2
     height, edges = rate / CHARACTERISTIC_WIDTH, _edges(m_min, m_max, width)
     sloping = height * 10 ** (b * (corner - 1)) / (b * math.log(10)) * gutenberg_richter(b)(edges)
-    rates = np.where(centres(edges) < corner - width / 2 - 1e-9, sloping, height * width)
+    # A bin that is centred on the corner falls to one side by the rounding of this running sum, as in OpenQuake.
+    running = np.cumsum([edges[0] + width / 2, *[width] * (len(edges) - 2)])
+    rates = np.where(running < corner, sloping, height * width)
     return Listed(tuple(centres(edges).tolist()), tuple(rates.tolist()))
 
 

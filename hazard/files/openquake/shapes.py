@@ -32,8 +32,13 @@ class Planes:
 Shape = Points | SimpleSurface | ComplexSurface | Planes
 
 
-def read_shape(element: Element, job: JobFile) -> Shape:
+def read_shape(element: Element, job: JobFile, in_tree: bool = False) -> Shape:
+    """A fault `in_tree`, as a branch's geometry, may have a mesh spacing of its own."""
     spacing_km = job.number("rupture_mesh_spacing", 5.0)
+    if element.tag == "complexFaultGeometry":
+        spacing_km = job.number("complex_fault_mesh_spacing", spacing_km)
+    if in_tree and "spacing" in element.attrib:
+        spacing_km = value(element, "spacing")
     match element.tag:
         case "pointGeometry":
             only(element, ("Point", *DEPTHS))
@@ -46,27 +51,24 @@ def read_shape(element: Element, job: JobFile) -> Shape:
             spacing_km = value(element, "discretization") if own else job.number("area_source_discretization")
             return Points(_line(element, "posList", 2), *_depths(element), spacing_km)
         case "simpleFaultGeometry":
-            only(element, ("LineString", "dip", "spacing", *DEPTHS))
-            spacing_km = value(element, "spacing") if element.find("spacing") else spacing_km
+            only(element, ("LineString", "dip", *DEPTHS))
             return SimpleSurface(_line(element, "posList", 2), value(element, "dip"), *_depths(element), spacing_km)
         case "complexFaultGeometry":
-            only(element, ("faultTopEdge", "intermediateEdge", "faultBottomEdge", "spacing"))
+            only(element, ("faultTopEdge", "intermediateEdge", "faultBottomEdge"))
             between = element.findall("intermediateEdge")
             edges = [child(element, "faultTopEdge"), *between, child(element, "faultBottomEdge")]
-            spacing_km = job.number("complex_fault_mesh_spacing", spacing_km)
-            spacing_km = value(element, "spacing") if element.find("spacing") else spacing_km
             return ComplexSurface(tuple(_line(edge, "posList", 3) for edge in edges), spacing_km)
     raise unsupported(f"<{element.tag}>", element.place)
 
 
-def read_surface(element: Element, job: JobFile) -> Shape:
+def read_surface(element: Element, job: JobFile, in_tree: bool = False) -> Shape:
     """What a characteristic source breaks: one meshed fault, or rectangles."""
     if element.children and all(part.tag == "planarSurface" for part in element.children):
         return Planes(tuple(map(_corners, element.children)))
     if len(element.children) != 1 or element.children[0].tag not in ("simpleFaultGeometry", "complexFaultGeometry"):
         remedy = "Give one simple or complex fault geometry, or any number of <planarSurface>."
         raise unsupported(f"a surface of {[part.tag for part in element.children]}", element.place, remedy)
-    return read_shape(element.children[0], job)
+    return read_shape(element.children[0], job, in_tree)
 
 
 def _corners(element: Element) -> Corners:
