@@ -8,6 +8,7 @@ from hazard.invocation import recorded
 from hazard.version import __version__
 
 if TYPE_CHECKING:
+    from hazard.api.batch import run_batch
     from hazard.api.catalog import catalog
     from hazard.api.check import check
     from hazard.api.correction import correction
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from hazard.api.report import write_report
     from hazard.api.result import Result
     from hazard.api.run import run
+    from hazard.api.scenario import scenario_waveforms
     from hazard.api.sensitivity import sensitivity
     from hazard.api.soil import liquefaction, soil_response
     from hazard.api.spectrum import spectrum
@@ -46,6 +48,8 @@ _MODULES = {
     "recipe": "api.recipe",
     "register_model": "ground_motion.registry",
     "run": "api.run",
+    "run_batch": "api.batch",
+    "scenario_waveforms": "api.scenario",
     "sensitivity": "api.sensitivity",
     "soil_response": "api.soil",
     "intensity_map": "api.map",
@@ -75,6 +79,8 @@ __all__ = [
     "recipe",
     "register_model",
     "run",
+    "run_batch",
+    "scenario_waveforms",
     "sensitivity",
     "soil_response",
     "spectrum",

@@ -21,6 +21,7 @@ from hazard.batch.pools import Scheduling
 from hazard.errors import ClusterError
 
 CONNECT_S = 10.0
+IGNORE_CTRL_C = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)"  # the client stops its processes itself
 LOCAL_SETTINGS = {
     "distributed.worker.profile.enabled": False,
     "distributed.admin.system-monitor.gil.enabled": False,
@@ -58,6 +59,7 @@ def _local_cluster(workers: int | None) -> Iterator[distributed.LocalCluster]:
             n_workers=workers or dask.system.CPU_COUNT,
             threads_per_worker=1,
             memory_limit=0,  # as with threads; at a limit, dask would pause a worker for ever
+            preload=[IGNORE_CTRL_C],
             host="127.0.0.1",
             protocol="tls" if tls_security() else "tcp",
             security=tls_security(),
@@ -73,7 +75,7 @@ def _local_cluster(workers: int | None) -> Iterator[distributed.LocalCluster]:
 def _main_not_rerun() -> Iterator[None]:
     """A new process would run the user's script again, unless that is guarded. Tasks need nothing from it."""
     main = vars(sys.modules["__main__"])
-    hidden = {name: main.pop(name) for name in ("__file__", "__spec__") if name in main}
+    hidden: dict[str, Any] = {name: main.pop(name) for name in ("__file__", "__spec__") if name in main}
     main["__spec__"] = None
     try:
         yield
@@ -84,7 +86,7 @@ def _main_not_rerun() -> Iterator[None]:
 def tls_security() -> distributed.Security | None:
     """Dask's own TLS settings, from its configuration files and environment variables, if it has any."""
     security = distributed.Security()
-    return security if security.tls_ca_file else None
+    return security if getattr(security, "tls_ca_file", None) else None
 
 
 def _address(scheduling: Scheduling) -> str:

@@ -7,6 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from hazard.batch.memory import keep_freed_memory
 from hazard.errors import ClusterError
 from hazard.version import __version__
 
@@ -49,10 +50,14 @@ def call(wanted: Identity, name: str, payload: bytes, item: bytes) -> Any:
         from distributed import get_worker
 
         check_identity(f"{get_worker().name} ({get_worker().address})", identity(), wanted)
+    keep_freed_memory()
     with _lock:
         if name not in _unpacked:
             while len(_unpacked) >= MODELS_KEPT:
                 del _unpacked[next(iter(_unpacked))]
-            _unpacked[name] = pickle.loads(payload)
+            try:
+                _unpacked[name] = pickle.loads(payload)
+            except ImportError as error:
+                raise ClusterError(f"a worker lacks what the model imports ({error}). Install it there.") from None
         task, shared = _unpacked[name]
     return task(shared, pickle.loads(item))

@@ -22,6 +22,7 @@ from hazard.files.source_rates import magnitude_rates, magnitude_scale, relation
 from hazard.files.source_shapes import ShapeReader
 from hazard.files.source_specs import KINDS, SOURCE_KEYS, idle_keys
 from hazard.files.text import plain
+from hazard.files.tree_doubts import tree_doubts
 from hazard.files.tree_sets import pinned, read_sets
 from hazard.files.tree_sources import MOTION, Source, kind_of, motion_entries, overlaid, read_sources, settings_of
 from hazard.gathering import Consequence, skipped, skipping
@@ -51,6 +52,7 @@ def read_model(
         for layer in layers
     ]
     tree, standings = read_sets(set_sections, sources)
+    doubts = list(tree_doubts(tree, set_sections, sources))
     tree, fix_notes = pinned(tree, fix or {})
     builder = _VariantBuilder(tree, overrides or {}, refine)
     variants = [builder.checked(end, sources[end.source]) if end.present else None for end in tree.end_branches]
@@ -63,7 +65,14 @@ def read_model(
     disclaimer = next((str(entry.value) for entry in reversed(_section(layers, "disclaimer"))), "")
     notes = [str(n) for e in _section(layers, "notes") for n in (e.value if isinstance(e.value, list) else [e.value])]
     provenance = (*weights, *(layer.provenance for layer in layers))
-    return Model(layers[-1].name, tree, variants, provenance, disclaimer, (*notes, *fix_notes, *builder.idle_notes()))
+    return Model(
+        layers[-1].name,
+        tree,
+        variants,
+        provenance,
+        disclaimer,
+        (*notes, *doubts, *fix_notes, *builder.idle_notes(), *_stray_regions(tree, sources)),
+    )
 
 
 def source_names(tree: Path, key: str) -> dict[str, str]:
@@ -75,6 +84,17 @@ def source_names(tree: Path, key: str) -> dict[str, str]:
 def _sources(layers: list[Layer]) -> dict[str, Source]:
     sections = [entries_of(entry.value, entry.place) for entry in _section(layers, "sources")]
     return read_sources(sections, _defaults(layers))
+
+
+def _stray_regions(tree: LogicTree, sources: dict[str, Source]) -> list[str]:
+    """Where branch sets choose the models, a mistyped region would take the file's own model unseen."""
+    sets = [s for s in tree.sets.values() if any(MOTION + "model" in branch.values for branch in s.branches)]
+    chosen = {source for branch_set in sets for source in branch_set.sources}
+    regions = [s.entries.get("region") for s in sources.values() if chosen and s.id not in chosen]
+    first = {entry.value: entry.place for entry in reversed(regions) if entry and isinstance(entry.value, str)}
+    return [
+        f"{place}: no branch set chooses a ground-motion model for region '{name}'." for name, place in first.items()
+    ]
 
 
 def _section(layers: list[Layer], key: str) -> list[Entry]:
@@ -120,9 +140,8 @@ class _VariantBuilder:
             renewal = renewal_of(spec, rates.sum())
         idle = idle_keys(spec)
         for key in spec.model_fields_set:
-            self.matters[key, entries[key].place] = key not in idle or self.matters.get(
-                (key, entries[key].place), False
-            )
+            written = key, entries[key].place
+            self.matters[written] = key not in idle or self.matters.get(written, False)
         unused = () if renewal else ("aperiodicity", "elapsed_yr")
         stated = [e.provenance for key, e in (entries | motion_keys).items() if e.provenance and key not in unused]
         provenance: tuple[Provenance, ...] = tuple(dict.fromkeys([*files, *stated]))

@@ -12,9 +12,11 @@ OUTLINE = "outline: [[174, -42], [176, -42], [176, -40.5], [174, -40.5]]"
 
 def run_with(cli, old, new):
     name, text = next((name, text) for name, text in EXAMPLES.items() if old in text)
-    Path("site.yaml").write_text(EXAMPLES["site.yaml"])
+    for other, unchanged in EXAMPLES.items():
+        Path(other).write_text(unchanged)
     Path(name).write_text(text := text.replace(old, new, 1))
-    done = cli("curves", "--site", "site.yaml", "--tree", name, "--periods", "PGA", "--levels", "100", "--no-plot")
+    tree = name.replace("faults.csv", "catalog.yaml")
+    done = cli("curves", "--site", "site.yaml", "--tree", tree, "--periods", "PGA", "--levels", "100", "--no-plot")
     return done, lambda words: f"{name}, line {text[: text.index(words)].count(chr(10)) + 1}:"
 
 
@@ -26,6 +28,10 @@ def run_with(cli, old, new):
         (TRACE, "trace: [[174.6, -41.4], [174.6, -41.4]]", "", "too few distinct points"),
         (TRACE, "trace: [[174.6, -41.4], [174.9]]", "", "too short"),
         (TRACE, "trace: [[174, -41], [175, -42], [175, -41], [174, -42]]", "", "crosses itself"),
+        (TRACE, "trace: [[174.6, -41.4], [174.9, 41.1]]", "", "points 1 and 2 are 9,174 km apart"),
+        ("[175.0, -41.4]]", "[175.0, -41.4]", "east", "broken syntax"),
+        ("[175.0, -41.4]]", "[-41.4, 175.0]]", "", "swapped"),
+        ("mean_interval_yr: 1200", "mean_interval_yr: 0.0001", "segmented:", "too many"),
         (TRACE, "name: nowhere", "floating:", "no geometry"),
         ("dip: 70", "dip: 110", "", "dip is '110'"),
         ("dip: 70", "dpi: 70", "", "Did you mean 'dip'"),
@@ -80,3 +86,12 @@ def test_a_key_with_no_effect_draws_a_warning(cli):
     done, place = run_with(cli, "rake: 160", "rake: 160\n    dip: 45")
     assert done.status == 0
     assert f"{place('dip: 45')} dip has no effect" in done.err
+
+
+def test_a_region_that_no_branch_set_covers_draws_a_warning(cli):
+    old = "{truncation: 3}\ndefaults: {magnitude_scale: Mw, lon: 174.9, lat: -41.2}\n\nsources:\n"
+    third = "  third: {kind: point, region: slap, depth_km: 50, magnitude: 7, rate: 0.1}\n"
+    done, place = run_with(cli, old, old.replace("truncation: 3", "model: toro2002") + third)
+    assert done.status == 0
+    assert f"{place('third')} no branch set chooses a ground-motion model for region 'slap'" in done.err
+    assert done.err.count("no branch set") == 1
