@@ -40,7 +40,8 @@ def run(
     `sites` or `grid` replaces the job's own sites. `openquake_csv` adds files in OpenQuake's layout.
     """
     delivery, file = Delivery(**options), read_job_file(Path(job))
-    model, site_input = read_job_model(file), read_job_sites(file, many_sites(sites, grid))
+    site_input = read_job_sites(file, many_sites(sites, grid))
+    model = read_job_model(file, sites=site_input.sites)
     study = Study(model, site_input, {"job": job, "sites": sites, "grid": grid, "tree": model.name})
     asked = read_job_settings(file, model, by_source=len(study.sites) <= FEW_SITES)
     settings, bins = asked.settings, asked.bins

@@ -91,7 +91,7 @@ def read_tree(
 
         if overrides or refine != 1:
             raise InputError("a job.ini takes neither --refine nor --set for its sources", "Edit the job's files.")
-        return read_job_model(_job_file(tree), pairs(fix, "--fix"))
+        return read_job_model(_job_file(tree), pairs(fix, "--fix"), site_input.sites if site_input else None)
     if tree is not None:
         return read_model(tree, Place("--tree"), pairs(fix, "--fix"), overrides, refine)
     if site_input is None or site_input.tree is None:

@@ -54,6 +54,7 @@ class PointRuptures(Ruptures):
     sizing: Sizing
     averaged_beyond_km: float = np.inf  # OpenQuake's pointsource_distance
     centre_is_hypocentre: bool = False  # OpenQuake's shift_hypo
+    judged_from: tuple[tuple[float, float], ...] = ()  # if given, a point is far from every site or none: from these
 
     @property
     def provides(self) -> frozenset[str]:
@@ -97,14 +98,25 @@ class PointRuptures(Ruptures):
         shares = np.array([self.epicentres.shares_at(m)[points] for m in request.magnitudes[which]]).repeat(kinds, 0)
         counted = found["rrup_km"] < request.max_km[which].repeat(kinds)[:, None]
         if averaged:
-            epicentral_km = EARTH_RADIUS_KM * np.arccos(np.minimum(local[:, None, 0] / EARTH_RADIUS_KM, 1))
             radius_km = np.minimum(layout["half_diagonal_km"][:, self._count - 1], request.max_km[which] / 2)
-            far = epicentral_km > (self.averaged_beyond_km + radius_km).repeat(kinds)[:, None]
+            far = (
+                self._epicentral_km(local, points)[:, None]
+                > (self.averaged_beyond_km + radius_km).repeat(kinds)[:, None]
+            )
             counted &= far == np.tile(np.arange(kinds) == self._count, len(which))[:, None]
-        weights = np.where(counted, own["weight"][:, None] * shares, 0.0).reshape(len(local), -1)
+        weights = (counted * (own["weight"][:, None] * shares)).reshape(len(local), -1)
         inputs = {name: values.reshape(len(local), -1) for name, values in found.items()}
         inputs |= {name: own[name].repeat(local.shape[2])[None] for name in request.wanted & own.keys()}
         return Batch(which.repeat(kinds * local.shape[2]), weights, inputs)
+
+    def _epicentral_km(self, local: Floats, points: slice) -> Floats:
+        """Chords (sites, points), or to the nearest of `judged_from` (1, points)."""
+        height_km = local[:, 0]
+        if self.judged_from:
+            height_km = (cartesian_km(*np.array(self.judged_from).T) @ self.epicentres.frames[0, :, points]).max(
+                axis=0
+            )[None]
+        return np.sqrt(2 * EARTH_RADIUS_KM * np.maximum(EARTH_RADIUS_KM - height_km, 0))
 
 
 @lru_cache(maxsize=64)

@@ -5,7 +5,7 @@ READ = """
     intensity_measure_types_and_levels source_model_logic_tree_file source_model_file gsim_logic_tree_file gsim
     number_of_logic_tree_samples max_potential_paths use_rates source_id smlt_branch discard_trts
     rupture_mesh_spacing complex_fault_mesh_spacing width_of_mfd_bin area_source_discretization
-    pointsource_distance shift_hypo
+    pointsource_distance max_sites_disagg shift_hypo
     sites siteid sites_csv site_model_file region region_grid_spacing override_vs30 reference_vs30_type
     reference_vs30_value reference_depth_to_1pt0km_per_sec reference_depth_to_1pt4km_per_sec
     reference_depth_to_2pt5km_per_sec
@@ -18,7 +18,7 @@ READ = """
 HARMLESS = """
     random_seed master_seed ses_seed sampling_method oversampling concurrent_tasks split_sources split_time
     split_by_gsim tiling export_dir exports base_path cache strict minimum_engine_version max_data_transfer
-    max_sites_disagg pmap_max_gb pmap_max_mb time_per_task outs_per_task max_weight ignore_encoding_errors mean
+    pmap_max_gb pmap_max_mb time_per_task outs_per_task max_weight ignore_encoding_errors mean
     hazard_maps uniform_hazard_spectra intensity_measure_types minimum_intensity ses_per_logic_tree_path
     ground_motion_fields hazard_curves_from_gmfs number_of_ground_motion_fields ground_motion_correlation_model
     ground_motion_correlation_params risk_investigation_time floating_x_step floating_y_step reference_backarc

@@ -14,6 +14,7 @@ from hazard.files.openquake.shapes import Planes, Points
 from hazard.files.openquake.source_tree import SourceTree
 from hazard.files.openquake.sources import Source
 from hazard.geometry.grids import area_nodes
+from hazard.geometry.sites import Sites
 from hazard.logic_tree.graph import BranchSet, LogicTree
 from hazard.psha.model import DistanceLimit, Model, Variant
 from hazard.sources.mesh_ruptures import MeshRuptures
@@ -21,11 +22,16 @@ from hazard.sources.plane_ruptures import PlaneRuptures
 from hazard.sources.point_ruptures import Epicentres, PointRuptures
 from hazard.sources.ruptures import Ruptures
 
-POINTSOURCE_DISTANCE_KM = 100.0  # OpenQuake's default
+# OpenQuake's defaults
+POINTSOURCE_DISTANCE_KM = 100.0
+FEW_SITES = 10
 
 
-def read_job_model(job: JobFile, fix: Mapping[str, str] | None = None) -> Model:
-    """`fix` pins branch sets, by their ids."""
+def read_job_model(job: JobFile, fix: Mapping[str, str] | None = None, sites: Sites | None = None) -> Model:
+    """`fix` pins branch sets, by their ids.
+
+    With only a few `sites`, OpenQuake averages a point source's ruptures only where it is far from all of them.
+    """
     given = SourceTree(job).read()
     regions = {name: {source.region for source in own.values()} for name, own in given.versions.items()}
     motions, files = read_motion_sets(job, sorted(set().union(*regions.values())), {s.id for s in given.sets})
@@ -33,13 +39,14 @@ def read_job_model(job: JobFile, fix: Mapping[str, str] | None = None) -> Model:
     for motion_set in motions.values():
         served = (name for name, own in regions.items() if any(motions[r] is motion_set for r in own))
         sets[motion_set.id] = replace(motion_set, sources=tuple(served))
-    conditions = {name: (frozenset(own),) for name, own in given.versions.items()}
+    conditions = {name: given.condition(name) for name in given.versions}
     tree = LogicTree([*given.sets, *sets.values()], conditions, WEIGHT_TOLERANCE)
     if "smlt_branch" in job:
         tree = _pinned(tree, {given.sets[0].id: job.text("smlt_branch")}, job.place("smlt_branch"))
     if fix:
         tree = _pinned(tree, fix, Place("--fix"))
-    builder = _Builder(job)
+    few = sites is not None and len(sites) <= job.number("max_sites_disagg", FEW_SITES, may_be_zero=True)
+    builder = _Builder(job, tuple(zip(sites.lon.tolist(), sites.lat.tolist(), strict=True)) if sites and few else ())
     variants: list[Variant | None] = []
     for end in tree.end_branches:
         if not end.present:
@@ -55,7 +62,7 @@ def read_job_model(job: JobFile, fix: Mapping[str, str] | None = None) -> Model:
     if not any(variants):
         raise InputError("no source has any earthquakes", "Check their rates, and minimum_magnitude.", job.file.place())
     name = " ".join(job.text("description", job.file.path.name).split())
-    return Model(name, tree, variants, (provenance_of(job.file), *given.files, *files))
+    return Model(name, tree, variants, (provenance_of(job.file), *given.files, *files), notes=tuple(given.notes))
 
 
 def _pinned(tree: LogicTree, pins: Mapping[str, str], place: Place) -> LogicTree:
@@ -72,6 +79,7 @@ class _Builder:
     """Makes each distinct geometry once."""
 
     job: JobFile
+    few_sites: tuple[tuple[float, float], ...]
     _built: dict[Source, tuple[Ruptures, Floats, Floats]] = field(default_factory=dict)
     _shared: dict[Ruptures, Ruptures] = field(default_factory=dict)
     _nodes: dict[Points, tuple[Floats, Floats]] = field(default_factory=dict)
@@ -136,6 +144,7 @@ class _Builder:
             sizing,
             self._setting("pointsource_distance", source, POINTSOURCE_DISTANCE_KM),
             self.job.flag("shift_hypo"),
+            self.few_sites,
         )
 
 

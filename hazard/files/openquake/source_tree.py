@@ -10,7 +10,8 @@ from hazard.files.openquake.nrml import attribute, branch_sets, branches, child,
 from hazard.files.openquake.sources import Source, merged, read_sources
 from hazard.files.text import InputFile
 from hazard.files.xml_documents import Element
-from hazard.logic_tree.graph import Branch, BranchSet, Choice, Condition
+from hazard.logic_tree.graph import Branch, BranchSet, Choice, Condition, holds
+from hazard.files.openquake.chains import reaches
 from hazard.provenance import Provenance
 
 MODEL_KINDS = ("sourceModel", "extendModel")
@@ -35,6 +36,8 @@ class SourceTree:
     scopes: dict[str, Scope] = field(default_factory=dict)  # of the sets whose branches are changes
     versions: dict[str, dict[Choice, Source]] = field(default_factory=dict)  # each source, by the branch that brings it
     files: list[Provenance] = field(default_factory=list)
+    acts: dict[str, Condition] = field(default_factory=dict)  # where each set has its effect
+    notes: list[str] = field(default_factory=list)
     _read: dict[Path, list[Source]] = field(default_factory=dict)
 
     def read(self) -> "SourceTree":
@@ -61,9 +64,15 @@ class SourceTree:
         source = next(self.versions[name][choice] for choice in choices if choice in self.versions[name])
         chosen = dict(choices)
         for branch_set in self.sets:
-            if branch_set.id in chosen and branch_set.id in self.scopes and self.scopes[branch_set.id].covers(source):
+            scope = self.scopes.get(branch_set.id)
+            if scope and branch_set.id in chosen and scope.covers(source) and holds(self.acts[branch_set.id], chosen):
                 source = branch_set.branch(chosen[branch_set.id]).values(source)
         return source
+
+    def condition(self, name: str) -> Condition:
+        """Where the source exists."""
+        choices = frozenset(self.versions[name])
+        return (choices, *self.acts.get(min(choices)[0], ()))
 
     def _covered(self, set_id: str) -> tuple[str, ...]:
         scope = self.scopes.get(set_id)
@@ -79,6 +88,7 @@ class SourceTree:
             cause = "the first branch set, and no other, must have uncertaintyType sourceModel"
             raise InputError(cause, "Use extendModel to add sources later in the tree.", tree.place)
         named = {name for element in elements for name in element.attrib.get("applyToSources", "").split()}
+        applied = []
         for number, (kind, element) in enumerate(zip(kinds, elements, strict=True), 1):
             for name in element.attrib.keys() - set(SET_ATTRIBUTES):
                 raise unknown("or unsupported attribute", name, SET_ATTRIBUTES, element.place)
@@ -93,18 +103,27 @@ class SourceTree:
                     change = read_change(kind, model, self.job)
                 weight = value(branch, "uncertaintyWeight")
                 result.append(Branch(branch_id, weight, change, note=" ".join(model.text.split())))
-            self.sets.append(BranchSet(set_id, set_id, tuple(result), (), self._condition(element), element.place))
+            applied.append(self._named_branches(element))
+            self.sets.append(BranchSet(set_id, set_id, tuple(result), (), place=element.place))
             if kind not in MODEL_KINDS:
                 ids = frozenset(element.attrib.get("applyToSources", "").split())
                 self.scopes[set_id] = Scope(ids, element.attrib.get("applyToTectonicRegionType", "").strip())
+        found = reaches(self.sets, applied)
+        self.sets = [replace(own, when=found[own.id].listed) for own in self.sets]
+        self.acts = {set_id: reach.acts for set_id, reach in found.items()}
+        if short := [set_id for set_id, reach in found.items() if reach.cut_short]:
+            self.notes.append(
+                f"As in OpenQuake, these branch sets change nothing on paths that applyToBranches turns aside: "
+                f"{', '.join(short)}. Name in their own applyToBranches every branch that they should follow."
+            )
 
-    def _condition(self, element: Element) -> Condition:
+    def _named_branches(self, element: Element) -> frozenset[Choice]:
         earlier = {branch.name: branch_set.id for branch_set in self.sets for branch in branch_set.branches}
         names = element.attrib.get("applyToBranches", "").split()
         for name in names:
             if name not in earlier:
                 raise unknown("earlier branch", name, earlier, element.place)
-        return (frozenset((earlier[name], name) for name in names),) if names else ()
+        return frozenset((earlier[name], name) for name in names)
 
     def _add_sources(self, choice: Choice, naming: InputFile, names: str, place: Place, named: set[str]) -> None:
         wanted = set(self.job.words("source_id"))

@@ -5,16 +5,13 @@
   <logicTreeBranch branchID="model0"><uncertaintyModel>first.xml</uncertaintyModel><uncertaintyWeight>0.6</uncertaintyWeight></logicTreeBranch>
   <logicTreeBranch branchID="model1"><uncertaintyModel>second.xml</uncertaintyModel><uncertaintyWeight>0.4</uncertaintyWeight></logicTreeBranch>
  </logicTreeBranchSet>
- <logicTreeBranchSet branchSetID="extra" uncertaintyType="extendModel" applyToBranches="model1">
-  <logicTreeBranch branchID="extra0"><uncertaintyModel>extra.xml</uncertaintyModel><uncertaintyWeight>1</uncertaintyWeight></logicTreeBranch>
+ <logicTreeBranchSet branchSetID="extra" uncertaintyType="extendModel">
+  <logicTreeBranch branchID="extra0"><uncertaintyModel>swarm.xml</uncertaintyModel><uncertaintyWeight>0.3</uncertaintyWeight></logicTreeBranch>
+  <logicTreeBranch branchID="extra1"><uncertaintyModel>quiet.xml</uncertaintyModel><uncertaintyWeight>0.7</uncertaintyWeight></logicTreeBranch>
  </logicTreeBranchSet>
- <logicTreeBranchSet branchSetID="dip" uncertaintyType="simpleFaultDipRelative" applyToSources="fault" applyToBranches="model0">
-  <logicTreeBranch branchID="dip0"><uncertaintyModel>-10</uncertaintyModel><uncertaintyWeight>0.3</uncertaintyWeight></logicTreeBranch>
-  <logicTreeBranch branchID="dip1"><uncertaintyModel>10</uncertaintyModel><uncertaintyWeight>0.7</uncertaintyWeight></logicTreeBranch>
- </logicTreeBranchSet>
- <logicTreeBranchSet branchSetID="slope" uncertaintyType="bGRRelative" applyToTectonicRegionType="Active Shallow Crust" applyToBranches="dip0">
-  <logicTreeBranch branchID="slope0"><uncertaintyModel>-0.1</uncertaintyModel><uncertaintyWeight>0.5</uncertaintyWeight></logicTreeBranch>
-  <logicTreeBranch branchID="slope1"><uncertaintyModel>0.1</uncertaintyModel><uncertaintyWeight>0.5</uncertaintyWeight></logicTreeBranch>
+ <logicTreeBranchSet branchSetID="rate" uncertaintyType="abGRAbsolute" applyToSources="swarm" applyToBranches="extra0">
+  <logicTreeBranch branchID="rate0"><uncertaintyModel>3 1</uncertaintyModel><uncertaintyWeight>0.3</uncertaintyWeight></logicTreeBranch>
+  <logicTreeBranch branchID="rate1"><uncertaintyModel>2.8 0.9</uncertaintyModel><uncertaintyWeight>0.7</uncertaintyWeight></logicTreeBranch>
  </logicTreeBranchSet>
  <logicTreeBranchSet branchSetID="top" uncertaintyType="maxMagGRRelative" applyToTectonicRegionType="Stable Continental Crust">
   <logicTreeBranch branchID="top0"><uncertaintyModel>0.0</uncertaintyModel><uncertaintyWeight>0.6</uncertaintyWeight></logicTreeBranch>
