@@ -11,12 +11,12 @@ import numpy as np
 
 from hazard.arrays import Bools, Floats, Ints
 from hazard.errors import InputError
+from hazard.geometry.distance_grid import DistanceGrid
 from hazard.geometry.sites import Sites
 from hazard.ground_motion.base import DISTANCE_INPUTS
 from hazard.psha.cells import Cells
 from hazard.psha.exceedance import add_pairs, add_tabulated, apply_rates, tail_table
 from hazard.psha.intervals import add_intervals, empty_table, fill_table, node_span
-from hazard.geometry.distance_grid import DistanceGrid
 from hazard.psha.pieces import Piece, Use, alike
 from hazard.sources.renewal import window_hazard
 from hazard.sources.ruptures import Batch, Request
@@ -74,7 +74,7 @@ def integrate(piece: Piece, sites: Sites, cells: Cells) -> Contribution:
 
 
 def kinds_of(batch: Batch, use: Use) -> list[Ints] | None:
-    """Ruptures that differ in one distance alone, each kind as runs of (start, end), if pooling them is valid and saves work."""
+    """Ruptures that differ in one distance alone, as runs of (start, end). None unless pooling is valid and pays."""
     distances = use.wanted.intersection(DISTANCE_INPUTS)
     smooth = use.motion.truncation >= 1 and use.motion.sigma != 0  # a grid would blur a step
     most = min(

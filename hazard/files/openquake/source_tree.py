@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from hazard.errors import InputError, Place, unknown
+from hazard.files.openquake.chains import reaches
 from hazard.files.openquake.changes import read_change
 from hazard.files.openquake.job_file import JobFile, beside, provenance_of, unsupported
 from hazard.files.openquake.nrml import attribute, branch_sets, branches, child, document, value
@@ -11,7 +12,6 @@ from hazard.files.openquake.sources import Source, merged, read_sources
 from hazard.files.text import InputFile
 from hazard.files.xml_documents import Element
 from hazard.logic_tree.graph import Branch, BranchSet, Choice, Condition, holds
-from hazard.files.openquake.chains import reaches
 from hazard.provenance import Provenance
 
 MODEL_KINDS = ("sourceModel", "extendModel")
