@@ -32,7 +32,7 @@ def once(command: Sequence[object], env: Mapping[str, str] | None = None) -> Cos
         )
         _, status, usage = os.wait4(process.pid, 0)
         seconds, process.returncode = time.perf_counter() - start, os.waitstatus_to_exitcode(status)
-        if process.returncode:
+        if process.returncode not in (0, 3):  # with 3, the whole result was written
             log.seek(0)
             sys.exit(f"{command} failed:\n{log.read().decode(errors='replace')[-2000:]}")
         written = sum(path.stat().st_size for path in Path(folder).rglob("*") if path.is_file())
