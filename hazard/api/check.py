@@ -37,7 +37,7 @@ def check(project: Name | None = None, *, site: Name | None = None, tree: Name |
     errors = sorted(gathered.errors.values(), key=lambda e: (e.place.file, e.place.line or 0) if e.place else ("", 0))
     if len(errors) >= MAX_ERRORS:
         run.warnings.append(f"The check stopped at {MAX_ERRORS} errors.")
-    record = run_record("check", {"site": site, "tree": tree}, run.inputs, run.warnings)
+    record = run_record("check", {"site": site, "tree": tree}, [] if errors else run.inputs, run.warnings)
     record |= {"errors": list(map(str, errors)), "exit_status": 2 * bool(errors), "tree": {} if errors else run.counts}
     rows = [(e.place and e.place.file, e.place and e.place.line, e.cause, e.remedy) for e in errors]
     table = pa.Table.from_pylist([dict(zip(COLUMNS.names, row, strict=True)) for row in rows], COLUMNS)

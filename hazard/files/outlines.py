@@ -12,6 +12,7 @@ from hazard.geometry.outline import Outline, Ring
 from hazard.provenance import Provenance
 
 GEOGRAPHIC = ("CRS84", "4326", "4612", "6668")  # WGS 84, JGD2000 and JGD2011 agree closely enough
+NAMES = ("zone", "name", "名称", "領域")  # properties that stand in for a missing id
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,8 @@ def read_outlines(file: InputFile) -> Outlines:
     by_id: dict[str, Outline] = {}
     for feature in features:
         properties = feature.get("properties") if isinstance(feature.get("properties"), Map) else {}
-        zone = next((v for k, v in properties.items() if k.lower() == "id"), None) or feature.get("id")
+        named = {key.lower(): value for key, value in properties.items()}
+        zone = next(filter(None, [named.get("id"), feature.get("id"), *map(named.get, NAMES)]), None)
         if zone is None or (zone := plain(str(zone))) in by_id:
             cause = f"the id '{zone}' is repeated" if zone else "the feature has no id"
             with skipping("outline"):

@@ -66,29 +66,29 @@ def draw_sources(
         for km in MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(0, reach_km)[1:]:
             if km <= reach_km:
                 base.outline(*step(lon, lat, np.linspace(0, 360, 121), km), color="0.45", lw=0.6, ls=":")
-                top = float(base.extent.x(lon)), float(step(lon, lat, 0, km)[1])
-                base.axes.text(*top, f"{km:g} km", size=7, c="0.35", ha="center", path_effects=HALO, clip_on=True)
-        spots = {}
+                south = float(base.extent.x(lon)), float(step(lon, lat, 180, km)[1])
+                base.axes.text(*south, f"{km:g} km", size=7, c="0.35", ha="center", path_effects=HALO, clip_on=True)
+        spots: dict[str, list[Floats]] = {}  # where each name may stand
         for (source, _), ring in faults.items():
             base.outline(*ring.T, color="0.15", lw=0.6)
             base.outline(ring[: len(ring) // 2, 0], ring[: len(ring) // 2, 1], False, color="0.15", lw=2)
-            spots[source] = ring[0]
+            top_edge = ring[: len(ring) // 2]
+            spots.setdefault(source, []).extend([top_edge[0], top_edge[-1], (top_edge[0] + top_edge[-1]) / 2, ring[-1]])
         for source, own in shapes:
             if isinstance(own, PointRuptures):
                 every = -(-len(own.epicentres.lon) // MOST_NODES)
                 x, y = own.epicentres.lon[::every], own.epicentres.lat[::every]
                 base.points(x, y, s=14 if len(x) == 1 else 1, color=COLOURS[list(labels).index(source) % 8], zorder=3)
-                spots[source] = np.array([np.median(base.extent.x(x)), np.median(y)])
+                spots[source] = [np.array([np.median(base.extent.x(x)), np.median(y)])]
         taken = [(lon, lat)]
         room = np.array([0.16 / base.extent.squeeze, 0.03]) * (base.extent.north - base.extent.south)
         for source in (source for source in labels if source in spots):
-            x, y = spots[source]
-            if (
-                distance_km(lon, lat, x, y) < reach_km
-                and (np.abs((np.array(taken) - [x, y]) / room).max(axis=1) > 1).all()
-            ):
-                base.name(x, y, labels[source])
-                taken.append((x, y))
+            for x, y in spots[source]:
+                clear = (np.abs((np.array(taken) - [x, y]) / room).max(axis=1) > 1).all()
+                if clear and distance_km(lon, lat, x, y) < reach_km:
+                    base.name(x, y, labels[source])
+                    taken.append((x, y))
+                    break
         draw_zones(base, {labels[source]: own.outline for source, own in shapes if isinstance(own, Zone)}, taken)
         base.points([lon], [lat], marker="*", s=170, color=COLOURS[1], edgecolors="white", linewidths=0.7, zorder=7)
         base.name(lon, lat, name)

@@ -131,6 +131,11 @@ def test_a_file_given_twice_counts_once(cli, study):
     assert run(cli, "events.csv")["zones"] == run(cli)["zones"]
 
 
+def test_a_zone_with_no_id_goes_by_its_name(cli, study):
+    Path("zones.geojson").write_text(Path("zones.geojson").read_text().replace('"id"', '"id": null, "NAME"'))
+    assert [zone["id"] for zone in run(cli)["zones"]] == ["西", "east", "quiet"]
+
+
 def test_plots(cli, study):
     assert "西" in cli("catalog", "events.csv", "--zones", "zones.geojson").out
     drawn = {path.stem for path in Path("hazard-out").glob("*.png") if path.stat().st_size > 10_000}
