@@ -63,10 +63,12 @@ def draw_sources(
         far_km = [float(distance_km(lon, lat, *ring.T).max()) for ring in faults.values()]
         reach_km = min(max(far_km, default=WIDEST_KM), WIDEST_KM)
     with map_page(path, f"{name}: sources", notice, Extent.around(lon, lat, 0.03, 2 * reach_km)) as (base,):
+        taken = [(lon, lat)]  # where text already stands
         for km in MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(0, reach_km)[1:]:
             if km <= reach_km:
                 base.outline(*step(lon, lat, np.linspace(0, 360, 121), km), color="0.45", lw=0.6, ls=":")
                 south = float(base.extent.x(lon)), float(step(lon, lat, 180, km)[1])
+                taken.append(south)
                 base.axes.text(*south, f"{km:g} km", size=7, c="0.35", ha="center", path_effects=HALO, clip_on=True)
         spots: dict[str, list[Floats]] = {}  # where each name may stand
         for (source, _), ring in faults.items():
@@ -80,7 +82,6 @@ def draw_sources(
                 x, y = own.epicentres.lon[::every], own.epicentres.lat[::every]
                 base.points(x, y, s=14 if len(x) == 1 else 1, color=COLOURS[list(labels).index(source) % 8], zorder=3)
                 spots[source] = [np.array([np.median(base.extent.x(x)), np.median(y)])]
-        taken = [(lon, lat)]
         room = np.array([0.16 / base.extent.squeeze, 0.03]) * (base.extent.north - base.extent.south)
         for source in (source for source in labels if source in spots):
             for x, y in spots[source]:
