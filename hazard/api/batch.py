@@ -70,6 +70,7 @@ def _check(batch: BatchFile, folder: Path, delivery: Delivery, dry_run: bool) ->
     checked, errors = [], dict[Any, Any]()
     for entry in batch.jobs:
         try:
+            work = None
             job = Job.of(entry, folder)
             work = job.rehearse()
         except InputError as error:

@@ -62,6 +62,11 @@ class ClusterPool(Pool):
     def run(
         self, task: Callable[[Any, Any], Any], shared: Any, items: Mapping[int, Any], take: Callable[[int, Any], None]
     ) -> None:
+        def call(*arguments: Any) -> Any:  # nested, so that the scheduler need not have this package
+            from hazard.batch.worker import call
+
+            return call(*arguments)
+
         name, waiting = uuid.uuid4().hex, deque(items)
         flying: dict[concurrent.futures.Future, _Flight] = {}
         threads, looked = self.await_workers(), time.monotonic()
@@ -76,7 +81,7 @@ class ClusterPool(Pool):
                     arguments = (worker.identity(), name, model, cloudpickle.dumps(items[key]))
                     # Left to itself, dask would crowd the tasks onto the workers that already hold the model.
                     place = {"workers": [address], "allow_other_workers": True}
-                    future = self._submit(worker.call, *arguments, key=(f"hazard-{name}", key), **place)
+                    future = self._submit(call, *arguments, key=(f"hazard-{name}", key), **place)
                     flying[self._fetch(future)] = _Flight(key, address, future)
                 ended, _ = concurrent.futures.wait(flying, POLL_S, concurrent.futures.FIRST_COMPLETED)
                 for fetched in sorted(ended, key=lambda f: f.cancelled() or f.exception() is not None):  # faults last

@@ -52,12 +52,19 @@ def assert_identical(found, expected):
 
 
 class Cluster:
-    """Each worker has an empty folder of its own to work in."""
+    """Each worker has an empty folder of its own to work in, and the scheduler does not have hazard."""
 
     def __init__(self, folder, *options, env=None):
         self.folder, self.file, self.env, self.workers = folder, folder / "scheduler.json", env, []
-        self.scheduler = self._start("dask_scheduler", "--port", 0, "--scheduler-file", self.file, *options, cwd=folder)
+        arguments = ["--port", 0, "--scheduler-file", self.file, *options]
+        self.scheduler = self._start("dask_scheduler", *arguments, cwd=folder, path=self.without_hazard())
         self.address = until(self._written_address)
+
+    def without_hazard(self):
+        """A path on which the package cannot be imported, even where it is installed."""
+        (self.folder / "bare").mkdir(exist_ok=True)
+        (self.folder / "bare/hazard.py").write_text("raise ImportError")
+        return self.folder / "bare"
 
     def _written_address(self):
         with suppress(OSError, ValueError):

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import shutil
 import signal
 import socket
@@ -116,7 +117,7 @@ def test_the_model_is_sent_once_to_every_worker_and_few_tasks_are_in_flight(thre
     assert len(sizes) == 1 + 30 and max(sizes[1:]) < sizes[0] / 20
     assert max(in_flight) <= 1 + 2 * 3 + 2  # the model, two tasks a worker, and any that are being released
     assert len({task["worker"] for task in stream.data if "hazard" in str(task["key"])}) == 3
-    until(lambda: not three.client.run_on_scheduler(lambda dask_scheduler: len(dask_scheduler.tasks)))
+    until(lambda: not three.client.who_has())
 
 
 def test_a_worker_is_killed_in_mid_run(three, expected, tmp_path):
@@ -166,6 +167,12 @@ def test_one_worker_then_none_then_another_version_then_no_scheduler(empty, expe
     assert refused.status == 1 and all(word in refused.err for word in ("stale-node", "0.0.7", hazard.__version__))
     stale.terminate()
     stale.wait()
+
+    bare = empty.add_worker("bare-node", path=empty.without_hazard())
+    refused = cli(*command("mixed", *here, "--workers", 2))
+    assert refused.status == 1 and re.search("worker bare-node .* does not have hazard", refused.err)
+    bare.terminate()
+    bare.wait()
 
     with ThreadPoolExecutor() as pool:
         run = pool.submit(cli, *command("lost", *here[:2], "--block-size", 1))
