@@ -39,7 +39,7 @@ def waveform_command(folder, count):
         ]
         rows.append(f"{code},,base,")
     (path := folder / f"columns-{count}.csv").write_text("\n".join(rows))
-    return [*HAZARD, "map", "tsukisamu", "--method", "waveform", "--columns", path, "--water-table", 2]
+    return [*HAZARD, "map", "tsukisamu", "--method", "waveform", "--column", path, "--water-table", 2]
 
 
 def report(method, costs):

@@ -17,6 +17,8 @@ def whole_command(repeats: int) -> None:
     ratio = costs["--no-plot"].seconds / costs["imports alone"].seconds
     print(f"--no-plot over imports alone: {ratio:.2f} (target 2 or less)")
     print(f"Peak memory: {costs['with plots'].megabytes:.0f} MB (target under 500)")
+    helps = warm({"--help": [*HAZARD, "--help"], "curves --help": [*HAZARD, "curves", "--help"]}, repeats)
+    print(f"--help: {max(cost.seconds for cost in helps.values()):.2f} s (target under 0.5)")
     with tempfile.TemporaryDirectory() as cache:
         first = once([*JOB, "--no-plot"], {"NUMBA_CACHE_DIR": cache})
     compiling = first.seconds - costs["--no-plot"].seconds

@@ -6,7 +6,7 @@ FOLDER = Path(__file__).parent / "data" / "inputs"
 CURVES = "curves --site site.yaml --periods 0.02,1 --levels 50,500 --poe none --scheduler sync"
 MAP = "map east --catalog scenarios.csv --avs30 avs30.csv --population population.csv --scheduler sync"
 WAVES = "--catalog scenarios.csv --seeds 1 --element 5 --case 1 --scheduler sync"
-DEEP = f"map east {WAVES} --method waveform --columns cell_columns.csv --profile jshis_depths.csv"
+DEEP = f"map east {WAVES} --method waveform --column cell_columns.csv --profile jshis_depths.csv"
 CATALOGS = ("hypocentres.txt", "comcat.csv", "quakeml.xml", "shingen.csv", "earthquakes.csv")
 RECORDS = ("knet.txt", "jma_record.csv", "record.at2", "record.csv", "waveforms.csv")
 

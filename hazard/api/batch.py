@@ -62,7 +62,7 @@ def run_batch(file: str | Path, *, dry_run: bool = False, **options: Unpack[RunO
 def _about(queue: QueueSpec) -> dict[str, Any]:
     from hazard.batch.queues import job_script
 
-    return {"job_script": job_script(queue)}
+    return {"job_script": job_script(queue.model_dump())}
 
 
 def _check(batch: BatchFile, folder: Path, delivery: Delivery, dry_run: bool) -> list[_Checked]:
@@ -129,7 +129,7 @@ def _pool(delivery: Delivery, queue: QueueSpec | None, wait_s: float | None) -> 
     else:
         from hazard.batch.queues import queue_pool
 
-        opened = queue_pool(queue, wait_s or queue.wait, delivery.progress)
+        opened = queue_pool(queue.model_dump(), wait_s or queue.wait, delivery.progress)
     with opened as pool:
         yield pool
 

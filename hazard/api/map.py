@@ -50,7 +50,7 @@ def intensity_map(
     **options: Unpack[MapOptions],
 ) -> Result:
     """The tables `map` (a row for each cell and case) and `classes`; with `population`, `exposure`; and with
-    `columns`, `layers`. `correction` is the simple method's; the waveform method's options are those of the command.
+    `column`, `layers`. `correction` is the simple method's; the waveform method's options are those of the command.
     """
     if method not in METHODS:
         raise unknown("method", method, METHODS, Place("--method"))

@@ -16,7 +16,7 @@ from hazard.geometry import mesh_codes
 from hazard.geometry.lattice import Lattice
 from hazard.geometry.places import Places
 
-WITH_DATUM = ("grid", "avs30", "population", "columns", "profile")
+WITH_DATUM = ("grid", "avs30", "population", "column", "profile")
 
 
 def tokyo_inputs(given: str | Iterable[str] | None) -> set[str]:

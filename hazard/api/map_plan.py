@@ -16,7 +16,7 @@ BARE_BEDROCK = Provenance("no soil above the bedrock, since no AVS30 is given", 
 class WaveformOptions(TypedDict, total=False):
     profile: str | Path
     profile_layers: str | Path
-    columns: str | Path
+    column: str | Path
     water_table: float
     soil_method: str
     max_iterations: int

@@ -64,15 +64,13 @@ def waveform_plan(
     analysis = Analysis(options.get("soil_method", Analysis.method), **given("max_iterations"))
     rules = Rules(**{"motion_type": 1 if fault.kind == "intraslab" else 2} | given("edition", "motion_type"))
     soil: ByCell[Column] = ByCell([], np.nan)
-    if "columns" in options:
-        soil = read_by_cell(
-            "column", options["columns"], Place("--columns"), "columns" in tokyo, read_column, column_of
-        )
+    if "column" in options:
+        soil = read_by_cell("column", options["column"], Place("--column"), "column" in tokyo, read_column, column_of)
     elif stray := given("water_table", "soil_method", "max_iterations", "edition", "motion_type"):
-        raise InputError("it is for soil columns", "Add --columns.", Place("--" + next(iter(stray)).replace("_", "-")))
+        raise InputError("it is for soil columns", "Add --column.", Place("--" + next(iter(stray)).replace("_", "-")))
     cells = choose_cells(grid, "grid" in tokyo, avs30, soil.index)
     deep, used, warnings = _profiles(options, cells, "profile" in tokyo)
-    profile, column = values_at(cells, deep.index, "--profile"), values_at(cells, soil.index, "--columns")
+    profile, column = values_at(cells, deep.index, "--profile"), values_at(cells, soil.index, "--column")
     avs30_m_s = values_at(cells, np.nan if avs30 is None else avs30, "--avs30")
     bedrock_m_s = np.array([own.vs_m_s[0] for own in deep.items])[np.nan_to_num(profile).astype(int)]
     if avs30 is None and not soil.items:
@@ -88,7 +86,7 @@ def waveform_plan(
     kept, column[~np.isnan(column)] = np.unique(column[~np.isnan(column)], return_inverse=True)
     columns = [with_water_table(soil.items[int(i)], options.get("water_table")) for i in kept]
     with_pl, for_soil, notes = _liquefiable(columns, rules)
-    settings = asdict(method) | given("profile", "profile_layers", "columns", "water_table")
+    settings = asdict(method) | given("profile", "profile_layers", "column", "water_table")
     if columns:
         settings |= {"soil": analysis_settings(analysis), **asdict(rules)}
         for_soil += [item for own in columns for item in own.response_inputs()]

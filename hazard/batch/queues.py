@@ -3,7 +3,7 @@
 import os
 import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from importlib import import_module
 from typing import Any
@@ -14,30 +14,30 @@ from hazard.batch.cluster import ClusterPool
 from hazard.batch.connections import CONNECT_S, connected, quiet_logs, tls_security
 from hazard.batch.progress import say
 from hazard.errors import ClusterError
-from hazard.files.batch_files import QueueSpec
 
+Queue = Mapping[str, Any]  # the `cluster` of a batch file, validated, with every key
 OPEN_SCHEDULER = "The scheduler has no TLS: anyone who can reach it can run code as you. See docs/cluster.md."
 
 
-def _classes(queue: QueueSpec) -> tuple[Any, Any]:
+def _classes(queue: Queue) -> tuple[Any, Any]:
     """Of a job, and of a cluster."""
     try:
-        module = import_module(f"dask_jobqueue.{queue.kind}")
+        module = import_module(f"dask_jobqueue.{queue['kind']}")
     except ImportError:
         raise ClusterError("a queue needs dask-jobqueue. Install it with: pip install 'hazard[jobqueue]'") from None
-    return getattr(module, f"{queue.kind.upper()}Job"), getattr(module, f"{queue.kind.upper()}Cluster")
+    return getattr(module, f"{queue['kind'].upper()}Job"), getattr(module, f"{queue['kind'].upper()}Cluster")
 
 
-def _job_options(queue: QueueSpec) -> dict[str, Any]:
+def _job_options(queue: Queue) -> dict[str, Any]:
     """Whatever is left out comes from dask-jobqueue's own configuration."""
     security = tls_security()
-    logs = queue.log_directory and os.path.abspath(os.path.expanduser(queue.log_directory))
+    logs = queue["log_directory"] and os.path.abspath(os.path.expanduser(queue["log_directory"]))
     options = {
-        **queue.model_dump(include={"cores", "memory", "walltime", "queue", "account", "interface", "python"}),
-        "processes": queue.processes or queue.cores,
+        **{key: queue[key] for key in ("cores", "memory", "walltime", "queue", "account", "interface", "python")},
+        "processes": queue["processes"] or queue["cores"],
         "job_name": "hazard",
-        "job_extra_directives": queue.directives,
-        "job_script_prologue": queue.prologue,
+        "job_extra_directives": queue["directives"],
+        "job_script_prologue": queue["prologue"],
         "worker_extra_args": ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"],
         "log_directory": logs,
         "security": security,
@@ -46,7 +46,7 @@ def _job_options(queue: QueueSpec) -> dict[str, Any]:
     return {key: value for key, value in options.items() if value}
 
 
-def job_script(queue: QueueSpec) -> str:
+def job_script(queue: Queue) -> str:
     """As it will be submitted, but for the scheduler's address and the worker's name. Nothing is started."""
     options = _job_options(queue)
     address = f"{options.get('protocol', 'tcp://')}SCHEDULER:PORT"
@@ -57,7 +57,7 @@ def job_script(queue: QueueSpec) -> str:
 
 
 @contextmanager
-def queue_pool(queue: QueueSpec, wait_s: float, talk: bool) -> Iterator[ClusterPool]:
+def queue_pool(queue: Queue, wait_s: float, talk: bool) -> Iterator[ClusterPool]:
     """The queue's jobs are cancelled on leaving."""
     job, kind = _classes(queue)
     if not shutil.which(job.submit_command):
@@ -65,20 +65,22 @@ def queue_pool(queue: QueueSpec, wait_s: float, talk: bool) -> Iterator[ClusterP
             f"there is no '{job.submit_command}' here. Run this on the cluster's login node, or give --scheduler."
         )
     refusals: list[str] = []
-    scheduler = {"dashboard": False, "dashboard_address": "127.0.0.1:0"} | ({"host": queue.host} if queue.host else {})
+    scheduler = {"dashboard": False, "dashboard_address": "127.0.0.1:0"} | (
+        {"host": queue["host"]} if queue["host"] else {}
+    )
     options = {"job_cls": _noting(job, refusals), "scheduler_options": scheduler, "silence_logs": False}
     with quiet_logs(), ExitStack() as stack:
         try:
             cluster = stack.enter_context(kind(**options, **_job_options(queue)))
         except (RuntimeError, ValueError, OSError) as error:
             raise ClusterError(f"cannot start a scheduler: {error}. Check 'host' or 'interface'.") from None
-        cluster.scale(jobs=queue.jobs)
+        cluster.scale(jobs=queue["jobs"])
         cluster.sync(_submitted, cluster)
-        if len(refusals) >= queue.jobs:
+        if len(refusals) >= queue["jobs"]:
             raise ClusterError(f"{job.submit_command} refused the jobs: {refusals[0]}. Check them with --dry-run.")
         if talk:
             refused = f" The rest were refused: {refusals[0]}." if refusals else ""
-            say(f"Submitted {queue.jobs - len(refusals)} of {queue.jobs} jobs to the queue.{refused}")
+            say(f"Submitted {queue['jobs'] - len(refusals)} of {queue['jobs']} jobs to the queue.{refused}")
         if talk and not tls_security():
             say(f"Warning: {OPEN_SCHEDULER}")
         pool = ClusterPool(stack.enter_context(connected(cluster, CONNECT_S)), wait_s, talk)

@@ -65,7 +65,7 @@ def _size(rows: list[dict[str, Any]]) -> str:
 
 
 OPTIONS = [
-    *options.argument("file", str, "The batch file: see docs/cluster.md.", "FILE.yaml"),
+    *options.argument("file", str, "The batch file: see docs/cluster.md.", "FILE"),
     *options.option("dry_run", bool, "Check the jobs, estimate their size and print the queue's script."),
     *options.PLUGIN,
     *options.OUTPUT,
@@ -76,7 +76,7 @@ COMMANDS = [
         "batch",
         "batch.run_batch",
         "Run many jobs, a folder each, with one summary.",
-        "variants.yaml --scheduler processes",
+        "batch.yaml --workers 2",
         OPTIONS,
         lines,
         lambda result: {"summary": records(result, "summary")},

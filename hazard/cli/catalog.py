@@ -35,7 +35,7 @@ COMMANDS = [
         "catalog",
         "catalog.catalog",
         "Zones' b, rate, Mmax and depth from an earthquake catalog. The table of zones can be used in a tree as it is.",
-        "h2022 h2023 --zones zones.geojson --max-depth 30 --completeness auto",
+        "earthquakes.csv --zones zones.geojson --max-depth 30",
         [
             *argument("files", list[str], "JMA hypocentre files, ComCat CSV, QuakeML or tables.", "FILE..."),
             *option("zones", str, "The zones' outlines, each with an id.", "GEOJSON", REQUIRED),

@@ -15,6 +15,8 @@ from hazard.cli.options import Options
 if TYPE_CHECKING:
     from hazard.api.result import Result
 
+MOST_NAMED = 6
+
 
 @dataclass(frozen=True)
 class Command:
@@ -32,7 +34,7 @@ class Command:
 
         callback.__signature__ = inspect.Signature(self.options)  # type: ignore[attr-defined]
         callback.__annotations__ = {option.name: option.annotation for option in self.options}
-        epilog = f"\b\nExample:\n  hazard {self.name} {self.example}"
+        epilog = f"\b\nExample:\n  hazard {self.name} {self.example}".rstrip()
         app.command(self.name, help=self.help, short_help=self.help.split(". ")[0].rstrip(".") + ".", epilog=epilog)(
             callback
         )
@@ -64,10 +66,20 @@ class Command:
             notes = [f"Warning: {warning}" for warning in result.run["warnings"]]
             notes += [result.run["notice"]] if result.run["notice"] else []
             if result.run.get("files"):
-                notes.append(f"Wrote to {arguments['out']}: {', '.join(result.run['files'])}, run.json")
+                notes.append(f"Wrote to {arguments['out']}: {_listed(result.run['files'])}, run.json")
             sys.stderr.writelines(note + "\n" for note in notes)
         if status := result.run.get("exit_status"):
             raise typer.Exit(status)
+
+
+def _listed(files: list[str]) -> str:
+    """Files by name; those of a kind that has many, by their number."""
+    kinds: dict[str, list[str]] = {}
+    for file in files:
+        kinds.setdefault(file.rpartition(".")[2], []).append(file)
+    return ", ".join(
+        ", ".join(own) if len(own) <= MOST_NAMED else f"{len(own):,} .{kind} files" for kind, own in kinds.items()
+    )
 
 
 @contextmanager

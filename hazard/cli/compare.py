@@ -48,13 +48,18 @@ COMMANDS = [
         "compare.compare",
         "A design spectrum against the hazard and the scenarios. It gives the annual exceedance at each period, "
         "and where the tree's deterministic branches exceed it.",
-        "--site tomari --design ss1.csv",
+        "--site tomari --design example-550gal",
         [
             *options.SITE,
             *options.TREE,
-            *option("design", str, "A table of period_s, sa_gal and perhaps component. Default: an example.", "FILE"),
+            *option(
+                "design",
+                str,
+                "A table of period_s, sa_gal and perhaps component. Default: example-550gal.",
+                "NAME|FILE",
+            ),
             *option("periods", str, "Where to give its exceedance. Default: its own periods.", "LIST"),
-            *option("poe", str, "Annual probabilities of the spectra. Default: 1e-3 to 1e-6.", "LIST"),
+            *option("poe", str, "Probabilities of the spectra. Default: 1e-3 to 1e-6 a year.", "LIST"),
             *options.FIX,
             *options.SET,
             *PROFILE,

@@ -28,7 +28,7 @@ COMMANDS = [
         "correction",
         "correction.correction",
         "The mean ratio of a site's recorded spectra to Noda's. A tree names the result as observed_ratios.",
-        "events.csv --site tomari",
+        "recorded.csv --site tomari",
         [
             *argument("events", str, "A table: magnitude, files, and xeq_km or lon, lat, depth_km.", "EVENTS"),
             *options.SITE,

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
-from hazard.cli import options
+from hazard.cli import options, soil
 from hazard.cli.command import Command, aligned, cell_text, records
 
 if TYPE_CHECKING:
@@ -122,7 +122,7 @@ STUDY = [
 ]
 LEVELS = options.option("levels", str, "Levels in gal (PGV: cm/s). Default: 81 from 1 to 10000 gal.", "LIST")
 SOIL = [
-    *options.option("soil_method", str, "For a site's column: linear, eql (default), frequency or yoshida.", "NAME"),
+    *soil.SOIL_METHOD,
     *options.option("soil_motion", list[str], "Records that measure the column's amplification. Repeatable.", "FILE"),
     *options.option("soil_sigma", float, "The amplification's sigma, in ln. Default: that between motions.", "X"),
 ]

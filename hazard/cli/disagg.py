@@ -90,7 +90,7 @@ COMMANDS = [
     Command(
         "disagg",
         "disagg.disagg",
-        "Which earthquakes make the hazard, and the conditional mean spectrum.",
+        "Which earthquakes make the hazard. It also gives the conditional mean spectrum.",
         EXAMPLE,
         [*TARGET, *BINS, *REST],
         lines,

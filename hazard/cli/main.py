@@ -7,14 +7,37 @@ import shlex
 import signal
 import sys
 from importlib import import_module
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from hazard.batch.memory import keep_freed_memory
+from hazard.cli.command import Command
 from hazard.errors import InputError, RunError
 from hazard.invocation import invoked
 from hazard.version import __version__
+
+SECTIONS = {
+    "Projects": ("init", "check", "list", "catalog", "correction", "report"),
+    "Hazard": ("curves", "uhs", "disagg", "sensitivity", "tree", "spectrum", "run", "batch"),
+    "Scenarios": ("recipe", "scenario", "compare", "map"),
+    "Records and soil": ("motion", "match", "soil", "liquefaction"),
+}
+
+
+class _Sectioned(TyperGroup):
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        width = max(map(len, self.commands))
+        for heading, names in SECTIONS.items():
+            with formatter.section(heading):
+                formatter.write_dl([(name.ljust(width), self.commands[name].short_help) for name in names])
+
+
+def commands() -> list[Command]:
+    """Those of every module here, none of which imports anything heavy."""
+    modules = (import_module(f"hazard.cli.{found.name}") for found in pkgutil.iter_modules([os.path.dirname(__file__)]))
+    return [command for module in modules for command in getattr(module, "COMMANDS", ())]
 
 
 def _print_version(asked: bool) -> None:
@@ -24,7 +47,13 @@ def _print_version(asked: bool) -> None:
 
 
 def build_app() -> typer.Typer:
-    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+    app = typer.Typer(
+        cls=_Sectioned,
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
 
     @app.callback(
         epilog="\b\nExample:\n  hazard curves --site tomari", context_settings={"help_option_names": ["-h", "--help"]}
@@ -34,11 +63,10 @@ def build_app() -> typer.Typer:
             bool, typer.Option("--version", help="Print the version.", callback=_print_version, is_eager=True)
         ] = False,
     ) -> None:
-        """Probabilistic seismic hazard, from logic tree to uniform hazard spectrum."""
+        """Probabilistic seismic hazard, from logic tree to waveform to soil."""
 
-    for module in pkgutil.iter_modules([os.path.dirname(__file__)]):  # none of them imports anything heavy
-        for command in getattr(import_module(f"hazard.cli.{module.name}"), "COMMANDS", ()):
-            command.add_to(app)
+    for command in commands():
+        command.add_to(app)
     return app
 
 

@@ -45,7 +45,7 @@ def lines(result: "Result") -> Iterator[str]:
 WAVEFORM = [
     *option("profile", str, "The deep structure: one for all, a table by cell, or J-SHIS's LYRD file.", "NAME|FILE"),
     *option("profile_layers", str, "J-SHIS's PYS file. Default: the one beside the LYRD file.", "FILE"),
-    *option("columns", str, "Soil columns, in place of AVS30: one for all, or a table by cell.", "NAME|FILE"),
+    *option("column", str, "The soil column, in place of AVS30: one for all, or a table by cell.", "NAME|FILE"),
     *soil.WATER_TABLE,
     *soil.FOR_COLUMN,
     *soil.EDITION,
@@ -57,7 +57,7 @@ COMMANDS = [
     Command(
         "map",
         "map.intensity_map",
-        "A scenario's JMA intensity on a mesh or grid, and the people exposed.",
+        "A scenario's JMA intensity on a mesh, and the people exposed.",
         "tsukisamu --method simple --grid 141.1,42.9,141.7,43.25,250m --avs30 300",
         [
             *recipe.SCENARIO[:1],
@@ -65,9 +65,7 @@ COMMANDS = [
             *option("grid", str, "In degrees. A STEP of 1km, 500m or 250m gives the JIS mesh.", "W,S,E,N,STEP"),
             *option("avs30", str, "A J-SHIS file or a table, whose cells are mapped; or one value.", "FILE|M_S"),
             *option("population", str, "A table of mesh_code (or lon, lat), population and, if wanted, area.", "FILE"),
-            *option(
-                "tokyo_datum", str, "Inputs to convert: grid, avs30, population, columns, profile, or all.", "LIST"
-            ),
+            *option("tokyo_datum", str, "Inputs to convert: grid, avs30, population, column, profile, or all.", "LIST"),
             *option(
                 "correction", str, "Simple method, for deep events: none (default), northeast or southwest.", "NAME"
             ),

@@ -43,7 +43,7 @@ COMMANDS = [
             *option("site", str, "Which site of a uhs result.", "ID"),
             *option("statistic", str, "Which statistic of a uhs result: mean (default), q0.84 and so on.", "NAME"),
             *options.COMPONENT,
-            *option("seed", int, "For the random phases. Default: 0.", "N"),
+            *options.SEED,
             *option("dt", float, "The time step, from 0.001 to 0.01. Default: 0.005.", "SECONDS"),
             *options.OUTPUT,
         ],

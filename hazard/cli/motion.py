@@ -62,10 +62,10 @@ COMMANDS = [
         "motion.motion_measures",
         "Peaks, response spectra and JMA intensity of a record. It reads K-NET, KiK-net, JMA CSV, PEER AT2, "
         "plain columns and hazard's own waveforms.",
-        "AOM008.NS AOM008.EW AOM008.UD --periods 0.1,0.5,1",
+        "record.csv --periods 0.1,0.5,1",
         [
             *argument("files", list[str], "One record: a file, or a file for each component.", "FILE..."),
-            *option("periods", str, "Periods in seconds, comma-separated. Default: 0.02 to 10.", "LIST"),
+            *options.RESPONSE_PERIODS,
             *option("damping", float, "A fraction of critical. Default: 0.05.", "H"),
             *RECORD,
             *options.OUTPUT,

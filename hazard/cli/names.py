@@ -7,9 +7,9 @@ COMMANDS = [
     Command(
         "list",
         "names.list_names",
-        "The shipped sites, trees, scenarios, models and relations.",
+        "The shipped sites, trees, soil columns, scenarios and models.",
         "",
-        [*options.PLUGIN, *options.JSON],
+        [*options.PLUGIN, *options.PRINTING],
         lambda result: aligned([list(row.values()) for row in records(result, "names")], left=3),
         lambda result: {"names": records(result, "names")},
     )

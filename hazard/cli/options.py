@@ -40,7 +40,9 @@ SET = option(
     "KEY=VALUE",
     flag="--set",
 )
-PERIODS = option("periods", str, "Periods in seconds, PGA or PGV, comma-separated.", "LIST")
+PERIODS = option("periods", str, "Periods in seconds, PGA or PGV, comma-separated. Default: a standard set.", "LIST")
+RESPONSE_PERIODS = option("periods", str, "Periods in seconds, comma-separated. Default: 0.02 to 10.", "LIST")
+SEED = option("seed", int, "Chooses the random numbers. Default: 0.", "N")
 COMPONENT = option("component", str, "horizontal (default), vertical or both.", "NAME")
 YEARS = option("years", float, "The window that probabilities refer to. Default: 1.", "YEARS")
 REFINE = option("refine", int, "Make every integration grid 2, 4 or 8 times as fine.", "N")
@@ -51,16 +53,16 @@ STATISTICS = [
     *YEARS,
     *option("method", str, "For fractiles: auto (default), convolution, enumeration or sampling.", "NAME"),
     *option("samples", int, "Paths to draw with --method sampling. Default: 10000.", "N"),
-    *option("seed", int, "For --method sampling. Default: 0.", "N"),
+    *SEED,
     *REFINE,
     *option("plain", bool, "Integrate rupture by rupture: slow, as a check on the fast path."),
 ]
-JSON = option("json", bool, "Print one JSON object.")
-PRINTING = [*option("quiet", bool, "Print nothing but errors."), *JSON]
+NO_PLOT = option("no_plot", bool, "Draw no pictures.")
+PRINTING = [*option("quiet", bool, "Print nothing but errors."), *option("json", bool, "Print one JSON object.")]
 OUTPUT = [
     *option("out", str, "The folder for results. Default: hazard-out.", "DIR", "hazard-out"),
     *option("format", str, "parquet (default) or csv.", "NAME"),
-    *option("no_plot", bool, "Draw no pictures."),
+    *NO_PLOT,
     *PRINTING,
 ]
 SCHEDULER = [
@@ -68,5 +70,5 @@ SCHEDULER = [
     *option("scheduler_file", str, "The file that 'dask scheduler --scheduler-file' wrote.", "FILE"),
     *option("workers", int, "Threads or processes; on a cluster, workers to wait for. Default: one a core.", "N"),
     *option("wait", float, "How long to wait for a cluster's workers. Default: 20.", "SECONDS"),
-    *option("block_size", int, "Sites in one task.", "N"),
+    *option("block_size", int, "Sites in one task. Default: chosen from the job.", "N"),
 ]

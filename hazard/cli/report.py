@@ -8,7 +8,7 @@ COMMANDS = [
     Command(
         "report",
         "report.write_report",
-        "One HTML page of the results in a folder, with their inputs and commands. It works offline and prints on A4.",
+        "One HTML page of the results in a folder. It lists their inputs and commands, works offline and prints on A4.",
         "hazard-out --language ja",
         [
             *argument("folder", str, "Where other commands wrote their results. Default: hazard-out.", "[DIR]", None),
@@ -16,7 +16,7 @@ COMMANDS = [
             *option("site", str, "Of several sites, the one to show in detail. Default: the first.", "ID"),
             *options.PLUGIN,
             *option("out", str, "The folder for report.html. Default: that of the results.", "DIR"),
-            *option("no_plot", bool, "Draw no pictures."),
+            *options.NO_PLOT,
             *options.PRINTING,
         ],
         lambda result: [result.run["report"]],

@@ -16,7 +16,7 @@ COLUMNS = {"site": "site", "case": "case", "surface": "surface", "pga_gal": "PGA
 
 PROFILE = option("profile", str, "The deep structure. Default: the site's, or generic under Vs 600 m/s.", "NAME|FILE")
 SYNTHESIS = [
-    *option("seed", int, "Chooses the random numbers. Default: 0.", "N"),
+    *options.SEED,
     *option("seeds", int, "Realisations, of which the one nearest their mean is kept. Default: 10.", "N"),
     *option("element", float, "The size of the fault's elements. Default: 2.", "KM"),
     *option("q", str, "The path's Q at 1 Hz, and its exponent. Default: 100,0.7.", "Q0,N"),
@@ -49,7 +49,7 @@ COMMANDS = [
             *option("column", str, "A soil column for every site. Default: each site's own, if any.", "NAME|FILE"),
             *FOR_COLUMN,
             *SYNTHESIS,
-            *option("periods", str, "Periods in seconds, comma-separated. Default: 0.02 to 10.", "LIST"),
+            *options.RESPONSE_PERIODS,
             *option("at2", bool, "Also write each component as a PEER AT2 file."),
             *options.OUTPUT,
             *options.SCHEDULER,

@@ -50,13 +50,15 @@ def _table(header: list[str], rows: list[list[Any]]) -> list[str]:
 
 COLUMN = argument("column", str, "A shipped column, a table of layers, or boring-exchange XML.", "COLUMN")
 MOTION_HELP = "The record under the column. Repeat it, or use commas, for a file per component."
-WATER_TABLE = option("water_table", float, "Its depth. Default: the column's own.", "METRES")
-EDITION = option("edition", int, "Of the highway-bridge specifications: 2012 or 2017 (default).", "YEAR")
-ITERATIONS = option("max_iterations", int, "Of the soil's response. Default: 200.", "N")
-FOR_COLUMN = [*option("soil_method", str, "linear, eql (default), frequency or yoshida.", "NAME"), *ITERATIONS]
+WATER_TABLE = option("water_table", float, "The depth of the water table. Default: the column's own.", "METRES")
+EDITION = option("edition", int, "The edition of the highway-bridge specifications: 2012 or 2017 (default).", "YEAR")
+ITERATIONS = option("max_iterations", int, "The most iterations of the soil's response. Default: 200.", "N")
+METHODS = "The soil's response: linear, eql (default), frequency (Kausel-Assimaki) or yoshida (Yoshida-Suetomi)."
+SOIL_METHOD = option("soil_method", str, METHODS, "NAME")
+FOR_COLUMN = [*SOIL_METHOD, *ITERATIONS]
 ANALYSIS = [
     *option("scale", float, "Multiply the record by this.", "X"),
-    *option("method", str, "linear, eql (default), frequency (Kausel-Assimaki) or yoshida (Yoshida-Suetomi).", "NAME"),
+    *option("method", str, METHODS, "NAME"),
     *option("input", str, "The record is outcrop motion (default), or within, at the top of the half-space.", "NAME"),
     *option("max_thickness", float, "Cut thicker layers into equal parts.", "METRES"),
     *option("strain_ratio", float, "Effective over peak strain. Default: 0.65; 1 for frequency and yoshida.", "X"),
@@ -71,11 +73,11 @@ COMMANDS = [
         "soil.soil_response",
         "Carry a record up a soil column. It gives the surface motion, the transfer function, and strain, "
         "stiffness and damping by layer.",
-        "example-alluvium --motion bedrock.csv --method eql",
+        "example-alluvium --motion record.csv --method eql",
         [
             *COLUMN,
             *option("motion", list[str], MOTION_HELP, "FILE", REQUIRED),
-            *option("periods", str, "Periods in seconds, comma-separated. Default: 0.02 to 10.", "LIST"),
+            *options.RESPONSE_PERIODS,
             *WATER_TABLE,
             *ANALYSIS,
             *options.OUTPUT,

@@ -110,12 +110,6 @@ def _defaults(layers: list[Layer]) -> Entries:
     return defaults
 
 
-def motion_settings(name: str | Path, named_at: Place | None) -> Entries:
-    """A tree's ground-motion settings before any branch changes them."""
-    defaults = _defaults(read_layers("tree", name, named_at))
-    return {key.removeprefix(MOTION): entry for key, entry in defaults.items() if key.startswith(MOTION)}
-
-
 class _VariantBuilder:
     def __init__(self, tree: LogicTree, overrides: Entries, refine: int) -> None:
         self.tree, self.overrides, self.refine = tree, overrides, refine

@@ -96,10 +96,6 @@ class YasudaYamaguchi:
 Curves = HardinDrnevich | Tabulated | Darendeli | YasudaYamaguchi
 
 
-def is_linear(curves: Curves) -> bool:
-    return isinstance(curves, HardinDrnevich) and math.isinf(curves.reference_strain)
-
-
 class CurveSet(NamedTuple):
     """The curves of every layer, as arrays for the kernel."""
 

@@ -151,7 +151,7 @@ def test_the_kept_seed_is_the_one_nearest_the_mean():
 
 
 def test_pgv_against_si_and_midorikawa():
-    residuals = runpy.run_path(Path(__file__).parents[2] / "benchmarks/scenario_attenuation.py")["residuals"]
+    residuals = runpy.run_path(Path(__file__).parents[2] / "verification/scenario_attenuation.py")["residuals"]
     distance_km, _, residual = residuals(every=7).T
     assert len(residual) > 40 and distance_km.min() < 4 and distance_km.max() > 85
     assert abs(residual.mean()) < 0.23

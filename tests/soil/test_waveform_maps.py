@@ -57,7 +57,7 @@ def test_a_column_gives_what_soil_and_liquefaction_give_from_the_bedrock_wavefor
     )
     assert found.layers.peak_strain.values == pytest.approx(alone.layers.peak_strain.values)
     Path("c.csv").write_text(f"mesh_code,column\n{CODES[0]},example-alluvium\n{CODES[2]},\n")
-    result = mapped(avs30="avs.csv", columns="c.csv")
+    result = mapped(avs30="avs.csv", column="c.csv")
     row, other = result.map.iloc[0], result.map.iloc[-1]
     assert row[MEASURES].tolist() == pytest.approx(ground[MEASURES].tolist(), rel=0.005)
     assert row.pl == pytest.approx(
@@ -80,7 +80,7 @@ def test_only_the_sites_with_a_column_reach_the_ground(cli):
 def test_layers_by_cell_and_non_convergence(cli):
     rows = [f"{CODES[0]},8,fine_sand,4", f"{CODES[0]},,base,", f"{CODES[2]},5,rock,", f"{CODES[2]},,base,"]
     Path("c.csv").write_text("\n".join(["mesh_code,thickness_m,soil,spt_n", *rows]))
-    command = ("map", "nishi-sapporo", "--method", "waveform", "--columns", "c.csv", "--seeds", 1, "--element", 4)
+    command = ("map", "nishi-sapporo", "--method", "waveform", "--column", "c.csv", "--seeds", 1, "--element", 4)
     outcome = cli(*command, "--water-table", 1, "--max-iterations", 1)
     assert outcome.status == 3 and "did not converge" in outcome.err and "1 of 2 cells" in outcome.err
     assert pd.read_parquet("hazard-out/layers.parquet").converged.tolist() == [False, True]
@@ -112,7 +112,7 @@ def test_three_ways_to_give_a_cell_its_deep_profile(monkeypatch, large):
 
 
 def test_an_interrupted_map_resumes_to_the_same_result(monkeypatch):
-    options = {"grid": "141.3,43,141.4,43.1,0.05", "columns": "example-terrace", "plot": False}
+    options = {"grid": "141.3,43,141.4,43.1,0.05", "column": "example-terrace", "plot": False}
     expected, real, calls = mapped(**options).map, map_waveforms.synthesise, []
 
     def failing(*arguments):
@@ -134,7 +134,7 @@ def test_both_methods_run_on_a_cluster():
 
     cluster = LocalCluster(processes=False, n_workers=2, host="127.0.0.1", protocol="tcp://", dashboard_address=None)
     with cluster, Client(cluster) as client:
-        for options in ({"method": "simple"}, {"method": "waveform", "columns": "example-alluvium", **QUICK}):
+        for options in ({"method": "simple"}, {"method": "waveform", "column": "example-alluvium", **QUICK}):
             here = hazard.intensity_map("nishi-sapporo", avs30="avs.csv", **options)
             there = hazard.intensity_map("nishi-sapporo", avs30="avs.csv", scheduler=client, block_size=1, **options)
             pd.testing.assert_frame_equal(there.map, here.map, check_exact=True)
@@ -143,10 +143,10 @@ def test_both_methods_run_on_a_cluster():
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
-        (("--columns", "example-terrace"), "simple method does not use it"),
+        (("--column", "example-terrace"), "simple method does not use it"),
         (("--method", "waveform", "--correction", "northeast"), "waveform method does not use it"),
-        (("--method", "waveform", "--water-table", 2), "Add --columns"),
-        (("--method", "waveform", "--columns", "site.csv"), "no column thickness_m or column"),
+        (("--method", "waveform", "--water-table", 2), "Add --column"),
+        (("--method", "waveform", "--column", "site.csv"), "no column thickness_m or column"),
     ],
 )
 def test_options_of_the_other_method_are_refused(cli, arguments, cause):

@@ -128,11 +128,6 @@ def test_list_version_and_public_names(cli):
     assert all(callable(getattr(hazard, name)) for name in hazard.__all__ if name != "__version__")
 
 
-def test_help_imports_nothing_heavy():
-    code = "import sys; from hazard.cli.main import run; run(['curves', '--help']); sys.exit('numpy' in sys.modules)"
-    assert b"--fractiles" in subprocess.run([sys.executable, "-c", code], capture_output=True, check=True).stdout
-
-
 def test_own_inputs_drop_out_of_the_notice(cli):
     for name in ("control_points", "site_terms"):
         shipped = pd.read_csv(NODA / f"noda2002_{name}.csv", comment="#")

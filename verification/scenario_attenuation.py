@@ -1,6 +1,6 @@
 """PGV of the shipped crustal scenarios on Vs 600 m/s against Si and Midorikawa (1999), from 2 to 100 km.
 
-python benchmarks/scenario_attenuation.py [--every N] [--no-fill] [--plot docs/scenario-residuals.png]
+python verification/scenario_attenuation.py [--every N] [--no-fill] [--plot docs/scenario-residuals.png]
 """
 
 import argparse
