@@ -88,7 +88,7 @@ def _rows(
         if np.isnan(base := float(level_at(LEVELS, mean, target)[0])):
             cause = f"probability {poe:g} is never reached: any motion at all has {-np.expm1(-mean[0]):.3g}"
             raise InputError(cause, "Ask for a smaller one.", Place("--poe"))
-        levels = [(*rest, np.nan_to_num(level_at(LEVELS, curves, target)[0])) for *rest, curves in pinned]
+        levels = [(*own[:3], np.nan_to_num(level_at(LEVELS, own[3], target)[0])) for own in pinned]
         for name, branches, own_weights, own in sorted(levels, key=lambda entry: -np.ptp(entry[-1])):
             for branch, weight, level in zip(branches, own_weights, own, strict=True):
                 yield poe, name, branch, weight, level, base, np.ptp(own) / base

@@ -4,14 +4,17 @@ Numba would keep these sums in memory, which takes three times as long as keepin
 is written in LLVM's own terms. LLVM fits it to any processor, and every one gives the same bits.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic
 
 LANES = 16
+
+# Kernels call these functions without their first argument.
+intrinsic: Callable[[Callable[..., Any]], Callable[..., Any]] = extending.intrinsic
 
 
 @intrinsic

@@ -48,11 +48,14 @@ class JobFile:
             raise InputError(f"the job gives no {key}", f"Add a line '{key} = ...'.", self.place(key))
         return self.values.get(key) or default or ""
 
+    def word(self, key: str, default: str | None = None) -> str:
+        return plain(self.text(key, default)).lower()
+
     def words(self, key: str) -> list[str]:
         return plain(self.text(key, "")).strip("[]").replace(",", " ").split()
 
     def flag(self, key: str) -> bool:
-        word = plain(self.text(key, "")).lower()
+        word = self.word(key, "")
         if word not in TRUTH:
             raise unknown(f"value of {key}", word, ("true", "false"), self.place(key))
         return TRUTH[word]
@@ -133,9 +136,13 @@ def read_job_file(path: Path) -> JobFile:
         else:
             remedy = "Write 'key = value', and indent the further lines of a long value."
             raise InputError(f"cannot read '{text[:50]}'", remedy, file.place(number))
-    job = JobFile(file, {key: "\n".join(parts).strip() for key, parts in values.items()}, lines)
+    job = JobFile(file, {key: _unquoted("\n".join(parts).strip()) for key, parts in values.items()}, lines)
     _refuse_unsupported(job)
     return job
+
+
+def _unquoted(text: str) -> str:
+    return text[1:-1].strip() if len(text) > 1 and text[0] == text[-1] and text[0] in "\"'" else text
 
 
 def _checked_key(key: str, place: Place) -> str:
@@ -145,7 +152,7 @@ def _checked_key(key: str, place: Place) -> str:
 
 
 def _refuse_unsupported(job: JobFile) -> None:
-    mode = job.text("calculation_mode")
+    mode = job.word("calculation_mode")
     if mode not in ("classical", "disaggregation"):
         remedy = "Only classical and disaggregation jobs can be run."
         raise unsupported(f"calculation_mode '{mode}'", job.place("calculation_mode"), remedy)

@@ -32,7 +32,7 @@ class Asked:
 
 
 def read_job_settings(job: JobFile, model: Model, by_source: bool) -> Asked:
-    disaggregated, notes = job.text("calculation_mode") == "disaggregation", []
+    disaggregated, notes = job.word("calculation_mode") == "disaggregation", []
     at_levels = disaggregated and "iml_disagg" in job
     poes = job.probabilities("poes")
     if disaggregated and "poes_disagg" in job:

@@ -128,7 +128,7 @@ def _matched(chosen: SiteInput, model: SiteInput) -> SiteInput:
 
 def _reference(job: JobFile) -> dict[str, Floats]:
     values = {name: _parameter(job, key, name) for key, name in REFERENCE.items() if key in job}
-    if (kind := plain(job.text("reference_vs30_type", "inferred")).lower()) not in ("measured", "inferred"):
+    if (kind := job.word("reference_vs30_type", "inferred")) not in ("measured", "inferred"):
         raise unknown("reference_vs30_type", kind, ("measured", "inferred"), job.place("reference_vs30_type"))
     return values | {"vs30_measured": np.array([float(kind == "measured")])}
 

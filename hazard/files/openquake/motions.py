@@ -69,7 +69,7 @@ def _branch_set(set_id: str, element: Element, job: JobFile) -> BranchSet:
 
 
 def _motion(text: str, place: Place, job: JobFile) -> GroundMotion:
-    first, *options = (line.strip() for line in text.strip("\"'").splitlines() or [""])
+    first, *options = (line.strip() for line in text.splitlines() or [""])
     name = first.removesuffix("()").strip("[]")
     if name not in OPENQUAKE_NAMES and name not in model_names():
         raise unknown("or unsupported ground-motion model", name, [*OPENQUAKE_NAMES, *model_names()], place)
