@@ -78,7 +78,7 @@ def complex_fault_windows(mesh: Floats, area_km2: float, aspect_ratio: float) ->
     return np.stack([top, left, bottom - top + 1, right - left + 1], -1, dtype=np.int64)[fits]
 
 
-def window_properties(mesh: Floats, windows: Ints, *, simple: bool = False) -> dict[str, Floats]:
+def window_properties(mesh: Floats, windows: Ints, *, simple: bool = False, dip: bool = True) -> dict[str, Floats]:
     """What a ground-motion model needs of each window: `ztor_km`, `dip` and the hypocentre.
 
     The top is the shallowest node of the first row, and the hypocentre is the middle node, or midway between
@@ -91,22 +91,24 @@ def window_properties(mesh: Floats, windows: Ints, *, simple: bool = False) -> d
     xyz_km = _cartesian_km(mesh)
     up = xyz_km / np.linalg.norm(xyz_km, axis=-1, keepdims=True)
 
-    slopes = np.zeros((2, len(mesh) - 1, mesh.shape[1] - 1))  # area times the sine and cosine of dip
-    for normal, vertical in zip(_triangle_normals(xyz_km), (up[:-1, :-1], up[1:, 1:]), strict=True):
-        slopes[0] += np.linalg.norm(np.cross(normal, vertical), axis=-1)
-        slopes[1] += np.sum(normal * vertical, axis=-1)
-    box = top, left, top + 1 if simple else bottom, right
-    sine, cosine = (_box_sums(_summed_area_table(part), *box) for part in slopes)
-
     middle = [(top + (rows - i) // 2, left + (columns - j) // 2) for i in (0, 1) for j in (0, 1)]
     hypo_lon, hypo_lat, _ = sphere.geographic(np.sum([up[node] for node in middle], axis=0))
     return {
         "ztor_km": _row_minima(mesh[..., 2], top, left, columns),
-        "dip": np.degrees(np.arctan2(sine, np.abs(cosine))),
+        **({"dip": _mean_dips(xyz_km, up, (top, left, top + 1 if simple else bottom, right))} if dip else {}),
         "hypo_lon": hypo_lon,
         "hypo_lat": hypo_lat,
         "hypo_depth_km": np.mean([mesh[..., 2][node] for node in middle], axis=0),
     }
+
+
+def _mean_dips(xyz_km: Floats, up: Floats, box: tuple[Ints, ...]) -> Floats:
+    slopes = np.zeros((2, len(up) - 1, up.shape[1] - 1))  # area times the sine and cosine of dip
+    for normal, vertical in zip(_triangle_normals(xyz_km), (up[:-1, :-1], up[1:, 1:]), strict=True):
+        slopes[0] += np.linalg.norm(np.cross(normal, vertical), axis=-1)
+        slopes[1] += np.sum(normal * vertical, axis=-1)
+    sine, cosine = (_box_sums(_summed_area_table(part), *box) for part in slopes)
+    return np.degrees(np.arctan2(sine, np.abs(cosine)))
 
 
 def _rupture_length_km(area_km2: float, aspect_ratio: float) -> float:

@@ -85,7 +85,7 @@ class MeshRuptures(Ruptures):
 
     def check_magnitudes(self, magnitudes: Floats) -> None:
         """Meshing, and the smallest rupture, are where a bad geometry or too coarse a spacing shows."""
-        self._windows(self._areas(magnitudes.min())[0][0], False)
+        self._windows(self._areas(magnitudes.min())[0][0], frozenset())
 
     def batches(self, request: Request, sites: Sites) -> Iterator[Batch]:
         view = MeshView(self._xyz_km, sites)
@@ -106,20 +106,20 @@ class MeshRuptures(Ruptures):
         median_km2 = float(self.sizing.area_km2(magnitude, self.rake or 0.0))
         return [(median_km2 * factor, share) for factor, share in self.sizing.scatter()]
 
-    def _windows(self, area_km2: float, described: bool) -> tuple[Ints, dict[str, Floats]]:
+    def _windows(self, area_km2: float, described: frozenset[str]) -> tuple[Ints, dict[str, Floats]]:
         if (area_km2, described) in self._kept:
             return self._kept[area_km2, described]
         mesh, simple = self.surface.mesh, isinstance(self.surface, SimpleSurface)
         windows = np.array([[0, 0, *mesh.shape[:2]]])
         if self.sizing:
             windows = np.ascontiguousarray(self.surface.windows(area_km2, self.sizing.aspect_ratio))
-        result = windows, window_properties(mesh, windows, simple=simple) if described else {}
+        result = windows, window_properties(mesh, windows, simple=simple, dip="dip" in described) if described else {}
         if len(windows) <= KEPT_WINDOWS:
             self._kept[area_km2, described] = result
         return result
 
     def _inputs(self, view: MeshView, area_km2: float, wanted: frozenset[str]) -> dict[str, Floats]:
-        windows, properties = self._windows(area_km2, bool(wanted & {"dip", "ztor_km", "hypo_depth_km", "rhypo_km"}))
+        windows, properties = self._windows(area_km2, wanted & {"dip", "ztor_km", "hypo_depth_km", "rhypo_km"})
         distance: dict[str, Callable[[Ints], Floats]]
         distance = {"rrup_km": view.rrup_km, "rjb_km": view.rjb_km, "rx_km": view.rx_km, "xeq_km": view.xeq_km}
         inputs = {name: distance[name](windows) for name in (wanted | {"rrup_km"}) & distance.keys()}

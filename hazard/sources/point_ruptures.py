@@ -104,7 +104,7 @@ class PointRuptures(Ruptures):
                 > (self.averaged_beyond_km + radius_km).repeat(kinds)[:, None]
             )
             counted &= far == np.tile(np.arange(kinds) == self._count, len(which))[:, None]
-        weights = (counted * (own["weight"][:, None] * shares)).reshape(len(local), -1)
+        weights = np.multiply(own["weight"][:, None] * shares, counted).reshape(len(local), -1)
         inputs = {name: values.reshape(len(local), -1) for name, values in found.items()}
         inputs |= {name: own[name].repeat(local.shape[2])[None] for name in request.wanted & own.keys()}
         return Batch(which.repeat(kinds * local.shape[2]), weights, inputs)
