@@ -13,6 +13,7 @@ from batch.clusters import JOB, PACKAGE, assert_identical, record_of
 
 import hazard
 from hazard.api import hazard_job
+from hazard.errors import ClusterError
 from hazard.files.batch_files import read_batch
 
 VARIANTS = """\
@@ -225,3 +226,16 @@ def test_a_refusal_by_the_queue_is_passed_on(cli, study, queue):
     (queue / "sbatch").write_text("#!/bin/sh\necho 'invalid partition' >&2; exit 1\n")
     refused = cli("batch", study(REGION + LOOPBACK), "--wait", 5)
     assert refused.status == 1 and "invalid partition" in refused.err and "Traceback" not in refused.err
+
+
+def test_a_lost_cluster_ends_the_batch_and_the_summary_says_how_far_it_got(cli, study, monkeypatch):
+    contributions = hazard_job._contributions
+
+    def lost(shared, pieces):
+        if len(shared[1]) == 1:
+            raise ClusterError("lost the scheduler")
+        return contributions(shared, pieces)
+
+    monkeypatch.setattr(hazard_job, "_contributions", lost)
+    assert cli("batch", study(), *SYNC).status == 1
+    assert list(summary().status) == ["done", "done", "failed", "not run"]

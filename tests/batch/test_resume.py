@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from batch.clusters import JOB, SITES, assert_identical, command, receipts, record_of, start
+from batch.clusters import JOB, PACKAGE, SITES, assert_identical, command, receipts, record_of, start
 from pyarrow import csv
 
 import hazard
@@ -173,3 +173,13 @@ def test_progress_estimates_the_time_left_from_the_recent_pace(monkeypatch, term
 def test_a_worker_with_other_code_is_refused_by_name(found, words):
     with pytest.raises(hazard.RunError, match=f"worker node-7 .*{words}"):
         check_identity("node-7", found, ("1.0", "a"))
+
+
+@pytest.mark.parametrize("file", ["source_model.xml", "gmpe_logic_tree.xml", "job.ini"])
+def test_an_edit_to_any_file_of_an_openquake_job_is_noticed(cli, tasks, tmp_path, file):
+    job = shutil.copytree(PACKAGE.parent / "benchmarks/jobs/map", tmp_path / "job")
+    arguments = ("run", job, "--grid", "135,35,135.1,35,0.1", "--no-plot", *SYNC, "--block-size", 1)
+    tasks.limit = 1
+    cli(*arguments)
+    (job / file).write_text((job / file).read_text() + "\n")
+    assert "inputs have changed" in cli(*arguments).err and len(tasks) == 2
