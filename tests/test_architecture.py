@@ -6,7 +6,7 @@ import re
 from doc_examples import DOCS
 
 PACKAGE = DOCS.parent / "hazard"
-LAYOUT = (DOCS / "architecture.md").read_text("utf-8").split("## Layout")[1].split("\n## ")[0]
+LAYOUT = (DOCS / "architecture.md").read_text("utf-8").split("| In `hazard/` |")[1].split("\n\n")[0]
 ROWS = re.findall(r"^\| (`.*?) \|", LAYOUT, re.MULTILINE)
 ORDER = [name for row in ROWS for name in re.findall(r"`(\w+)(?:/|\.py)`", row)]
 MODULES = [path for path in sorted(PACKAGE.rglob("*.py")) if path.parent != PACKAGE or not path.name.startswith("__")]

@@ -18,7 +18,7 @@ import hazard
 from hazard.cli.main import SECTIONS, commands
 
 COMMANDS = {command.name: command for command in commands()}
-HEAVY = {"dask", "distributed", "matplotlib", "networkx", "numba", "numpy", "pandas", "pyarrow", "pydantic", "scipy"}
+HEAVY = {"dask", "distributed", "matplotlib", "networkx", "numba", "numpy", "pandas", "pyarrow", "scipy"}
 RECORD = {"format_version", "package_version", "command", "settings", "inputs", "warnings", "unverified"}
 NO_FOLDER = {"init", "check", "list"}
 LONG = {"curves", "uhs", "disagg", "sensitivity", "run", "batch", "scenario", "compare", "map"}

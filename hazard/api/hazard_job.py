@@ -1,6 +1,6 @@
 """Carry out a hazard calculation, for one site or many, and say what needs saying about it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -112,6 +112,14 @@ def _unpacked(tables: Tables, summary: list[Any], sites: int, cells: int) -> Ite
         curves = curves[len(rows) + 1 :]
 
 
+def limits_text(limits: Iterable[str]) -> str:
+    """Limits of the form "model: limit", with each model named once."""
+    by_model: dict[str, list[str]] = {}
+    for model, _, limit in (text.partition(": ") for text in sorted(limits)):
+        by_model.setdefault(model, []).append(limit)
+    return "; ".join(f"{model}: {', '.join(own)}" for model, own in by_model.items())
+
+
 def _conclude(calculation: Calculation, summaries: list[dict[str, Any]], record: Record) -> None:
     settings, method = calculation.settings, calculation.statistics.method
     if settings.fractiles:
@@ -128,7 +136,7 @@ def _conclude(calculation: Calculation, summaries: list[dict[str, Any]], record:
         at = ", ".join(f"{max(share, 0.01):.0%} at {poe:.3g}" for poe, share in zip(settings.poes, shares, strict=True))
         at = at or f"{max(summary['outside_curves'] for summary in summaries):.0%}"
         warnings.append(
-            f"Share of mean hazard extrapolated outside the model's range, at most: {at} ({'; '.join(limits)})."
+            f"Share of mean hazard extrapolated outside the model's range, at most: {at} ({limits_text(limits)})."
         )
     total = max(summary["total"] for summary in summaries)
     if total == 0:

@@ -7,7 +7,7 @@ import numpy as np
 
 from hazard.api.arguments import Numbers, Pairs, within
 from hazard.api.delivery import Delivery, RunOptions
-from hazard.api.hazard_job import contributions
+from hazard.api.hazard_job import contributions, limits_text
 from hazard.api.layers import rows_of
 from hazard.api.pictures import drawing
 from hazard.api.result import Result
@@ -65,9 +65,7 @@ def sensitivity(
         head = {"site": str(study.sites.ids[0]), **measure_columns(measures, which), "years": years}
         table = arrow_table(head | found | {"unit": Labels([unit_of(own, "gal")[0] for own in measures], which)})
         if whole.limits:
-            record["warnings"].append(
-                f"Some hazard is from outside the model's range ({'; '.join(sorted(whole.limits))})."
-            )
+            record["warnings"].append(f"Some hazard is from outside the model's range ({limits_text(whole.limits)}).")
         plots = (
             {"sensitivity.png": drawing("sensitivity.draw_tornado", rows_of(table), record["notice"])} if rows else {}
         )

@@ -15,7 +15,7 @@ SHOWN_LEVELS = 8
 
 def lines(result: "Result") -> Iterator[str]:
     from hazard.api.pictures import first_site
-    from hazard.report.rows import count_label, measure_label, window_label
+    from hazard.report.rows import count_label, measure_label, site_label, window_label
 
     run = result.run
     if run.get("map", {}).get("sites", 1) > 1:
@@ -26,7 +26,8 @@ def lines(result: "Result") -> Iterator[str]:
         rows = first_site(result._stored[name]).where(statistic="mean")
         window = window_label(rows["years"][0]) + ", at the ground surface" * (name == "surface_uhs")
         for component, own in rows.groups("component"):
-            yield f"{cell_text(own['site'][0])}: mean {component} uniform hazard spectra, by probability {window}"
+            site = cell_text(site_label(own["site"][0]))
+            yield f"{site}: mean {component} uniform hazard spectra, by probability {window}"
             table: list[list[Any]] = [["", *(f"{poe:.3g}" for poe in own.distinct("poe")), ""]]
             table += [[measure_label(*key), *r["level"], r["unit"][0]] for key, r in own.groups("imt", "period_s")]
             yield from aligned(table)
@@ -88,7 +89,7 @@ def _many_sites(result: "Result") -> Iterator[str]:
         own = [i for i in means if peak.items() <= layers[i].items()]
         yield f"Mean {label(layers[0])} in {layers[0]['unit']}, by probability {window}"
         ids, _, _, levels = next(Layers(result._stored).chunks())
-        heading = ["", *(f"{layers[i]['poe']:.3g}" for i in own)]
+        heading = ["site", *(f"{layers[i]['poe']:.3g}" for i in own)]
         yield from aligned([heading, *([site, *row] for site, row in zip(ids, levels[:, own].tolist(), strict=True))])
         yield ""
     what = "level, by probability" if given == "poe" else "probability of exceeding a level"

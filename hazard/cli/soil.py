@@ -59,7 +59,7 @@ FOR_COLUMN = [*SOIL_METHOD, *ITERATIONS]
 ANALYSIS = [
     *option("scale", float, "Multiply the record by this.", "X"),
     *option("method", str, METHODS, "NAME"),
-    *option("input", str, "The record is outcrop motion (default), or within, at the top of the half-space.", "NAME"),
+    *option("input", str, "The record's motion: outcrop (default), or within, at the top of the half-space.", "NAME"),
     *option("max_thickness", float, "Cut thicker layers into equal parts.", "METRES"),
     *option("strain_ratio", float, "Effective over peak strain. Default: 0.65; 1 for frequency and yoshida.", "X"),
     *option("tolerance", float, "The relative change of G and damping that counts as converged. Default: 0.001.", "X"),

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 
 def lines(result: "Result") -> Iterator[str]:
-    from hazard.api.pictures import rows_of
+    from hazard.api.layers import rows_of
     from hazard.report.rows import count_label
 
     table: list[list[Any]] = [["source", "end branches", "magnitude", "mean annual rate"]]

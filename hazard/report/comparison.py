@@ -10,7 +10,7 @@ from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
 
 from hazard.report.figures import COLOURS, log_axes, page, power_label
-from hazard.report.rows import Rows
+from hazard.report.rows import Rows, site_label
 
 UHS: dict = {"color": "0.25", "lw": 1.3, "path_effects": [withStroke(linewidth=3, foreground="white", alpha=0.8)]}
 DESIGN: dict = {"color": "black", "lw": 2.4}
@@ -35,7 +35,7 @@ def draw_comparison(spectra: Rows, design: Rows, site: str, notice: str, path: P
     chances = np.append(designed["poe"][designed["poe"] > 0], 1e-5)
     odds = 10.0 ** math.floor(math.log10(chances.min())), 10.0 ** math.floor(math.log10(chances.max()) + 1.05)
     colours = {name: COLOURS[i % len(COLOURS)] for i, name in enumerate(filter(None, spectra.distinct("source")))}
-    with page(path, f"{site}: the design spectrum against hazard and scenarios", notice, 13, 9.2) as figure:
+    with page(path, f"{site_label(site)}: the design spectrum against hazard and scenarios", notice, 13, 9.2) as figure:
         grid = figure.add_gridspec(2, len(components), height_ratios=(3, 1), hspace=0.2, wspace=0.2, right=0.95)
         grid.update(top=1 - 1.45 / figure.get_figheight())
         for column, component in enumerate(components):

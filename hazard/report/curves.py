@@ -7,14 +7,14 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from hazard.report.figures import COLOURS, band, log_axes, page
-from hazard.report.rows import Rows, measure_label, shown_measures, window_label
+from hazard.report.rows import Rows, measure_label, shown_measures, site_label, window_label
 
 SHOWN_SOURCES = 7
 
 
 def draw_curves(rows: Rows, notice: str, path: Path) -> None:
     label = f"Probability of exceedance {window_label(rows['years'][0])}"
-    for axes, own, first in curve_panels(rows, f"{rows['site'][0]}: hazard curves", label, notice, path):
+    for axes, own, first in curve_panels(rows, f"{site_label(rows['site'][0])}: hazard curves", label, notice, path):
         mean = own.where(statistic="mean")
         curve_frame(axes, mean["level"], mean["poe"], rows.where(statistic="mean")["poe"], rows["years"][0])
         fractiles = {float(name[1:]): r["poe"] for name, r in own.groups("statistic") if name.startswith("q")}
@@ -41,7 +41,7 @@ def draw_curves(rows: Rows, notice: str, path: Path) -> None:
 
 def draw_sources(rows: Rows, notice: str, path: Path) -> None:
     colours: dict[str, str] = {}
-    title = f"{rows['site'][0]}: mean hazard by source"
+    title = f"{site_label(rows['site'][0])}: mean hazard by source"
     for axes, own, first in curve_panels(rows, title, "Annual rate of exceedance", notice, path, 1.9):
         names, levels = own.distinct("source"), np.array(own.distinct("level"))
         rates = own["annual_rate"].reshape(len(names), -1)

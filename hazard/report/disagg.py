@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from hazard.psha.disaggregation import Bins
 from hazard.report.figures import COLOURS, page
-from hazard.report.rows import Rows, measure_label, target_label, window_label
+from hazard.report.rows import Rows, measure_label, site_label, target_label, window_label
 from hazard.report.spectra import plotted_periods, spectrum_axes
 
 SHOWN_SOURCES = 7
@@ -16,7 +16,7 @@ SHOWN_SPECTRA = 6
 
 
 def draw_disagg(cells: Rows, summary: Rows, bins: Bins, notice: str, path: Path) -> None:
-    with page(path, f"{summary['site'][0]}: disaggregation", notice, 11.0, 5.8) as figure:
+    with page(path, f"{site_label(summary['site'][0])}: disaggregation", notice, 11.0, 5.8) as figure:
         grid = figure.add_gridspec(2, 2, width_ratios=(2.1, 1), wspace=0.42, hspace=0.5)
         _magnitude_distance(figure.add_subplot(grid[:, 0]), cells, summary, bins)
         _sources(figure.add_subplot(grid[0, 1]), cells)
@@ -72,7 +72,7 @@ def _sources(axes: Axes, cells: Rows) -> None:
 def draw_conditional(rows: Rows, notice: str, path: Path) -> None:
     spectra = list(rows.groups("given_imt", "given_period_s", "poe"))[:SHOWN_SPECTRA]
     low, high = (rows["level"] * np.exp(sign * rows["sigma_ln"]) for sign in (-1, 1))
-    with page(path, f"{rows['site'][0]}: conditional mean spectrum", notice, 7.2, 5.4) as figure:
+    with page(path, f"{site_label(rows['site'][0])}: conditional mean spectrum", notice, 7.2, 5.4) as figure:
         axes = figure.subplots()
         spectrum_axes(axes, rows, np.concatenate([low, high, rows["uhs_level"]]))
         for poe in dict.fromkeys(poe for (*_, poe), own in spectra if (own["uhs_level"] > 0).any()):

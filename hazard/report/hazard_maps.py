@@ -11,7 +11,7 @@ from hazard.geometry.lattice import Lattice
 from hazard.report.curves import curve_frame, curve_panels
 from hazard.report.figures import COLOURS, page, power_label
 from hazard.report.maps import Extent, Scale, map_page
-from hazard.report.rows import Rows, measure_label, window_label
+from hazard.report.rows import Rows, measure_label, site_label, window_label
 from hazard.report.spectra import plotted, plotted_periods, spectrum_axes
 
 
@@ -79,4 +79,4 @@ def _by_site(rows: Rows) -> Iterator[tuple[Rows, dict[str, Any]]]:
 
 
 def _names(rows: Rows) -> list[str]:
-    return [name[:24] for name in rows.distinct("site")]
+    return [site_label(name[:24]) for name in rows.distinct("site")]

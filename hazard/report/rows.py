@@ -70,6 +70,11 @@ def power_label(value: float) -> str:
     return "10" + str(round(exponent)).translate(_RAISED) if abs(exponent - round(exponent)) < 1e-9 else f"{value:.3g}"
 
 
+def site_label(site: str) -> str:
+    """A site that has only a number is called "Site 3"."""
+    return f"Site {site}" if site.isdecimal() else site
+
+
 def measure_label(imt: str, period_s: float) -> str:
     return f"{period_s:g} s" if imt == "SA" else imt
 

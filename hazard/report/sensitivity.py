@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from hazard.report.figures import COLOURS, page
-from hazard.report.rows import Rows, target_label
+from hazard.report.rows import Rows, site_label, target_label
 
 SHOWN_SETS = 14
 WIDTH = 9.0
@@ -14,7 +14,7 @@ def draw_tornado(rows: Rows, notice: str, path: Path) -> None:
     _, rows = next(rows.groups("component", "imt", "period_s", "poe"))
     every, base = list(rows.groups("set")), rows["mean_level"][0]
     sets = every[:SHOWN_SETS]
-    title = f"{rows['site'][0]}: what moves the mean level"
+    title = f"{site_label(rows['site'][0])}: what moves the mean level"
     with page(path, title, notice, WIDTH, 1.9 + 0.33 * len(sets)) as figure:
         axes = figure.subplots()
         names = [_short(name, 44) for name, _ in sets]

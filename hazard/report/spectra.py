@@ -10,7 +10,7 @@ from matplotlib.collections import LineCollection
 
 from hazard.ground_motion.base import GAL_PER_G
 from hazard.report.figures import COLOURS, band, log_axes, page, power_label
-from hazard.report.rows import Rows, window_label
+from hazard.report.rows import Rows, site_label, window_label
 
 
 def draw_uhs(rows: Rows, notice: str, path: Path) -> None:
@@ -107,7 +107,7 @@ def _spectra(axes: Axes, rows: Rows, x: np.ndarray, y: np.ndarray) -> None:
 
 def _panels(rows: Rows, what: str, notice: str, path: Path, height: float = 5.6) -> Iterator[tuple[Axes, Rows]]:
     components = list(rows.groups("component"))
-    with page(path, f"{rows['site'][0]}: {what}", notice, 1.4 + 5.4 * len(components), height) as figure:
+    with page(path, f"{site_label(rows['site'][0])}: {what}", notice, 1.4 + 5.4 * len(components), height) as figure:
         figure.subplots_adjust(wspace=0.2)
         for axes, (component, own) in zip(
             figure.subplots(1, len(components), squeeze=False)[0], components, strict=True

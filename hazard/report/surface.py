@@ -6,14 +6,14 @@ import numpy as np
 
 from hazard.report.curves import curve_frame, curve_panels
 from hazard.report.figures import COLOURS, log_axes, page, power_label
-from hazard.report.rows import Rows, window_label
+from hazard.report.rows import Rows, site_label, window_label
 from hazard.report.spectra import plotted, plotted_periods, spectrum_axes
 
 
 def draw_curves(bedrock: Rows, surface: Rows, notice: str, path: Path) -> None:
     surface, years = surface.where(statistic="mean"), surface["years"][0]
     title, label = (
-        f"{surface['site'][0]}: mean hazard at the surface",
+        f"{site_label(surface['site'][0])}: mean hazard at the surface",
         f"Probability of exceedance {window_label(years)}",
     )
     for axes, own, first in curve_panels(surface, title, label, notice, path):
@@ -28,7 +28,9 @@ def draw_curves(bedrock: Rows, surface: Rows, notice: str, path: Path) -> None:
 
 def draw_uhs(bedrock: Rows, surface: Rows, notice: str, path: Path) -> None:
     bedrock, surface = (plotted(rows.where(statistic="mean", component="horizontal")) for rows in (bedrock, surface))
-    with page(path, f"{surface['site'][0]}: mean uniform hazard spectra at the surface", notice, 7, 5.6) as figure:
+    with page(
+        path, f"{site_label(surface['site'][0])}: mean uniform hazard spectra at the surface", notice, 7, 5.6
+    ) as figure:
         axes = figure.subplots()
         spectrum_axes(axes, surface, np.append(surface["level"], bedrock["level"]))
         for number, (poe, own) in enumerate(surface.groups("poe")):

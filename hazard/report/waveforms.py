@@ -6,7 +6,7 @@ import numpy as np
 
 from hazard.report.figures import COLOURS, page
 from hazard.report.records import level_axes, trace
-from hazard.report.rows import Rows
+from hazard.report.rows import Rows, site_label
 
 STYLES = {"ns": "-", "ew": "--", "ud": "-"}
 
@@ -15,7 +15,7 @@ def draw_scenario(waveforms: Rows, measures: Rows, spectra: Rows, name: str, not
     top = measures.where(surface=measures["surface"][-1])
     row = int(np.nan_to_num(top["intensity"], nan=-np.inf).argmax())
     case, surface = top["case"][row], top["surface"][row]
-    title = f"{name} at {top['site'][0]}, {surface}: JMA intensity up to {top['intensity_class'][row]}"
+    title = f"{name} at {site_label(top['site'][0])}, {surface}: JMA intensity up to {top['intensity_class'][row]}"
     waveform, spectra = waveforms.where(case=case, surface=surface), spectra.where(surface=surface)
     spectra = Rows({key: column[spectra["period_s"] > 0] for key, column in spectra.columns.items()})
     with page(path, title, notice, 11.5, 6.4) as figure:

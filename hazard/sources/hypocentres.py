@@ -9,7 +9,7 @@ from hazard.geometry.sites import Sites
 from hazard.geometry.sphere import cartesian_km
 from hazard.provenance import Provenance
 from hazard.sources.ruptures import Batch, Request, Ruptures
-from hazard.sources.zone import CIRCULAR_FAULT, Depths, circular_xeq_km, hypocentral_km
+from hazard.sources.zone import CIRCULAR_FAULT, POINT_INPUTS, Depths, circular_xeq_km, hypocentral_km
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Hypocentres(Ruptures):
 
     @property
     def provides(self) -> frozenset[str]:
-        return frozenset({"rhypo_km", "rrup_km", "rjb_km", "xeq_km", "hypo_depth_km", "ztor_km", *dict(self.mechanism)})
+        return POINT_INPUTS.union(dict(self.mechanism))
 
     def size(self, request: Request) -> int:
         return len(request.magnitudes) * len(self.depths)

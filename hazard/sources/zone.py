@@ -16,6 +16,7 @@ DEPTH_POINTS = 16
 CIRCULAR_FAULT = Provenance("circular-fault distance", "recalled", "log r = 0.5 M - 2.28")
 
 Depths = tuple[tuple[float, float], ...]  # depth in km, and weight
+POINT_INPUTS = frozenset({"rhypo_km", "rrup_km", "rjb_km", "xeq_km", "hypo_depth_km", "ztor_km"})
 
 
 def normal_depths(mean_km: float, sigma_km: float, points: int = DEPTH_POINTS) -> Depths:
@@ -51,8 +52,7 @@ class Zone(Ruptures):
 
     @property
     def provides(self) -> frozenset[str]:
-        point = {"rhypo_km", "rrup_km", "rjb_km", "xeq_km", "hypo_depth_km", "ztor_km"}
-        return frozenset(point | dict(self.mechanism).keys())
+        return POINT_INPUTS.union(dict(self.mechanism))
 
     def size(self, request: Request) -> int:
         per_ring = 1 if self._only_slant(request) else len(self.depths)
