@@ -43,7 +43,7 @@ def catalog(
     max_depth: float | None = None,
     kinds: str | Iterable[str] = "earthquake",
     magnitude_types: str | Iterable[str] | None = None,
-    scale: str | None = None,
+    magnitude_scale: str | None = None,
     decluster: bool = True,
     completeness: str | Mapping[float, float] | None = None,
     m_max_floors: Numbers = M_MAX_FLOORS,
@@ -56,7 +56,7 @@ def catalog(
     the magnitude that is complete from each year, as {1926: 6, 1965: 5}; by default, all from `start`.
     `rate_from` is the m_min of the table, where the hazard should start above the magnitudes that are fitted.
     """
-    delivery, scale = Delivery(**options), scale_named(scale)
+    delivery, scale = Delivery(**options), scale_named(magnitude_scale)
     paths = [Path(files)] if isinstance(files, str | Path) else [Path(file) for file in files]
     min_magnitude, least = within(min_magnitude, "--min-magnitude", -5, 10), int(within(min_events, "--min-events", 1))
     floors = numbers(m_max_floors, "--m-max-floors", 10, may_be_empty=True) or [-math.inf]
@@ -125,7 +125,12 @@ def catalog(
         )
 
     settings: Record = {"files": paths, "zones": zones, "min_magnitude": min_magnitude, "start": start, "end": end}
-    settings |= {"min_depth": min_depth, "max_depth": max_depth, "kinds": items(kinds), "scale": scale or None}
+    settings |= {
+        "min_depth": min_depth,
+        "max_depth": max_depth,
+        "kinds": items(kinds),
+        "magnitude_scale": scale or None,
+    }
     settings |= {"magnitude_types": magnitude_types, "decluster": decluster, "completeness": completeness}
     settings |= {"m_max_floors": [floor for floor in floors if floor > 0], "min_events": least, "rate_from": rate_from}
     record = run_record("catalog", settings, [*chosen.inputs, outlines.provenance], chosen.warnings)

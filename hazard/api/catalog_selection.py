@@ -126,7 +126,8 @@ class Selection:
         scale = stated or (next(iter(present)) if len(present) == 1 and set(present) <= set(SCALES) else "")
         if not scale:
             self.warnings.append(
-                "The magnitudes are not known to be Mj or Mw, so magnitude_scale is blank. State it with --scale, "
+                "The magnitudes are not known to be Mj or Mw, so magnitude_scale is blank. "
+                "State it with --magnitude-scale, "
                 "or in the tree."
             )
         return scale
@@ -138,7 +139,7 @@ def tally(counts: Counter) -> str:
 
 def scale_named(scale: str | None) -> str | None:
     if scale is not None and type_name(str(scale)) not in SCALES:
-        raise unknown("magnitude scale", scale, SCALES, Place("--scale"))
+        raise unknown("magnitude scale", scale, SCALES, Place("--magnitude-scale"))
     return scale and type_name(scale)
 
 

@@ -3,6 +3,7 @@
 from hazard.api.result import Result
 from hazard.errors import InputError
 from hazard.files.columns import arrow_table
+from hazard.files.design_spectra import SHIPPED, read_design
 from hazard.files.documents import read_document
 from hazard.files.record import run_record
 from hazard.files.scenario_faults import read_catalog, scenario_titles
@@ -17,6 +18,7 @@ from hazard.sources.rupture_sizes import AREA_RELATIONS
 def list_names() -> Result:
     """The names that commands and tree files accept: the table `names`, with `kind`, `name` and `description`."""
     rows = [(kind, name, _title(InputFile.read(find(kind, name)))) for kind in FOLDERS for name in shipped_names(kind)]
+    rows += [("design", name, read_design(name).provenance.name) for name in SHIPPED]
     rows += [("scenario", name, title) for name, title in scenario_titles(read_catalog()).items()]
     rows += [("model", name, _described(name)) for name in model_names()]
     rows += [("relation", name, str(relation.magnitude.__doc__)) for name, relation in RELATIONS.items()]

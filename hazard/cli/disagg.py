@@ -69,7 +69,9 @@ def sensitivity_lines(result: "Result") -> Iterator[str]:
 TARGET = [
     *options.SITE,
     *options.TREE,
-    *options.option("period", str, "Seconds, PGA or PGV; may be a list. Default: the shortest.", "LIST"),
+    *options.option(
+        "period", str, "Seconds, PGA or PGV; may be a list. Default: the shortest.", "LIST", flag="--period --periods"
+    ),
     *options.option("poe", str, "The probability; may be a list. Default: 1e-4 a year.", "LIST"),
     *options.YEARS,
     *options.COMPONENT,
@@ -77,7 +79,7 @@ TARGET = [
     *options.SET,
 ]
 BINS = [
-    *options.option("level", str, "Levels in gal (PGV: cm/s), in place of --poe.", "LIST"),
+    *options.option("level", str, "Levels in gal (PGV: cm/s), in place of --poe.", "LIST", flag="--level --levels"),
     *options.option("magnitude_bin", float, "Width of the magnitude bins. Default: 0.25.", "WIDTH"),
     *options.option("distance_bin", float, "Width of the distance bins. Default: 10.", "KM"),
     *options.option("epsilon_bin", float, "Width of the epsilon bins. Default: 1.", "WIDTH"),

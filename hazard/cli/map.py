@@ -49,7 +49,7 @@ WAVEFORM = [
     *soil.WATER_TABLE,
     *soil.FOR_COLUMN,
     *soil.EDITION,
-    *option("motion_type", int, "For liquefaction: 1 or 2. Default: 2 for a crustal fault.", "N"),
+    *option("motion_type", int, f"{soil.MOTION_TYPES} Default: 2 for a crustal fault.", "N"),
     *scenario.SYNTHESIS,
 ]
 
@@ -61,8 +61,13 @@ COMMANDS = [
         "tsukisamu --method simple --grid 141.1,42.9,141.7,43.25,250m --avs30 300",
         [
             *recipe.SCENARIO[:1],
-            *option("method", str, "simple (default) or waveform.", "NAME"),
-            *option("grid", str, "In degrees. A STEP of 1km, 500m or 250m gives the JIS mesh.", "W,S,E,N,STEP"),
+            *option("method", str, "For the motion on bedrock: simple (default) or waveform.", "NAME"),
+            *option(
+                "grid",
+                str,
+                "Cells on a grid, in degrees. A STEP of 1km, 500m or 250m gives the JIS mesh.",
+                "W,S,E,N,STEP",
+            ),
             *option("avs30", str, "A J-SHIS file or a table, whose cells are mapped; or one value.", "FILE|M_S"),
             *option("population", str, "A table of mesh_code (or lon, lat), population and, if wanted, area.", "FILE"),
             *option("tokyo_datum", str, "Inputs to convert: grid, avs30, population, column, profile, or all.", "LIST"),

@@ -64,7 +64,7 @@ COMMANDS = [
         "plain columns and hazard's own waveforms.",
         "record.csv --periods 0.1,0.5,1",
         [
-            *argument("files", list[str], "One record: a file, or a file for each component.", "FILE..."),
+            *argument("files", list[str], "One record: a file, or a file for each component.", "FILE"),
             *options.RESPONSE_PERIODS,
             *option("damping", float, "A fraction of critical. Default: 0.05.", "H"),
             *RECORD,

@@ -12,8 +12,13 @@ REQUIRED = inspect.Parameter.empty
 def option(
     keyword: str, kind: Any, help: str, metavar: str | None = None, default: Any = None, flag: str = ""
 ) -> Options:
-    """An option left at None is not passed on, so that the function's own default holds."""
-    declared = Option(flag or "--" + keyword.replace("_", "-"), help=help, metavar=metavar, show_default=False)
+    """An option left at None is not passed on, so that the function's own default holds.
+
+    `flag` gives its spellings, parted by spaces, where they are not the keyword's.
+    """
+    declared = Option(
+        *flag.split() or ["--" + keyword.replace("_", "-")], help=help, metavar=metavar, show_default=False
+    )
     return [_parameter(keyword, kind, declared, False if kind is bool and default is None else default)]
 
 

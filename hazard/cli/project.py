@@ -34,7 +34,7 @@ COMMANDS = [
         "Start a project. It is a small example that runs as it is, or an editable copy of a shipped study.",
         "my-site --lon 139.0 --lat 37.5",
         [
-            *argument("folder", str, "Where to write it. Default: here. No file is overwritten.", "[DIR]", None),
+            *argument("folder", str, "Where to write it. Default: here. No file is overwritten.", "DIR", None),
             *option("lon", float, "The site's longitude. The example's sources are laid around it.", "DEGREES"),
             *option("lat", float, "The site's latitude.", "DEGREES"),
             *option("name", str, "The site's name. Default: the folder's.", "NAME"),
@@ -50,7 +50,7 @@ COMMANDS = [
         "List every error in a project, without computing. Exit status 2 if there is any.",
         "my-site",
         [
-            *argument("project", str, "A folder with site.yaml, a site or a tree. Default: here.", "[DIR|FILE]", None),
+            *argument("project", str, "A folder with site.yaml, a site or a tree. Default: here.", "DIR|FILE", None),
             *options.SITE,
             *options.TREE,
             *options.PRINTING,

@@ -11,7 +11,7 @@ COMMANDS = [
         "One HTML page of the results in a folder. It lists their inputs and commands, works offline and prints on A4.",
         "hazard-out --language ja",
         [
-            *argument("folder", str, "Where other commands wrote their results. Default: hazard-out.", "[DIR]", None),
+            *argument("folder", str, "Where other commands wrote their results. Default: hazard-out.", "DIR", None),
             *option("language", str, "en (default) or ja.", "NAME"),
             *option("site", str, "Of several sites, the one to show in detail. Default: the first.", "ID"),
             *options.PLUGIN,

@@ -52,6 +52,7 @@ COLUMN = argument("column", str, "A shipped column, a table of layers, or boring
 MOTION_HELP = "The record under the column. Repeat it, or use commas, for a file per component."
 WATER_TABLE = option("water_table", float, "The depth of the water table. Default: the column's own.", "METRES")
 EDITION = option("edition", int, "The edition of the highway-bridge specifications: 2012 or 2017 (default).", "YEAR")
+MOTION_TYPES = "For liquefaction: 1, plate boundary, with many cycles; or 2, inland, with few."
 ITERATIONS = option("max_iterations", int, "The most iterations of the soil's response. Default: 200.", "N")
 METHODS = "The soil's response: linear, eql (default), frequency (Kausel-Assimaki) or yoshida (Yoshida-Suetomi)."
 SOIL_METHOD = option("soil_method", str, METHODS, "NAME")
@@ -96,7 +97,7 @@ COMMANDS = [
             *option("pga", float, "Peak acceleration at the surface.", "GAL"),
             *option("motion", list[str], MOTION_HELP, "FILE"),
             *EDITION,
-            *option("motion_type", int, "1 (default): plate boundary, many cycles. 2: inland, few.", "N"),
+            *option("motion_type", int, f"{MOTION_TYPES} Default: 1.", "N"),
             *ANALYSIS,
             *options.OUTPUT,
         ],

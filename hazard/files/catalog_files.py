@@ -77,7 +77,9 @@ def _tabled(table: Table, scale: str | None) -> Events:
         remedy = f"Head it magnitude, mag, M, Mj or Mw. Found: {', '.join(columns)[:200]}."
         raise InputError("no column magnitude", remedy, table.header)
     if len(sizes) > 1 and size not in (str(scale).lower(), "magnitude"):
-        raise InputError(f"there are magnitudes in {' and '.join(sizes)}", "Choose with --scale.", table.header)
+        raise InputError(
+            f"there are magnitudes in {' and '.join(sizes)}", "Choose with --magnitude-scale.", table.header
+        )
     if size == "magnitude" and "magnitude_type" in columns:
         types = named(columns["magnitude_type"], type_name)
     else:

@@ -11,8 +11,6 @@ from hazard.arrays import Bools, Floats
 from hazard.errors import InputError
 from hazard.provenance import UNSTATED, Provenance
 
-GAL_PER_G = 980.665
-
 # What a model may ask for. Each comes as a 1-D array, with one entry for each rupture-site pair.
 RUPTURE_INPUTS = ("magnitude", "rake", "dip", "ztor_km", "hypo_depth_km")
 DISTANCE_INPUTS = ("rrup_km", "rjb_km", "rx_km", "rhypo_km", "xeq_km")

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from hazard.arrays import Bools, Floats
-from hazard.ground_motion.base import GAL_PER_G, GroundMotionModel, Inputs, Measure
+from hazard.ground_motion.base import GroundMotionModel, Inputs, Measure
 from hazard.ground_motion.option_tables import NumberTable, check_ratios, ln_ratios
+from hazard.motion.waveform import GAL_PER_G
 from hazard.provenance import Provenance
 
 

@@ -10,11 +10,10 @@ from typing import Any
 import numpy as np
 
 from hazard.report.document import Block, Table, Text, drawn
-from hazard.report.rows import Rows, measure_label, shown_measures, source_shares
+from hazard.report.rows import SHOWN_SETS, Rows, measure_label, shown_measures, source_shares
 from hazard.report.words import BLANK, Words, amount, chance, percent
 
 LEADERS = 3
-SHOWN_SETS = 14
 CURVE_ROWS = 13
 MEASURE = ("component", "imt", "period_s")
 

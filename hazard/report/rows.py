@@ -10,6 +10,7 @@ import numpy as np
 
 from hazard.psha.inversion import value_at
 
+SHOWN_SETS = 14  # of a sensitivity analysis
 SHOWN_PERIODS_S = (0.0, 0.3, 1.0)
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 

@@ -3,9 +3,8 @@
 from pathlib import Path
 
 from hazard.report.figures import COLOURS, page
-from hazard.report.rows import Rows, site_label, target_label
+from hazard.report.rows import SHOWN_SETS, Rows, site_label, target_label
 
-SHOWN_SETS = 14
 WIDTH = 9.0
 
 

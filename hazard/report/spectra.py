@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
-from hazard.ground_motion.base import GAL_PER_G
+from hazard.motion.waveform import GAL_PER_G
 from hazard.report.figures import COLOURS, band, log_axes, page, power_label
 from hazard.report.rows import Rows, site_label, window_label
 

@@ -7,12 +7,10 @@ then has a size of about 1 or less, so a deep, damped column cannot overflow at 
 import cmath
 
 import numpy as np
-from numpy.typing import NDArray
 
-from hazard.arrays import Floats
+from hazard.arrays import Complexes, Floats
 from hazard.jit import kernel
 
-Complexes = NDArray[np.complex128]
 BLOCK = 64  # frequencies worked together, so that the inner loops are vectorised and stay in the cache
 
 

@@ -6,9 +6,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from hazard.ground_motion.base import GAL_PER_G, Measure
+from hazard.ground_motion.base import Measure
 from hazard.ground_motion.openquake_names import OPENQUAKE_NAMES
 from hazard.ground_motion.registry import model_class
+from hazard.motion.waveform import GAL_PER_G
 
 DATA = Path(__file__).parents[1] / "data" / "ground_motion"
 every_class = pytest.mark.parametrize("their_name", OPENQUAKE_NAMES)

@@ -153,7 +153,7 @@ def test_plots(cli, study):
         (FORMATS["comcat"].replace("6.1", "61"), [], "line 2: magnitude is 61"),
         (FORMATS["quakeml"][:-30], [], "broken XML"),
         ("date,lon,lat,mag\n01/02/2001,140,37,5\n", [], "ambiguous"),
-        ("date,lon,lat,mj,mw\n2001-02-01,140,37,5,5\n", [], "Choose with --scale"),
+        ("date,lon,lat,mj,mw\n2001-02-01,140,37,5,5\n", [], "Choose with --magnitude-scale"),
         (FORMATS["jma"], ["--min-magnitude", 7], "none is left of magnitude 7"),
         (FORMATS["jma"], ["--start", 2020, "--end", 2010], "is empty"),
         (FORMATS["jma"], ["--completeness", "1990:6,1950:5"], "earlier year"),

@@ -181,7 +181,9 @@ def test_the_manual_gives_the_tomari_zones_as_they_are_computed(shared):
     study = pd.read_csv(root / "catalogs" / "tomari_zones.csv", comment="#")
     rows = {zone.id: f"| {zone.id} | {zone.b:.2f} | {zone.rate:.3f} |" for zone in study.itertuples()}
     for decluster in (False, True):
-        ours = hazard.catalog(events, zones="tomari_zones.geojson", max_depth=30, scale="Mj", decluster=decluster)
+        ours = hazard.catalog(
+            events, zones="tomari_zones.geojson", max_depth=30, magnitude_scale="Mj", decluster=decluster
+        )
         for zone in ours.zones.itertuples():
             b = f"{zone.b:.2f} ± {zone.b_sigma:.2f}" if zone.events >= 10 else "–"
             rows[zone.id] += f" {zone.events} | {b} | {zone.rate:.3f} |"

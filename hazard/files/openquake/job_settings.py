@@ -9,9 +9,10 @@ from hazard.arrays import Floats
 from hazard.errors import InputError, unknown
 from hazard.files.openquake.job_file import JobFile, unsupported
 from hazard.files.openquake.motions import measure_named
-from hazard.ground_motion.base import GAL_PER_G, Measure
+from hazard.ground_motion.base import Measure
 from hazard.logic_tree.factor import factorise
 from hazard.logic_tree.statistics import MAX_LISTED, Rules
+from hazard.motion.waveform import GAL_PER_G
 from hazard.psha.calculation import Settings
 from hazard.psha.cells import Cells
 from hazard.psha.disaggregation import Bins, even_edges
