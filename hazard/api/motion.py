@@ -48,7 +48,8 @@ def motion_measures(
         raise InputError(f"{damping:g} is out of range", "Give a fraction: 0.05 for 5%.", Place("--damping"))
     files = [files] if isinstance(files, str | Path) else list(files)
     waveform, used = read_record(files, unit, dt, site=site, case=case, surface=surface)
-    tables = measure_tables(waveform, periods_s, damping)
+    sa_gal = response_spectrum(waveform.acc_gal, waveform.dt_s, periods_s, damping)
+    tables = measure_tables(waveform, periods_s, sa_gal, damping)
     settings = {"files": files, "damping": damping, "unit": unit, "dt_s": waveform.dt_s}
     settings |= {"site": site, "case": case, "surface": surface}
     record = run_record("motion", settings, used, record_warnings(waveform))
@@ -66,9 +67,9 @@ def spectral_periods(periods: Numbers | None) -> Floats:
     return np.array(sorted(value and within(value, "--periods", 0, MAX_PERIOD_S * (1 + 1e-9)) for value in values))
 
 
-def measure_tables(waveform: Waveform, periods_s: Floats, damping: float = 0.05) -> dict[str, pa.Table]:
+def measure_tables(waveform: Waveform, periods_s: Floats, sa_gal: Floats, damping: float = 0.05) -> dict[str, pa.Table]:
     names, acc_gal, intensity = list(waveform.components), waveform.acc_gal, np.array([jma_intensity(waveform)])
-    sa_gal, per_radian_s = response_spectrum(acc_gal, waveform.dt_s, periods_s, damping), periods_s / (2 * np.pi)
+    per_radian_s = periods_s / (2 * np.pi)
     return {
         "peaks": arrow_table({
             "component": names,

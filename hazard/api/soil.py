@@ -20,6 +20,7 @@ from hazard.files.records import read_record
 from hazard.files.soil_columns import read_column
 from hazard.files.soil_tables import liquefaction_tables, motion_table, response_layers, transfer_table
 from hazard.files.traces import MAX_GAL
+from hazard.motion.response import band_limited_spectrum
 from hazard.motion.waveform import VERTICAL, Waveform
 from hazard.provenance import Provenance
 from hazard.soil.column import Column
@@ -57,8 +58,12 @@ def soil_response(
     soil = _column(column, water_table, max_thickness)
     base, used, settings = _motion(motion, scale, unit, dt, site=site, case=case, surface=surface)
     ground = shake(soil, base, analysis)
-    tables = measure_tables(ground.waveform, periods_s) | {
-        "base_response": measure_tables(base, periods_s)["response"],
+    above, below = (
+        measure_tables(own, periods_s, band_limited_spectrum(own.acc_gal, own.dt_s, periods_s))
+        for own in (ground.waveform, base)
+    )
+    tables = above | {
+        "base_response": below["response"],
         "surface": motion_table(ground.waveform),
         "transfer": transfer_table(ground),
         "layers": response_layers(soil, ground),

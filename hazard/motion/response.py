@@ -5,9 +5,11 @@ from numpy.typing import ArrayLike
 
 from hazard.arrays import Floats, Ints
 from hazard.jit import kernel
+from hazard.motion.measures import fft_size
 
 STEPS_PER_CYCLE = 10
 MAX_SUBSTEPS = 16  # a stiffer oscillator follows the ground, whose peak is on a sample
+QUIET_SAMPLES = 128  # at each end: enough for a stiff, 5%-damped oscillator to come to rest
 
 
 def response_spectrum(acc_gal: ArrayLike, dt_s: float, periods_s: ArrayLike, damping: float = 0.05) -> Floats:
@@ -28,6 +30,25 @@ def response_spectrum(acc_gal: ArrayLike, dt_s: float, periods_s: ArrayLike, dam
         _oscillate(traces, count, steps, state)
         result[:, chosen] = np.maximum(state[:, 2], _free_peak(state[:, 0], state[:, 1], damping))
     return result.reshape(*acc.shape[:-1], len(periods))
+
+
+def band_limited_spectrum(acc_gal: ArrayLike, dt_s: float, periods_s: ArrayLike) -> Floats:
+    """The same at 5% damping for a sum of sinusoids, with peaks read at the samples, as in site-response programs.
+
+    Straight lines damp such motion by sinc²(f·dt), so that is divided out first. They also add frequencies above
+    the record's own, so an oscillator with under ten samples a cycle is solved by Fourier transform instead.
+    """
+    acc, periods = np.asarray(acc_gal, float), np.asarray(periods_s, float).ravel()
+    acc = np.pad(acc, [(0, 0)] * (acc.ndim - 1) + [(QUIET_SAMPLES, QUIET_SAMPLES)])
+    size, stiff = fft_size(acc.shape[-1]), substep_counts(dt_s, periods) != 1
+    spectrum, f_hz = np.fft.rfft(acc, size), np.fft.rfftfreq(size, dt_s)
+    result = np.empty((*acc.shape[:-1], len(periods)))
+    lifted = np.fft.irfft(spectrum / np.sinc(f_hz * dt_s) ** 2, size)
+    result[..., ~stiff] = response_spectrum(lifted, dt_s, periods[~stiff])
+    for index in np.flatnonzero(stiff):
+        ratio = f_hz * periods[index]
+        result[..., index] = np.abs(np.fft.irfft(spectrum / (1 - ratio**2 + 0.1j * ratio), size)).max(axis=-1)
+    return result
 
 
 def substep_counts(dt_s: float, periods_s: Floats) -> Ints:

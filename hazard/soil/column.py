@@ -10,6 +10,7 @@ from hazard.arrays import Floats
 from hazard.errors import InputError, Place
 from hazard.provenance import Provenance
 from hazard.soil.curves import Curves, CurveSet, Darendeli, YasudaYamaguchi
+from hazard.soil.waves import slowness_of
 
 GRAVITY_M_S2 = 9.80665
 WATER_KN_M3 = 10.0  # the round figure of Japanese design practice
@@ -81,6 +82,13 @@ class Column:
     @cached_property
     def curve_set(self) -> CurveSet:
         return CurveSet.of([layer.curves for layer in self.layers], self.mean_stress_kpa())
+
+    @cached_property
+    def base_impedance(self) -> complex:
+        """Density times the complex Vs of the half-space."""
+        base = self.half_space
+        elastic = CurveSet.of([base.curves], np.ones(1)).at(np.zeros((1, 1)))
+        return complex(base.density_g_cm3 / slowness_of(np.array([base.vs_m_s], float), elastic)[0, 0])
 
     def densities_g_cm3(self) -> Floats:
         """The mean of each layer, its dry part included."""

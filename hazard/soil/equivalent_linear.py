@@ -7,11 +7,11 @@ from numpy import fft
 
 from hazard.arrays import Bools, Floats
 from hazard.errors import InputError, Place, unknown
+from hazard.jit import kernel
 from hazard.motion.measures import fft_size
 from hazard.provenance import Provenance
 from hazard.soil import strain_spectra
 from hazard.soil.column import Column
-from hazard.soil.curves import CurveSet
 from hazard.soil.waves import Complexes, propagate, slowness_of
 
 METHODS = ("linear", "eql", "frequency", "yoshida")
@@ -83,7 +83,7 @@ def solve(column: Column, acc_gal: Floats, dt_s: float, analysis: Analysis, with
         strain, change, iterations = np.zeros((layers, 1)), np.zeros(layers), 0
         peak = system.shake(system.curves.at(strain))
     else:
-        strain = system.peak_velocity_m_s() / system.vs_m_s
+        strain = system.peak_velocity_m_s() / system.vs_m_s[:, None]
         if analysis.method != "eql":
             strain = _iterate(system, strain, Analysis(tolerance=max(analysis.tolerance, 0.01)))[0]
         strain, peak, change, iterations = _iterate(system, strain, analysis)
@@ -117,7 +117,7 @@ def _iterate(system: "_System", strain: Floats, analysis: Analysis) -> tuple[Flo
             shape = strain_spectra.yoshida_suetomi(peak_hz, system.frequency_hz)
         wanted = analysis.ratio * peak[:, None] * shape
         following = system.curves.at(wanted)
-        change = (np.abs(following - properties) / np.maximum(following, 1e-12)).max(axis=(0, 2))
+        change = _change(properties, following)
         if not change.max() > analysis.tolerance or iteration == analysis.max_iterations:
             break
         if iteration > SETTLE_AFTER:  # a layer that swings to and fro takes shorter steps
@@ -142,25 +142,24 @@ class _System:
         self.spectrum = fft.rfft(acc_gal, self.samples)
         self.frequency_hz: Floats = np.arange(len(self.spectrum)) / (self.samples * dt_s)
         self.thickness_m, self.density = column.values("thickness_m"), column.densities_g_cm3()
-        self.vs_m_s, self.curves, base = column.values("vs_m_s")[:, None], column.curve_set, column.half_space
-        elastic = CurveSet.of([base.curves], np.ones(1)).at(np.zeros((1, 1)))
-        self.base_impedance = complex(base.density_g_cm3 / slowness_of(np.array(base.vs_m_s), *elastic)[0, 0])
+        self.vs_m_s, self.curves, self.base_impedance = column.values("vs_m_s"), column.curve_set, column.base_impedance
         self.strain = np.empty((layers, len(self.spectrum)), complex)
         self.histories = np.empty((layers, self.samples))
 
     def peak_velocity_m_s(self) -> float:
-        velocity = np.append(0, self.spectrum[1:] / (2j * np.pi * self.frequency_hz[1:]))
-        return float(np.abs(fft.irfft(velocity, self.samples)).max()) / 100
+        velocity = -1j * self.spectrum
+        velocity[1:] *= 1 / self.frequency_hz[1:]  # the mean is now imaginary, and the transform drops it
+        return float(_peaks(fft.irfft(velocity, self.samples)[None])[0]) / (200 * np.pi)
 
     def shake(self, properties: Floats) -> Floats:
         """The peak strain of each layer, with this G/G0 and damping."""
         self._propagate(
-            self.thickness_m, self.density, slowness_of(self.vs_m_s, *properties), self.spectrum, self.strain
+            self.thickness_m, self.density, slowness_of(self.vs_m_s, properties), self.spectrum, self.strain
         )
         return _peaks(fft.irfft(self.strain, self.samples, out=self.histories))
 
     def transfer(self, properties: Floats) -> Complexes:
-        slowness = slowness_of(self.vs_m_s, *properties)
+        slowness = slowness_of(self.vs_m_s, properties)
         return self._propagate(self.thickness_m, self.density, slowness, np.ones_like(self.spectrum), self.strain)
 
     def stresses(self, properties: Floats) -> tuple[Floats, Floats]:
@@ -172,7 +171,7 @@ class _System:
         parts[deep] = np.minimum(np.ceil(self.thickness_m[deep]).astype(int), 4 * STRESS_DEPTH_M) | 1
         layer = np.repeat(np.arange(len(parts)), parts)
         thickness_m, density = (self.thickness_m / parts)[layer], self.density[layer]
-        slowness = slowness_of(self.vs_m_s, *properties)[layer]
+        slowness = slowness_of(self.vs_m_s, properties)[layer]
         stress = np.empty((len(layer), len(self.spectrum)), complex)
         self._propagate(thickness_m, density, slowness, self.spectrum, stress)
         stress *= density[:, None] / slowness**2  # t/m³ times m²/s² is kPa
@@ -192,11 +191,22 @@ def _ringing_s(column: Column, within: bool) -> float:
     """
     vs_m_s, base = column.values("vs_m_s"), column.half_space
     damping = column.curve_set.at(np.zeros((len(vs_m_s), 1)))[1, :, 0]
+    crossing_s = column.values("thickness_m") / vs_m_s
     impedance = column.values("density_g_cm3") * vs_m_s / (base.density_g_cm3 * base.vs_m_s)
     leaving = 0.0 if within else min(impedance.min(), 1 / impedance.max())
-    decay = 2 * np.pi * np.average(damping, weights=column.values("thickness_m") / vs_m_s) + 4 * leaving
+    decay = 2 * np.pi * (damping * crossing_s).sum() / crossing_s.sum() + 4 * leaving
     return min(max(DECAY / max(decay, 0.04), 5) * column.period_s, 300.0)
 
 
 def _peaks(histories: Floats) -> Floats:
     return np.maximum(histories.max(axis=1), -histories.min(axis=1))
+
+
+@kernel
+def _change(used: Floats, following: Floats) -> Floats:
+    """By layer, the largest relative change of G or damping at any frequency."""
+    change = np.zeros(used.shape[1])
+    for k, layer, j in np.ndindex(following.shape):
+        before, after = used[k, layer, min(j, used.shape[2] - 1)], following[k, layer, j]
+        change[layer] = max(change[layer], abs(after - before) / max(after, 1e-12))
+    return change

@@ -5,6 +5,7 @@ then has a size of about 1 or less, so a deep, damped column cannot overflow at 
 """
 
 import cmath
+import math
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,11 +17,19 @@ Complexes = NDArray[np.complex128]
 BLOCK = 64  # frequencies worked together, so that the inner loops are vectorised and stay in the cache
 
 
-def slowness_of(vs_m_s: Floats, g_ratio: Floats, damping: Floats) -> Complexes:
-    """1/Vs* for G* = G(√(1 − 4h²) + 2ih), which keeps both the stiffness and the energy lost in a cycle."""
-    cosine = np.sqrt((1 + np.sqrt(1 - 4 * damping**2)) / 2)  # of half the modulus's phase
-    size = 1 / (vs_m_s * np.sqrt(g_ratio))
-    return size * cosine - 1j * (size * damping / cosine)
+@kernel
+def slowness_of(vs_m_s: Floats, properties: Floats) -> Complexes:
+    """1/Vs* for G* = G(√(1 − 4h²) + 2ih), which keeps both the stiffness and the energy lost in a cycle.
+
+    `properties` are G/G0 and damping: (2, layers, columns).
+    """
+    result = np.empty(properties.shape[1:], np.complex128)
+    for i in range(result.shape[0]):
+        for j in range(result.shape[1]):
+            size, damping = 1 / (vs_m_s[i] * math.sqrt(properties[0, i, j])), properties[1, i, j]
+            cosine = math.sqrt((1 + math.sqrt(1 - 4 * damping**2)) / 2)  # of half the modulus's phase
+            result[i, j] = complex(size * cosine, -size * damping / cosine)
+    return result
 
 
 @kernel

@@ -6,7 +6,7 @@ import pytest
 from scipy import signal
 
 from hazard.files.records import read_record
-from hazard.motion.response import response_spectrum
+from hazard.motion.response import band_limited_spectrum, response_spectrum
 
 
 @pytest.mark.parametrize("damping", [0.0, 0.02, 0.05, 0.3])
@@ -43,6 +43,13 @@ def test_stiff_oscillators_follow_the_ground_and_shapes_are_kept():
     assert spectra[..., 2] == pytest.approx(np.abs(acc).max(axis=-1))
     assert spectra[..., 0] == pytest.approx(spectra[..., 2], rel=0.005)
     assert spectra[1, 2, 1] == response_spectrum(acc[1, 2], 0.01, [1.0])
+
+
+@pytest.mark.parametrize("period_s", [0.0, 0.03, 0.08, 0.1, 0.125, 0.5])
+def test_a_band_limited_sinusoid_has_the_steady_response(period_s):
+    acc = np.sin(2 * np.pi * 8.13 * 0.01 * np.arange(20_000)) * np.hanning(20_000)
+    expected = 1 / np.hypot(1 - (8.13 * period_s) ** 2, 0.1 * 8.13 * period_s)
+    assert band_limited_spectrum(acc, 0.01, [period_s]) == pytest.approx(expected, rel=1e-3)
 
 
 def test_peer_spectra_of_rsn_8883(shared):

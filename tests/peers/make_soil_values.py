@@ -9,12 +9,11 @@ from pathlib import Path
 
 import numpy as np
 import pystrata
-from scipy import signal
 
 DATA = Path(__file__).resolve().parents[1] / "data" / "soil"
 COLUMNS = ("single", "soft", "inverted", "deep", "tabulated")
 LEVELS_GAL = (50, 200, 500)
-PERIODS_S = (0.05, 0.1, 0.2, 0.3, 0.5, 1.0, 2.0, 3.0)
+PERIODS_S = (0.01, 0.02, 0.03, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3, 0.5, 1.0, 2.0, 3.0, 5.0)
 DT_S, GRAVITY, STRAINS = 0.01, 9.80665, np.logspace(-7, -1, 241)
 
 np.trapz = np.trapezoid  # pystrata calls it by the name that numpy has dropped
@@ -80,20 +79,6 @@ def measured(motion, transfer, periods_s=PERIODS_S):
     return 100 * GRAVITY * np.array([motion.calc_peak(transfer), *spectrum])
 
 
-def stepped(motion, transfer):
-    """The spectrum of pystrata's surface motion taken as straight between samples, as PEER takes a record.
-
-    pystrata's own oscillator takes it as band-limited, which gives more where a cycle has few samples.
-    """
-    acc, result = 100 * GRAVITY * motion.calc_time_series(transfer)[:4000], []
-    for period_s in PERIODS_S:
-        omega, parts = 2 * np.pi / period_s, round(max(10 * DT_S / period_s, 1))
-        steps = np.arange(parts * len(acc)) / parts
-        system = ([omega**2], [1, 0.1 * omega, omega**2])
-        result.append(np.abs(signal.lsim(system, np.interp(steps, np.arange(len(acc)), acc), DT_S * steps)[1]).max())
-    return np.array(result)
-
-
 if __name__ == "__main__":
     acc, results = make_motion(), []
     np.savetxt(
@@ -108,7 +93,7 @@ if __name__ == "__main__":
         response = propagate(profile, level * acc, DT_S, method, field, samples=32768 if field == "within" else 8192)
         strains = [float(f"{layer.strain_max:.5g}") for layer in profile[:-1]] if method != "linear" else None
         case = {"column": name, "level_gal": level, "method": method, "input": field}
-        case |= {"gal": measured(*response).round(3).tolist(), "stepped_gal": stepped(*response).round(3).tolist()}
+        case |= {"gal": measured(*response).round(3).tolist()}
         results.append(case | {"peak_strain": strains})
     cases_text = ",\n".join(map(json.dumps, results))
     (DATA / "pystrata.json").write_text(f'{{"periods_s": {list(PERIODS_S)}, "cases": [\n{cases_text}\n]}}\n')
