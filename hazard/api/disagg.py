@@ -55,9 +55,8 @@ def disagg(
     bins.check_size(1, len(asked) * (len(levels) + len(poes)))
     periods = _spectrum_periods(study, asked)
     measures = tuple(dict.fromkeys([*periods, *asked]))
-    calculation = Calculation(
-        study.model, study.sites, Settings(Cells(measures, (levels,) * len(measures)), (), poes, years)
-    )
+    cells = Cells(measures, tuple(levels if measure in asked else levels[:0] for measure in measures))
+    calculation = Calculation(study.model, study.sites, Settings(cells, (), poes, years))
     settings: dict[str, Any] = {"measures": list(dict.fromkeys(map(str, asked))), "component": component, "poe": poes}
     settings |= {"levels": levels, "years": years, "magnitude_bin": magnitude_bin, "distance_bin": distance_bin}
     used = [conditional_spectrum.CORRELATION] if periods else []
@@ -68,8 +67,9 @@ def disagg(
             targets = [Target(m, uhs[p, measures.index(m)], own) for m in asked for p, own in enumerate(poes)]
             uhs = np.tile(uhs[:, : len(periods)], (len(asked), 1))
         else:
-            chances = mean_values(blocks.tables["curves"], "poe", 1, 1).reshape(len(measures), -1)
-            targets = [Target(m, own, chances[measures.index(m), i]) for m in asked for i, own in enumerate(levels)]
+            chances = mean_values(blocks.tables["curves"], "poe", 1, 1).reshape(len(asked), -1)
+            by_measure = dict(zip((m for m in measures if m in asked), chances, strict=True))
+            targets = [Target(m, own, by_measure[m][i]) for m in asked for i, own in enumerate(levels)]
             uhs = np.full((len(targets), len(periods)), np.nan)
         job = Disaggregator(study.model, calculation.pieces, bins, periods)
         (found,) = disaggregate(job, study.sites, [targets], delivery)

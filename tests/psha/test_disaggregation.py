@@ -130,3 +130,10 @@ def test_tomari_sensitivity_equals_runs_with_the_set_fixed(cli):
 def test_bad_options(cli, options, words):
     done = cli("disagg", "--site", "tomari", *options)
     assert done.status == 2 and words in done.err
+
+
+def test_a_level_is_judged_at_its_own_period_alone():
+    """The other periods are there for the conditional spectrum, and the level means nothing at them."""
+    at_level = hazard.disagg("tomari", period=0.02, level=400).run["warnings"]
+    assert at_level == hazard.curves("tomari", periods=0.02, levels=400, poe="none").run["warnings"]
+    assert "outside the model's range" in at_level[0]
