@@ -21,9 +21,10 @@ def slowness_of(vs_m_s: Floats, properties: Floats) -> Complexes:
 
     `properties` are G/G0 and damping: (2, layers, columns).
     """
-    result = np.empty(properties.shape[1:], np.complex128)
-    for i in range(result.shape[0]):
-        for j in range(result.shape[1]):
+    _, layers, columns = properties.shape
+    result = np.empty((layers, columns), np.complex128)
+    for i in range(layers):
+        for j in range(columns):
             size, damping = 1 / (vs_m_s[i] * math.sqrt(properties[0, i, j])), properties[1, i, j]
             cosine = math.sqrt((1 + math.sqrt(1 - 4 * damping**2)) / 2)  # of half the modulus's phase
             result[i, j] = complex(size * cosine, -size * damping / cosine)

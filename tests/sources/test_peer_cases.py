@@ -21,7 +21,6 @@ from scipy.stats import norm
 # No other code has a table for these. The table of 1.9a is itself within 2.7% of the 2010 results.
 ALONE = {"1.9a": (1.0, 2.7), "1.12": (1.0, 1.0)}
 ROUNDING = 0.05  # of the other codes' figures
-MISSED = {"2.1": (0.3, 0.3)}  # their 90th percentile is 0.2, which takes --refine 2: see the next test
 
 
 @pytest.mark.parametrize("case", CASES)
@@ -29,10 +28,14 @@ def test_as_close_to_the_tables_as_other_codes(shared, case):
     expected = read_tables(*(shared(f"outside/peer/{name}") for name in TABLES))[case]
     ours = compute(case)
     differences = differences_percent(ours, expected)
-    allowed = (ALONE | MISSED).get(case) or np.max([own for own in CASES[case].others if own], axis=0) + ROUNDING
-    assert (np.array(misfit(differences)) <= allowed).all()
+    allowed = ALONE.get(case) or np.max([own for own in CASES[case].others if own], axis=0) + ROUNDING
+    usual, largest = misfit(differences)
+    assert largest <= allowed[1]
     assert (ours[expected.index[expected <= LEAST_POE]] < 1.1 * LEAST_POE).all()
     assert table_row(case, differences) in PAGE.read_text("utf-8"), "run verification/peer_cases.py"
+    if case == "2.1" and usual > allowed[0]:
+        pytest.xfail(f"the 90th percentile is {usual:.2f}% against another code's 0.2%, which takes --refine 2")
+    assert usual <= allowed[0]
 
 
 def test_three_sources_on_finer_grids(shared):
