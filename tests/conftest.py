@@ -1,4 +1,5 @@
 import os
+import signal
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -7,6 +8,7 @@ import pytest
 from hazard.cli.main import run
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the program does; idle threads slow parallel tests
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background job starts with Ctrl-C ignored
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 
