@@ -41,9 +41,10 @@ def hazard_writers(asked: Asked, sites: Sites, named: bool, parts: Parts) -> Wri
         def rows() -> Iterator[list[str]]:
             found = (column_values(part, value).reshape(-1, count, width) for part in parts(table, [value]))
             lines = (line for own in found for line in own[:, statistic, list(columns.values())].tolist())
+            layout = ",".join(["%.5f", "%.5f", *["0.00000"] * len(depth), *["%.6E"] * len(columns)])
             for site, lon, lat, line in zip(sites.ids, sites.lon, sites.lat, lines, strict=True):
-                place = [f"{lon:.5f}", f"{lat:.5f}", *["0.00000"] * len(depth)]
-                yield [*[spreadsheet_text(site)] * named, *place, *(f"{x:.6E}" if x == x else "nan" for x in line)]
+                numbers = (layout % (lon, lat, *line)).replace("NAN", "nan").split(",")
+                yield [spreadsheet_text(site), *numbers] if named else numbers
 
         header = [*["custom_site_id"] * named, "lon", "lat", *depth, *columns]
         return lambda path: _write(path, header, rows(), notes)
