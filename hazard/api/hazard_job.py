@@ -19,7 +19,7 @@ from hazard.geometry.sites import Sites
 from hazard.psha.calculation import Block, Calculation
 from hazard.psha.integral import Contribution
 
-BLOCK_SITES = 640
+BLOCK_SITES = 1280
 BLOCK_VALUES = 8_000_000  # float64s of end-branch curves in one block
 MAX_SITE_VALUES = 500_000_000
 SOURCE_TASKS = 64
