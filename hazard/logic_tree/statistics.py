@@ -66,19 +66,19 @@ class Statistics:
 
     def mean(self, values: Floats, weights: Weights) -> Floats:
         """The exact mean, whatever the method."""
-        known: dict[Fork, Floats] = {}
+        return self._mean(self.root, values, weights, {})
 
-        def total(node: Sum) -> Floats:
-            result = np.zeros(values.shape[1])
-            for row in node.rows:
-                result += values[row]
-            for fork in node.forks:
-                if fork not in known:
-                    known[fork] = self._average([total(o) for o in fork.options], weights[fork.set_id])
-                result += known[fork]
-            return result
-
-        return total(self.root)
+    def _mean(self, node: Sum, values: Floats, weights: Weights, known: dict[Fork, Floats]) -> Floats:
+        # Not a closure: one that calls itself is a reference cycle, and would keep every block's values alive.
+        result = np.zeros(values.shape[1])
+        for row in node.rows:
+            result += values[row]
+        for fork in node.forks:
+            if fork not in known:
+                options = [self._mean(option, values, weights, known) for option in fork.options]
+                known[fork] = self._average(options, weights[fork.set_id])
+            result += known[fork]
+        return result
 
     def _average(self, options: list[Floats], weights: Floats) -> Floats:
         pairs = [(weight, option) for weight, option in zip(weights, options, strict=True) if weight > 0]
