@@ -13,6 +13,8 @@ from hazard.ground_motion.motion import GroundMotion
 from hazard.psha.model import Model, Variant
 from hazard.sources.ruptures import Request, Ruptures
 
+RUNS, RUN_SITES = 16, 512
+
 
 @dataclass(frozen=True, eq=False)
 class Use:
@@ -21,7 +23,7 @@ class Use:
     motion: GroundMotion
     wanted: frozenset[str]  # of the ruptures
     site_inputs: tuple[str, ...]
-    sites_per_kind: float  # over the whole job: how many sites have the same parameters
+    sites_per_kind: float  # how many sites may be expected to share a table of exceedance
     rows: Ints  # the end branches
     rates: Floats  # (magnitudes, rows): events in the window; for renewal, shares of one event
     at_least: tuple[Floats | None, ...]  # for renewal rows, the chances of 1, 2, ... events
@@ -42,14 +44,14 @@ def gather(model: Model, sites: Sites, years: float, grid: DistanceGrid) -> list
         if variant is not None:
             groups.setdefault((variant.ruptures, variant.limit), {}).setdefault(variant.motion, {})[row] = variant
     weights = model.tree.end_weights(model.tree.weights())
-    kinds = {names: len(alike(sites, names)) for names in {_site_inputs(m) for m in model.motions()}}
+    sharing = {names: _sites_per_kind(sites, names) for names in {_site_inputs(m) for m in model.motions()}}
     pieces = []
     for (ruptures, limit), by_motion in groups.items():
         every = [variant for variants in by_motion.values() for variant in variants.values()]
         magnitudes = np.unique(np.concatenate([v.magnitudes[v.rates > 0] for v in every]))
         magnitudes = magnitudes[limit.at(magnitudes) > 0]
         uses = tuple(
-            _use(variants, magnitudes, weights, years, len(sites) / kinds[_site_inputs(motion)])
+            _use(variants, magnitudes, weights, years, sharing[_site_inputs(motion)])
             for motion, variants in by_motion.items()
         )
         wanted = frozenset().union(*(use.wanted for use in uses))
@@ -67,6 +69,13 @@ def alike(sites: Sites, names: tuple[str, ...]) -> list[Ints]:
     order = np.lexsort(varying)
     changes = np.any([np.diff(column[order]) != 0 for column in varying], axis=0)
     return np.split(order, np.flatnonzero(changes) + 1)
+
+
+def _sites_per_kind(sites: Sites, names: tuple[str, ...]) -> float:
+    """Only sites that are computed together share a table, so kinds are counted in runs of neighbours in the list."""
+    starts = np.linspace(0, max(len(sites) - RUN_SITES, 0), min(RUNS, -(-len(sites) // RUN_SITES))).astype(int)
+    runs = [sites[start : start + RUN_SITES] for start in starts]
+    return sum(map(len, runs)) / sum(len(alike(run, names)) for run in runs)
 
 
 def _site_inputs(motion: GroundMotion) -> tuple[str, ...]:

@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 
 import hazard
+from hazard.geometry.sites import Sites
 from hazard.psha import integral
+from hazard.psha.pieces import _sites_per_kind
 
 JOB = Path(__file__).resolve().parents[2] / "benchmarks/jobs/map/job.ini"
 
@@ -35,3 +37,14 @@ def test_against_the_plain_path_down_to_the_curves_ends(curves, monkeypatch):
 
 def test_a_site_does_not_depend_on_its_block(curves):
     assert curves(block_size=4).equals(curves(scheduler="sync"))
+
+
+def test_alike_sites_share_a_table_only_if_they_are_near_in_the_list():
+    def sharing(vs30):
+        zeros = np.zeros(len(vs30))
+        return _sites_per_kind(Sites(zeros, zeros, zeros, {"vs30_m_s": vs30}), ("vs30_m_s",))
+
+    values = np.arange(200.0, 800.0)
+    assert sharing(np.tile(values, 1000)) == 1
+    assert sharing(np.repeat(values, 1000)) > 250
+    assert sharing(np.tile(values[:3], 4)) == 4
