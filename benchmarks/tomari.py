@@ -48,8 +48,8 @@ def calculation(periods: str | None) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--repeats", type=int, default=5, help="of each whole command; 0 skips them")
-    parser.add_argument("--periods", default="0.02,0.3,1", help="for fast against plain; 'all' takes minutes")
+    parser.add_argument("--periods", help="for fast against plain; by default the main job's, which take minutes")
     arguments = parser.parse_args()
     if arguments.repeats:
         whole_command(arguments.repeats)
-    calculation(None if arguments.periods == "all" else arguments.periods)
+    calculation(arguments.periods)
