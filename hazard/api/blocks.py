@@ -144,7 +144,7 @@ class _Run:
         if damaged:
             self._say(f"Blocks that are damaged or gone, and are computed again: {damaged:,}.")
         elif not receipts and (others := self.checkpoint.others()):
-            self._say(f"The inputs have changed: starting afresh. The earlier blocks stay in {others[0]}.")
+            self._say(f"Hazard or the inputs have changed: starting afresh. The earlier blocks stay in {others[0]}.")
         return receipts
 
     def _say(self, text: str) -> None:
