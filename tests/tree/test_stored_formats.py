@@ -28,6 +28,13 @@ def test_stored_inputs_give_the_stored_tables(sample):
     assert old.keys() <= new.keys() and old["settings"].keys() <= new["settings"].keys()
 
 
+def test_a_stored_batch_file_gives_the_stored_curves(cli, sample):
+    assert cli("batch", "batch.yaml", "--out", "new", "--no-plot").status == 0
+    stored = pd.read_parquet("results/curves.parquet")
+    table = pd.read_parquet("new/sample/curves.parquet")
+    pd.testing.assert_frame_equal(table[stored.columns], stored, rtol=0.01, atol=1e-12)
+
+
 def test_stored_results_open_and_a_later_version_is_refused(cli, sample):
     assert cli("report", "results").status == 0
     assert "background" in Path("results/report.html").read_text("utf-8")
