@@ -74,8 +74,8 @@ def read_fault(name: str, catalog: str | Path | None = None) -> FaultInput:
     if wanted not in titles and len(found) != 1:
         raise unknown("scenario", name, titles, None if catalog is None else table.file.place())
     name = wanted if wanted in titles else found[0]
-    if twin := next((own for own in names if own != name and own.casefold() == name.casefold()), None):
-        cause = f"scenarios '{name}' and '{twin}' differ only in letter case"
+    if twin := next((own for own in names if own != name and _bare(own) == _bare(name)), None):
+        cause = f"scenarios '{name}' and '{twin}' differ only in letter case or a stray mark"
         raise InputError(cause, "Spell a scenario's segments alike, or rename one.", table.place(names.index(twin)))
     rows = _in_order(table, [row for row, own in enumerate(names) if own == name])
     assumed: list[str] = []
@@ -107,6 +107,10 @@ def read_position(given: Position, place: Place, sized: bool = False) -> Placed:
 
 def usual_asperities(length_km: float) -> int:
     return 1 if length_km <= ONE_ASPERITY_UP_TO_KM else 2
+
+
+def _bare(name: str) -> str:
+    return name.casefold().strip(" .,;:。、")
 
 
 def _cell(table: Table, column: str, row: int) -> str:

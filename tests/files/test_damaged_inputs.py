@@ -77,6 +77,7 @@ def test_a_result_or_a_clear_error(cli, name):
         ("sites.csv", "760,1.5", "760,1.5\n合計,281.5,75.33,1160,2.2", "line 4: the last row is a total"),
         ("population.csv", "1200", "1.200", "decimals or thousands"),
         ("scenarios.csv", "east,東断層,2", "East,東断層,2", "differ only in letter case"),
+        ("scenarios.csv", "east,東断層,1", "east.,東断層,1", "'east' and 'east.' differ only"),
     ],
 )
 def test_what_could_be_misread_is_refused(cli, name, old, new, message):
