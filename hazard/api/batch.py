@@ -14,6 +14,7 @@ from hazard.api.delivery import Delivery, RunOptions
 from hazard.api.result import Result
 from hazard.batch.pools import Pool
 from hazard.batch.progress import say
+from hazard.cautions import collects_warnings
 from hazard.errors import ClusterError, InputError, Place, RunError
 from hazard.files.batch_files import BatchFile, JobEntry, QueueSpec, read_batch
 from hazard.files.output import RECORD
@@ -37,6 +38,7 @@ class _Checked:
     row: dict[str, Any]
 
 
+@collects_warnings
 def run_batch(file: str | Path, *, dry_run: bool = False, **options: Unpack[RunOptions]) -> Result:
     """Check every job of a batch file, then run each into its own folder of `out`: the table `summary`.
 

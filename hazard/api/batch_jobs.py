@@ -74,7 +74,7 @@ class Job:
 
 def _function(command: str) -> Callable[..., Result]:
     """Unwrapped, so that a job's record names the batch as the call that made it."""
-    return inspect.unwrap(getattr(hazard, FUNCTIONS[command]))
+    return getattr(hazard, FUNCTIONS[command]).__wrapped__
 
 
 def _converted(key: str, entry: Entry, annotation: Any, folder: Path) -> Any:

@@ -14,6 +14,7 @@ from hazard.api.delivery import Delivery, OutputOptions
 from hazard.api.pictures import drawing
 from hazard.api.result import Result
 from hazard.arrays import Bools, Floats, Ints
+from hazard.cautions import collects_warnings
 from hazard.errors import InputError, Place
 from hazard.files import catalog_tables
 from hazard.files.outlines import read_outlines
@@ -31,6 +32,7 @@ FLOORS_SOURCE = "Hokkaido Electric Power, seismic hazard analysis for the Tomari
 DEEP_KM = 60.0
 
 
+@collects_warnings
 def catalog(
     files: str | Path | Iterable[str | Path],
     *,

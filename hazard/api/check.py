@@ -8,10 +8,11 @@ import pyarrow as pa
 from hazard.api.arguments import measures_for
 from hazard.api.result import Result
 from hazard.api.study import Name, is_job, read_tree, site_usage
+from hazard.cautions import collects_warnings
 from hazard.errors import InputError, Place, unknown
 from hazard.files.deep_profiles import read_profile
 from hazard.files.entries import entries_of, read_layers
-from hazard.files.record import run_record
+from hazard.files.record import add_collected_warnings, run_record
 from hazard.files.shipped import shipped_names
 from hazard.files.site_files import SiteInput, SiteSpec, read_site
 from hazard.files.soil_columns import read_column
@@ -23,6 +24,7 @@ from hazard.provenance import Provenance
 COLUMNS = pa.schema({"file": pa.string(), "line": pa.int64(), "cause": pa.string(), "remedy": pa.string()})
 
 
+@collects_warnings
 def check(project: Name | None = None, *, site: Name | None = None, tree: Name | None = None) -> Result:
     """Every error of a site, its tree and the files that they name: the table `errors`, empty if all is well.
 
@@ -41,7 +43,7 @@ def check(project: Name | None = None, *, site: Name | None = None, tree: Name |
     record |= {"errors": list(map(str, errors)), "exit_status": 2 * bool(errors), "tree": {} if errors else run.counts}
     rows = [(e.place and e.place.file, e.place and e.place.line, e.cause, e.remedy) for e in errors]
     table = pa.Table.from_pylist([dict(zip(COLUMNS.names, row, strict=True)) for row in rows], COLUMNS)
-    return Result({"errors": table}, record)
+    return Result({"errors": table}, add_collected_warnings(record))
 
 
 def _parts_of(project: Name) -> tuple[Name | None, Name | None]:

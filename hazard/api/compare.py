@@ -16,6 +16,7 @@ from hazard.api.result import Result
 from hazard.api.scenario import method_of, profile_for, reach_warnings, waveform_table
 from hazard.api.study import Name, Study, load_study
 from hazard.arrays import Floats
+from hazard.cautions import collects_warnings
 from hazard.errors import InputError, Place
 from hazard.files.columns import arrow_table
 from hazard.files.design_spectra import EXAMPLE, Design, read_design
@@ -56,6 +57,7 @@ class _Line:
     seeds: Floats | None = None  # (seeds, periods)
 
 
+@collects_warnings
 def compare(
     site: Name | None = None,
     *,

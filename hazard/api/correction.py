@@ -14,6 +14,7 @@ from hazard.api.pictures import drawing, rows_of
 from hazard.api.result import Result
 from hazard.api.study import Name, site_usage, split_overrides
 from hazard.arrays import Floats
+from hazard.cautions import collects_warnings
 from hazard.errors import InputError, Place, unknown
 from hazard.files.columns import arrow_table
 from hazard.files.entries import SET, Entry, placed
@@ -35,6 +36,7 @@ RATIOS_FILE = "observed_ratios.csv"
 POINT_SOURCE_MJ = 7.0  # from here up, a fault is too large to be a point
 
 
+@collects_warnings
 def correction(
     events: str | Path,
     *,

@@ -13,6 +13,7 @@ from hazard.api.layers import FEW_SITES
 from hazard.api.pictures import hazard_files, hazard_plots, leading_sources
 from hazard.api.result import Result, Stored
 from hazard.api.study import Name, Study, load_study
+from hazard.cautions import collects_warnings
 from hazard.errors import InputError
 from hazard.files.record import Record
 from hazard.logic_tree.statistics import Rules
@@ -24,6 +25,7 @@ MAP_PERIODS_S = (0.02, 0.2, 1.0)
 STANDARD_POES = (1e-3, 1e-4, 1e-5, 1e-6)  # a year
 
 
+@collects_warnings
 def curves(
     site: Name | None = None,
     *,
@@ -58,6 +60,7 @@ def curves(
     return deliver("curves", study, settings, delivery, soil_method, soil_motion, soil_sigma)
 
 
+@collects_warnings
 def uhs(
     site: Name | None = None,
     *,

@@ -11,7 +11,7 @@ from hazard.batch.pools import Scheduling
 from hazard.errors import InputError, Place, RunError, unknown
 from hazard.files.checkpoint import link
 from hazard.files.output import OutputFolder
-from hazard.files.record import Record
+from hazard.files.record import Record, add_collected_warnings
 from hazard.files.table_writers import parquet_bytes, write_csv
 
 FORMATS = ("parquet", "csv")
@@ -78,6 +78,7 @@ class Delivery:
     ) -> Result:
         """Write the tables, other files, plots and run.json, all or none, if there is a folder to write to."""
         stored = dict(tables)
+        add_collected_warnings(record)
         with self.opened():
             if self.folder is not None:
                 for name, table in tables.items():

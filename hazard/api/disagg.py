@@ -13,6 +13,7 @@ from hazard.api.pictures import drawing
 from hazard.api.result import Result
 from hazard.api.study import Name, Study, design_measures, design_poes, load_study
 from hazard.arrays import Floats
+from hazard.cautions import collects_warnings
 from hazard.errors import InputError, Place, unknown
 from hazard.files.disagg_tables import spectrum_table
 from hazard.files.record import Record
@@ -27,6 +28,7 @@ EPSILONS = ("threshold", "spread")
 OUTER_EPSILON = 3.0
 
 
+@collects_warnings
 def disagg(
     site: Name | None = None,
     *,

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from hazard.api.arguments import within
 from hazard.api.result import Result
+from hazard.cautions import collects_warnings
 from hazard.errors import InputError, Place
 from hazard.files.columns import arrow_table
 from hazard.files.record import run_record
@@ -14,6 +15,7 @@ from hazard.files.starter import copied_project, example_project
 EXAMPLE_SITE = (139.0, 37.5)
 
 
+@collects_warnings
 def init(
     folder: str | Path = ".",
     *,

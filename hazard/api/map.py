@@ -15,6 +15,7 @@ from hazard.api.map_plan import BARE_BEDROCK, Plan, WaveformOptions
 from hazard.api.map_results import MapResults
 from hazard.api.recipe import CaseNames, Position, Scenario, load_scenario
 from hazard.api.result import Result
+from hazard.cautions import collects_warnings
 from hazard.errors import InputError, Place, unknown
 from hazard.files.map_tables import HIGHEST, UNCONVERGED, map_table
 from hazard.files.place_tables import Located, read_population
@@ -32,6 +33,7 @@ class MapOptions(RunOptions, WaveformOptions, total=False):
     pass
 
 
+@collects_warnings
 def intensity_map(
     name: str,
     *,

@@ -12,6 +12,7 @@ from hazard.api.delivery import Delivery, OutputOptions
 from hazard.api.pictures import drawing, rows_of
 from hazard.api.result import Result
 from hazard.arrays import Floats
+from hazard.cautions import collects_warnings
 from hazard.errors import InputError, Place, unknown
 from hazard.files.at2 import write_at2
 from hazard.files.columns import arrow_table
@@ -30,6 +31,7 @@ DIRECTIONS = {"horizontal": "h1", "vertical": "ud"}
 MAX_SAMPLES = 100_000
 
 
+@collects_warnings
 def match(
     target: str | Path,
     *,

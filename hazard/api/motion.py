@@ -12,6 +12,7 @@ from hazard.api.delivery import Delivery, OutputOptions
 from hazard.api.pictures import drawing, rows_of
 from hazard.api.result import Result
 from hazard.arrays import Floats
+from hazard.cautions import collects_warnings
 from hazard.errors import InputError, Place
 from hazard.files.columns import along, arrow_table
 from hazard.files.record import run_record
@@ -27,6 +28,7 @@ MAX_PERIODS, MAX_PERIOD_S = 5000, 100.0
 CUT_SHORT = 0.5  # of the peak, within the last second
 
 
+@collects_warnings
 def motion_measures(
     files: str | Path | Sequence[str | Path],
     *,

@@ -1,6 +1,7 @@
 """What ships with the package."""
 
 from hazard.api.result import Result
+from hazard.cautions import collects_warnings
 from hazard.errors import InputError
 from hazard.files.columns import arrow_table
 from hazard.files.design_spectra import SHIPPED, read_design
@@ -15,6 +16,7 @@ from hazard.sources.magnitude_relations import RELATIONS
 from hazard.sources.rupture_sizes import AREA_RELATIONS
 
 
+@collects_warnings
 def list_names() -> Result:
     """The names that commands and tree files accept: the table `names`, with `kind`, `name` and `description`."""
     rows = [(kind, name, _title(InputFile.read(find(kind, name)))) for kind in FOLDERS for name in shipped_names(kind)]

@@ -11,6 +11,7 @@ from hazard.api.arguments import items
 from hazard.api.delivery import Delivery, OutputOptions
 from hazard.api.pictures import drawing
 from hazard.api.result import Result
+from hazard.cautions import collects_warnings
 from hazard.errors import InputError, Place, unknown
 from hazard.files.columns import arrow_table
 from hazard.files.record import run_record
@@ -71,6 +72,7 @@ def load_scenario(
     return Scenario(cases, settings, outer, outer + positions, read.notes + cases[0].source.notes)
 
 
+@collects_warnings
 def recipe(
     name: str,
     *,

@@ -10,6 +10,7 @@ from hazard.api.delivery import Delivery
 from hazard.api.layers import FEW_SITES
 from hazard.api.report_record import Trace
 from hazard.api.result import Result
+from hazard.cautions import collects_warnings
 from hazard.errors import InputError, Place, unknown
 from hazard.files.columns import arrow_table
 from hazard.files.own_results import FIRST
@@ -46,6 +47,7 @@ COMPARED = {  # the tables of `compare`, which have no site
 REDRAWN = ("curves", "sources", "uhs", "uhs_tripartite", "tree", "disagg", "cms", "sensitivity", "surface_uhs", "map")
 
 
+@collects_warnings
 def write_report(
     folder: str | Path = "hazard-out",
     *,

@@ -13,6 +13,7 @@ from hazard.api.layers import FEW_SITES
 from hazard.api.pictures import hazard_files, hazard_plots
 from hazard.api.result import Result, Stored, parts_of
 from hazard.api.study import Name, Study, many_sites
+from hazard.cautions import collects_warnings
 from hazard.errors import InputError
 from hazard.files.hazard_tables import unit_of
 from hazard.files.openquake import csv_layout
@@ -27,6 +28,7 @@ from hazard.psha.disaggregation import Disaggregator, Target
 UNIT = "g"
 
 
+@collects_warnings
 def run(
     job: Name,
     *,

@@ -20,6 +20,7 @@ from hazard.api.result import Result, Stored, parts_of
 from hazard.api.site_columns import SiteColumns, site_columns
 from hazard.api.study import Name, read_sites
 from hazard.arrays import Floats
+from hazard.cautions import collects_warnings
 from hazard.errors import InputError, Place
 from hazard.files.at2 import write_at2
 from hazard.files.columns import along, arrow_table, column_values
@@ -53,6 +54,7 @@ class _Job:
     soil: SiteColumns
 
 
+@collects_warnings
 def scenario_waveforms(
     name: str,
     *,

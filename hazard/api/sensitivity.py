@@ -13,6 +13,7 @@ from hazard.api.pictures import drawing
 from hazard.api.result import Result
 from hazard.api.study import Name, design_measures, design_poes, load_study
 from hazard.arrays import Floats
+from hazard.cautions import collects_warnings
 from hazard.errors import InputError, Place
 from hazard.files.columns import Labels, arrow_table
 from hazard.files.hazard_tables import measure_columns, unit_of
@@ -27,6 +28,7 @@ COLUMNS = {"measure": int, "poe": float, "set": object, "branch": object}
 COLUMNS |= dict.fromkeys(("weight", "level", "mean_level", "swing"), float)
 
 
+@collects_warnings
 def sensitivity(
     site: Name | None = None,
     *,

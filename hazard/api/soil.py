@@ -14,6 +14,7 @@ from hazard.api.layers import rows_of
 from hazard.api.motion import damage_warnings, measure_tables, record_warnings, spectral_periods
 from hazard.api.pictures import drawing
 from hazard.api.result import Result
+from hazard.cautions import collects_warnings
 from hazard.errors import InputError, Place
 from hazard.files.record import Record, run_record
 from hazard.files.records import read_record
@@ -31,6 +32,7 @@ from hazard.soil.liquefaction import Rules, assess
 Files = str | Path | Sequence[str | Path]
 
 
+@collects_warnings
 def soil_response(
     column: str | Path,
     *,
@@ -82,6 +84,7 @@ def soil_response(
     return delivery.finish(tables, record, plots)
 
 
+@collects_warnings
 def liquefaction(
     column: str | Path,
     *,

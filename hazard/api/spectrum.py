@@ -9,6 +9,7 @@ from hazard.api.delivery import Delivery, OutputOptions
 from hazard.api.pictures import drawing, rows_of
 from hazard.api.result import Result
 from hazard.api.study import Name, site_usage, split_overrides
+from hazard.cautions import collects_warnings
 from hazard.errors import InputError, Place
 from hazard.files.columns import arrow_table
 from hazard.files.entries import SET, Entry
@@ -22,6 +23,7 @@ from hazard.ground_motion.base import DISTANCE_INPUTS, RUPTURE_INPUTS, SITE_INPU
 GEOMETRY = (*RUPTURE_INPUTS[1:], *DISTANCE_INPUTS)
 
 
+@collects_warnings
 def spectrum(
     model: str = "noda2002",
     *,

@@ -8,12 +8,14 @@ from hazard.api.delivery import Delivery, OutputOptions
 from hazard.api.pictures import drawing
 from hazard.api.result import Result
 from hazard.api.study import Name, load_study, read_tree, split_overrides
+from hazard.cautions import collects_warnings
 from hazard.files.graphml import write_graphml
 from hazard.files.hazard_tables import branches_table
 from hazard.files.record import run_record
 from hazard.logic_tree.factor import factorise
 
 
+@collects_warnings
 def tree(
     site: Name | None = None,
     *,

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from hazard.cautions import collected_warnings
 from hazard.provenance import UNVERIFIED, Provenance
 from hazard.version import __version__
 
@@ -35,6 +36,12 @@ def run_record(
         "notice": notice(used, disclaimer),
         "warnings": list(dict.fromkeys(warnings)),
     }
+
+
+def add_collected_warnings(record: Record) -> Record:
+    """Once the command has read all that it will: put first what its readers had to say."""
+    record["warnings"] = list(dict.fromkeys([*collected_warnings(), *record["warnings"]]))
+    return record
 
 
 def notice(inputs: list[Provenance], disclaimer: str) -> str:

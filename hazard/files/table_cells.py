@@ -19,8 +19,10 @@ class Columns(Mapping[str, list[str]]):
 
     def __init__(self, stored: dict[str, Any]) -> None:
         self.stored = stored
+        self.used: set[str] = set()  # those that a reader has asked for
 
     def __getitem__(self, name: str) -> list[str]:
+        self.used.add(name)
         if not isinstance(self.stored[name], list):
             self.stored[name] = self.stored[name].to_pylist()
         return self.stored[name]

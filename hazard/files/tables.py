@@ -6,12 +6,14 @@ from array import array
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from hazard.arrays import Floats
+from hazard.cautions import warn_at_end
 from hazard.errors import InputError, Place, unknown
 from hazard.files.dates import seconds_of
 from hazard.files.table_cells import Columns, settle_commas
@@ -21,6 +23,7 @@ from hazard.provenance import STANDINGS, UNSTATED, Provenance
 DELIMITERS = ",;\t| "
 SHEET = "|"  # stands for the delimiter of a workbook, and of a table with one column
 HEADER_WITHIN = 60  # rows
+MOST_NAMED = 12  # columns, in a warning
 MAX_COLUMNS = 20_000
 MAX_CELLS = 200_000_000
 MAX_SHEET_CELLS = 30_000_000  # empty ones included
@@ -47,8 +50,14 @@ class Table:
     def place(self, row: int) -> Place:
         return self.file.place(self.lines[row])
 
+    def pass_over(self, *columns: str) -> None:
+        """Columns that cannot bear on the result, such as those of an agency's layout. Any other that no reader
+        asks for draws a warning."""
+        self.columns.used.update(columns)
+
     def numbers(self, column: str, blank: bool = False) -> Floats:
         """With `blank`, a cell that is empty or marked as missing gives NaN."""
+        self.columns.used.add(column)
         if not isinstance(stored := self.columns.stored[column], list):
             from hazard.files.table_arrays import floats
 
@@ -238,4 +247,16 @@ def _table(file: InputFile, head: Row, stored: dict[str, Any], lines: Sequence[i
         settle_commas(table.columns, head[1], table.place)
         if "id" in stored:
             stored["id"] = list(map(unguarded, table.columns["id"]))
+    table.columns.used.clear()
+    warn_at_end(partial(_unused_columns, list(stored), table.columns.used, table.header))
     return table
+
+
+def _unused_columns(names: list[str], used: set[str], header: Place) -> list[str]:
+    """A table of which nothing was asked for was only looked at, to see what kind it is."""
+    unused = [f"'{name}'" for name in names if name not in used]
+    if not used or not unused:
+        return []
+    listed = ", ".join(unused[:MOST_NAMED]) + (f" and {len(unused) - MOST_NAMED} more" if unused[MOST_NAMED:] else "")
+    subject = f"columns {listed} are" if unused[1:] else f"column {listed} is"
+    return [f"{header}: {subject} not used. Check the spelling, or head a column of remarks 'note'."]
