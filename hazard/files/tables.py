@@ -22,7 +22,7 @@ from hazard.provenance import STANDINGS, UNSTATED, Provenance
 
 DELIMITERS = ",;\t| "
 SHEET = "|"  # stands for the delimiter of a workbook, and of a table with one column
-HEADER_WITHIN = 60  # rows
+HEADER_WITHIN = 1_000  # rows
 MOST_NAMED = 12  # columns, in a warning
 MAX_COLUMNS = 20_000
 MAX_CELLS = 200_000_000
@@ -104,13 +104,19 @@ def standing_of(text: object, place: Place) -> str:
     return standing
 
 
-def read_table(file: InputFile, required: Sequence[str], aliases: Mapping[str, str] | None = None) -> Table:
-    """The header is the first row that has the required columns; titles and notes may stand above it."""
+def read_table(
+    file: InputFile, required: Sequence[str], aliases: Mapping[str, str] | None = None, number_repeats: bool = False
+) -> Table:
+    """The header is the first row that has the required columns; titles and notes may stand above it.
+
+    A repeated heading is refused. With `number_repeats`, for layouts that have them, the second `x` is `x#2`.
+    """
     known = {name: name for name in (*required, *(aliases or {}).values())} | dict(aliases or {})
 
     def names(cells: list[str]) -> list[str]:
         folded = ("_".join(plain(cell).lower().split()) for cell in cells)
-        return [known.get(name) or known.get(re.sub(r"[\W_]+", "_", name).strip("_"), name) for name in folded]
+        found = [known.get(name) or known.get(re.sub(r"[\W_]+", "_", name).strip("_"), name) for name in folded]
+        return list(_numbered(found)) if number_repeats else found
 
     if file.data.startswith(b"PAR1"):
         from hazard.files.table_arrays import parquet_cells
@@ -131,8 +137,8 @@ def read_table(file: InputFile, required: Sequence[str], aliases: Mapping[str, s
                 if note := _NOTE.match(plain(f"{delimiter} ".join(filter(None, cells)))):
                     notes[note[1].lower()] = (note[2], file.place(line))
                     continue
-                if header[0].startswith("#") and (bare := names([cells[0].lstrip("#＃")])[0]) in known:
-                    header[0] = bare  # a header written as a comment
+                if header[0].startswith("#") and (bare := names([cells[0].lstrip("#＃"), *cells[1:]]))[0] in known:
+                    header = bare  # a header written as a comment
                 if delimiter == " " and header[0].startswith("#"):
                     continue
                 if set(required) <= set(header) and (len(header) > 1 or delimiter == SHEET):
@@ -150,6 +156,13 @@ def read_table(file: InputFile, required: Sequence[str], aliases: Mapping[str, s
         columns, lines = bulk or _by_row(file, header, rows, delimiter, text is None)
         return _table(file, (line, header), columns, lines, notes)
     raise broken if broken and not likeness[0] else _no_header(file, nearest, required)
+
+
+def _numbered(names: list[str]) -> Iterator[str]:
+    seen: Counter[str] = Counter()
+    for name in names:
+        seen[name] += 1
+        yield f"{name}#{seen[name]}" if name and seen[name] > 1 else name
 
 
 def _no_header(file: InputFile, nearest: Row, required: Sequence[str]) -> InputError:
