@@ -1,0 +1,62 @@
+"""Stored results that rest on something which has since been corrected."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
+
+# The SHA-256 of noda2002_site_terms.csv as first released, with either kind of line end.
+OLD_SITE_TERM_HASHES = (
+    "fdf9d745dd2c733a4be5d249407224801e490f3f067f0abf12893d17833dd108",
+    "955ba126cb591df4d349a9879cd2fcc0e6f936e9dd02e66a380450563430a937",
+)
+OLD_SITE_TERM = (
+    "These results rest on Noda's horizontal site term as hazard first shipped it, which was one row out of place "
+    "and has since been corrected. On rock slower than 2.2 km/s it is too high between 0.02 and 3 s (at 0.13 s, by 15% "
+    "for Vs 1.4 km/s and 41% for 0.7 km/s), and too low at 5 s. Compute them again."
+)
+OLD_DAMPING_RULE = (
+    "These results rest on Noda's damping correction as hazard first shipped it, which was wrong below 0.13 s and "
+    "has since been corrected: it must be 1 at 0.02 s, where it was 1.55 for 1% damping. Compute them again."
+)
+BEDROCK_KM_S = 2.2
+ON_BEDROCK = ("With no vs_km_s, noda2002 is evaluated on", "noda2002 takes rock with vs_km_s above")
+WITHOUT_MOTION = ("tree", "check")  # these name the model's tables, and compute nothing from them
+# These evaluate the model themselves. Other commands take over the inputs of the results that they read.
+EVALUATING = ("curves", "uhs", "disagg", "sensitivity", "compare", "spectrum", "correction")
+
+
+def superseded(record: Mapping[str, Any]) -> list[str]:
+    """The warnings due on one run's record, from run.json or a Parquet file. Its `earlier_runs` are not looked at."""
+    warnings = []
+    with suppress(AttributeError, KeyError, TypeError):  # some other program's record
+        if record.get("command") in WITHOUT_MOTION:
+            return []
+        inputs, evaluating = record["inputs"], record.get("command") in EVALUATING
+        old_table = any(item.get("sha256") in OLD_SITE_TERM_HASHES for item in inputs)
+        if old_table and not (evaluating and _site_term_is_idle(record)):
+            warnings.append(OLD_SITE_TERM)
+        damped = any(item.get("name") == "damping correction" for item in inputs)
+        if damped and "damping" not in record and (evaluating or old_table):
+            warnings.append(OLD_DAMPING_RULE)
+    return warnings
+
+
+def _site_term_is_idle(record: Mapping[str, Any]) -> bool:
+    """Whether the record shows that the wrong values played no part: they are horizontal, beyond 0.02 s, on rock."""
+    settings = record.get("settings", {})
+    if settings.get("components", [settings.get("component")]) == ["vertical"]:
+        return True
+    if record["command"] != "disagg" and settings.get("measures") == ["SA(0.02)"]:  # disagg gives other periods too
+        return True
+    if settings.get("sites"):  # each may have rock of its own
+        return False
+    if any(str(text).startswith(ON_BEDROCK) for text in record.get("warnings", ())):
+        return True
+    stated = [str(item.get("value")).removeprefix("vs_km_s = ") for item in record["inputs"] if _is_velocity(item)]
+    with suppress(ValueError, IndexError):
+        return float((settings.get("set") or {}).get("vs_km_s") or stated[0]) >= BEDROCK_KM_S
+    return False
+
+
+def _is_velocity(item: Mapping[str, Any]) -> bool:
+    return str(item.get("value")).startswith("vs_km_s = ")
