@@ -95,8 +95,10 @@ def _wanted(header: list[str]) -> list[int]:
     return wanted if any(names[i] not in TIME_NAMES for i in wanted) else []
 
 
-def workbook_lines(file: InputFile) -> list[str]:
-    """The longest sheet, as lines of text."""
+def text_lines(file: InputFile) -> list[str]:
+    """Of a text file, or of a workbook's longest sheet."""
+    if not file.data.startswith(b"PK\3\4"):
+        return file.text().rstrip().split("\n")
     from hazard.files.workbooks import read_sheets
 
     rows = dict(sorted([[], *read_sheets(file, MAX_SHEET_CELLS, MAX_UNPACKED_BYTES)], key=len)[-1])

@@ -9,7 +9,7 @@ import numpy as np
 
 from hazard.errors import InputError, Place
 from hazard.files.at2 import is_at2, read_at2
-from hazard.files.column_records import even_step, read_columns, workbook_lines
+from hazard.files.column_records import even_step, read_columns, text_lines
 from hazard.files.japanese_records import is_jma, is_knet, read_jma, read_knet
 from hazard.files.own_results import MAX_CSV_BYTES, Choices, inherited, is_parquet, read_chosen
 from hazard.files.tables import HEADER_WITHIN
@@ -58,7 +58,7 @@ def _read(path: Path, unit: str | None, dt_s: float | None, choices: Choices) ->
     if is_parquet(path):
         return _from_table(path, unit, choices)
     file = InputFile.read(path, max_bytes=MAX_CSV_BYTES)
-    lines = workbook_lines(file) if file.data.startswith(b"PK\3\4") else file.text().rstrip().split("\n")
+    lines = text_lines(file)
     if any(
         "time_s" in (words := re.findall(r"\w+", plain(line[:999]).lower()))
         and set(KEYS) & set(words)

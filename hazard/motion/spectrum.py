@@ -7,10 +7,12 @@ from numpy.typing import ArrayLike
 
 from hazard.arrays import Floats
 
+USUAL_DAMPING = 0.05  # of a spectrum that states none
+
 
 @dataclass(frozen=True)
 class Spectrum:
-    """5%-damped pseudo-acceleration, straight between its points on log-log axes."""
+    """Pseudo-acceleration, straight between its points on log-log axes."""
 
     periods_s: Floats  # ascending, above 0
     sa_gal: Floats
