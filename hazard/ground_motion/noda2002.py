@@ -1,7 +1,8 @@
 """Noda, Yashiro, Takahashi, Takemura, Ohno, Tohdo and Watanabe (2002): response spectra on rock.
 
 The spectrum on seismic bedrock is tabulated at control points (magnitude, Xeq) in four distance bands.
-The shipped tables and the optional rules below are recalled, not checked against the paper.
+The shipped tables and the optional rules below are recalled, not checked against the paper. One published
+spectrum confirms a part of them: see docs/tomari.md.
 """
 
 from collections.abc import Sequence
@@ -23,6 +24,8 @@ BEDROCK_KM_S = {"horizontal": 2.2, "vertical": 4.2}
 VELOCITY = {"horizontal": "vs_km_s", "vertical": "vp_km_s"}
 EXPONENT = {"horizontal": "delta_h", "vertical": "delta_v"}
 DAMPING_A_B = {"horizontal": (15, 13), "vertical": (13, 12)}
+CONTROL_PERIODS_S = np.array([0.02, 0.09, 0.13, 0.3, 0.6, 1, 2, 5])
+MISPLACED_DELTA_H = (0.00, 0.05, 0.35, 0.48, 0.61, 0.80, 0.83, 0.76)  # as first shipped; users' copies may hold it
 
 CONTROL_POINTS = TableOption(("magnitude", "xeq_km"), ("band",), HERE / "noda2002_control_points.csv")
 SITE_TERMS = TableOption(("period_s", "delta_h", "delta_v", "alpha_bv"), (), HERE / "noda2002_site_terms.csv")
@@ -64,10 +67,23 @@ class Noda2002(GroundMotionModel):
         if self.inland_correction:
             ln_gal += ln_ratios(self.inland_ratios, measures)
         if self.damping != 0.05:
-            a, b = np.array([DAMPING_A_B[m.component] for m in measures]).T[:, :, None]
-            duration_s = 10 ** (0.3 * inputs["magnitude"] - 1)
-            ln_gal -= 0.5 * np.log1p(a * (self.damping - 0.05) * np.exp(-b * periods_s[:, None] / duration_s))
+            ln_gal += [self._ln_damping(measure, inputs["magnitude"]) for measure in measures]
         return ln_gal, np.array(np.nan)
+
+    def _ln_damping(self, measure: Measure, magnitude: Floats) -> Floats:
+        """1/√(1 + a (h − 0.05) exp(−b T/Teq)) at the control periods from 0.13 s up, and log-log between them.
+
+        At 0.09 s the factor is that of 0.13 s. At 0.02 s it is 1, since a rigid oscillator moves with the ground.
+        """
+        a, b = DAMPING_A_B[measure.component]
+        duration_s = 10 ** (0.3 * magnitude - 1)
+        ln_period_s, ln_controls_s = np.log(measure.period_s), np.log(CONTROL_PERIODS_S)
+        ln_factor = np.zeros(len(magnitude))
+        for control_s in CONTROL_PERIODS_S[1:]:
+            if weight := np.interp(ln_period_s, ln_controls_s, control_s == CONTROL_PERIODS_S):
+                decay = np.exp(-b * max(control_s, 0.13) / duration_s)
+                ln_factor -= weight * 0.5 * np.log1p(a * (self.damping - 0.05) * decay)
+        return ln_factor
 
     def _ln_site(self, measures: Sequence[Measure], inputs: Inputs) -> Floats:
         """Horizontal (2.2/Vs)^δh; vertical αbv (4.2/Vp)^δv. A site with no velocity is on seismic bedrock."""
@@ -111,6 +127,13 @@ class Noda2002(GroundMotionModel):
                 notes.append(f"With no {name}, {self.name} is evaluated on seismic bedrock ({bedrock} km/s).")
             if (site[name] > bedrock).any():
                 notes.append(f"{self.name} takes rock with {name} above {bedrock} as seismic bedrock.")
+        horizontal = any(measure.component == "horizontal" for measure in measures)
+        if horizontal and tuple(self.site_terms.numbers["delta_h"]) == MISPLACED_DELTA_H:
+            notes.append(
+                f"{self.site_terms.header.file}: delta_h is one row out of place, as in an earlier shipped table. "
+                "It makes horizontal spectra too high: by 41% at 0.13 s on Vs 0.7 km/s. "
+                f"Remove site_terms from the tree, or copy {SITE_TERMS.shipped} in its place."
+            )
         return notes
 
     def site_provenance(self, site: Inputs) -> list[Provenance]:

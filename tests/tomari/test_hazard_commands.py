@@ -118,7 +118,7 @@ def test_spectrum(cli):
     run = cli("spectrum", "--model", "noda2002", "--site", "tomari", "--magnitude", 7, "--distance", 20, "--json")
     values = json.loads(run.out)
     assert values["unit"] == "gal" and len(values["period_s"]) == len(values["median"])
-    assert values["median"][values["period_s"].index(1)] == pytest.approx(20.69 * 2 * np.pi * (2.2 / 1.4) ** 0.8)
+    assert values["median"][values["period_s"].index(1)] == pytest.approx(20.69 * 2 * np.pi * (2.2 / 1.4) ** 0.61)
 
 
 def test_list_version_and_public_names(cli):

@@ -38,12 +38,12 @@ def test_clamping():
 
 
 def test_site_terms():
-    assert psv(7, 20, 1, vs_km_s=1.4) == pytest.approx(20.69 * (2.2 / 1.4) ** 0.80)
+    assert psv(7, 20, 1, vs_km_s=1.4) == pytest.approx(20.69 * (2.2 / 1.4) ** 0.61)
     assert psv(7, 20, 1, component="vertical", vp_km_s=3) == pytest.approx(20.69 * 0.60 * (4.2 / 3) ** 1.03)
 
 
 def test_site_period():
-    alpha = (2.2 / 0.7) ** 0.48
+    alpha = (2.2 / 0.7) ** 0.35
     assert psv(7, 20, 1, vs_km_s=0.7, primary_period_s=0.3) == pytest.approx(
         20.69 * alpha * (1 / 0.3) ** -math.log10(alpha)
     )
@@ -56,7 +56,34 @@ def test_optional_rules_are_named_as_recalled():
 
 
 def test_damping():
-    assert psv(7, 20, 1, damping=0.02) == pytest.approx(20.69 / math.sqrt(1 - 15 * 0.03 * math.exp(-13 / 10**1.1)))
+    def rule(period):
+        return 1 / math.sqrt(1 - 15 * 0.03 * math.exp(-13 * period / 10**1.1))
+
+    expected = {
+        0.02: 1,
+        math.sqrt(0.02 * 0.09): math.sqrt(rule(0.13)),
+        0.09: rule(0.13),
+        0.13: rule(0.13),
+        1: rule(1),
+        math.sqrt(2): math.sqrt(rule(1) * rule(2)),
+    }
+    assert {t: gal(7, 20, t, damping=0.02) / gal(7, 20, t) for t in expected} == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("component", ["horizontal", "vertical"])
+def test_a_rigid_oscillator_feels_no_damping(component):
+    assert gal(7, 30, 0.02, component, damping=0.01) == pytest.approx(gal(7, 30, 0.02, component))
+
+
+def test_a_copy_of_the_misplaced_site_terms_draws_a_warning(tmp_path):
+    rows = zip([0.02, 0.09, 0.13, 0.3, 0.6, 1, 2, 5], [0, 0.05, 0.35, 0.48, 0.61, 0.8, 0.83, 0.76], strict=True)
+    copy = tmp_path / "mine.csv"
+    copy.write_text("period_s,delta_h,delta_v,alpha_bv\n" + "".join(f"{t},{delta},0.5,0.6\n" for t, delta in rows))
+    (warning,) = hazard.spectrum(magnitude=7, distance=20, site="tomari", overrides={"site_terms": copy}).run[
+        "warnings"
+    ]
+    assert "mine.csv: delta_h is one row out of place" in warning
+    assert hazard.spectrum(magnitude=7, distance=20, site="tomari").run["warnings"] == []
 
 
 @pytest.mark.parametrize("component", ["horizontal", "vertical"])

@@ -64,8 +64,8 @@ def test_shape_and_weights_of_the_tree(branches, main_job):
 
 def test_check_spectra(main_job):
     spectra = main_job.uhs.query("statistic == 'mean' and component == 'horizontal'").set_index(["poe", "period_s"])
-    found = [[spectra.level[poe, period] for period in (0.02, 0.3, 1)] for poe in (1e-4, 1e-5)]
-    np.testing.assert_allclose(found, [[433, 880, 355], [797, 1612, 647]], rtol=0.02)
+    found = [[spectra.level[poe, period] for period in (0.02, 0.13, 0.3, 1)] for poe in (1e-4, 1e-5)]
+    np.testing.assert_allclose(found, [[433, 1183, 831, 326], [796, 2197, 1520, 594]], rtol=0.005)
 
 
 def test_check_rate_at_550_gal_and_the_share_of_the_zones():
