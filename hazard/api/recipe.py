@@ -64,7 +64,8 @@ def load_scenario(
         if missing := [item for item in wanted if item not in known]:
             raise unknown("case", missing[0], known, Place("--case"))
         cases = tuple(own for own in cases if own.name in wanted)
-    settings: dict[str, Any] = {"scenario": read.fault.name, "catalog": catalog, "asperities": asperities}
+    settings: dict[str, Any] = {"scenario": read.fault.name, "kind": read.fault.kind, "catalog": catalog}
+    settings |= {"asperities": asperities}
     settings |= {"asperity": asperity, "start": start, "overlap": overlap, "cases": [own.name for own in cases]}
     rules = tuple(item for own in cases for item in own.source.rests_on)
     positions = (ASSUMED_ASPERITIES,) * (not placed) + (ASSUMED_START,) * (start is None)

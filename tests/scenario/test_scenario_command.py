@@ -3,6 +3,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyarrow.parquet as pq
 import pytest
 
 import hazard
@@ -109,3 +110,10 @@ def test_bad_arguments(cli, options, said):
 def test_a_site_on_another_continent_is_refused(cli, tmp_path):
     done = cli("scenario", "tsukisamu", "--sites", sites_file(tmp_path, ["far,41.35,43.06"]))
     assert done.status == 2 and "site 'far' is" in done.err
+
+
+@pytest.mark.parametrize(("name", "kind"), [("nishi-sapporo", "crustal"), ("tomakomai-oki", "intraslab")])
+def test_the_waveform_file_says_what_kind_of_earthquake_it_is(tmp_path, name, kind):
+    hazard.scenario_waveforms(name, site="tomari", case=1, seeds=1, element=6, periods=[1], out=tmp_path, plot=False)
+    assert json.loads((tmp_path / "run.json").read_text("utf-8"))["settings"]["kind"] == kind
+    assert json.loads(pq.read_metadata(tmp_path / "waveforms.parquet").metadata[b"hazard"])["settings"]["kind"] == kind
