@@ -1,6 +1,7 @@
 """Turn arguments, as typed on a command line or passed from Python, into checked values."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from hazard.errors import InputError, Place, unknown
@@ -58,7 +59,7 @@ def measures_for(
     models: Sequence[GroundMotionModel],
     usual_s: Sequence[float] = STANDARD_PERIODS_S,
 ) -> tuple[Measure, ...]:
-    """By default, PGA and the usual periods, as far as every model covers them."""
+    """By default, PGA and the usual periods, as far as every model covers them. The damping is the models'."""
     if component not in COMPONENTS:
         raise unknown("component", component, COMPONENTS, Place("--component"))
     if periods is None:
@@ -70,4 +71,5 @@ def measures_for(
     if not measures:
         remedy = "Give periods in seconds, PGA or PGV, that every model of the tree predicts."
         raise InputError("there is no intensity measure to compute", remedy, Place("--periods"))
-    return tuple(sorted(measures, key=lambda m: (m.component, m.imt == "PGV", m.period_s)))
+    ordered = sorted(measures, key=lambda m: (m.component, m.imt == "PGV", m.period_s))
+    return tuple(replace(measure, damping=models[0].damping) for measure in ordered)

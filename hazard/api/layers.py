@@ -63,9 +63,8 @@ class Layers:
 
     def describe(self, layer: int) -> dict[str, Any]:
         given = "poe" if self.value == "level" else "level"
-        return {
-            key: self.keys[key][layer] for key in ("statistic", "component", "imt", "period_s", given, "years", "unit")
-        }
+        names = ("statistic", "component", "imt", "period_s", given, "years", "unit", "damping")
+        return {name: self.keys[name][layer] for name in names if name in self.keys.columns}
 
     def name(self, layer: int) -> str:
         """Such as SA0.2_poe0.001, or vertical_q0.84_PGA_poe0.1."""

@@ -8,7 +8,7 @@ from hazard.api.arguments import Numbers, Pairs, measures_for, pairs, within
 from hazard.api.delivery import Delivery, OutputOptions
 from hazard.api.pictures import drawing, rows_of
 from hazard.api.result import Result
-from hazard.api.study import Name, site_usage, split_overrides
+from hazard.api.study import Name, motion_record, site_usage, split_overrides
 from hazard.cautions import collects_warnings
 from hazard.errors import InputError, Place
 from hazard.files.columns import arrow_table
@@ -62,13 +62,14 @@ def spectrum(
         "median": np.exp(ln_median[:, 0]),
         "sigma": sigma[:, 0],
         "unit": [unit_of(measure, "gal")[0] for measure in measures],
+        "damping": measures[0].damping,
     })  # fmt: skip
     used, warnings = site_usage(site_input, [motion], measures)
     if limits := [limit for limit, beyond in motion.outside(inputs).items() if beyond.any()]:
         warnings.append(f"Extrapolated outside the range of {model}: {'; '.join(limits)}.")
     settings = {"model": model, "magnitude": values["magnitude"], "distance": distance, "site": site}
     settings |= {"component": component, "set": pairs(overrides, "--set")}
-    record = run_record("spectrum", settings, [*motion.provenance(measures), *used], warnings)
+    record = run_record("spectrum", settings, [*motion.provenance(measures), *used], warnings) | motion_record([motion])
     title = f"{model}: {motion.model.magnitude_scale} {magnitude} at {distance} km"
     plots = {"spectrum.png": drawing("spectra.draw_median", rows_of(table), title, record["notice"])}
     return delivery.finish({"spectrum": table}, record, plots)

@@ -16,6 +16,7 @@ from hazard.files.text import number_at
 from hazard.files.tree_files import read_model
 from hazard.geometry.sites import Sites
 from hazard.ground_motion.base import SITE_INPUTS, Measure
+from hazard.ground_motion.mixtures import mixture_notes
 from hazard.ground_motion.motion import GroundMotion
 from hazard.provenance import Provenance
 from hazard.psha.model import Model
@@ -43,20 +44,30 @@ class Study:
     def record(
         self, command: str, measures: Sequence[Measure], settings: dict[str, Any], also: Sequence[Provenance] = ()
     ) -> Record:
-        used, notes = site_usage(self.site_input, self.model.motions(), measures)
+        motions = self.model.motions()
+        used, notes = site_usage(self.site_input, motions, measures)
         inputs, warnings = [*self.model.inputs_used(measures), *used, *also], [*self.model.notes, *notes]
-        return run_record(command, self.settings | settings, inputs, warnings, self.model.disclaimer)
+        record = run_record(command, self.settings | settings, inputs, warnings, self.model.disclaimer)
+        return record | motion_record(motions)
+
+
+def motion_record(motions: Sequence[GroundMotion]) -> Record:
+    """What the levels are levels of. A tree of several dampings can be drawn, but not computed, and is given none."""
+    dampings = {motion.model.damping for motion in motions}
+    horizontal = {m.model.name: m.model.horizontal for m in motions if "horizontal" in m.model.components}
+    return {"horizontal": horizontal} | ({"damping": dampings.pop()} if len(dampings) == 1 else {})
 
 
 def site_usage(
     site_input: SiteInput, motions: Sequence[GroundMotion], measures: Sequence[Measure]
 ) -> tuple[list[Provenance], list[str]]:
-    """The site inputs that bear on these measures, and what to tell the user about them."""
+    """The site inputs that bear on these measures, and what to tell the user of how the models take them."""
     values = {name: site_input.sites.parameter(name) for name in SITE_INPUTS}
     names = ["lon", "lat", *(name for motion in motions for name in motion.model.site_inputs(measures))]
     used = [site_input.values[name] for name in names if name in site_input.values]
     used += [item for motion in motions for item in motion.model.site_provenance(values)]
     notes = [note for motion in motions for note in motion.model.site_notes(measures, values)]
+    notes += mixture_notes([motion.model for motion in motions], measures, values)
     if any(site_input.columns):
         notes.append("The soil columns in the table of sites are not used here: --set column=FILE gives one to all.")
     return [*used, *site_input.files], [*site_input.notes, *notes]

@@ -23,6 +23,7 @@ from hazard.files.hazard_tables import block_tables, measure_columns, unit_of
 from hazard.files.record import Record, run_record
 from hazard.files.records import read_record
 from hazard.files.soil_columns import read_column
+from hazard.ground_motion.base import USUAL_DAMPING
 from hazard.provenance import Provenance
 from hazard.psha.calculation import Block, Calculation, Settings, standard_levels
 from hazard.psha.cells import Cells
@@ -62,6 +63,9 @@ def deliver_with_surface(
     if not kept:
         remedy = "Ask for --component horizontal or both, or use a site with no column."
         raise InputError("a soil column amplifies only horizontal motion", remedy, entry.place)
+    if (damping := settings.cells.measures[0].damping) != USUAL_DAMPING:
+        cause = f"a soil column's amplification is that of 5%-damped spectra, and these are at {100 * damping:g}%"
+        raise InputError(cause, "Leave the damping at 0.05, or use a site with no column.", entry.place)
     cells = Cells(tuple(settings.cells.measures[i] for i in kept), tuple(settings.cells.levels[i] for i in kept))
     bedrock, (motions, used) = Calculation(study.model, study.sites, settings), _motions(soil_motion)
     periods_s = measure_columns(cells.measures, slice(None))["period_s"]
@@ -78,7 +82,7 @@ def deliver_with_surface(
             fine, shown = bedrock_levels(measure, settings.refine), standard_levels(measure)
             factors[measure] = Amplification(fine, *(at(index, fine)[key] for key in ("median", "sigma_ln")))
             keys = {**measure_columns(cells.measures, index), "level": shown, "unit": unit_of(measure, "gal")[0]}
-            rows.append(arrow_table(keys | at(index, shown)))
+            rows.append(arrow_table(keys | at(index, shown) | {"damping": damping}))
         surface = SurfaceCalculation(study.model, study.sites, replace(settings, cells=cells, by_source=False), factors)
         about = {"column": entry.value, "soil": analysis_settings(analysis), "soil_sigma": sigma}
         record = study.record(command, settings.cells.measures, settings_record(settings) | about)

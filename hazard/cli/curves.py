@@ -15,7 +15,7 @@ SHOWN_LEVELS = 8
 
 def lines(result: "Result") -> Iterator[str]:
     from hazard.api.pictures import first_site
-    from hazard.report.rows import count_label, measure_label, site_label, window_label
+    from hazard.report.rows import at_damping, count_label, horizontal_label, measure_label, site_label, window_label
 
     run = result.run
     if run.get("map", {}).get("sites", 1) > 1:
@@ -27,7 +27,7 @@ def lines(result: "Result") -> Iterator[str]:
         window = window_label(rows["years"][0]) + ", at the ground surface" * (name == "surface_uhs")
         for component, own in rows.groups("component"):
             site = cell_text(site_label(own["site"][0]))
-            yield f"{site}: mean {component} uniform hazard spectra, by probability {window}"
+            yield f"{site}: mean {component} uniform hazard spectra, by probability {window}{at_damping(own)}"
             table: list[list[Any]] = [["", *(f"{poe:.3g}" for poe in own.distinct("poe")), ""]]
             table += [[measure_label(*key), *r["level"], r["unit"][0]] for key, r in own.groups("imt", "period_s")]
             yield from aligned(table)
@@ -39,6 +39,8 @@ def lines(result: "Result") -> Iterator[str]:
         yield f"Leading sources of {level} ({measure_label(leaders['imt'], leaders['period_s'])}, {leaders['poe']:.3g})"
         yield from aligned([[source, f"{share:.1%}"] for source, share in leaders["shares"].items()])
         yield ""
+    if "horizontal" in run["settings"]["components"]:
+        yield horizontal_label(run["horizontal"])
     summary = f"Paths through the tree: {count_label(run['tree']['paths'])}. The mean is exact"
     if fractiles := run.get("fractiles"):
         error = fractiles["error_bound"]
@@ -53,14 +55,14 @@ def lines(result: "Result") -> Iterator[str]:
 def _few_levels(result: "Result") -> Iterator[str]:
     """Whoever asks for a few levels wants to know how often they are exceeded."""
     from hazard.api.pictures import first_site
-    from hazard.report.rows import measure_label, window_label
+    from hazard.report.rows import at_damping, measure_label, window_label
 
     rows = first_site(result._stored["curves"]).where(statistic="mean")
     levels = sorted(rows.distinct("level"))
     if not 0 < len(levels) <= SHOWN_LEVELS:
         return
     for component, own in rows.groups("component"):
-        yield f"Mean {component} probability of exceedance {window_label(rows['years'][0])}, by level"
+        yield f"Mean {component} probability of exceedance {window_label(rows['years'][0])}, by level{at_damping(own)}"
         table: list[list[Any]] = [["", *(f"{level:g}" for level in levels), ""]]
         for key, curve in own.groups("imt", "period_s"):
             poes = dict(zip(curve["level"], curve["poe"], strict=True))
@@ -74,12 +76,13 @@ def _few_levels(result: "Result") -> Iterator[str]:
 def _many_sites(result: "Result") -> Iterator[str]:
     """The range over the sites; where they are few, each one too."""
     from hazard.api.layers import FEW_SITES, Layers
-    from hazard.report.rows import measure_label, window_label
+    from hazard.report.rows import at_damping, measure_label, window_label
 
     found = result.run["map"]
     layers = list(found["layers"].values())
     means = [i for i, layer in enumerate(layers) if layer["statistic"] == layers[0]["statistic"]]
     given, window = "poe" if found["value"] == "level" else "level", window_label(layers[0]["years"])
+    window += at_damping(Layers(result._stored).keys)
 
     def label(layer: dict[str, Any]) -> str:
         return measure_label(layer["imt"], layer["period_s"]) + " vertical" * (layer["component"] == "vertical")

@@ -11,16 +11,19 @@ if TYPE_CHECKING:
 
 
 def lines(result: "Result") -> list[str]:
-    from hazard.report.rows import measure_label
+    from hazard.report.rows import horizontal_label, measure_label
 
     rows = records(result, "spectrum")
     table = [[r["component"], measure_label(r["imt"], r["period_s"]), r["median"], r["unit"]] for r in rows]
-    return aligned([["component", "measure", "median", "unit"], *table], left=2)
+    notes = [f"Damping: {100 * rows[0]['damping']:g}%."] if any(row["imt"] == "SA" for row in rows) else []
+    if rows[0]["component"] == "horizontal":
+        notes.append(horizontal_label(result.run["horizontal"]))
+    return [*aligned([["component", "measure", "median", "unit"], *table], left=2), " ".join(notes)]
 
 
 def values(result: "Result") -> dict[str, Any]:
     columns = result._arrow("spectrum").to_pydict()
-    return columns | {"unit": columns["unit"][0], "units": columns["unit"]}
+    return columns | {"unit": columns["unit"][0], "units": columns["unit"], "damping": columns["damping"][0]}
 
 
 COMMANDS = [

@@ -45,7 +45,7 @@ def site_columns(sites: Sites, axes: int) -> dict[str, Any]:
 def block_tables(block: Block, settings: Settings, sources: Sequence[str], unit: str) -> dict[str, pa.Table]:
     measures, years = settings.cells.measures, float(settings.years)
     units, sizes = zip(*(unit_of(m, unit) for m in measures), strict=True)
-    measure = settings.cells.measure_of
+    measure, damping = settings.cells.measure_of, measures[0].damping
     levels = in_unit(np.concatenate(settings.cells.levels), np.array(sizes)[measure])
     mean_only = np.where(np.arange(len(settings.statistics)) == 0, 1.0, np.nan)
     tables = {}
@@ -61,6 +61,7 @@ def block_tables(block: Block, settings: Settings, sources: Sequence[str], unit:
             "years": years,
             "error_bound": block.errors,
             "outside_share": block.outside[:, None] * mean_only[:, None],
+            "damping": damping,
         })  # fmt: skip
     if settings.poes:
         tables["uhs"] = arrow_table({
@@ -72,6 +73,7 @@ def block_tables(block: Block, settings: Settings, sources: Sequence[str], unit:
             "level": block.spectra / np.array(sizes),
             "unit": units,
             "outside_share": block.spectra_outside[:, None] * mean_only[:, None, None],
+            "damping": damping,
         })  # fmt: skip
     if block.sources is not None and len(levels):
         tables["sources"] = arrow_table({
@@ -81,6 +83,7 @@ def block_tables(block: Block, settings: Settings, sources: Sequence[str], unit:
             "level": levels,
             "unit": Labels(units, measure),
             "annual_rate": block.sources / years,
+            "damping": damping,
         })  # fmt: skip
     return tables
 

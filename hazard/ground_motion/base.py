@@ -28,16 +28,19 @@ SITE_INPUTS = (
     "lat",
 )
 
+USUAL_DAMPING = 0.05  # a fraction of critical
+
 Inputs = Mapping[str, Floats]
 
 
 @dataclass(frozen=True)
 class Measure:
-    """An intensity measure: PGA, PGV, or SA (5%-damped pseudo-acceleration) at a period."""
+    """An intensity measure: PGA, PGV, or SA (pseudo-acceleration) at a period."""
 
     imt: str
     period_s: float = 0.0
     component: str = "horizontal"
+    damping: float = USUAL_DAMPING  # of the spectrum that the measure belongs to
 
     def __str__(self) -> str:
         return f"SA({self.period_s:g})" if self.imt == "SA" else self.imt
@@ -57,7 +60,8 @@ class GroundMotionModel(ABC):
     magnitude_scale: ClassVar[str] = "Mw"  # or "Mj"
     unit: ClassVar[str] = "g"  # of PGA and SA, or "gal"; PGV is always in cm/s
     components: ClassVar[tuple[str, ...]] = ("horizontal",)
-    horizontal: ClassVar[str] = "geometric mean"  # how the two horizontal components were combined
+    horizontal: ClassVar[str] = "unstated"  # how the two horizontal components were combined
+    damping = USUAL_DAMPING  # of its SA. It has no annotation, so that a model may make it an option
     imts: ClassVar[tuple[str, ...]] = ("PGA", "SA")
     period_range_s: ClassVar[tuple[float, float]] = (0.0, 0.0)
     limits: ClassVar[Mapping[str, tuple[float, float]]] = {}  # the range of each input that the data cover

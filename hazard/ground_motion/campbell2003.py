@@ -19,6 +19,7 @@ class Campbell2003(GroundMotionModel):
     name = "campbell2003"
     reference = "Campbell (2003), BSSA 93(3), 1012-1033"
     requires = ("magnitude", "rrup_km")
+    horizontal = "geometric mean"
     period_range_s = (0.02, 4.0)
     limits: ClassVar[Mapping[str, tuple[float, float]]] = {  # as pygmm quotes them
         "magnitude": (5.0, 8.2),

@@ -14,7 +14,7 @@ import numpy as np
 
 from hazard.arrays import Bools, Floats
 from hazard.errors import InputError
-from hazard.ground_motion.base import GroundMotionModel, Inputs, Measure
+from hazard.ground_motion.base import USUAL_DAMPING, GroundMotionModel, Inputs, Measure
 from hazard.ground_motion.noda2002_bands import Bands
 from hazard.ground_motion.option_tables import RATIOS, NumberTable, TableOption, check_ratios, ln_ratios
 from hazard.provenance import Provenance
@@ -39,7 +39,7 @@ class Noda2002(GroundMotionModel):
     inland_ratios: NumberTable = field(metadata={"table": INLAND_RATIOS})
     inland_correction: bool = False
     clamp_near: bool = False  # hold the spectrum at the very-near band's for shorter distances
-    damping: float = 0.05
+    damping: float = USUAL_DAMPING
 
     name = "noda2002"
     reference = "Noda et al. (2002), response spectra on rock"
@@ -48,6 +48,7 @@ class Noda2002(GroundMotionModel):
     magnitude_scale = "Mj"
     unit = "gal"
     components = ("horizontal", "vertical")
+    horizontal = "either component"  # recalled: each one counted as a record of its own
     imts = ("SA",)
     period_range_s = (0.02, 5.0)
     gives_sigma = False
@@ -66,7 +67,7 @@ class Noda2002(GroundMotionModel):
         ln_gal = ln_psv_cm_s + (np.log(2 * np.pi / periods_s)[:, None] + self._ln_site(measures, inputs))
         if self.inland_correction:
             ln_gal += ln_ratios(self.inland_ratios, measures)
-        if self.damping != 0.05:
+        if self.damping != USUAL_DAMPING:
             ln_gal += [self._ln_damping(measure, inputs["magnitude"]) for measure in measures]
         return ln_gal, np.array(np.nan)
 
@@ -143,7 +144,7 @@ class Noda2002(GroundMotionModel):
         used = [self.control_points.provenance, self.site_terms.provenance]
         if self.inland_correction:
             used.append(self.inland_ratios.provenance)
-        if self.damping != 0.05:
+        if self.damping != USUAL_DAMPING:
             used.append(Provenance("damping correction", "recalled"))
         return used
 

@@ -18,6 +18,7 @@ class Sadigh1997(GroundMotionModel):
     name = "sadigh1997"
     reference = "Sadigh, Chang, Egan, Makdisi and Youngs (1997), SRL 68(1), 180-189"
     requires = ("magnitude", "rake", "rrup_km", "vs30_m_s")
+    horizontal = "geometric mean"
     period_range_s = (0.075, 4.0)
     limits: ClassVar[Mapping[str, tuple[float, float]]] = {  # recalled
         "magnitude": (4.0, 8.0),

@@ -16,6 +16,7 @@ class Toro2002(GroundMotionModel):
     name = "toro2002"
     reference = "Toro (2002), modifying Toro, Abrahamson and Schneider (1997), SRL 68(1), 41-57"
     requires = ("magnitude", "rjb_km")
+    horizontal = "geometric mean"
     period_range_s = (0.03, 2.0)
     limits: ClassVar[Mapping[str, tuple[float, float]]] = {  # recalled
         "magnitude": (5.0, 8.0),

@@ -117,6 +117,8 @@ def _check_declarations(model: "Guarded") -> None:
             check_known(key, value, known)
     for key, known in CHOICES.items():
         check_known(key, getattr(model, key), known)
+    if not isinstance(model.damping, float | int) or not 0 <= model.damping < 1:
+        raise fault(f"damping is {model.damping!r}", "It is that of the model's spectra: a fraction, such as 0.05.")
     check_range("period_range_s", model.period_range_s)
     if not isinstance(model.limits, Mapping):
         raise fault("limits is not a dict", "Write, for example, limits = {'magnitude': (5, 8)}.")

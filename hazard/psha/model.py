@@ -10,6 +10,7 @@ from hazard.errors import InputError, Place
 from hazard.gathering import complain, skipping
 from hazard.geometry.sites import Sites
 from hazard.ground_motion.base import SITE_INPUTS, Measure
+from hazard.ground_motion.mixtures import check_dampings
 from hazard.ground_motion.motion import GroundMotion
 from hazard.logic_tree.graph import Choice, LogicTree
 from hazard.provenance import Provenance
@@ -94,7 +95,10 @@ class Model:
 
     def check(self, sites: Sites, measures: Sequence[Measure]) -> None:
         """Refuse, before any computing, whatever some branch could not do."""
-        for motion in self.motions():
+        motions = self.motions()
+        with skipping():
+            check_dampings([motion.model for motion in motions], measures)
+        for motion in motions:
             for measure in measures:
                 motion.check(measure)
             with skipping():

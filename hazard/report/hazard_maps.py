@@ -11,7 +11,7 @@ from hazard.geometry.lattice import Lattice
 from hazard.report.curves import curve_frame, curve_panels
 from hazard.report.figures import COLOURS, page, power_label
 from hazard.report.maps import Extent, Scale, map_page
-from hazard.report.rows import Rows, measure_label, site_label, window_label
+from hazard.report.rows import Rows, at_damping, measure_label, site_label, window_label
 from hazard.report.spectra import plotted, plotted_periods, spectrum_axes
 
 
@@ -22,7 +22,7 @@ def draw_map(
     columns = len(keys.distinct("imt", "period_s"))
     rows, columns = (1, len(keys)) if columns == 1 else (len(keys) // columns, columns)
     window, cell = window_label(keys["years"][0]), Lattice.of(lon, lat)
-    title = f"Mean hazard at {len(lon):,} site{'s' * (len(lon) > 1)}, {keys['component'][0]}"
+    title = f"Mean hazard at {len(lon):,} site{'s' * (len(lon) > 1)}, {keys['component'][0]}{at_damping(keys)}"
     extent = Extent.around(lon, lat, 0.06 if cell or len(lon) > 300 else 0.12)
     with map_page(path, title, notice, extent, rows, columns) as maps:
         for i, base in enumerate(maps):

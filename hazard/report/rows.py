@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from hazard.ground_motion.base import USUAL_DAMPING
 from hazard.psha.inversion import value_at
 
 SHOWN_SETS = 14  # of a sensitivity analysis
@@ -78,6 +79,21 @@ def site_label(site: str) -> str:
 
 def measure_label(imt: str, period_s: float) -> str:
     return f"{period_s:g} s" if imt == "SA" else imt
+
+
+def damping_label(rows: Rows) -> str:
+    """Such as "5% damping". A stored table without the column is at 5%."""
+    return f"{100 * (rows['damping'][0] if 'damping' in rows.columns else USUAL_DAMPING):g}% damping"
+
+
+def at_damping(rows: Rows) -> str:
+    """The end of a heading. PGA and PGV have no damping."""
+    return f", {damping_label(rows)}" if (rows["imt"] == "SA").any() else ""
+
+
+def horizontal_label(definitions: dict[str, str]) -> str:
+    """From the run record's definition of the horizontal component, by model."""
+    return f"Horizontal: {', '.join(f'{model} ({definition})' for model, definition in definitions.items())}."
 
 
 def window_label(years: float) -> str:

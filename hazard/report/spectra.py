@@ -10,7 +10,7 @@ from matplotlib.collections import LineCollection
 
 from hazard.motion.waveform import GAL_PER_G
 from hazard.report.figures import COLOURS, band, log_axes, page, power_label
-from hazard.report.rows import Rows, site_label, window_label
+from hazard.report.rows import Rows, damping_label, site_label, window_label
 
 
 def draw_uhs(rows: Rows, notice: str, path: Path) -> None:
@@ -28,6 +28,7 @@ def draw_tripartite(rows: Rows, notice: str, path: Path) -> None:
 
     for axes, own in _panels(rows, "uniform hazard spectra, tripartite", notice, path, height=7.2):
         tripartite_axes(axes, _decades(rows["period_s"]), _decades(psv_cm_s(rows)))
+        axes.set(xlabel="Period (s)", ylabel=f"Pseudo-velocity, {damping_label(rows)} (cm/s)")
         _spectra(axes, own, own["period_s"], psv_cm_s(own))
 
 
@@ -48,14 +49,13 @@ def spectrum_axes(axes: Axes, rows: Rows, levels: np.ndarray) -> None:
     log_axes(axes, (periods.min() / room, periods.max() * room), span)
     peak = [imt for imt in rows.distinct("imt") if imt != "SA"]
     axes.set_xlabel("Period (s)" + (f", with {peak[0]} drawn at {periods.min():g} s" if peak else ""))
-    quantity = "Velocity" if peak == ["PGV"] else "Acceleration, 5% damping"
+    quantity = "Velocity" if peak == ["PGV"] else f"Acceleration, {damping_label(rows)}"
     axes.set_ylabel(f"{quantity} ({rows['unit'][0]})")
 
 
 def tripartite_axes(axes: Axes, periods_s: tuple[float, float], psv_cm_s: tuple[float, float]) -> None:
     """Pseudo-velocity against period, with diagonals of equal acceleration and of equal displacement."""
     log_axes(axes, periods_s, psv_cm_s)
-    axes.set(xlabel="Period (s)", ylabel="Pseudo-velocity, 5% damping (cm/s)")
     ends, lines = np.array(periods_s), []
     for slope, unit, align in ((1, "gal", "right"), (-1, "cm", "left")):
         for value in 10.0 ** np.arange(-4, 7):
