@@ -6,8 +6,9 @@ from pathlib import Path
 import numpy as np
 from matplotlib.axes import Axes
 
+from hazard.ground_motion.base import USUAL_DAMPING
 from hazard.report.figures import COLOURS, band, log_axes, page
-from hazard.report.rows import Rows, at_damping, measure_label, shown_measures, site_label, window_label
+from hazard.report.rows import Rows, at_damping, damping_of, measure_label, shown_measures, site_label, window_label
 
 SHOWN_SOURCES = 7
 
@@ -95,6 +96,7 @@ def curve_panels(
             own = rows.where(component=components[row], imt=imt, period_s=period_s)
             yield axes, own, row == column == 0
             axes.set_title(f"{measure_label(imt, period_s)}, {components[row]}")
-            axes.set_xlabel(f"{'Velocity' if imt == 'PGV' else 'Acceleration'}{at_damping(own)} ({own['unit'][0]})")
+            damping = "" if damping_of(own) == USUAL_DAMPING else at_damping(own)
+            axes.set_xlabel(f"{'Velocity' if imt == 'PGV' else 'Acceleration'}{damping} ({own['unit'][0]})")
             axes.set_ylabel("" if column else label)
             axes.tick_params(labelleft=column == 0)

@@ -81,9 +81,13 @@ def measure_label(imt: str, period_s: float) -> str:
     return f"{period_s:g} s" if imt == "SA" else imt
 
 
+def damping_of(rows: Rows) -> float:
+    """A stored table without the column is at 5%."""
+    return rows["damping"][0] if "damping" in rows.columns else USUAL_DAMPING
+
+
 def damping_label(rows: Rows) -> str:
-    """Such as "5% damping". A stored table without the column is at 5%."""
-    return f"{100 * (rows['damping'][0] if 'damping' in rows.columns else USUAL_DAMPING):g}% damping"
+    return f"{100 * damping_of(rows):g}% damping"
 
 
 def at_damping(rows: Rows) -> str:
