@@ -7,8 +7,9 @@ import numpy as np
 
 from hazard.arrays import Floats
 from hazard.errors import InputError
+from hazard.files.channels import direction_of
 from hazard.files.text import InputFile, plain
-from hazard.files.traces import HORIZONTAL, Trace, check_count, direction_of, settle_unit, time_step, values_below
+from hazard.files.traces import Trace, check_count, check_length, not_acceleration, settle_unit, time_step, values_below
 from hazard.motion.waveform import GAL_PER_G
 
 FIRST_LINE = "HAZARD ACCELERATION RECORD, FORMAT VERSION 1"
@@ -18,7 +19,6 @@ _COUNTS = (
     re.compile(r"^\s*(\d{1,12})[\s,]+(\S+)\s+NPTS", re.IGNORECASE | re.ASCII),
 )
 _EXPONENT = re.compile(r"E[+-]\d\d", re.IGNORECASE)
-_VERTICAL_CHANNEL = re.compile(r"[hbe][nhlg]z", re.IGNORECASE)
 
 
 def write_at2(path: Path, acc_gal: Floats, dt_s: float, title: str) -> None:
@@ -31,7 +31,11 @@ def write_at2(path: Path, acc_gal: Floats, dt_s: float, title: str) -> None:
 
 
 def is_at2(lines: list[str]) -> bool:
-    return bool(_count_lines(lines))
+    """NPTS above columns of times and accelerations is a title of theirs."""
+    at = _count_lines(lines)[-1:]
+    return bool(at) and (
+        len(lines[-2:][0].split()) > 2 or any(form.search(plain(lines[at[0]][:200])) for form in _COUNTS)
+    )
 
 
 def _count_lines(lines: list[str]) -> list[int]:
@@ -47,13 +51,15 @@ def read_at2(file: InputFile, lines: list[str], unit: str | None) -> list[Trace]
     header = ["", "", *(plain(line[:400]) for line in lines[:at] if line.strip())]
     stated = re.search(r"UNITS OF\s+([^\s,.]+)", header[-1], re.IGNORECASE)
     factor = settle_unit(stated[1] if stated else None, unit, file.place(max(at, 1)))
+    if quantity := re.match(r"velocity|displacement", header[-1].lower()):
+        raise not_acceleration(quantity[0], file.place(at))
+    check_length(int(counts[1]), place)
     values = values_below(file, lines, at + 1)
     check_count(len(values), int(counts[1]), file, lines)
     *others, last = " ".join(lines[at + 1 :][-3:]).split() or [""]
     if len(others) > PER_LINE and all(map(_EXPONENT.search, others)) and not _EXPONENT.search(last):
         cause = f"the last value, '{last[:40]}', is cut short"
         raise InputError(cause, "The record is truncated: fetch it again.", file.place(len(lines)))
-    label = (re.sub(r"\(.*\)", "", header[-2]).replace(",", " ").split() or [""])[-1]
-    direction = "ud" if _VERTICAL_CHANNEL.fullmatch(label) else direction_of(label)
-    direction = HORIZONTAL if label.isdigit() else direction  # an azimuth
-    return [Trace(direction, values * factor, time_step(counts[2], place), file.place())]
+    *title, label = re.sub(r"\(.*\)", "", header[-2]).replace(",", " ").split() or [""]
+    direction = direction_of(label) or direction_of(header[-2].rpartition(",")[2] if "," in header[-2] else "")
+    return [Trace(direction, values * factor, time_step(counts[2], place), file.place(), title=" ".join(title))]

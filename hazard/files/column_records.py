@@ -2,156 +2,139 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
 from hazard.arrays import Floats
+from hazard.cautions import warn
 from hazard.errors import InputError, Place
-from hazard.files.tables import HEADER_WITHIN, MAX_SHEET_CELLS, MAX_UNPACKED_BYTES, standing_of
-from hazard.files.text import InputFile, number, number_at, plain
-from hazard.files.traces import GAL_PER_UNIT, Trace, direction_of, settle_unit, time_step, unit_name
+from hazard.files.channels import direction_of, directions_in_titles
+from hazard.files.numeric_rows import SECONDS_PER_UNIT, TIME_NAMES, NumericRows, name_and_unit, numeric_rows
+from hazard.files.record_checks import check_plain_values, least_likely_peak
+from hazard.files.record_titles import stated_count, stated_step, stated_unit, warn_of_titles
+from hazard.files.tables import REMARKS, standing_of
+from hazard.files.text import InputFile
+from hazard.files.traces import (
+    COUNTS,
+    DT_RANGE_S,
+    OTHER_QUANTITIES,
+    Trace,
+    not_acceleration,
+    settle_unit,
+    time_step,
+    unit_name,
+)
+from hazard.motion.waveform import VERTICAL
 
-TIME_NAMES = ("time", "t", "s", "sec", "seconds", "時間", "時刻", "経過時間")
-SECONDS_PER_UNIT = {"s": 1.0, "秒": 1.0, "ms": 1e-3}
-UNITS = (*GAL_PER_UNIT, *SECONDS_PER_UNIT)
 JITTER = 0.02  # of a step, allowed for the rounding of printed times
-_INTEGRAL = re.compile("vel|dis|速度|変位")
-_BRACKETED = re.compile(r"(.*?)[\s_]*[(\[](.*)[)\]]")
-_SUFFIXED = re.compile(r"(?:(.*?)[_ ])?((?:[a-z]+[_/]s(?:ec)?[_/^]?[2s]?)|[a-z]+)")
-_NOT_FINITE = ("nan", "inf", "-inf", "+inf", "-nan", "infinity", "-infinity", "#n/a", "na", "null")
+_INTEGRAL = re.compile(r"(?<![a-z])(?:vel|dis)|(?<!加)速度|変位")
+
+Heading = tuple[str, str | None]  # a name and a unit
 
 
-@dataclass(frozen=True)
-class NumericRows:
-    header: list[str]  # empty if no line names every column
-    columns: Floats
-    lines: list[int]
+def read_columns(file: InputFile, lines: list[str], unit: str | None, dt_s: float | None) -> list[Trace]:
+    rows = numeric_rows(file, lines)
+    top = file.place(max(rows.lines[0] - 1, 1))
+    headings: list[Heading] = [name_and_unit(heading) for heading in rows.header] or [("", None)] * rows.width
+    wanted = _wanted(headings, top)
+    columns = dict(zip(wanted, rows.columns(wanted), strict=True))
+    timed = [i for i in wanted if _is_time(headings[i][0], columns[i], i == 0 and len(wanted) > 1)]
+    dt_s = _step(rows, [(headings[i], columns.pop(i)) for i in timed], dt_s, top)
+    if not 1 <= len(columns) <= 3:
+        remedy = "Give one to three, a sample a row, after an optional column of times."
+        remedy += " If they are one series, write its count above them, as in '# npts: 3000'."
+        raise InputError(f"there are {len(columns)} columns of acceleration", remedy, top)
+    if (count := stated_count(rows.titles)) and count[0] not in (len(rows.lines), len(rows.lines) * len(columns)):
+        warn(f"This line promises {count[0]} samples, but there are {len(rows.lines)}: it may be truncated.", count[1])
+    directions = [direction_of(headings[i][0]) for i in columns]
+    if not any(directions):
+        directions = directions_in_titles([text for text, _ in rows.titles], len(columns))
+    headed_units = [headings[i][1] for i in columns]
+    titles = rows.titles[:-1] if rows.header and any(headed_units) else rows.titles
+    in_titles = None if all(headed_units) else stated_unit(titles, unit)
+    warn_of_titles(titles, all(headed_units), unit)
+    standing = ""
+    for text, place in rows.titles:
+        if note := re.match(r"#\s*standing\s*:\s*(\w+)", text, re.IGNORECASE):
+            standing = standing_of(note[1], place)
+    traces = []
+    for direction, headed, values in zip(directions, headed_units, columns.values(), strict=True):
+        stated, place = (headed, top) if headed or not in_titles else in_titles
+        factor = settle_unit(stated, unit, place)
+        check_plain_values(values, stated or unit, file, rows.lines)
+        least_gal = least_likely_peak(factor, stated is not None)
+        traces.append(
+            Trace(direction, values * factor, dt_s, file.place(), None, standing, doubted_below_gal=least_gal)
+        )
+    return traces
 
 
-def numeric_rows(file: InputFile, lines: list[str]) -> NumericRows:
-    """The block of numbers that follows any titles. Semicolons, tabs, commas or blanks part the columns."""
-    texts = ((line, plain(text.replace("\t", ";")).replace('"', "")) for line, text in enumerate(lines, 1))
-    filled = [(line, text) for line, text in texts if text.strip(",;| ")]
-    content = [(line, text) for line, text in filled if not _is_comment(text)]
-    sample = "\n".join(text for _, text in content[len(content) // 2 :][:20])
-    delimiter = next((mark for mark in ";|" if mark in sample), None)
-    if not delimiter and "," in sample and not re.search(r"\d,\d+ +[+-]?\d", sample):
-        delimiter = ","
-
-    def split(text: str) -> list[str]:
-        return text.rstrip(f"{delimiter} ").split(delimiter) if delimiter else text.split()
-
-    def cells(text: str) -> list[str]:
-        return split(text if delimiter == "," else text.replace(",", "."))
-
-    usual = len(cells(content[len(content) // 2][1])) if content else 0
-    first = next((i for i, (_, text) in enumerate(content[:HEADER_WITHIN]) if _is_data(cells(text), usual)), None)
-    if first is None:
-        remedy = "Give K-NET, KiK-net, JMA CSV, PEER AT2, or columns of numbers."
-        raise InputError("no accelerations were found", remedy, file.place())
-    numbers, rows = [line for line, _ in content[first:]], [cells(text) for _, text in content[first:]]
-    above = [text.lstrip("# ") for line, text in (content[:first] or filled) if line < numbers[0]][-2:]
-    width = len(rows[0])
-    headings = [split(re.sub(r" +(?=[(\[])", "", text)) if width > 1 or delimiter else [text] for text in above]
-    header, named = _header(headings, width), [name_and_unit(cell)[0] for cells in headings[-1:] for cell in cells]
-    if len(named) > width and all(name in TIME_NAMES or _direction(name) for name in named):
-        cause = f"the row has {width} values for {len(named)} columns"
-        raise InputError(cause, "Give every column its values, or remove its name.", file.place(numbers[0]))
-    if delimiter == "," and width == 2 and not header and not re.search(r"\.|, |,-", sample):
-        cause = "the commas may mark decimals or part two columns"
-        raise InputError(cause, "Write decimal points, or name both columns.", file.place(numbers[0]))
-    for line, row in zip(numbers, rows, strict=True):
-        if len(row) != width:
-            remedy = "The record is truncated, or its components differ in length: give every row every column."
-            raise InputError(f"the row has {len(row)} values for {width} columns", remedy, file.place(line))
-    kept = _wanted(header) or list(range(width))
-    return NumericRows([header[i] for i in kept if header], _values(file, rows, numbers, kept).T, numbers)
-
-
-def _header(above: list[list[str]], width: int) -> list[str]:
-    """The line above the numbers, if it names every column; the line before that too, if the last gives units."""
-    above = [[cell.strip() for cell in cells] for cells in above]
-    if not above or len(above[-1]) != width:
-        return []
-    units = [cell.strip("()[]") for cell in above[-1]]
-    if len(above) == 2 and len(above[0]) == width and any(unit_name(unit) in UNITS for unit in units):
-        return [
-            name if name_and_unit(name)[1] and unit_name(unit) not in UNITS else f"{name_and_unit(name)[0]}({unit})"
-            for name, unit in zip(above[0], units, strict=True)
-        ]
-    return above[-1]
-
-
-def _wanted(header: list[str]) -> list[int]:
-    """Columns of velocity and displacement are passed over; so is every other, where NS, EW and UD are all named."""
-    names = [name_and_unit(heading)[0] for heading in header]
-    complete = {"ns", "ew", "ud"} <= set(map(_direction, names))
-    wanted = [
+def _wanted(headings: list[Heading], place: Place) -> list[int]:
+    """Columns of velocity and displacement are passed over; so is every other, where three directions are named."""
+    names = [name for name, _ in headings]
+    by_letter = {"a", "acc"} & set(names)  # beside these, v is a velocity and not the vertical
+    integrals = [
         i
-        for i, name in enumerate(names)
-        if (i == 0 or name in TIME_NAMES or _direction(name) if complete else not _INTEGRAL.match(name))
+        for i, (name, unit) in enumerate(headings)
+        if _INTEGRAL.search(name)
+        or OTHER_QUANTITIES.get(unit_name(unit or ""), COUNTS) != COUNTS
+        or (by_letter and name in ("v", "d", "u", "x"))
     ]
-    return wanted if any(names[i] not in TIME_NAMES for i in wanted) else []
+    wanted = [i for i, name in enumerate(names) if i not in integrals and name not in REMARKS]
+    if integrals and all(names[i] in TIME_NAMES for i in wanted):
+        if unit := headings[integrals[0]][1]:
+            settle_unit(unit, None, place)
+        raise not_acceleration("velocity or displacement", place)
+    named = [i for i in wanted if direction_of(names[i]) and names[i] not in TIME_NAMES]
+    if len(named) >= 3 and VERTICAL in (direction_of(names[i]) for i in named):
+        if others := [i for i in wanted if i not in named and i > 0 and names[i] not in TIME_NAMES]:
+            warn(f"Passed over, as no component of the record: {', '.join(names[i] for i in others[:12])}.", place)
+        return [i for i in wanted if i not in others]
+    return wanted
 
 
-def text_lines(file: InputFile) -> list[str]:
-    """Of a text file, or of a workbook's longest sheet."""
-    if not file.data.startswith(b"PK\3\4"):
-        return file.text().rstrip().split("\n")
-    from hazard.files.workbooks import read_sheets
-
-    rows = dict(sorted([[], *read_sheets(file, MAX_SHEET_CELLS, MAX_UNPACKED_BYTES)], key=len)[-1])
-    return [";".join(rows.get(line, [])) for line in range(1, max(rows, default=0) + 1)]
+def _is_time(name: str, values: Floats, first_of_several: bool) -> bool:
+    """Times or sample numbers. After the first column, T or S may also be a direction."""
+    rising = np.mean(np.diff(values) > 0) if len(values) > 2 else 0.0
+    if name in TIME_NAMES:
+        return first_of_several or not direction_of(name) or rising > 0.9 or len(values) <= 2
+    return bool(rising > 0.9 if first_of_several else rising == 1 and len(values) > 50)
 
 
-def _is_comment(text: str) -> bool:
-    return text.startswith("#") and not text.upper().startswith(("#N/A", "#DIV/0", "#VALUE", "#REF", "#NUM"))
-
-
-def _is_data(cells: list[str], usual: int) -> bool:
-    """Mostly numbers; or half numbers and of the usual width, so that a damaged first row is not taken for a title."""
-
-    def numeric(cell: str) -> bool:
-        try:
-            number(cell)
-        except ValueError:
-            return cell.strip().lower() in _NOT_FINITE
-        return True
-
-    surplus = 2 * sum(map(numeric, cells[:20])) - len(cells[:20])
-    return bool(cells) and (surplus >= 0 if len(cells) == usual else surplus > 0 and numeric(cells[0]))
-
-
-def _values(file: InputFile, rows: list[list[str]], lines: list[int], kept: list[int]) -> Floats:
-    chosen = rows if len(kept) == len(rows[0]) else [[row[i] for i in kept] for row in rows]
-    try:
-        if np.isfinite(values := np.array(chosen, float)).all():
-            return values
-    except ValueError:
-        pass
-    return np.array([
-        [number_at(row[i].strip(), f"column {i + 1}", file.place(line)) for i in kept]
-        for line, row in zip(lines, rows, strict=True)
-    ])  # fmt: skip
-
-
-def name_and_unit(heading: str) -> tuple[str, str | None]:
-    """From ns_gal, 'NS (m/s2)' or plain NS."""
-    heading = plain(heading[:100]).lower()
-    if found := _BRACKETED.fullmatch(heading):
-        return found[1], found[2]
-    found = _SUFFIXED.fullmatch(heading)
-    if found and (unit_name(found[2]) in UNITS or "/" in unit_name(found[2])):
-        return found[1] or heading, found[2]
-    return heading, None
+def _step(rows: NumericRows, times: list[tuple[Heading, Floats]], given_s: float | None, top: Place) -> float:
+    """From the last column of times; else from the titles; else from --dt."""
+    stated = stated_step(rows.titles)
+    known_s = stated[0] if stated else given_s
+    numbering = [unit is None and (np.diff(values) == 1).all() for (_, unit), values in times]
+    if known_s is not None or not all(numbering):
+        times = [column for column, is_numbering in zip(times, numbering, strict=True) if not is_numbering]
+    if not times:
+        if known_s is None:
+            raise InputError("the time step is not stated", "Give --dt SECONDS, or add a first column time_s.", top)
+        return known_s
+    (_, unit), values = times[-1]
+    if unit is None and known_s and len(values) > 1 and abs((values[1] - values[0]) / 1000 / known_s - 1) < JITTER:
+        unit = "ms"
+    if (unit := unit_name(unit or "s")) not in SECONDS_PER_UNIT:
+        raise InputError(f"unknown unit of time '{unit}'", "Give times in s or ms.", top)
+    time_s = values * SECONDS_PER_UNIT[unit]
+    past_midnight = np.cumsum(np.diff(time_s, prepend=time_s[0]) < -86_399)
+    dt_s = even_step(time_s + 86_400 * past_midnight, lambda i: rows.file.place(rows.lines[i]))
+    if stated and abs(stated[0] / dt_s - 1) > JITTER:
+        warn(
+            f"This line gives a step of {stated[0]:g} s. The column of times, which gives {dt_s:g}, is used.", stated[1]
+        )
+    return dt_s
 
 
 def even_step(time_s: Floats, place_of: Callable[[int], Place]) -> float:
     if len(time_s) < 2:
         raise InputError("the record has one sample", "Give the whole record.", place_of(0))
     steps, index = np.diff(time_s), np.arange(len(time_s)) - (len(time_s) - 1) / 2
-    usual = time_step(float(np.median(steps)), place_of(1))
+    if (usual := float(np.median(steps))) > DT_RANGE_S[1]:
+        remedy = "Head a column of milliseconds time_ms. With a column of sample numbers, give --dt."
+        raise InputError(f"a time step of {usual:g} s is out of range", remedy, place_of(1))
+    usual = time_step(usual, place_of(1))
     dt_s = float(index @ (time_s - time_s[0]) / (index @ index))
     # Times at 128 Hz printed to the millisecond are even, though their differences are not.
     places = (10.0**-d for d in range(2, 6) if np.abs(time_s - time_s.round(d)).max() < 1e-9)
@@ -163,34 +146,3 @@ def even_step(time_s: Floats, place_of: Callable[[int], Place]) -> float:
         cause = f"uneven time steps: {time_s[row + 1]:g} s follows {time_s[row]:g} s, and the usual step is {usual:g} s"
         raise InputError(cause, "Resample the record at one step.", place_of(row + 1))
     return float(f"{dt_s:.7g}")
-
-
-def read_columns(file: InputFile, lines: list[str], unit: str | None, dt_s: float | None) -> list[Trace]:
-    rows = numeric_rows(file, lines)
-    columns, top = list(rows.columns), file.place(max(rows.lines[0] - 1, 1))
-    headings = [name_and_unit(heading) for heading in rows.header] or [("", None)] * len(columns)
-    timed = [i for i, (name, _) in enumerate(headings) if name in TIME_NAMES]
-    if not timed and len(columns) > 1 and len(rows.lines) > 2 and np.mean(np.diff(columns[0]) > 0) > 0.9:
-        timed = [0]
-    if timed:
-        time_unit = unit_name(headings.pop(timed[0])[1] or "s")
-        if time_unit not in SECONDS_PER_UNIT:
-            raise InputError(f"unknown unit of time '{time_unit}'", "Give times in s or ms.", top)
-        dt_s = even_step(columns.pop(timed[0]) * SECONDS_PER_UNIT[time_unit], lambda i: file.place(rows.lines[i]))
-    if dt_s is None:
-        raise InputError("the time step is not stated", "Give --dt SECONDS, or add a first column time_s.", top)
-    if not 1 <= len(columns) <= 3:
-        remedy = "Give one to three, a sample a row, after an optional column of times."
-        raise InputError(f"there are {len(columns)} columns of acceleration", remedy, top)
-    standing = ""
-    for line, text in enumerate(lines[: rows.lines[0]], 1):
-        if note := re.match(r"#\s*standing\s*:\s*(\w+)", text, re.IGNORECASE):
-            standing = standing_of(note[1], file.place(line))
-    return [
-        Trace(_direction(name), values * settle_unit(stated, unit, top), dt_s, file.place(), standing=standing)
-        for (name, stated), values in zip(headings, columns, strict=True)
-    ]
-
-
-def _direction(name: str) -> str:
-    return direction_of(re.sub(r"acc(?:el(?:eration)?)?|加速度", "", name))

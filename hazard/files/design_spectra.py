@@ -10,7 +10,7 @@ import numpy as np
 from hazard.arrays import Floats
 from hazard.cautions import warn
 from hazard.errors import InputError, Place, unknown
-from hazard.files.column_records import text_lines
+from hazard.files.numeric_rows import text_lines
 from hazard.files.shipped import FOLDERS
 from hazard.files.tables import Table, read_table
 from hazard.files.text import InputFile, number_at, plain

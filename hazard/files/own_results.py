@@ -10,8 +10,10 @@ from typing import Any
 import numpy as np
 
 from hazard.arrays import Floats
+from hazard.cautions import warn
 from hazard.errors import InputError, Place, unknown
 from hazard.files.output import sha256_of
+from hazard.files.superseded import superseded
 from hazard.files.tables import read_table
 from hazard.files.text import InputFile, number, number_at, plain
 from hazard.provenance import UNSTATED, UNVERIFIED, Provenance
@@ -125,14 +127,38 @@ def _from_parquet(path: Path, required: Sequence[str], choices: Choices) -> Chos
     return Chosen(columns, lambda row: Place(f"{path}, row {row + 1} of those chosen"), used + inherited(path))
 
 
-def inherited(path: Path) -> list[Provenance]:
-    """What was unverified in the run that wrote this file, if that run's record is still beside it."""
+def _record_beside(path: Path) -> dict[str, Any]:
+    """Of the run that wrote this file. Empty if that run's record is no longer beside it."""
     for folder, name in ((path.parent, path.name), (path.parent.parent, path.parent.name)):
         with suppress(OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError):
             last = json.loads((folder / "run.json").read_text("utf-8"))
             for record in [last, *last.get("earlier_runs", [])]:
                 if name in record["files"]:
-                    return _unverified(record)
+                    return dict(record)
+    return {}
+
+
+def stored_record(path: Path) -> dict[str, Any]:
+    """Of the run that wrote this result: from a Parquet file itself, or else from the run.json beside it."""
+    if is_parquet(path):
+        import pyarrow as pa
+        import pyarrow.parquet as pq
+
+        with suppress(pa.ArrowException, OSError, ValueError, KeyError, TypeError, RecursionError):
+            part = min(path.glob("*.parquet")) if path.is_dir() else path
+            return dict(json.loads(pq.read_metadata(part.absolute()).metadata[b"hazard"]))
+    return _record_beside(path)
+
+
+def warn_if_superseded(path: Path) -> None:
+    for text in superseded(stored_record(path)):
+        warn(text, Place(str(path)))
+
+
+def inherited(path: Path) -> list[Provenance]:
+    """What was unverified in the run that wrote this file, if that run's record is still beside it."""
+    with suppress(KeyError, TypeError):
+        return _unverified(_record_beside(path))
     return []
 
 

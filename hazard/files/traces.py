@@ -6,22 +6,22 @@ from dataclasses import dataclass
 import numpy as np
 
 from hazard.arrays import Floats
+from hazard.cautions import warn
 from hazard.errors import InputError, Place, unknown
 from hazard.files.text import InputFile, number_at, plain
-from hazard.motion.waveform import GAL_PER_G
+from hazard.motion.waveform import GAL_PER_G, Origin
 
 MAX_SAMPLES = 2_000_000
 MAX_GAL = 1e6
 DT_RANGE_S = (1e-5, 0.5)  # so that a column of sample numbers is not taken for seconds
-HORIZONTAL = "h"  # neither north nor east, or not known to be
 GAL_PER_UNIT = {"gal": 1.0, "cm/s2": 1.0, "m/s2": 100.0, "mm/s2": 0.1, "g": GAL_PER_G}
-_DIRECTIONS = {
-    "ns": ("ns", "n", "north", "南北"),
-    "ew": ("ew", "e", "east", "東西"),
-    "ud": ("ud", "up", "dwn", "down", "v", "z", "ver", "vert", "vertical", "上下", "鉛直"),
-    "h1": ("h1",),
-    "h2": ("h2",),
-}
+GAL_PER_UNIT |= {"mg": GAL_PER_G / 1000, "%g": GAL_PER_G / 100, "um/s2": 1e-4, "nm/s2": 1e-7}
+GAL_PER_UNIT |= {"in/s2": 2.54, "ft/s2": 30.48}
+COUNTS = "raw counts"
+OTHER_QUANTITIES = dict.fromkeys(("cm/s", "m/s", "mm/s", "um/s", "nm/s", "in/s", "kine"), "velocity")
+OTHER_QUANTITIES |= dict.fromkeys(("cm", "m", "mm", "nm"), "displacement")
+OTHER_QUANTITIES |= dict.fromkeys(("count", "counts", "digit", "digits", "volt", "volts", "mv"), COUNTS)
+_SCALED_UNIT = re.compile(r"(\d*\.?\d+(?:e[+-]?\d+)?(?:/\d*\.?\d+)?)[\s*]*([a-z%].*?)(?:/count)?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -32,29 +32,55 @@ class Trace:
     acc_gal: Floats
     dt_s: float
     place: Place
-    origin: str = ""  # the station, sensor and time, where the format names them
+    origin: Origin | None = None
     standing: str = ""
-
-
-def direction_of(label: str) -> str:
-    folded = re.sub(r"[\s_-]|成分", "", plain(label).lower())
-    return next((name for name, labels in _DIRECTIONS.items() if folded in labels), "")
+    title: str = ""  # free text that names the event and station
+    start_s: float = 0.0  # on any clock that the record's components share
+    doubted_below_gal: float = 0.0  # a peak that suggests another unit, where a person supplied the unit
 
 
 def unit_name(text: str) -> str:
-    """cm/sec², cm/s/s and cm_s2 as cm/s2."""
-    folded = re.sub(r"[\s^*]", "", plain(text).lower()).replace("sec", "s").replace("_", "/").replace("ガル", "gal")
-    return folded.replace("/s/s", "/s2").replace("gals", "gal")
+    """cm/sec², cm/s/s, cm s-2, cms2 and cm_s2 as cm/s2."""
+    folded = (
+        re.sub("sec(?:onds?)?", "s", re.sub(r"[\s^*·]", "", plain(text).lower()))
+        .replace("_", "/")
+        .replace("ガル", "gal")
+    )
+    folded = folded.replace("/s/s", "/s2").replace("gals", "gal").replace("μ", "u").replace("g's", "g")
+    return re.sub(r"(?<=m)(?:[p/.]?s-?2|/ss)$", "/s2", folded)
+
+
+def not_acceleration(quantity: str, place: Place) -> InputError:
+    remedy = "Give the record's acceleration."
+    if quantity == COUNTS:
+        remedy = "Give the size of one count, as in --unit 2.5e-4gal, or remove the instrument's response first."
+    return InputError(f"the file holds {quantity}, not acceleration", remedy, place)
 
 
 def gal_per(unit: str, place: Place) -> float:
-    if (name := unit_name(unit)) not in GAL_PER_UNIT:
-        raise unknown("unit of acceleration", unit[:40], GAL_PER_UNIT, place)
-    return GAL_PER_UNIT[name]
+    """Of a unit, or of a multiple of one, such as 0.1gal."""
+    scaled = _SCALED_UNIT.fullmatch(plain(unit[:100]))
+    if (name := unit_name(scaled[2] if scaled else unit)) not in GAL_PER_UNIT:
+        error = unknown("unit of acceleration", unit[:40], GAL_PER_UNIT, place)
+        if name in OTHER_QUANTITIES:
+            raise InputError(error.cause, f"That is {OTHER_QUANTITIES[name]}: give acceleration.", place)
+        raise error
+    if (multiple := number_at(scaled[1], "the unit", place) if scaled else 1.0) == 0:
+        raise InputError(f"the unit is {unit[:40]}", "Give a multiple above 0.", place)
+    return multiple * GAL_PER_UNIT[name]
+
+
+def is_scaled(unit: str | None) -> bool:
+    """Whether --unit gives the size of a count."""
+    return unit is not None and _SCALED_UNIT.fullmatch(plain(unit[:100])) is not None
 
 
 def settle_unit(stated: str | None, given: str | None, place: Place) -> float:
     """Gal per unit, from the file or from --unit. It is never guessed."""
+    if OTHER_QUANTITIES.get(unit_name(stated or "")) == COUNTS:
+        if not is_scaled(given):
+            raise not_acceleration(COUNTS, place)
+        stated = None
     factors = {gal_per(unit, at) for unit, at in ((stated, place), (given, Place("--unit"))) if unit is not None}
     if not factors:
         remedy = "Give --unit gal, g or m/s2, or name the columns like ns_gal."
@@ -97,3 +123,15 @@ def check_count(found: int, promised: int, file: InputFile, lines: list[str]) ->
         cause = f"the header promises {promised} samples, but there are {found}"
         remedy = "The record is truncated: fetch it again." if found < promised else "Mend the header."
         raise InputError(cause, remedy, file.place(len(lines)))
+
+
+def check_length(samples: float, place: Place) -> None:
+    """Called with a header's count, or a count of lines, before any value is read."""
+    if samples > MAX_SAMPLES:
+        raise InputError(f"the record has {samples:.0f} samples", f"Give from 2 to {MAX_SAMPLES:,}.", place)
+
+
+def check_peak(acc_gal: Floats, stated_gal: float, place: Place) -> None:
+    if abs((peak_gal := np.abs(acc_gal).max()) - abs(stated_gal)) > 0.05 * peak_gal + 0.002:
+        text = f"The header gives a peak of {abs(stated_gal):g} gal, but the values reach {peak_gal:.4g}."
+        warn(f"{text} The values are used: check that they have not been scaled or damaged.", place)
