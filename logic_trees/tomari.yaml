@@ -9,6 +9,7 @@ ground_motion:
   model: noda2002
   sigma: 0.53
   truncation: 3
+  observed_correction: false  # until a branch turns it on
   observed_ratios: tomari_observed_ratios.csv
 
 defaults:

@@ -13,8 +13,8 @@ from hazard.api.layers import FEW_SITES
 from hazard.api.pictures import hazard_files, hazard_plots, leading_sources
 from hazard.api.result import Result, Stored
 from hazard.api.study import Name, Study, load_study
-from hazard.cautions import collects_warnings
-from hazard.errors import InputError
+from hazard.cautions import collects_warnings, warn
+from hazard.errors import InputError, Place
 from hazard.files.record import Record
 from hazard.logic_tree.statistics import Rules
 from hazard.psha.calculation import Calculation, Settings, standard_levels
@@ -23,6 +23,7 @@ from hazard.psha.cells import Cells
 STANDARD_FRACTILES = (0.05, 0.16, 0.5, 0.84, 0.95)
 MAP_PERIODS_S = (0.02, 0.2, 1.0)
 STANDARD_POES = (1e-3, 1e-4, 1e-5, 1e-6)  # a year
+LEVELS_AS_IF_G = 5.0
 
 
 @collects_warnings
@@ -107,6 +108,8 @@ def settings_for(
     models = [motion.model for motion in study.model.motions()]
     measures = measures_for(periods, component, models, STANDARD_PERIODS_S if few else MAP_PERIODS_S)
     asked = None if levels is None else np.array(numbers(levels, "--levels"))
+    if asked is not None and asked.max() <= LEVELS_AS_IF_G and all(measure.imt != "PGV" for measure in measures):
+        warn(f"the levels are in gal, and the highest is {asked.max():g}. For g, multiply by 981.", Place("--levels"))
     per_measure = [standard_levels(m, refine) if asked is None else asked for m in measures]
     if poe is None:  # the standard annual probabilities, over the window
         poe = [p if years == 1 else -np.expm1(years * np.log1p(-p)) for p in STANDARD_POES if years * p < 30]

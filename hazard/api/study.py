@@ -1,13 +1,17 @@
 """A model with its sites: what most commands start from."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from hazard.api.arguments import Numbers, Pairs, items, measures_for, numbers, pairs
+from hazard.arrays import Floats
+from hazard.cautions import warn
 from hazard.errors import InputError, Place
-from hazard.files.entries import Entries, overrides_of
+from hazard.files.entries import SET, Entries, overrides_of
 from hazard.files.openquake.job_file import JobFile, read_job_file
 from hazard.files.record import Record, run_record
 from hazard.files.site_files import SiteInput, SiteParameters, bare_site, read_site
@@ -18,12 +22,14 @@ from hazard.geometry.sites import Sites
 from hazard.ground_motion.base import SITE_INPUTS, Measure
 from hazard.ground_motion.mixtures import mixture_notes
 from hazard.ground_motion.motion import GroundMotion
+from hazard.ground_motion.site_doubts import site_doubts
 from hazard.provenance import Provenance
 from hazard.psha.model import Model
 
 Name = str | Path  # a shipped name or a path
 REFINEMENTS = (1, 2, 4, 8)
 DESIGN_POE = 1e-4
+SITE_FILES_USED = {"curves": ("column",), "uhs": ("column",), "compare": ("profile",)}  # by command
 
 
 @dataclass(frozen=True)
@@ -45,7 +51,7 @@ class Study:
         self, command: str, measures: Sequence[Measure], settings: dict[str, Any], also: Sequence[Provenance] = ()
     ) -> Record:
         motions = self.model.motions()
-        used, notes = site_usage(self.site_input, motions, measures)
+        used, notes = site_usage(self.site_input, motions, measures, SITE_FILES_USED.get(command, ()))
         inputs, warnings = [*self.model.inputs_used(measures), *used, *also], [*self.model.notes, *notes]
         record = run_record(command, self.settings | settings, inputs, warnings, self.model.disclaimer)
         return record | motion_record(motions)
@@ -59,7 +65,7 @@ def motion_record(motions: Sequence[GroundMotion]) -> Record:
 
 
 def site_usage(
-    site_input: SiteInput, motions: Sequence[GroundMotion], measures: Sequence[Measure]
+    site_input: SiteInput, motions: Sequence[GroundMotion], measures: Sequence[Measure], also_used: Sequence[str] = ()
 ) -> tuple[list[Provenance], list[str]]:
     """The site inputs that bear on these measures, and what to tell the user of how the models take them."""
     values = {name: site_input.sites.parameter(name) for name in SITE_INPUTS}
@@ -68,9 +74,26 @@ def site_usage(
     used += [item for motion in motions for item in motion.model.site_provenance(values)]
     notes = [note for motion in motions for note in motion.model.site_notes(measures, values)]
     notes += mixture_notes([motion.model for motion in motions], measures, values)
+    notes += site_doubts(site_input.sites.ids, values, set(names))
+    notes += _idle_site_notes(site_input, {*names, *also_used})
     if any(site_input.columns):
         notes.append("The soil columns in the table of sites are not used here: --set column=FILE gives one to all.")
     return [*used, *site_input.files], [*site_input.notes, *notes]
+
+
+def _idle_site_notes(site_input: SiteInput, used: set[str]) -> list[str]:
+    """A site file serves many trees, so only what was given for this run draws a warning when nothing uses it."""
+    taken = [name for name in SiteParameters.model_fields if name in used]
+    instead = f"The ground-motion models take {', '.join(taken) or 'no site parameter'}."
+    notes = [
+        f"--set: {key} has no effect on this result." + (f" {instead}" if key in SITE_INPUTS else "")
+        for key in site_input.overridden
+        if key not in used
+    ]
+    velocities = [name for name in ("vs30_m_s", "vs_km_s", "vp_km_s") if name in site_input.tabulated]
+    if velocities and used.isdisjoint(velocities):
+        notes.append(f"The sites' {' and '.join(velocities)} has no effect on this result. {instead}")
+    return notes
 
 
 def split_overrides(overrides: Pairs) -> tuple[Entries, Entries]:
@@ -127,9 +150,22 @@ def read_sites(site: Name | None, sites: Name | None, grid: Numbers | None, over
         return base
     common = base.sites.parameters
     merged = with_parameters(many.sites, common, {name: common[name] for name in overrides if name in common})
-    values = {name: item for name, item in base.values.items() if name not in many.sites.parameters}
+    merged = _filled(merged, common)
+    own_everywhere = {name for name, values in many.sites.parameters.items() if not np.isnan(values).any()}
+    values = {name: item for name, item in base.values.items() if name not in own_everywhere}
     files = (*many.files, *base.files)
-    return replace(base, sites=merged, files=files, values=values, notes=many.notes, columns=many.columns)
+    tabulated = tuple(name for name in many.tabulated if name not in overrides)
+    return replace(base, sites=merged, files=files, values=values, columns=many.columns, tabulated=tabulated)
+
+
+def _filled(sites: Sites, common: Mapping[str, Floats]) -> Sites:
+    """With the common value wherever a site's own is marked as unknown."""
+    parameters = dict(sites.parameters)
+    for name in sorted(common.keys() & parameters.keys()):
+        if (unknown := np.isnan(parameters[name])).any():
+            parameters[name] = np.where(unknown, common[name], parameters[name])
+            warn(f"Sites whose {name} is unknown take {common[name][0]:g}, from --site. Such sites: {unknown.sum():,}.")
+    return replace(sites, parameters=parameters)
 
 
 def load_study(
@@ -146,11 +182,16 @@ def load_study(
         from hazard.files.openquake.job_sites import read_job_sites
 
         site_input = read_job_sites(_job_file(tree), many_sites(sites, grid))
-        given = with_parameters(site_input.sites, {}, bare_site(for_site).sites.parameters)
-        site_input = replace(site_input, sites=given)
+        given = bare_site(for_site)
+        merged = with_parameters(site_input.sites, {}, given.sites.parameters)
+        site_input = replace(
+            site_input, sites=merged, profile=given.profile, column=given.column, overridden=given.overridden
+        )
     else:
         site_input = read_sites(site, sites, grid, for_site)
     model = read_tree(tree, site_input, fix, for_tree, refine)
+    if moved := [key for key in ("lon", "lat") if key in for_tree]:
+        warn(f"{' and '.join(moved)} moved the sources, not the site. Give a site's position in its file.", SET)
     settings = {"site": site, "sites": sites, "grid": grid, "tree": tree or model.name, "fix": pairs(fix, "--fix")}
     return Study(model, site_input, settings | {"set": pairs(overrides, "--set"), "refine": refine})
 

@@ -1,6 +1,7 @@
 """The `ground_motion` settings of a tree file."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import Field, fields, is_dataclass
 from functools import cache
 from pathlib import Path
@@ -8,19 +9,22 @@ from typing import Annotated, Any, Literal, get_origin, get_type_hints
 
 from pydantic import BeforeValidator, create_model
 
+from hazard.cautions import warn, warn_at_end
 from hazard.errors import InputError, Place, unknown
-from hazard.files.entries import Entries, NotNegative, Number, Spec, Word, placed, respell, validated
+from hazard.files.entries import SET, Entries, NotNegative, Number, Spec, Word, placed, respell, validated
 from hazard.files.shipped import find_data
 from hazard.files.tables import read_table
 from hazard.files.text import InputFile, plain
 from hazard.gathering import complain
 from hazard.ground_motion.base import GroundMotionModel
 from hazard.ground_motion.motion import GroundMotion
-from hazard.ground_motion.option_tables import RATIOS, NumberTable, TableOption
+from hazard.ground_motion.option_tables import RATIOS, NumberTable, TableOption, ratio_doubts
 from hazard.ground_motion.registry import model_class
 from hazard.sources.magnitude_relations import MJ_TO_MW
 
 OPTION_TYPES: dict[str, Any] = {"float": Number, "int": int, "bool": bool, "str": str}
+USUAL_SIGMA = (0.3, 1.2)  # in natural-log units; assumed, and it only chooses when to warn
+SWITCHES = {"observed_ratios": "observed_correction", "inland_ratios": "inland_correction", "tails": "truncation"}
 
 
 class MotionSpec(Spec):
@@ -59,6 +63,8 @@ class MotionReader:
     def __init__(self) -> None:
         self._tables: dict[Path, NumberTable] = {}
         self._known: dict[object, GroundMotion] = {}
+        self._in_effect: dict[tuple[str, Place], bool] = {}  # for each key of SWITCHES, as written at a place
+        warn_at_end(self._idle_notes)
 
     def motion(self, entries: Entries, place: Place, scale: str | None = None) -> GroundMotion:
         """`scale` is that of the source's magnitudes. Without one, only the median is wanted."""
@@ -89,8 +95,25 @@ class MotionReader:
                 raise InputError("observed_correction is on, with no observed_ratios", "Name the file of ratios.")
             ratios = self._table("observed_ratios", RATIOS, entries) if spec.observed_correction else None
             line = magnitude_line(entries, scale or model.magnitude_scale, model.magnitude_scale, model.name)
+        for doubt, key in _doubts(spec):
+            warn(doubt, entries[key].place)
+        for doubt in ratio_doubts(ratios) if ratios else ():
+            warn(doubt)
+        self._note_switches(spec, entries)
         truncation = math.inf if spec.truncation is None else spec.truncation
         return GroundMotion(model, spec.sigma, truncation, spec.tails == "both", ratios, line)
+
+    def _note_switches(self, spec: MotionSpec, entries: Entries) -> None:
+        """A file that turns a switch off on purpose, or a run that pins it off, may keep the key that goes with it."""
+        for key, switch in SWITCHES.items():
+            if key in spec.model_fields_set:
+                written = key, entries[key].place
+                on_purpose = switch in entries and entries[key].place != SET
+                self._in_effect[written] = self._in_effect.get(written) or on_purpose or bool(getattr(spec, switch))
+
+    def _idle_notes(self) -> list[str]:
+        idle = {key: place for (key, place), in_effect in self._in_effect.items() if not in_effect}
+        return [f"{place}: {key} has no effect, since no branch has {SWITCHES[key]}." for key, place in idle.items()]
 
     def _table(self, name: str, option: TableOption, entries: Entries) -> NumberTable:
         entry = entries.get(name)
@@ -98,11 +121,24 @@ class MotionReader:
         assert path is not None
         if path not in self._tables:
             table = read_table(InputFile.read(path, entry.place if entry else None), (*option.texts, *option.numbers))
-            numbers = {column: table.numbers(column) for column in table.columns if column not in option.texts}
+            wanted = table.columns if option.optional is None else (*option.numbers, *option.optional)
+            read = [column for column in table.columns if column in wanted and column not in option.texts]
+            numbers = {column: table.numbers(column) for column in read}
             texts = {column: [plain(cell).lower() for cell in table.columns[column]] for column in option.texts}
             places = [table.place(row) for row in range(len(table.lines))]
             self._tables[path] = NumberTable(table.provenance(name), numbers, texts, table.header, places)
         return self._tables[path]
+
+
+def _doubts(spec: MotionSpec) -> Iterator[tuple[str, str]]:
+    """Each with the key that it is about. A sigma or truncation of 0 asks for the median alone."""
+    if spec.sigma and spec.sigma < USUAL_SIGMA[0]:
+        in_ln = spec.sigma * math.log(10)
+        yield f"sigma {spec.sigma:g} is very low in natural-log units. If it is in log10, give {in_ln:.3g}.", "sigma"
+    if spec.sigma and spec.sigma > USUAL_SIGMA[1]:
+        yield f"sigma {spec.sigma:g} is very high. It is in natural-log units, not a factor or a percentage.", "sigma"
+    if spec.truncation and spec.truncation < 1:
+        yield f"truncation {spec.truncation:g} cuts off most scatter. It counts sigmas, such as 3.", "truncation"
 
 
 def magnitude_line(entries: Entries, given: str, wanted: str, user: str) -> tuple[float, float]:

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Annotated
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, field_validator
 
 from hazard.arrays import Floats
 from hazard.errors import Place
@@ -25,8 +25,12 @@ from hazard.files.entries import (
     read_layers,
     validated,
 )
+from hazard.files.text import number
 from hazard.geometry.sites import Sites
 from hazard.provenance import Provenance
+
+UNKNOWN = (-999.0, -9999.0)  # marks for a missing basin depth or distance; OpenQuake's is the first
+MAY_BE_UNKNOWN = ("z1pt0_m", "z1pt4_m", "z2pt5_km", "xvf_km")
 
 
 class SiteParameters(Spec):
@@ -41,6 +45,11 @@ class SiteParameters(Spec):
     vs_km_s: Annotated[Positive, Field(le=10)] | None = None
     vp_km_s: Annotated[Positive, Field(le=15)] | None = None
     primary_period_s: Positive | None = None
+
+    @field_validator(*MAY_BE_UNKNOWN, mode="before")
+    @classmethod
+    def _known(cls, value: object) -> object:
+        return None if value is None or number(value) in UNKNOWN else value
 
 
 class SiteSpec(SiteParameters):
@@ -61,6 +70,8 @@ class SiteInput:
     column: Entry | None = None
     notes: tuple[str, ...] = ()
     columns: tuple[Entry | None, ...] = ()  # each site's own soil, from a table of sites
+    overridden: tuple[str, ...] = ()  # the keys that --set gave
+    tabulated: tuple[str, ...] = ()  # the parameters that a table of sites gave
 
 
 def read_site(name: str | Path, overrides: Entries, named_at: Place | None = None) -> SiteInput:
@@ -75,15 +86,20 @@ def read_site(name: str | Path, overrides: Entries, named_at: Place | None = Non
     sites = Sites(np.array([layers[-1].name], object), np.array([spec.lon]), np.array([spec.lat]), parameters)
     values = {key: entry.provenance for key, entry in entries.items() if entry.provenance}
     tree, profile, column = (entries[key] if getattr(spec, key) else None for key in ("tree", "profile", "column"))
-    return SiteInput(sites, tuple(layer.provenance for layer in layers), values, tree, profile, column)
+    files = tuple(layer.provenance for layer in layers)
+    return SiteInput(sites, files, values, tree, profile, column, overridden=_given(overrides))
 
 
 def bare_site(overrides: Entries) -> SiteInput:
     """A site with parameters but no position."""
-    given = dict(overrides)
+    given = {key: entry for key, entry in overrides.items() if entry.value is not None}
     profile, column, nowhere = given.pop("profile", None), given.pop("column", None), np.array([np.nan])
     sites = Sites(np.array(["site"], object), nowhere, nowhere, _parameters(validated(SiteParameters, given, SET)))
-    return SiteInput(sites, profile=profile, column=column)
+    return SiteInput(sites, profile=profile, column=column, overridden=_given(overrides))
+
+
+def _given(overrides: Entries) -> tuple[str, ...]:
+    return tuple(key for key, entry in overrides.items() if entry.value is not None)
 
 
 def _parameters(spec: SiteParameters) -> dict[str, Floats]:

@@ -7,9 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from hazard.arrays import Floats
+from hazard.cautions import warn
 from hazard.errors import InputError, Place, unknown
 from hazard.files.entries import Entry, validated
-from hazard.files.site_files import SiteInput, SiteParameters, SiteSpec
+from hazard.files.site_files import MAY_BE_UNKNOWN, UNKNOWN, SiteInput, SiteParameters, SiteSpec
 from hazard.files.tables import Table, read_table
 from hazard.files.text import InputFile, plain
 from hazard.geometry.sites import Sites
@@ -17,17 +18,17 @@ from hazard.geometry.sphere import wrap
 
 MAX_SITES = 20_000_000
 ALIASES = {
-    **dict.fromkeys(("longitude", "経度"), "lon"),
+    **dict.fromkeys(("longitude", "long", "lng", "経度"), "lon"),
     **dict.fromkeys(("latitude", "緯度"), "lat"),
     **dict.fromkeys(("site", "site_id", "custom_site_id", "地点"), "id"),
     **dict.fromkeys(("vs30", "avs30"), "vs30_m_s"),
     "vs30measured": "vs30_measured",
-    "z1pt0": "z1pt0_m",
-    "z1pt4": "z1pt4_m",
-    "z2pt5": "z2pt5_km",
+    **dict.fromkeys(("z1pt0", "z1_0", "z1_0_m"), "z1pt0_m"),
+    **dict.fromkeys(("z1pt4", "z1_4", "z1_4_m", "d1400"), "z1pt4_m"),
+    **dict.fromkeys(("z2pt5", "z2_5", "z2_5_km"), "z2pt5_km"),
     "xvf": "xvf_km",
 }
-UNKNOWN_DEPTH = -999.0  # OpenQuake's mark for a basin depth that the model should infer
+LABELS = ("name", "name_ja", "site_name", "address", "名称", "地点名", "住所")  # passed over beside an id
 TRUTH = {"1": 1.0, "true": 1.0, "measured": 1.0, "0": 0.0, "false": 0.0, "inferred": 0.0}
 
 
@@ -50,10 +51,16 @@ def sites_of(table: Table) -> SiteInput:
             cause = f"site id '{site}' is repeated" if site else "the site has no id"
             raise InputError(cause, "Give every site an id of its own.", table.place(row))
         seen.add(site)
-    notes = (f"{table.file.path.name}: columns not used: {', '.join(others)}.",) if others else ()
+    if "id" in table.columns:
+        table.pass_over(*LABELS)
+    if (nowhere := np.flatnonzero((values["lon"] == 0) & (values["lat"] == 0))).size:
+        warn(
+            f"the site is at 0, 0, as if its position were missing. Such sites: {nowhere.size:,}.",
+            table.place(nowhere[0]),
+        )
     soils = tuple(Entry(n, table.place(row)) if n else None for row, n in enumerate(table.columns.get("column", ())))
     sites = Sites(ids, values.pop("lon"), values.pop("lat"), values)
-    return SiteInput(sites, (table.provenance("sites"),), notes=notes, columns=soils)
+    return SiteInput(sites, (table.provenance("sites"),), columns=soils, tabulated=tuple(values))
 
 
 def _column(table: Table, name: str) -> Floats:
@@ -63,8 +70,8 @@ def _column(table: Table, name: str) -> Floats:
             raise unknown("value of vs30_measured", words[row], TRUTH, table.place(row))
         return np.array([TRUTH[word] for word in words])
     values = table.numbers(name)
-    if name.startswith("z"):
-        values = np.where(values == UNKNOWN_DEPTH, np.nan, values)
+    if name in MAY_BE_UNKNOWN:
+        values = np.where(np.isin(values, UNKNOWN), np.nan, values)
     if not np.isnan(values).all():
         for row in sorted({int(np.nanargmin(values)), int(np.nanargmax(values))}):
             place = table.place(row)

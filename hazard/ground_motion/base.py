@@ -29,6 +29,7 @@ SITE_INPUTS = (
 )
 
 USUAL_DAMPING = 0.05  # a fraction of critical
+HARD_ROCK_VS30_M_S = 1500.0  # NEHRP class A
 
 Inputs = Mapping[str, Floats]
 
@@ -119,7 +120,17 @@ class GroundMotionModel(ABC):
         for name in self.requires:
             if name in SITE_INPUTS and (blank := np.isnan(site[name])).any():
                 cause = f"{self.name} needs {name}, and site '{ids[blank.argmax()]}' has none"
-                raise InputError(cause, f"Give {name} in the site's file, or with --set {name}=VALUE.")
+                raise InputError(cause, f"Give {name} in the site's file or row, or for all with --set {name}=VALUE.")
 
     def check_magnitudes(self, magnitudes: Floats) -> None:  # noqa: B027
         """Refuse magnitudes to which the model cannot even be extrapolated."""
+
+
+class HardRockModel(GroundMotionModel):
+    """A model with no site term."""
+
+    def site_notes(self, measures: Sequence[Measure], site: Inputs) -> list[str]:
+        return [
+            f"{self.name} has no site term: it gives motion on hard rock, not on Vs30 {vs30_m_s:g} m/s."
+            for vs30_m_s in site["vs30_m_s"][site["vs30_m_s"] < HARD_ROCK_VS30_M_S][:1]
+        ]

@@ -63,6 +63,11 @@ class Boore2014(GroundMotionModel):
             ln_y[long] += np.minimum(c.f6[long] * self._dz1_km(inputs), c.f7[long])  # equation 9
         return ln_y, _sigma(c, inputs)
 
+    def site_notes(self, measures: Sequence[Measure], site: Inputs) -> list[str]:
+        if self.basin == "none" or not np.isnan(site["z1pt0_m"]).any():
+            return []
+        return [f"Where a site has no z1pt0_m, {self.name}'s basin term is 0."]
+
     def _ln_rock(self, c: SimpleNamespace, inputs: Inputs) -> Floats:
         m = inputs["magnitude"]
         below = np.minimum(m - c.mh, 0)

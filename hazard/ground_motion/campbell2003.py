@@ -7,7 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from hazard.arrays import Floats
-from hazard.ground_motion.base import GroundMotionModel, Inputs, Measure
+from hazard.ground_motion.base import HardRockModel, Inputs, Measure
 from hazard.ground_motion.coefficients import coefficients
 
 R1_KM, R2_KM = 70.0, 130.0
@@ -15,7 +15,7 @@ M1 = 7.16
 
 
 @dataclass(frozen=True)
-class Campbell2003(GroundMotionModel):
+class Campbell2003(HardRockModel):
     name = "campbell2003"
     reference = "Campbell (2003), BSSA 93(3), 1012-1033"
     requires = ("magnitude", "rrup_km")

@@ -9,7 +9,7 @@ from hazard.ground_motion.base import GroundMotionModel, Inputs, Measure
 
 # Definitions of the horizontal whose medians agree (Beyer and Bommer, 2006; recalled).
 AVERAGE_HORIZONTALS = {"geometric mean", "GMRotI50", "either component", "unstated"}
-UNLIKE_VELOCITIES = 1.5  # a ratio
+UNLIKE_VELOCITIES = 2.0  # a ratio; assumed, and it only chooses when to warn
 
 
 def check_dampings(models: Sequence[GroundMotionModel], measures: Sequence[Measure]) -> None:

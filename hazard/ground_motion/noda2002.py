@@ -16,11 +16,12 @@ from hazard.arrays import Bools, Floats
 from hazard.errors import InputError
 from hazard.ground_motion.base import USUAL_DAMPING, GroundMotionModel, Inputs, Measure
 from hazard.ground_motion.noda2002_bands import Bands
-from hazard.ground_motion.option_tables import RATIOS, NumberTable, TableOption, check_ratios, ln_ratios
+from hazard.ground_motion.option_tables import RATIOS, NumberTable, TableOption, check_ratios, ln_ratios, ratio_doubts
 from hazard.provenance import Provenance
 
 HERE = Path(__file__).parent
 BEDROCK_KM_S = {"horizontal": 2.2, "vertical": 4.2}
+SOFTEST_KM_S = {"horizontal": 0.5, "vertical": 1.7}  # of the rock behind the site terms; recalled
 VELOCITY = {"horizontal": "vs_km_s", "vertical": "vp_km_s"}
 EXPONENT = {"horizontal": "delta_h", "vertical": "delta_v"}
 DAMPING_A_B = {"horizontal": (15, 13), "vertical": (13, 12)}
@@ -28,7 +29,9 @@ CONTROL_PERIODS_S = np.array([0.02, 0.09, 0.13, 0.3, 0.6, 1, 2, 5])
 MISPLACED_DELTA_H = (0.00, 0.05, 0.35, 0.48, 0.61, 0.80, 0.83, 0.76)  # as first shipped; users' copies may hold it
 
 CONTROL_POINTS = TableOption(("magnitude", "xeq_km"), ("band",), HERE / "noda2002_control_points.csv")
-SITE_TERMS = TableOption(("period_s", "delta_h", "delta_v", "alpha_bv"), (), HERE / "noda2002_site_terms.csv")
+SITE_TERMS = TableOption(
+    ("period_s", "delta_h", "delta_v", "alpha_bv"), (), HERE / "noda2002_site_terms.csv", optional=()
+)
 INLAND_RATIOS = replace(RATIOS, shipped=HERE / "noda2002_inland_ratios.csv")
 
 
@@ -128,6 +131,20 @@ class Noda2002(GroundMotionModel):
                 notes.append(f"With no {name}, {self.name} is evaluated on seismic bedrock ({bedrock} km/s).")
             if (site[name] > bedrock).any():
                 notes.append(f"{self.name} takes rock with {name} above {bedrock} as seismic bedrock.")
+            if (soft := site[name] < SOFTEST_KM_S[component]).any():
+                notes.append(
+                    f"{self.name} is for rock with {name} of {SOFTEST_KM_S[component]} or more, "
+                    f"and is extrapolated to {site[name][soft].min():g}."
+                )
+        return notes + self._table_doubts(measures)
+
+    def _table_doubts(self, measures: Sequence[Measure]) -> list[str]:
+        notes = [
+            *self.bands.doubts,
+            *self.site_terms.doubts(EXPONENT.values(), -0.2, 1.5, "an exponent of the velocity ratio"),
+            *self.site_terms.doubts(["alpha_bv"], 0.2, 1.5, "the ratio of vertical to horizontal on bedrock"),
+            *(ratio_doubts(self.inland_ratios) if self.inland_correction else ()),
+        ]
         horizontal = any(measure.component == "horizontal" for measure in measures)
         if horizontal and tuple(self.site_terms.numbers["delta_h"]) == MISPLACED_DELTA_H:
             notes.append(

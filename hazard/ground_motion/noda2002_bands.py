@@ -32,6 +32,17 @@ class Bands:
         if (disordered := np.diff(self._ln_xeq, axis=0) <= 0).any():
             place = table.places[index[1:][disordered][0]]
             raise InputError("xeq_km does not grow from band to band", "Check this row's distance.", place)
+        self.doubts = [
+            *table.doubts(periods.values(), 0.01, 200, "pseudo-velocity in cm/s"),
+            *table.doubts(["xeq_km"], 1, 1000, "a distance in km"),
+            *table.doubts(["magnitude"], 4, 9.5, "a JMA magnitude"),
+        ]
+        for period, band, magnitude in np.argwhere(np.diff(self._ln_psv, axis=1) > 0)[:1]:
+            nearer, farther = (table.places[row] for row in index[band : band + 2, magnitude])
+            self.doubts.append(
+                f"{farther}: at {self.periods_s[period]:g} s the spectrum is higher than the nearer band's, "
+                f"on line {nearer.line}. Check both values."
+            )
 
     def ln_xeq(self, magnitude: Floats) -> Floats:
         """The distance of each band at each magnitude: (bands, magnitudes)."""

@@ -1,6 +1,6 @@
 """Tables that a model takes as options, so that users can put their own in place of the shipped ones."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -19,6 +19,7 @@ class TableOption:
     numbers: tuple[str, ...]
     texts: tuple[str, ...] = ()
     shipped: Path | None = None
+    optional: tuple[str, ...] | None = None  # further columns of numbers; None takes all that the file has
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,15 @@ class NumberTable:
             raise InputError(f"{column} is {values[row]:g}", "It must be above 0.", self.places[row])
         return values
 
+    def doubts(self, columns: Iterable[str], low: float, high: float, meaning: str) -> list[str]:
+        """A warning for the first value of these columns that lies outside the bounds."""
+        for column in columns:
+            values = self.numbers[column]
+            if (outside := (values < low) | (values > high)).any():
+                found = f"{values[outside][0]:g} in column '{column}' is outside {low:g} to {high:g}"
+                return [f"{self.places[outside.argmax()]}: {found}. It is taken as {meaning}; check the value."]
+        return []
+
     def periods_s(self) -> Floats:
         periods = self.positive("period_s")
         if (np.diff(periods) <= 0).any():
@@ -52,7 +62,12 @@ class NumberTable:
             )
 
 
-RATIOS = TableOption(("period_s",))
+RATIOS = TableOption(("period_s",), optional=("horizontal", "vertical"))
+
+
+def ratio_doubts(table: NumberTable) -> list[str]:
+    components = [column for column in table.numbers if column != "period_s"]
+    return table.doubts(components, 0.1, 10, "a plain factor, not a percentage or a logarithm")
 
 
 def check_ratios(table: NumberTable, measure: Measure) -> None:

@@ -11,6 +11,7 @@ from hazard.ground_motion.base import GroundMotionModel, Inputs, Measure
 from hazard.ground_motion.coefficients import by_class, coefficients
 
 ROCK_VS30_M_S = 750.0  # the paper has two classes and no Vs30; this boundary is OpenQuake's
+SOFT_ROCK_VS30_M_S = 600.0  # from here to that boundary, a run warns
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,14 @@ class Sadigh1997(GroundMotionModel):
         for form, pairs in (_rock, rock), (_deep_soil, ~rock):
             ln_y[:, pairs], sigma[:, pairs] = form(measures, m[pairs], r[pairs], reverse[pairs])
         return ln_y, sigma
+
+    def site_notes(self, measures: Sequence[Measure], site: Inputs) -> list[str]:
+        near_step = site["vs30_m_s"][(site["vs30_m_s"] >= SOFT_ROCK_VS30_M_S) & (site["vs30_m_s"] <= ROCK_VS30_M_S)]
+        return [
+            f"{self.name} takes Vs30 {vs30_m_s:g} m/s as deep soil. Its only other class, rock, "
+            f"is assumed to begin above {ROCK_VS30_M_S:g} m/s."
+            for vs30_m_s in near_step[:1]
+        ]
 
 
 def _rock(measures: Sequence[Measure], m: Floats, r: Floats, reverse: Bools) -> tuple[Floats, Floats]:

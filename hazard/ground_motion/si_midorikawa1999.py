@@ -16,8 +16,10 @@ from hazard.ground_motion.japan_arcs import PACIFIC_TRENCH, SOUTHWEST_VOLCANIC_F
 from hazard.provenance import Provenance
 
 KINDS = ("crustal", "interplate", "intraslab")
+SCATTERS = ("paper", "herp")
 SATURATION_MW = 8.3  # the national maps' cap, not the paper's
 BEDROCK_VS30_M_S = 400.0
+NEAR_STEP_M_S = 50.0  # within this of that boundary, a run warns
 OPENQUAKE_SITE_FACTORS = {400.0: 1.41, 600.0: 1.0, 800.0: 0.8}
 
 
@@ -29,6 +31,16 @@ def pgv600_cm_s(mw: ArrayLike, depth_km: ArrayLike, rrup_km: ArrayLike, kind: st
 def pga_gal(mw: ArrayLike, depth_km: ArrayLike, rrup_km: ArrayLike, kind: str = "crustal") -> Floats:
     """Median PGA on soil. The arguments broadcast; Mw is capped at 8.3."""
     return 10 ** _log_peak(_scalars("PGA"), kind, mw, depth_km, rrup_km)
+
+
+def herp_crustal_sigma(rrup_km: Floats) -> Floats:
+    """The national maps' sigma for crustal earthquakes, in log10 units."""
+    return np.interp(np.log(np.maximum(rrup_km, 20)), np.log([20, 30]), [0.23, 0.20])
+
+
+def herp_subduction_sigma(pgv600: Floats) -> Floats:
+    """The same for the others, by the uncorrected median PGV600 in cm/s."""
+    return np.interp(pgv600, [25, 50], [0.20, 0.15])
 
 
 def _scalars(imt: str) -> SimpleNamespace:
@@ -65,8 +77,8 @@ class _SiMidorikawa1999(GroundMotionModel):
     def __post_init__(self) -> None:
         if self.correction not in (known := ("none", "northeast", "southwest")):
             raise unknown("correction", self.correction, known)
-        if self.scatter not in ("paper", "herp"):
-            raise unknown("scatter", self.scatter, ("paper", "herp"))
+        if self.scatter not in SCATTERS:
+            raise unknown("scatter", self.scatter, SCATTERS)
 
     @property
     def requires(self) -> tuple[str, ...]:  # type: ignore[override]
@@ -91,6 +103,15 @@ class _SiMidorikawa1999(GroundMotionModel):
                 f"which site '{ids[other.argmax()]}' has",
                 f"Give 400, 600 or 800 m/s, or use {self.name} without as_openquake.",
             )
+
+    def site_notes(self, measures: Sequence[Measure], site: Inputs) -> list[str]:
+        near_step = np.abs(site["vs30_m_s"] - BEDROCK_VS30_M_S) <= NEAR_STEP_M_S
+        if self.as_openquake or not near_step.any() or all(measure.imt != "PGA" for measure in measures):
+            return []
+        return [
+            f"Vs30 {site['vs30_m_s'][near_step][0]:g} m/s is near an assumed step in Si and Midorikawa's PGA: "
+            f"below {BEDROCK_VS30_M_S:g} m/s it is that on soil, and from there up, that on bedrock, 1.4 times lower."
+        ]
 
     def provenance(self, measures: Sequence[Measure]) -> list[Provenance]:
         items, imts = super().provenance(measures), {measure.imt for measure in measures}
@@ -122,10 +143,9 @@ class _SiMidorikawa1999(GroundMotionModel):
         return np.log10(np.select([vs30 == speed for speed in known], list(known.values()), np.nan))
 
     def _herp_sigma(self, is_pgv: np.ndarray, log_y: Floats, rrup_km: Floats) -> Floats:
-        """In log10 units: by distance for crustal events, by the uncorrected PGV600 for the others."""
         if self.kind == "crustal":
-            return np.interp(np.log(np.maximum(rrup_km, 20)), np.log([20, 30]), [0.23, 0.20])
-        return np.where(is_pgv, np.interp(10**log_y, [25, 50], [0.20, 0.15]), 0.20)
+            return herp_crustal_sigma(rrup_km)
+        return np.where(is_pgv, herp_subduction_sigma(10**log_y), 0.20)
 
 
 @dataclass(frozen=True)

@@ -7,12 +7,12 @@ from typing import ClassVar
 import numpy as np
 
 from hazard.arrays import Floats
-from hazard.ground_motion.base import GroundMotionModel, Inputs, Measure
+from hazard.ground_motion.base import HardRockModel, Inputs, Measure
 from hazard.ground_motion.coefficients import coefficients
 
 
 @dataclass(frozen=True)
-class Toro2002(GroundMotionModel):
+class Toro2002(HardRockModel):
     name = "toro2002"
     reference = "Toro (2002), modifying Toro, Abrahamson and Schneider (1997), SRL 68(1), 41-57"
     requires = ("magnitude", "rjb_km")

@@ -45,6 +45,7 @@ class _Zhao2006(GroundMotionModel):
 class Zhao2006Crustal(_Zhao2006):
     name = "zhao2006_crustal"
     requires = (*_Zhao2006.requires, "rake")
+    limits: ClassVar[Mapping[str, tuple[float, float]]] = {**_Zhao2006.limits, "hypo_depth_km": (0, 25)}  # recalled
 
     def ln_motion(self, measures: Sequence[Measure], inputs: Inputs) -> tuple[Floats, Floats]:
         c = coefficients("zhao2006", measures)

@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from hazard.arrays import Floats
+from hazard.cautions import warn
 from hazard.errors import InputError, Place, unknown
 from hazard.files.entries import Entry, validated
 from hazard.files.openquake.job_file import JobFile, provenance_of, unsupported
 from hazard.files.openquake.nrml import document, only
-from hazard.files.site_files import SiteInput, SiteParameters
-from hazard.files.site_tables import ALIASES, UNKNOWN_DEPTH, numbered, sites_of, with_parameters
+from hazard.files.site_files import MAY_BE_UNKNOWN, UNKNOWN, SiteInput, SiteParameters
+from hazard.files.site_tables import ALIASES, numbered, sites_of, with_parameters
 from hazard.files.table_cells import Columns
 from hazard.files.tables import Table, read_table
 from hazard.files.text import InputFile, number_at, plain
@@ -97,7 +98,7 @@ def _table(job: JobFile, key: str) -> SiteInput:
     table = _xml_table(file) if head == "<" else read_table(file, ("lon", "lat"), XML_ALIASES)
     if "depth" in table.columns and (below := np.flatnonzero(table.numbers("depth"))).size:
         raise unsupported("a site below or above the surface", table.place(below[0]), "Give it depth 0.")
-    return sites_of(table)
+    return replace(sites_of(table), tabulated=())  # a site model has every column, whatever the job's models
 
 
 def _xml_table(file: InputFile) -> Table:
@@ -109,6 +110,8 @@ def _xml_table(file: InputFile) -> Table:
         XML_ALIASES.get(name.lower(), name): [site.attrib.get(name, "").strip() for site in model.children]
         for name in names
     }
+    if unused := [name for name in cells if name not in ("id", "lon", "lat", "depth", *SiteParameters.model_fields)]:
+        warn(f"these attributes of <site> are not used: {', '.join(unused)}.", model.place)
     return Table(file, model.place, Columns(cells), [site.line for site in model.children], {})
 
 
@@ -135,7 +138,7 @@ def _reference(job: JobFile) -> dict[str, Floats]:
 
 def _parameter(job: JobFile, key: str, name: str) -> Floats:
     value, place = number_at(job.text(key), key, job.place(key)), job.place(key)
-    if value == UNKNOWN_DEPTH and name.startswith("z"):
+    if value in UNKNOWN and name in MAY_BE_UNKNOWN:
         return np.array([np.nan])
     validated(SiteParameters, {name: Entry(value, place)}, place)
     return np.array([value])
