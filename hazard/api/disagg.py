@@ -1,13 +1,22 @@
 """Disaggregation, and the conditional mean spectrum."""
 
+from collections.abc import Iterator
 from typing import Any, Unpack
 
 import numpy as np
 
 from hazard.api.arguments import Numbers, Pairs, numbers, within
 from hazard.api.delivery import Delivery, RunOptions
-from hazard.api.disagg_job import bins_record, disagg_plots, disagg_tables, disaggregate, mean_values
-from hazard.api.hazard_job import HazardJob, compute
+from hazard.api.disagg_job import (
+    EXTRAPOLATED,
+    bins_record,
+    disagg_plots,
+    disagg_tables,
+    disaggregate,
+    mean_values,
+    soil_is_left_out,
+)
+from hazard.api.hazard_job import HazardJob, compute, limits_text
 from hazard.api.layers import rows_of
 from hazard.api.pictures import drawing
 from hazard.api.result import Result
@@ -15,17 +24,22 @@ from hazard.api.study import Name, Study, design_measures, design_poes, load_stu
 from hazard.arrays import Floats
 from hazard.cautions import collects_warnings
 from hazard.errors import InputError, Place, unknown
-from hazard.files.disagg_tables import spectrum_table
+from hazard.files.disagg_tables import spectrum_table, summary_table
+from hazard.files.hazard_tables import unit_of
 from hazard.files.record import Record
 from hazard.ground_motion.base import Measure
 from hazard.psha import conditional_spectrum
 from hazard.psha.calculation import Calculation, Settings
 from hazard.psha.cells import Cells
-from hazard.psha.disaggregation import Bins, Disaggregator, Target, even_edges
+from hazard.psha.disaggregation import Bins, Disaggregation, Disaggregator, Target, even_edges
 from hazard.psha.model import FARTHEST_KM, Model
+from hazard.report.rows import measure_label
+from hazard.report.words import amount, percent
 
 EPSILONS = ("threshold", "spread")
 OUTER_EPSILON = 3.0
+LEAST_LEVEL_GAL = 5.0
+MOST_SHARES = 6  # in a warning
 
 
 @collects_warnings
@@ -63,20 +77,28 @@ def disagg(
     settings |= {"levels": levels, "years": years, "magnitude_bin": magnitude_bin, "distance_bin": distance_bin}
     used = [conditional_spectrum.CORRELATION] if periods else []
     record = study.record("disagg", measures, settings | bins_record(bins), used)
+    record["warnings"] += [*soil_is_left_out(study), *_doubts(study.model, asked, levels)]
     with compute(HazardJob(calculation), study.sites, record, delivery) as blocks:
         if poes:
             uhs = mean_values(blocks.tables["uhs"], "level", 1, 1).reshape(len(poes), -1)
             targets = [Target(m, uhs[p, measures.index(m)], own) for m in asked for p, own in enumerate(poes)]
+            shares = mean_values(blocks.tables["uhs"], "outside_share", 1, 1).reshape(len(poes), -1)
+            outside = shares[:, [measures.index(m) for m in asked]].T.ravel()
             uhs = np.tile(uhs[:, : len(periods)], (len(asked), 1))
         else:
             chances = mean_values(blocks.tables["curves"], "poe", 1, 1).reshape(len(asked), -1)
-            by_measure = dict(zip((m for m in measures if m in asked), chances, strict=True))
-            targets = [Target(m, own, by_measure[m][i]) for m in asked for i, own in enumerate(levels)]
+            shares = mean_values(blocks.tables["curves"], "outside_share", 1, 1).reshape(len(asked), -1)
+            row_of = {m: row for row, m in enumerate(m for m in measures if m in asked)}
+            targets = [Target(m, gal, chances[row_of[m], i]) for m in asked for i, gal in enumerate(levels)]
+            outside = shares[[row_of[m] for m in asked]].ravel()
             uhs = np.full((len(targets), len(periods)), np.nan)
         job = Disaggregator(study.model, calculation.pieces, bins, periods)
         (found,) = disaggregate(job, study.sites, [targets], delivery)
         tables = disagg_tables([found], years, "gal")
         plots, reached = dict(disagg_plots(tables, bins, record)), ~np.isnan(found.means[:, 0])
+        outside = np.where(reached, outside, np.nan)
+        tables["disagg_summary"] = summary_table(found, years, "gal", outside)
+        _say_what_is_extrapolated(found, outside, record)
         _warn_of_empty(targets, reached, record)
         if periods and len(which := np.flatnonzero(reached & [t.measure in periods for t in targets])):
             tables["cms"] = spectrum_table(found, which, periods, uhs, years)
@@ -113,6 +135,43 @@ def _spectrum_periods(study: Study, asked: tuple[Measure, ...]) -> list[Measure]
     usual = design_measures(study, None, "horizontal", every=True) if given else ()
     periods = sorted({*given, *filter(conditional_spectrum.covered, usual)}, key=lambda measure: measure.period_s)
     return periods if len(periods) > 1 else []
+
+
+def _doubts(model: Model, asked: tuple[Measure, ...], levels: Floats) -> Iterator[str]:
+    if len(levels) and levels.max() < LEAST_LEVEL_GAL and any(measure.imt != "PGV" for measure in asked):
+        yield f"--level is in gal, and {levels.max():g} gal is hardly felt. If it is in g or m/s2, convert it."
+    scales: dict[str, set[str]] = {}
+    for source, variant in model.present():
+        taken, converted = variant.motion.model.magnitude_scale, variant.motion.magnitude_line != (1.0, 0.0)
+        scales.setdefault(source, set()).add({"Mj": "Mw", "Mw": "Mj"}.get(taken, taken) if converted else taken)
+    example = {next(iter(found)): source for source, found in scales.items() if len(found) == 1}
+    if len(example) > 1:
+        listed = " and ".join(f"{scale} for {source}" for scale, source in example.items())
+        yield f"The bins and the mean magnitude take each source's own scale, unconverted: {listed}."
+
+
+def _say_what_is_extrapolated(found: Disaggregation, shares: Floats, record: Record) -> None:
+    """In place of what the hazard job says, which is of every level, and of the conditional spectrum's periods."""
+    record["warnings"] = [text for text in record["warnings"] if not text.startswith(EXTRAPOLATED)]
+    known = [(target, float(share)) for target, share in zip(found.targets, shares, strict=True) if share == share]
+    by_poe: dict[float, float] = {}
+    for target, share in known:
+        by_poe[float(target.poe)] = max(share, by_poe.get(float(target.poe), 0.0))
+    record["outside_range"] |= {
+        "limits": sorted(found.limits),
+        "largest_share": [{"poe": poe, "share": share} for poe, share in by_poe.items()],
+    }
+    if found.limits and known:
+        largest = sorted(known, key=lambda pair: -pair[1])[:MOST_SHARES]
+        listed = ", ".join(f"{percent(share)} of {_label(target)}" for target, share in largest)
+        listed += f", and no more of the other {len(known) - len(largest)}" if len(known) > len(largest) else ""
+        record["warnings"].append(f"{EXTRAPOLATED} outside the model's range: {listed} ({limits_text(found.limits)}).")
+
+
+def _label(target: Target) -> str:
+    measure = target.measure
+    where = measure_label(measure.imt, measure.period_s) + (" vertical" if measure.component == "vertical" else "")
+    return f"{amount(target.level)} {unit_of(measure, 'gal')[0]} at {where}"
 
 
 def _warn_of_empty(targets: list[Target], reached: np.ndarray, record: Record) -> None:

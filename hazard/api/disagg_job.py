@@ -10,6 +10,7 @@ from hazard.api.delivery import Delivery, Writers
 from hazard.api.layers import rows_of
 from hazard.api.pictures import drawing
 from hazard.api.result import Stored, parts_of
+from hazard.api.study import Study
 from hazard.arrays import Floats
 from hazard.files.columns import column_values
 from hazard.files.disagg_tables import disagg_table, summary_table
@@ -18,6 +19,14 @@ from hazard.geometry.sites import Sites
 from hazard.psha.disaggregation import Bins, Disaggregation, Disaggregator, Sums, Target
 
 TASKS_PER_SITE = 16
+EXTRAPOLATED = "Share of mean hazard extrapolated"  # how a hazard job begins that warning
+
+
+def soil_is_left_out(study: Study) -> list[str]:
+    """For a command that takes a site with a soil column, and works on the rock below it."""
+    if study.site_input.column is None:
+        return []
+    return ["The site's soil column is not used here: these results are on the rock below it."]
 
 
 def mean_values(table: Stored, column: str, sites: int, statistics: int) -> Floats:

@@ -1,25 +1,51 @@
 """The report's account of where its results came from: cautions, inputs and commands."""
 
+import math
 from collections.abc import Iterator
 from contextlib import suppress
-from functools import cached_property
+from dataclasses import dataclass
+from functools import cached_property, partial
 from pathlib import Path
 
 from hazard.api.study import is_job, read_tree
+from hazard.cautions import collected_warnings, collects_warnings
 from hazard.errors import InputError
-from hazard.files.entries import overrides_of
+from hazard.files.entries import Entries, overrides_of
 from hazard.files.record import to_json
 from hazard.files.result_folder import ResultFolder, Run
 from hazard.files.site_files import SiteParameters, read_site
+from hazard.files.source_magnitudes import stated_magnitudes
+from hazard.files.superseded import EVALUATING, REISSUED_HASHES
+from hazard.files.text import number
 from hazard.files.tree_files import source_names
+from hazard.ground_motion.base import USUAL_DAMPING
 from hazard.provenance import UNSTATED, Provenance
 from hazard.psha.model import Model
 from hazard.report.document import Block, Box, Table, Text
-from hazard.report.words import Words
+from hazard.report.model_sections import StatedMagnitudes
+from hazard.report.words import Words, damping_percent
 
 DOUBT = ("assumed", "recalled", UNSTATED, "derived", "published")  # the order in which inputs are listed
 OF_SITE = (*SiteParameters.model_fields, "profile", "column")
 LONGEST_SETTING = 160
+
+
+@dataclass(frozen=True)
+class TreeReading:
+    model: Model
+    names: dict[str, str]  # of the sources that have one besides their id
+    magnitudes: StatedMagnitudes | None  # a job's sources are known by their bins alone
+    warnings: list[str]
+
+
+@collects_warnings
+def _read_again(path: Path, fix: dict[str, str], overrides: Entries, t: Words) -> TreeReading:
+    model = read_tree(path, None, fix, overrides)
+    warnings = list(dict.fromkeys([*collected_warnings(), *model.notes]))
+    if is_job(path):
+        return TreeReading(model, {}, None, warnings)
+    names = source_names(path, "name_ja" if t.language == "ja" else "name")
+    return TreeReading(model, names, partial(stated_magnitudes, path, model.tree, overrides), warnings)
 
 
 class Trace:
@@ -35,8 +61,9 @@ class Trace:
         found = {key: self.folder.locate(*own)[1] if all(key) else "" for key, own in files.items()}
         return {item: found[item.file, item.sha256] for run in self.folder.runs for item in run.inputs}
 
-    def model(self) -> tuple[Model, dict[str, str]] | str:
-        """The main run's model and its sources' names, read again from the same bytes; or why that cannot be."""
+    @cached_property
+    def reading(self) -> TreeReading | str:
+        """The main run's tree, read again from the same bytes; or why that cannot be."""
         run, t = self.main, self.t
         if not (files := run.files_of("tree") or [item for item in run.inputs if is_job(item.file)]):
             return t("These results do not come from a tree file.")
@@ -45,12 +72,37 @@ class Trace:
             return stale
         try:
             given = overrides_of({key: value for key, value in _pairs(run, "set").items() if key not in OF_SITE})
-            model = read_tree(path, None, _pairs(run, "fix"), given)
+            reading = _read_again(path, _pairs(run, "fix"), given, t)
         except InputError as error:
             return t("The tree cannot be read again: {}", error)
-        if not {item.sha256 for item in model.inputs_used(())} <= {"", *(item.sha256 for item in run.inputs)}:
-            return stale
-        return model, {} if is_job(path) else source_names(path, "name_ja" if t.language == "ja" else "name")
+        not_shown = {item for motion in reading.model.motions() for item in motion.provenance(())}
+        hashes = {item.sha256 for item in reading.model.inputs_used(()) if item not in not_shown}
+        return reading if hashes <= {"", *(item.sha256 for item in run.inputs)} else stale
+
+    def damping(self, run: Run) -> float:
+        """Of a run's spectra. The first release recorded only whether it was 5%: it is NaN if nothing else tells."""
+        if run.damping is not None:
+            return run.damping
+        if not any(item.name == "damping correction" for item in run.inputs):
+            return USUAL_DAMPING
+        with suppress(KeyError, ValueError):
+            return number(str(_pairs(run, "set")["damping"]))
+        if same_study(run, self.main) and not isinstance(self.reading, str):
+            dampings = {motion.model.damping for motion in self.reading.model.motions()}
+            return dampings.pop() if len(dampings) == 1 else math.nan
+        return math.nan
+
+    def conventions(self, spectral: bool, horizontal: bool) -> Iterator[Block]:
+        """What the main run's levels are levels of."""
+        t, sentences = self.t, []
+        if spectral and math.isnan(damping := self.damping(self.main)):
+            sentences.append(t("The damping is not 5% on some branch, and was not recorded."))
+        elif spectral:
+            sentences.append(t("Spectra are at {} damping.", damping_percent(damping)))
+        if horizontal and self.main.horizontal:
+            listed = [t("{} ({})", t.term(kind), model) for model, kind in self.main.horizontal.items()]
+            sentences.append(t("The horizontal is defined by each model: {}.", t.listed(listed)))
+        yield from [Text(" ".join(sentences), "small")] if sentences else ()
 
     def site_parameters(self) -> list[str]:
         """Of a single site, if its file is as it was."""
@@ -62,7 +114,15 @@ class Trace:
                 return [f"{name} = {values[0]:g}." for name, values in site.parameters.items()]
         return []
 
-    def cautions(self) -> Iterator[Block]:
+    def corrections(self) -> list[str]:
+        """What has been corrected since the runs, after the commands whose results rest on it."""
+        commands: dict[str, list[str]] = {}
+        for run in self.folder.runs:
+            for text in run.superseded:
+                commands.setdefault(text, []).append(run.command)
+        return [f"{self.t.listed(names)}: {self.t.term(text)}" for text, names in commands.items()]
+
+    def cautions(self, left_out: list[str]) -> Iterator[Block]:
         t, runs = self.t, self.folder.runs
         openings = (run.notice.partition("Recalled, not checked:")[0].partition("Assumed:")[0].strip() for run in runs)
         lines = [t.term(text) for text in dict.fromkeys(openings) if text]
@@ -71,13 +131,18 @@ class Trace:
                 lines.append(t(sentence, t.listed(list(map(t.term, names)))))
         if lines:
             yield Box(t("What these results rest on"), lines)
-        if doubts := self.doubts():
+        if doubts := self.doubts() + left_out:
             yield Box(t("Check before use"), doubts)
 
     def doubts(self) -> list[str]:
         t, lines = self.t, []
         if changed := dict.fromkeys(Path(item.file).name for item, now in self.states.items() if now == "changed"):
             lines.append(t("These inputs have changed since they were used: {}.", t.listed(list(changed))))
+        reissued = [i for i, now in self.states.items() if now == "reissued" and i.sha256 not in REISSUED_HASHES]
+        if names := list(dict.fromkeys(Path(item.file).name for item in reissued)):
+            lines.append(
+                t("These files ship with hazard, and differ now from those that were used: {}.", t.listed(names))
+            )
         if self.folder.altered:
             lines.append(
                 t(
@@ -85,10 +150,35 @@ class Trace:
                     t.listed(self.folder.altered),
                 )
             )
-        if others := [run.command for run in self.folder.runs if not _same_study(run, self.main)]:
+        if others := [run.command for run in self.folder.runs if not same_study(run, self.main)]:
             sentence = "These commands used another site, tree, --fix or --set than '{}' did: {}."
             lines.append(t(sentence, self.main.command, t.listed(others)))
-        return lines
+        return [*lines, *self._unlike_runs(), *self._new_warnings()]
+
+    def _unlike_runs(self) -> Iterator[str]:
+        t, runs = self.t, self.folder.runs
+        dampings = {
+            run.command: damping_percent(self.damping(run))
+            for run in runs
+            if run.damping is not None or run.command in EVALUATING
+        }
+        horizontals = {
+            run.command: t.listed(sorted(set(map(t.term, run.horizontal.values())))) for run in runs if run.horizontal
+        }
+        for sentence, by_command in (
+            ("The commands differ in damping, so their spectra cannot be compared: {}.", dampings),
+            ("The commands differ in their definition of the horizontal: {}.", horizontals),
+        ):
+            if len(set(by_command.values())) > 1:
+                yield t(sentence, t.listed([t("{} ({})", *pair) for pair in by_command.items()]))
+
+    def _new_warnings(self) -> Iterator[str]:
+        """The first release may have taken the same tree otherwise than the page now shows it."""
+        if self.main.damping is None and not self.main.horizontal and not isinstance(self.reading, str):
+            said = {text.rpartition(": ")[2] for text in self.main.warnings}
+            for text in self.reading.warnings:
+                if text.rpartition(": ")[2] not in said:
+                    yield self.t("This release warns of the tree, as the run did not: {}", text)
 
     def warnings(self) -> Iterator[Block]:
         said: dict[str, list[str]] = {}
@@ -106,7 +196,8 @@ class Trace:
         ):
             parts = [Text(text) for text in (item.value, item.source) if text]
             if item.sha256:
-                parts += [Text(t("{} ({})", item.file, t.term(self.states[item])), "small"), Text(item.sha256, "code")]
+                state = "since reissued with hazard" if self.states[item] == "reissued" else self.states[item]
+                parts += [Text(t("{} ({})", item.file, t.term(state)), "small"), Text(item.sha256, "code")]
             rows.append([t.term(item.name), t.term(item.standing), parts])
         legend = t(
             "Published: as printed in its source. Derived: computed from published values. Recalled: from memory, "
@@ -120,7 +211,10 @@ class Trace:
 
     def commands(self) -> Iterator[Block]:
         t = self.t
-        yield Text(t("With the inputs above, these commands give the results again, in this order."))
+        if self.corrections():
+            yield Text(t("These commands gave the results, in this order. Run them again to get corrected ones."))
+        else:
+            yield Text(t("With the inputs above, these commands give the results again, in this order."))
         for run in self.folder.runs:
             yield Text(run.command, "heading")
             yield Text(run.call or f"hazard {run.command}", "code")
@@ -139,20 +233,30 @@ class Trace:
             yield Text(t("Settings: {}", "; ".join(settings)), "small")
 
 
-def _same_study(run: Run, main: Run) -> bool:
+def same_study(run: Run, main: Run) -> bool:
+    """Several files may go by one name, as zone outlines do, and one command may use more of them than another."""
     if not (run.files_of("tree") and main.files_of("tree")):
         return True
-    files: dict[str, set[str]] = {}
-    for item in (*run.inputs, *main.inputs):
-        files.setdefault(item.name, set()).add(item.sha256)
-    return all(len(hashes) == 1 for hashes in files.values()) and _choices(run) == _choices(main)
+    ours, theirs = _hashes_by_name(run), _hashes_by_name(main)
+    if not all(ours[name] <= theirs[name] or ours[name] >= theirs[name] for name in ours.keys() & theirs.keys()):
+        return False
+    for kind in ("site", "tree"):
+        first, second = _documents(run, kind), _documents(main, kind)
+        if first and second and first != second:
+            return False
+    return all(_pairs(run, option) == _pairs(main, option) for option in ("fix", "set"))
 
 
-def _choices(run: Run) -> list[object]:
-    hashes = [
-        item.sha256 for kind in ("site", "tree") for item in run.files_of(kind) if item.file.endswith(("ml", "json"))
-    ]
-    return [*hashes, _pairs(run, "fix"), _pairs(run, "set")]
+def _hashes_by_name(run: Run) -> dict[str, set[str]]:
+    hashes: dict[str, set[str]] = {}
+    for item in run.inputs:
+        if item.sha256 and item.sha256 not in REISSUED_HASHES:
+            hashes.setdefault(item.name, set()).add(item.sha256)
+    return hashes
+
+
+def _documents(run: Run, kind: str) -> list[str]:
+    return [item.sha256 for item in run.files_of(kind) if item.file.lower().endswith(("ml", "json"))]
 
 
 def _pairs(run: Run, option: str) -> dict[str, str]:

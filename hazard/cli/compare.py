@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from hazard.cli import options
-from hazard.cli.command import Command, aligned, records
+from hazard.cli.command import Command, aligned, cell_text, records
 from hazard.cli.options import option
 from hazard.cli.scenario import PROFILE, SYNTHESIS
 
@@ -13,33 +13,35 @@ if TYPE_CHECKING:
 
 
 def values(result: "Result") -> dict[str, Any]:
-    return {name: records(result, name) for name in ("design", "exceedances")}
+    return {name: records(result, name) for name in ("exceedances", "design")}
 
 
 def lines(result: "Result") -> Iterator[str]:
-    found = values(result)
-    design = {(row["component"], row["period_s"]): row for row in found["design"]}
+    from hazard.api.layers import rows_of
+    from hazard.report.exceedances import exceedance_table, verdict, worst_cases
+    from hazard.report.rows import horizontal_label
+    from hazard.report.words import Words, damping_percent
+
+    above, seeds = worst_cases(rows_of(result._arrow("exceedances"))), result.run["settings"]["seeds"]
+    yield from map(cell_text, verdict(above, rows_of(result._arrow("spectra")), seeds, Words()))
+    if above:
+        yield "\nScenarios that exceed it (of waveforms, the rupture case with the most seeds above):"
+        head, rows = exceedance_table(above, seeds, Words())
+        yield from aligned([[text.lower() for text in head], *rows], left=5)
+    design = {(row["component"], row["period_s"]): row for row in records(result, "design")}
     components = list(dict.fromkeys(component for component, _ in design))
-    table: list[list[Any]] = [["period (s)", *(text for own in components for text in (f"{own} (gal)", "a year"))]]
+    table: list[list[Any]] = [["period (s)", *(text for name in components for text in (f"{name} (gal)", "a year"))]]
     for period_s in sorted({period_s for _, period_s in design}):
         table.append([f"{period_s:g}"])
         for component in components:
             row = design.get((component, period_s))
-            table[-1] += [row["level"], "-" if row["poe"] != row["poe"] else f"{row['poe']:.1e}"] if row else ["", ""]
-    yield "The design spectrum, and the mean probability that it is exceeded:"
+            table[-1] += [row["level"], "-" if row["poe"] != row["poe"] else f"{row['poe']:.2e}"] if row else ["", ""]
+    damping = damping_percent(result.run["damping"])
+    yield f"\nThe design spectrum at {damping} damping, and the mean probability that it is exceeded:"
     yield from aligned(table)
-    above = [row for row in found["exceedances"] if row["periods_s"]]
-    if above:
-        worst: dict[tuple[str, ...], dict[str, Any]] = {}
-        for row in sorted(above, key=lambda row: row["largest_ratio"]):
-            worst[row["name"], row["kind"], row["component"]] = row
-        rows = [[*key, row["periods_s"], f"{row['largest_ratio']:.2f}"] for key, row in sorted(worst.items())]
-        yield "\nScenarios that exceed it (of waveforms, the worst rupture case):"
-        yield from aligned([["scenario", "method", "component", "periods (s)", "largest ratio"], *rows], left=4)
-    elif any(row["source"] for row in records(result, "spectra")):
-        yield "\nNo scenario exceeds it."
-    if others := len(found["exceedances"]) - len(above):
-        yield f"In {others} further spectra, only seeds that were not kept exceed it."
+    if "horizontal" in components:
+        waveforms = {"waveforms": "larger of NS and EW"} if "waveforms" in result else {}
+        yield horizontal_label(result.run["horizontal"] | waveforms)
 
 
 COMMANDS = [
@@ -55,7 +57,7 @@ COMMANDS = [
             *option(
                 "design",
                 str,
-                "A table of period_s, sa_gal and perhaps component. Default: example-550gal.",
+                "A table of period_s, sa_gal and perhaps component and damping. Default: example-550gal.",
                 "NAME|FILE",
             ),
             *option("periods", str, "Where to give its exceedance. Default: its own periods.", "LIST"),

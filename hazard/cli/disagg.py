@@ -13,34 +13,25 @@ SHOWN_ROWS = 12
 
 
 def lines(result: "Result") -> Iterator[str]:
-    from hazard.report.rows import measure_label
+    from hazard.api.layers import rows_of
+    from hazard.report.rows import at_damping, measure_label, window_label
 
     rows = records(result, "disagg_summary")
-    distance = rows[0]["distance"].capitalize()
-    table: list[list[Any]] = [
-        [
-            "site",
-            "",
-            "poe",
-            "level",
-            "mean M",
-            f"{distance} km",
-            "ε",
-            "modal M",
-            f"{distance} km",
-            "ε",
-            "leading source",
-        ]
-    ]
+    km = f"{rows[0]['distance'].capitalize()} km"
+    table: list[list[Any]] = [["site", "", "poe", "level", "mean M", km, "ε", "modal M", km, "ε", "leading source"]]
     for row in rows[:SHOWN_ROWS]:
-        measure = measure_label(row["imt"], row["period_s"]) + " vertical" * (row["component"] == "vertical")
-        earthquakes = [
-            row[f"{kind}_{axis}"] for kind in ("mean", "mode") for axis in ("magnitude", "distance_km", "epsilon")
-        ]
+        measure = measure_label(row["imt"], row["period_s"]) + (" vertical" if row["component"] == "vertical" else "")
+        mean, mode = (
+            [row[f"{kind}_{axis}"] for axis in ("magnitude", "distance_km", "epsilon")] for kind in ("mean", "mode")
+        )
+        centres = [f"{centre:g}" if centre == centre else "-" for centre in mode]
         level = f"{cell_text(row['level'])} {row['unit']}"
-        table.append([row["site"], measure, row["poe"], level, *earthquakes, row["leading_source"]])
-    yield "Mean and modal earthquake" + (f": the first {SHOWN_ROWS} of {len(rows):,}" if len(rows) > SHOWN_ROWS else "")
+        table.append([row["site"], measure, row["poe"], level, *mean, *centres, row["leading_source"]])
+    shown = f": the first {SHOWN_ROWS} of {len(rows):,}" if len(rows) > SHOWN_ROWS else ""
+    damping = at_damping(rows_of(result._arrow("disagg_summary")))
+    yield f"Mean and modal earthquake, by probability {window_label(rows[0]['years'])}{damping}{shown}"
     yield from aligned(table, left=2)
+    yield "The mode is the centre of the fullest bin."
 
 
 def values(result: "Result") -> dict[str, Any]:
@@ -52,7 +43,8 @@ def sensitivity_lines(result: "Result") -> Iterator[str]:
     from hazard.report.rows import target_label
 
     for _, rows in rows_of(result._arrow("sensitivity")).groups("component", "imt", "period_s", "poe"):
-        yield f"{target_label(rows, 'mean_level')}. With one branch taken as certain:"
+        damping = f", {100 * result.run['damping']:g}% damping" if rows["imt"][0] == "SA" else ""
+        yield f"{target_label(rows, 'mean_level')}{damping}. With one branch taken as certain:"
         table: list[list[Any]] = [["branch set", "lowest", "", "highest", "", "swing"]]
         for name, own in list(rows.groups("set"))[:SHOWN_ROWS]:
             ends = [

@@ -24,11 +24,15 @@ def disagg_table(found: Disaggregation, years: float, unit: str) -> pa.Table:
         "epsilon": Bins.centres(bins.epsilons)[found.epsilon],
         "annual_rate": found.events / years,
         "share": found.events / totals[found.target],
+        "damping": found.targets[0].measure.damping,
     })  # fmt: skip
 
 
-def summary_table(found: Disaggregation, years: float, unit: str) -> pa.Table:
-    """The mean and the modal earthquake. The mode is the fullest magnitude-distance bin, and its fullest epsilon."""
+def summary_table(found: Disaggregation, years: float, unit: str, outside: Floats | None = None) -> pa.Table:
+    """The mean and the modal earthquake. The mode is the fullest magnitude-distance bin, and its fullest epsilon.
+
+    `outside` is each target's share of hazard from beyond the models' ranges, where that is known.
+    """
     count, bins = len(found.targets), found.bins
     modes, leaders = np.full((count, 4), np.nan), [""] * count
     for t in np.unique(found.target):
@@ -48,6 +52,8 @@ def summary_table(found: Disaggregation, years: float, unit: str) -> pa.Table:
         **{f"mean_{axis}": values for axis, values in zip(axes, found.means.T, strict=True)},
         **{f"mode_{axis}": values for axis, values in zip((*axes, "share"), modes.T, strict=True)},
         "leading_source": leaders,
+        **({} if outside is None else {"outside_share": outside}),
+        "damping": found.targets[0].measure.damping,
     })  # fmt: skip
 
 
@@ -67,6 +73,7 @@ def spectrum_table(
         "sigma_ln": found.spectrum_sigma[which],
         "uhs_level": uhs[which],
         "unit": "gal",
+        "damping": periods[0].damping,
     })  # fmt: skip
 
 

@@ -15,6 +15,7 @@ from hazard.files.output import RECORD, sha256_of
 from hazard.files.own_results import FIRST, is_parquet, read_chosen
 from hazard.files.record import RESULT_FORMAT_VERSION
 from hazard.files.shipped import DATA, PACKAGE
+from hazard.files.superseded import superseded
 from hazard.files.tables import unguarded
 from hazard.files.text import InputFile
 from hazard.provenance import Provenance
@@ -39,13 +40,19 @@ class Run(BaseModel):
     call: str = ""
     directory: str = ""
     tree: dict[str, int] = {}
-    fractiles: dict[str, str | float] = {}
+    fractiles: dict[str, Any] = {}
+    damping: float | None = None  # absent from the first release's records
+    horizontal: dict[str, str] = {}  # its definition, by model
     map: dict[str, Any] = {}
     earlier_runs: list["Run"] = []
 
     def files_of(self, kind: str) -> list[Provenance]:
         """Its site files or tree files, base first."""
         return [item for item in self.inputs if item.name.startswith(f"{kind} ") and item.sha256]
+
+    @cached_property
+    def superseded(self) -> list[str]:
+        return superseded(self.model_dump(exclude={"earlier_runs"}, exclude_unset=True))
 
 
 class ResultFolder:
@@ -77,9 +84,11 @@ class ResultFolder:
         return self.writers[self._tables[table]] if table in self._tables else None
 
     def rows(self, table: str, texts: Sequence[str], numbers: Sequence[str], site: Any = FIRST) -> Rows:
-        """One site's rows, or with None those of all. A blank number is NaN."""
+        """One site's rows, or with None those of all; there may be none. A blank number is NaN."""
         path = self.path / self._tables[table]
         source = path if is_parquet(path) else InputFile.read(path)
+        if _has_no_rows(source):
+            return Rows({name: np.empty(0, object) for name in texts} | {name: np.empty(0) for name in numbers})
         chosen = read_chosen(source, [*texts, *numbers], {} if site is None else {"site": site})
         columns = {name: np.array([unguarded(str(cell)) for cell in chosen.columns[name]], object) for name in texts}
         for name in numbers:
@@ -104,7 +113,10 @@ class ResultFolder:
         ]
 
     def locate(self, item: Provenance, run: Run) -> tuple[Path | None, str]:
-        """Where an input file is now, and whether it is 'unchanged', 'changed' or 'not found'."""
+        """Where an input file is now, and whether it is 'unchanged', 'changed' or 'not found'.
+
+        One that ships with hazard, and is now different, is 'reissued'.
+        """
         file, state = Path(item.file), "not found"
         shipped = [root / Path(*file.parts[-depth:]) for root in (DATA, PACKAGE) for depth in (2, 3)]
         for path in (Path(run.directory) / file, file, self.path.parent / file, *shipped):
@@ -114,5 +126,17 @@ class ResultFolder:
                         return path, "unchanged"
                     if path not in shipped:
                         return None, "changed"
-                    state = "changed"
+                    state = "reissued"
         return None, state
+
+
+def _has_no_rows(source: Path | InputFile) -> bool:
+    """As when nothing exceeds the design. A damaged table is left for its reader to refuse."""
+    if isinstance(source, InputFile):
+        return source.data.endswith(b"\n") and source.data.count(b"\n") == 1
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    with suppress(pa.ArrowException, OSError):
+        return source.is_file() and pq.read_metadata(source).num_rows == 0
+    return False

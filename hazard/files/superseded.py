@@ -9,9 +9,15 @@ OLD_SITE_TERM_HASHES = (
     "fdf9d745dd2c733a4be5d249407224801e490f3f067f0abf12893d17833dd108",
     "955ba126cb591df4d349a9879cd2fcc0e6f936e9dd02e66a380450563430a937",
 )
+# With noda2002_control_points.csv, of which only the citation has changed. No user is to answer for these.
+REISSUED_HASHES = (
+    *OLD_SITE_TERM_HASHES,
+    "ddfbf14d5ace683ea8279dedfe87d6da604f3c3658bc0afd6571e8d579236a59",
+    "90cfbafb294b9b469d0c124752db47496f3c221e9ca3980f282f8c73a17c275f",
+)
 OLD_SITE_TERM = (
     "These results rest on Noda's horizontal site term as hazard first shipped it, which was one row out of place "
-    "and has since been corrected. On rock slower than 2.2 km/s it is too high between 0.02 and 3 s (at 0.13 s, by 15% "
+    "and has since been corrected. On rock slower than 2.2 km/s it is too high from 0.03 to 2 s (at 0.13 s, by 15% "
     "for Vs 1.4 km/s and 41% for 0.7 km/s), and too low at 5 s. Compute them again."
 )
 OLD_DAMPING_RULE = (

@@ -73,6 +73,7 @@ class Sums:
     spectra: Floats  # (targets, 2, periods): of ln Sa and its square
     codes: list[Ints] = field(default_factory=list)  # flat indices in (targets, sources, *bins)
     events: list[Floats] = field(default_factory=list)
+    limits: set[str] = field(default_factory=set)  # of the models' ranges, that some exceeding rupture lies beyond
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,6 +93,7 @@ class Disaggregation:
     means: Floats  # (targets, 3): magnitude, distance and least epsilon, from the ruptures and not from the bins
     ln_spectrum: Floats  # (targets, periods): the conditional mean
     spectrum_sigma: Floats
+    limits: frozenset[str] = frozenset()  # as "model: limit"
 
 
 class Disaggregator:
@@ -123,10 +125,11 @@ class Disaggregator:
         sums = self._compact(list(parts))
         total = np.where(sums.moments[:, :1] > 0, sums.moments[:, :1], np.nan)
         mean, square = sums.spectra[:, 0] / total, sums.spectra[:, 1] / total
-        index = np.unravel_index(sums.codes[0], self._shape(targets))
+        target, source, magnitude, distance, epsilon = np.unravel_index(sums.codes[0], self._shape(targets))
         spectrum = mean, np.sqrt(np.maximum(square - mean**2, 0))
         means = sums.moments[:, 1:] / total
-        return Disaggregation(site, targets, self.sources, self.bins, *index, sums.events[0], means, *spectrum)  # type: ignore[call-arg, arg-type]
+        cells = target, source, magnitude, distance, epsilon, sums.events[0]
+        return Disaggregation(site, targets, self.sources, self.bins, *cells, means, *spectrum, frozenset(sums.limits))
 
     def _shape(self, targets: Sequence[Target]) -> tuple[int, ...]:
         return len(targets), len(self.sources), *self.bins.shape
@@ -137,7 +140,8 @@ class Disaggregator:
         events = np.concatenate([np.zeros(0), *(own for part in parts for own in part.events)])
         distinct, which = np.unique(codes, return_inverse=True)
         moments, spectra = (np.sum([getattr(part, name) for part in parts], axis=0) for name in ("moments", "spectra"))
-        return Sums(moments, spectra, [distinct], [_totals(which, events, len(distinct))])
+        limits = {limit for part in parts for limit in part.limits}
+        return Sums(moments, spectra, [distinct], [_totals(which, events, len(distinct))], limits)
 
     def _rates(self, use: Use, targets: Sequence[Target]) -> Iterator[dict[int, Floats]]:
         """For each target and source: each magnitude's events in the window, weighted over the end branches."""
@@ -167,6 +171,7 @@ class Disaggregator:
         )
         by_distance = np.searchsorted(bins.distances_km[1:-1], inputs[bins.distance], "right")
         places, place = np.unique(by_magnitude * distance_bins + by_distance, return_inverse=True)
+        beyond = {f"{motion.model.name}: {limit}": flags for limit, flags in motion.outside(inputs).items()}
         for t, target in enumerate(targets):
             if not target.level > 0:
                 continue
@@ -181,6 +186,7 @@ class Disaggregator:
             for source, by_rate in rates[t].items():
                 occurring = weights * by_rate[magnitude]
                 exceeding = occurring * chance
+                sums.limits.update(limit for limit, flags in beyond.items() if (exceeding * flags).any())
                 events = _totals(cell, exceeding, len(places) * epsilon_bins).reshape(len(places), -1)
                 if bins.spread:
                     reaching = _totals(cell, occurring, events.size).reshape(events.shape)

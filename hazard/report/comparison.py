@@ -10,7 +10,7 @@ from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
 
 from hazard.report.figures import COLOURS, log_axes, page, power_label
-from hazard.report.rows import Rows, site_label
+from hazard.report.rows import Rows, damping_label, site_label
 
 UHS: dict = {"color": "0.25", "lw": 1.3, "path_effects": [withStroke(linewidth=3, foreground="white", alpha=0.8)]}
 DESIGN: dict = {"color": "black", "lw": 2.4}
@@ -18,7 +18,8 @@ METHODS: dict[str, dict] = {
     "waveforms": {"lw": 0.6, "ls": "-", "alpha": 0.8},
     "spectrum": {"lw": 1.1, "ls": (0, (5, 2))},
 }
-ABOVE = "#c1121f"
+ABOVE: dict = {"color": "#c1121f", "lw": 4, "marker": "o", "ms": 3.2, "zorder": 6}
+SOME_ABOVE: dict = ABOVE | {"color": "#ff8c94", "lw": 6, "ms": 6, "zorder": 3.5}
 MOST_NAMED = 16
 
 
@@ -42,7 +43,7 @@ def draw_comparison(spectra: Rows, design: Rows, site: str, notice: str, path: P
             axes, below = figure.add_subplot(grid[0, column]), figure.add_subplot(grid[1, column])
             log_axes(axes, span, heights)
             _draw_spectra(axes, spectra.where(component=component), colours, heights)
-            axes.set(title=component.capitalize(), ylabel="Acceleration, 5% damping (gal)")
+            axes.set(title=component.capitalize(), ylabel=f"Acceleration, {damping_label(spectra)} (gal)")
             log_axes(below, span, odds, powers=True)
             own = design.where(component=component)
             for rows, style in ((designed.where(component=component), "-"), (own, "o")):
@@ -58,9 +59,10 @@ def draw_comparison(spectra: Rows, design: Rows, site: str, notice: str, path: P
         for kind, label in (("spectrum", "Scenario, by the model's spectrum"), ("waveforms", "Scenario, by waveforms")):
             keys += [Line2D([], [], color="0.2", label=label, **METHODS[kind])] * (kind in kinds)
         handles: list = keys + [Patch(color="0.5", alpha=0.3, lw=0, label="Range over seeds")] * ("waveforms" in kinds)
-        handles += [Line2D([], [], color=ABOVE, lw=4, label="A scenario is above the design")] * any(
-            spectra["exceeds_design"] & (spectra["source"] != "")
-        )
+        if _any_seed_above(spectra).any():
+            handles.append(Line2D([], [], label="Some seed is above the design", **SOME_ABOVE))
+        if (spectra["exceeds_design"] & (spectra["source"] != "")).any():
+            handles.append(Line2D([], [], label="A scenario is above the design", **ABOVE))
         handles += [Patch(color=colour, label=f" {name[:30]}") for name, colour in list(colours.items())[:MOST_NAMED]]
         corner = 0.06, 1 - 0.45 / figure.get_figheight()
         figure.legend(handles=handles, loc="upper left", bbox_to_anchor=corner, ncols=math.ceil(len(handles) / 3))
@@ -77,6 +79,10 @@ def _draw_spectra(axes: Axes, spectra: Rows, colours: dict[str, str], heights: t
         if kind == "uhs" and heights[0] < rows["level"][-1] < heights[1]:
             end, label = (rows["period_s"][-1], rows["level"][-1]), power_label(rows["poe"][0])
             axes.annotate(label, end, (3, 0), textcoords="offset points", va="center", annotation_clip=False)
-        if source and rows["exceeds_design"].any():
-            design = np.where(rows["exceeds_design"], rows["level"] / rows["ratio_to_design"], np.nan)
-            axes.plot(rows["period_s"], design, "o-", color=ABOVE, lw=4, ms=3.2, zorder=5)
+        for above, marks in ((_any_seed_above(rows), SOME_ABOVE), (rows["exceeds_design"], ABOVE)):
+            if source and above.any():
+                axes.plot(rows["period_s"], np.where(above, rows["level"] / rows["ratio_to_design"], np.nan), **marks)
+
+
+def _any_seed_above(spectra: Rows) -> np.ndarray:
+    return (spectra["kind"] == "waveforms") & (spectra["high"] * spectra["ratio_to_design"] > spectra["level"])

@@ -9,6 +9,7 @@ from hazard.psha.disaggregation import Bins
 from hazard.report.figures import COLOURS, page
 from hazard.report.rows import Rows, measure_label, site_label, target_label, window_label
 from hazard.report.spectra import plotted_periods, spectrum_axes
+from hazard.report.words import earthquake_label
 
 SHOWN_SOURCES = 7
 SHOWN_SHARE = 0.998  # the distance axis ends once it holds this much
@@ -49,7 +50,7 @@ def _magnitude_distance(axes: Axes, cells: Rows, summary: Rows, bins: Bins) -> N
             )
     for kind, name, marker, size in (("mean", "Mean", "x", 9), ("mode", "Mode", "o", 18)):
         magnitude, km, epsilon = (summary[f"{kind}_{axis}"][0] for axis in ("magnitude", "distance_km", "epsilon"))
-        label = f"{name}: M {magnitude:.2f}, {km:.0f} km, ε {epsilon:.1f}"
+        label = f"{name}: {earthquake_label(kind, magnitude, km, epsilon)}"
         axes.plot(km, magnitude, marker, ms=size, mew=2, mfc="none", color=COLOURS[1], label=label)
     axes.legend(loc="lower right", markerscale=0.6)
     axes.set(xlabel=f"{summary['distance'][0].capitalize()} (km)", ylabel="Magnitude")

@@ -1,5 +1,6 @@
 """A page that needs nothing outside itself: its parts, and their rendering as HTML."""
 
+import hashlib
 import io
 import re
 from base64 import b64encode
@@ -13,6 +14,8 @@ import jinja2
 from hazard.report.words import Words
 
 WIDEST_IN = 8.3  # a wider figure is given larger letters, since the page will shrink it
+SEAL = "<!-- Written by hazard. SHA-256 of all above: "
+FIRST_RELEASE_MARKS = (b"default-src 'none'; img-src data:; font-src data:", b'<section id="commands">')  # had no seal
 
 
 @dataclass(frozen=True)
@@ -111,7 +114,16 @@ def render(title: str, subtitle: str, sections: Sequence[Section], words: Words)
     template = environment.from_string(Path(__file__).with_suffix(".html").read_text("utf-8"))
     cautioned = any(isinstance(block, Box) for block in sections[0].blocks)
     page = printable(template.render(title=title, subtitle=subtitle, sections=sections, t=words, cautioned=cautioned))
-    return page.replace("/* font */", _font_face(page), 1)
+    page = page.replace("/* font */", _font_face(page), 1)
+    return f"{page}{SEAL}{hashlib.sha256(page.encode()).hexdigest()} -->\n"
+
+
+def is_as_rendered(data: bytes) -> bool:
+    """Whether a file is a page that `render` gave, and nobody has edited since."""
+    page, sealed, rest = data.replace(b"\r\n", b"\n").partition(SEAL.encode())
+    if sealed:
+        return rest == f"{hashlib.sha256(page).hexdigest()} -->\n".encode()
+    return page.endswith(b"</html>\n") and all(mark in page for mark in FIRST_RELEASE_MARKS)
 
 
 def _font_face(page: str) -> str:

@@ -11,7 +11,7 @@ import numpy as np
 
 from hazard.report.document import Block, Table, Text, drawn
 from hazard.report.rows import SHOWN_SETS, Rows, measure_label, shown_measures, source_shares
-from hazard.report.words import BLANK, Words, amount, chance, percent
+from hazard.report.words import Words, amount, chance, damping_percent, earthquake_label, percent
 
 LEADERS = 3
 CURVE_ROWS = 13
@@ -83,17 +83,13 @@ def answer(found: Findings) -> Iterator[Block]:
                 "{} is exceeded with a mean probability of {} {} ({}).", level_of(at), *odds, found.measure(at)
             )
             yield Text(sentence, "lead")
-        if len(at) > 2:
-            ends = [(amount(at["level"][i]), t.statistic(at["statistic"][i])) for i in (1, -1)]
-            yield Text(
-                t(
-                    "Over the logic tree, that level runs from {} (the {} fractile) to {} {} (the {} fractile).",
-                    *ends[0],
-                    ends[1][0],
-                    at["unit"][0],
-                    ends[1][1],
-                )
+        fractiles = [row for row, name in enumerate(at["statistic"]) if name.startswith("q")]
+        if at["statistic"][0] == "mean" and len(fractiles) > 1:
+            low, high = (
+                (amount(at["level"][i]), t.statistic(at["statistic"][i])) for i in fractiles[:: len(fractiles) - 1]
             )
+            sentence = "Over the logic tree, that level runs from {} (the {} fractile) to {} {} (the {} fractile)."
+            yield Text(t(sentence, *low, high[0], at["unit"][0], high[1]))
         if "surface_uhs" in found.tables:
             above = found.tables["surface_uhs"].where(**{key: at[key][0] for key in (*MEASURE, "statistic", "poe")})
             if len(above):
@@ -102,6 +98,9 @@ def answer(found: Findings) -> Iterator[Block]:
                 )
         if leaders := [f"{found.names.get(s, s)} ({share:.0%})" for s, share in found.shares.items() if share >= 0.005]:
             yield Text(t("The leading sources are {}.", t.listed(leaders[:LEADERS])))
+    elif "uhs" in found.tables:
+        measure = found.measure(found.tables["uhs"])
+        yield Text(t("No level is exceeded as often as any of the probabilities asked for ({}).", measure), "lead")
     if "disagg_summary" in found.tables and (rows := found.tables["disagg_summary"])["annual_rate"][0] > 0:
         size, km = f"{rows['mean_magnitude'][0]:.1f}", f"{rows['mean_distance_km'][0]:.0f}"
         yield Text(
@@ -116,14 +115,9 @@ def answer(found: Findings) -> Iterator[Block]:
     if "sensitivity" in found.tables:
         rows = first_of(found.tables["sensitivity"], *MEASURE, "poe", "set")
         span = (amount(rows["level"].min()), amount(rows["level"].max()), rows["unit"][0])
-        yield Text(
-            t(
-                "The branch set that matters most is {}: it moves {} from {} to {} {}.",
-                rows["set"][0],
-                level_of(rows, "mean_level"),
-                *span,
-            )
-        )
+        sentence = "The branch set that matters most is {}: it moves {} ({}) from {} to {} {}."
+        if rows["swing"][0] > 0:
+            yield Text(t(sentence, rows["set"][0], level_of(rows, "mean_level"), found.measure(rows), *span))
 
 
 def answer_table(found: Findings) -> Iterator[Block]:
@@ -196,7 +190,8 @@ def spectra(found: Findings) -> Iterator[Block]:
         if not len(mean):
             continue
         if len(rows.where(imt="SA").distinct("period_s")) > 1:
-            yield from found.picture(t("Uniform hazard spectra, {}, at 5% damping.", name), "spectra.draw_uhs", rows)
+            caption = t("Uniform hazard spectra, {}, at {} damping.", name, damping_percent(rows["damping"][0]))
+            yield from found.picture(caption, "spectra.draw_uhs", rows)
         yield _spectra_table(
             t, t("Mean uniform hazard spectra, {}, by probability {}.", name, t.window(rows["years"][0])), mean
         )
@@ -229,7 +224,7 @@ def disaggregation(found: Findings, settings: Mapping[str, Any]) -> Iterator[Blo
         )
     )
     targets = list(summary.groups(*MEASURE, "poe", "level"))
-    for key, own in [(key, own) for key, own in targets if own["annual_rate"][0] > 0][:1]:
+    for key, own in [(key, own) for key, own in targets if own["annual_rate"][0] > 0 and "disagg" in found.tables][:1]:
         edges = [np.array(settings[name], float) for name in ("magnitude_edges", "distance_edges_km", "epsilon_edges")]
         bins = Bins(edges[0], edges[1], edges[2], settings["epsilon"] == "spread")
         cells = found.tables["disagg"].where(**dict(zip((*MEASURE, "poe", "level"), key, strict=True)))
@@ -237,8 +232,7 @@ def disaggregation(found: Findings, settings: Mapping[str, Any]) -> Iterator[Blo
         yield from found.picture(caption, "disagg.draw_disagg", found.named(cells), own, bins)
 
     def event(own: Rows, kind: str) -> str:
-        size, km, epsilon = (own[f"{kind}_{axis}"][0] for axis in ("magnitude", "distance_km", "epsilon"))
-        return f"{size:.2f}, {km:.0f} km, {epsilon:.1f}" if np.isfinite(size) else BLANK
+        return earthquake_label(kind, *(own[f"{kind}_{axis}"][0] for axis in ("magnitude", "distance_km", "epsilon")))
 
     head = [t("Period"), t("Leading source"), t("Probability {}", t.window(summary["years"][0])), t("Level")]
     body = [
@@ -252,7 +246,8 @@ def disaggregation(found: Findings, settings: Mapping[str, Any]) -> Iterator[Blo
         ]
         for key, own in targets
     ]
-    yield Table(t("The mean earthquake, and the fullest bin."), [*head, t("Mean M, R, ε"), t("Mode M, R, ε")], body, 2)
+    caption = t("The mean earthquake, and the centre of the fullest bin. A dash: no earthquake exceeds the level.")
+    yield Table(caption, [*head, t("Mean"), t("Mode")], body, 2)
     if "cms" in found.tables:
         caption = t("The conditional mean spectrum: what those earthquakes give at the other periods.")
         yield from found.picture(caption, "disagg.draw_conditional", found.tables["cms"])
@@ -273,13 +268,18 @@ def sensitivity(found: Findings) -> Iterator[Block]:
         )
     unit = rows["unit"][0]
     head = [t("Branch set"), t("Lowest branch"), t("Highest branch"), t("Lowest ({})", unit), t("Highest ({})", unit)]
-    yield Table(t("The branch sets that move it most."), [*head, t("Swing")], body, 3)
+    caption = t("The branch sets that move it most. The swing is the range of a set's levels over the mean level.")
+    if any(row[0].endswith(" (all)") for row in body):
+        caption += " " + t("'(all)' pins every set of that name together.")
+    if (count := len(rows.distinct("set"))) > SHOWN_SETS:
+        caption += " " + t("The first {} of {} are shown.", SHOWN_SETS, count)
+    yield Table(caption, [*head, t("Swing")], body, 3)
 
 
 def site_table(found: Findings, every: Rows) -> Iterator[Block]:
     t, rows = found.t, first_of(every, *MEASURE, "statistic")
     body = [
-        [site, f"{own['lon'][0]:g}", f"{own['lat'][0]:g}", *map(amount, own["level"])]
+        [site, f"{own['lon'][0]:.8g}", f"{own['lat'][0]:.8g}", *map(amount, own["level"])]
         for site, own in rows.groups("site")
     ]
     caption = t(

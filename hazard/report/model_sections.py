@@ -1,11 +1,15 @@
 """The report's account of the model: its sources and its logic tree."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from itertools import islice
 
-from hazard.logic_tree.graph import BranchSet, LogicTree
+import numpy as np
+
+from hazard.arrays import Floats
+from hazard.logic_tree.graph import BranchSet, EndBranch, LogicTree
 from hazard.psha.model import Model, Variant
 from hazard.report.document import Block, Diagram, Fork, Table, Text
-from hazard.report.hazard_sections import Findings
+from hazard.report.hazard_sections import Findings, level_of
 from hazard.report.rows import Rows, count_label
 from hazard.report.words import BLANK, Words, chance, percent
 from hazard.sources.published_distance import PublishedDistance
@@ -13,17 +17,22 @@ from hazard.sources.published_distance import PublishedDistance
 MOST_SOURCES = 60
 MOST_TREES, MOST_BRANCHES, MOST_NAMES = 24, 16, 30
 
+MagnitudeRange = tuple[float, float, str]  # least, greatest and their scale
+StatedMagnitudes = Callable[[list[EndBranch]], list[MagnitudeRange]]
 
-def sources(found: Findings, model: Model, site: tuple[str, float, float] | None) -> Iterator[Block]:
+
+def sources(
+    found: Findings, model: Model, site: tuple[str, float, float] | None, stated: StatedMagnitudes | None, years: float
+) -> Iterator[Block]:
     t, tree, shares, names = found.t, model.tree, found.shares, found.names
-    weighted: dict[str, list[tuple[float, Variant]]] = {}
+    ends: dict[str, list[tuple[EndBranch, float, Variant]]] = {}
     for end, weight, variant in zip(tree.end_branches, tree.end_weights(tree.weights()), model.variants, strict=True):
         if variant:
-            weighted.setdefault(end.source, []).append((weight, variant))
-    order = sorted(weighted, key=lambda source: -shares.get(source, 0))
+            ends.setdefault(end.source, []).append((end, weight, variant))
+    order = sorted(ends, key=lambda source: -shares.get(source, 0))
     distances = {
-        source: [v.ruptures.xeq_km for _, v in own if isinstance(v.ruptures, PublishedDistance)]
-        for source, own in weighted.items()
+        source: [v.ruptures.xeq_km for *_, v in branches if isinstance(v.ruptures, PublishedDistance)]
+        for source, branches in ends.items()
     }
     unplaced = sum(map(bool, distances.values()))
     if site:
@@ -32,24 +41,56 @@ def sources(found: Findings, model: Model, site: tuple[str, float, float] | None
             caption += " " + t("Faults that are known only by their distance are not drawn ({}).", unplaced)
         labels = {source: found.short_names.get(source, source) for source in order}
         yield from found.picture(caption, "source_map.draw_sources", model, labels, site)
-    head = [t("Source"), t("Magnitude"), t("Mean annual rate"), *[t("Xeq (km)")] * bool(unplaced)]
-    body = []
+    shown = [branch for source in order[:MOST_SOURCES] for branch in ends[source]]
+    if stated:
+        ranges = iter(stated([end for end, *_ in shown]))
+    else:
+        ranges = ((v.magnitudes.min(), v.magnitudes.max(), v.motion.model.magnitude_scale) for *_, v in shown)
+    body: list[list[str | list[Text]]] = []
     for source in order[:MOST_SOURCES]:
-        sizes = [size for _, variant in weighted[source] for size in variant.magnitudes[[0, -1]]]
-        rate = sum(weight * variant.annual_rate(1.0) for weight, variant in weighted[source])
+        weights, rates = np.array([(weight, variant.annual_rate(years)) for _, weight, variant in ends[source]]).T
         label = f"{names[source]} ({source})" if source in names else source
-        row = [label, _span(sizes, ".2f"), chance(rate), *[_span(distances[source], "g")] * bool(unplaced)]
-        body.append(row + [percent(shares.get(source, 0))] * bool(shares))
-    caption = t("The sources. Magnitudes are the least and greatest computed, and rates are weighted over the tree.")
+        magnitudes = _magnitudes(list(islice(ranges, len(weights))))
+        body.append([label, f"{weights.sum():.3g}", *magnitudes, _rate(weights, rates)])
+        body[-1] += [_span(distances[source], "{:g}".format)] if unplaced else []
+        body[-1] += [percent(shares.get(source, 0))] if shares else []
+    head = [t("Source"), t("Weight"), "Mmin", t("M or Mmax"), t("Annual rate")]
+    head += [t("Xeq (km)")] if unplaced else []
+    head += [t("Share")] if shares else []
+    caption = t(
+        "The sources. The weight is that of the branches on which a source exists, and its rate is the mean over "
+        "those alone. A range runs over those branches."
+    )
+    if not stated:
+        caption += " " + t("Magnitudes are the centres of the first and last bins.")
+    if any(variant.renewal for *_, variant in shown):
+        caption += " " + t("A renewal source has the Poisson rate that gives its probability {}.", t.window(years))
     if shares and (at := found.reference) is not None:
-        caption += " " + t("Shares are of the mean hazard at probability {}.", chance(at["poe"][0]))
+        target = level_of(at), found.measure(at)
+        caption += " " + t("Shares are of the mean hazard at {} ({}), weights included.", *target)
     if len(order) > MOST_SOURCES:
         caption += " " + t("The first {} of {} are shown.", MOST_SOURCES, f"{len(order):,}")
-    yield Table(caption, head + [t("Share")] * bool(shares), body)
+    yield Table(caption, head, body)
 
 
-def _span(values: list[float], form: str) -> str:
-    return "–".join(dict.fromkeys(format(value, form) for value in (min(values), max(values)))) if values else BLANK
+def _magnitudes(ranges: list[MagnitudeRange]) -> tuple[str, str]:
+    """Mmin, where a source has more than one magnitude on a branch; and M or Mmax, after its scale."""
+
+    def text(magnitude: float) -> str:
+        return f"{magnitude:.2f}".removesuffix("0")
+
+    scales = "/".join(dict.fromkeys(scale for *_, scale in ranges))
+    least = _span([low for low, high, _ in ranges if low < high], text)
+    return least, f"{scales} {_span([high for _, high, _ in ranges], text)}"
+
+
+def _rate(weights: Floats, rates: Floats) -> list[Text]:
+    mean = Text(chance(float(np.average(rates, weights=weights if weights.any() else None))))
+    return [mean] if np.allclose(rates, rates[0], 1e-3, 0) else [mean, Text(_span(rates.tolist(), chance), "small")]
+
+
+def _span(values: list[float], text: Callable[[float], str]) -> str:
+    return "–".join(dict.fromkeys(map(text, (min(values), max(values))))) if values else BLANK
 
 
 def logic_tree(t: Words, model: Model, names: Mapping[str, str], paths: int | None) -> Iterator[Block]:

@@ -64,12 +64,42 @@ def amount(value: float) -> str:
 
 
 def chance(value: float) -> str:
-    """A probability or a rate: 10⁻⁴, 4.3×10⁻⁵ or 0.1."""
-    if not 0 < value < 0.0095:
-        return f"{value:.3g}" if math.isfinite(value) else BLANK
-    digits, exponent = f"{value:.1e}".split("e")
-    return f"{digits}×" * (digits != "1.0") + power_label(10.0 ** int(exponent))
+    """A probability or a rate, to three figures: 1.04×10⁻⁴ or 0.138. Only a round one is shorter: 10⁻⁴, 2×10⁻³."""
+    if not math.isfinite(value):
+        return BLANK
+    if not 0 < value < 0.009995:
+        return f"{value:.6g}" if 0.9995 <= value < 1 else f"{value:.3g}"
+    digits, exponent = f"{value:.2e}".split("e")
+    if math.isclose(value, float(f"{value:.2e}"), rel_tol=1e-9):
+        digits = f"{float(digits):g}"
+    power = power_label(float(f"1e{exponent}"))
+    return power if digits == "1" else f"{digits}×{power}"
 
 
 def percent(share: float) -> str:
-    return f"{share:.1%}" if math.isfinite(share) else BLANK
+    """Only none reads 0%, and only all reads 100%."""
+    if not math.isfinite(share):
+        return BLANK
+    if 0 < share < 0.0005:
+        return "<0.1%"
+    return ">99.9%" if 0.9995 <= share < 1 - 1e-9 else f"{share:.1%}"
+
+
+def ratio(value: float) -> str:
+    """With as many decimals as it takes to show on which side of 1 it lies."""
+    if not math.isfinite(value):
+        return BLANK
+    return next((text for places in (2, 3, 4) if float(text := f"{value:.{places}f}") != 1), f"{value:.5f}")
+
+
+def damping_percent(damping: float) -> str:
+    return f"{100 * damping:g}%" if math.isfinite(damping) else "?%"
+
+
+def earthquake_label(kind: str, magnitude: float, km: float, epsilon: float) -> str:
+    """Of a disaggregation. The mode is the centre of a bin, which rounding would move."""
+    if not math.isfinite(magnitude):
+        return BLANK
+    if kind == "mode":
+        return f"M {magnitude:g}, {km:g} km, ε {epsilon:g}"
+    return f"M {magnitude:.2f}, {km:.{0 if km >= 9.95 else 1}f} km, ε {epsilon:.1f}"

@@ -99,7 +99,7 @@ def test_japanese_plots_have_no_english_labels(study):
 
 def test_every_sentence_has_its_japanese():
     root = Path(hazard.__file__).parent
-    for file in [*root.glob("api/report*.py"), *root.glob("report/*_sections.py")]:
+    for file in [*root.glob("api/report*.py"), *root.glob("report/*_sections.py"), root / "report/exceedances.py"]:
         for node in ast.walk(ast.parse(file.read_text("utf-8"))):
             if isinstance(node, ast.Call) and ast.unparse(node.func) in ("t", "self.t"):
                 assert not isinstance(node.args[0], ast.Constant) or node.args[0].value in japanese("page")
