@@ -39,7 +39,7 @@ class Words:
         for english, own in japanese("plots").items():
             if found := re.fullmatch(re.escape(english).replace(r"\{\}", "(.{1,80}?)"), text):
                 return own.format(*map(self.drawn, found.groups()))
-        return text
+        return self.term(text) if " " in text else text
 
     def listed(self, names: list[str]) -> str:
         return ("、" if self.language == "ja" else ", ").join(names)

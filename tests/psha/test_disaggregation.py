@@ -135,5 +135,6 @@ def test_bad_options(cli, options, words):
 def test_a_level_is_judged_at_its_own_period_alone():
     """The other periods are there for the conditional spectrum, and the level means nothing at them."""
     at_level = hazard.disagg("tomari", period=0.02, level=400).run["warnings"]
-    assert at_level == hazard.curves("tomari", periods=0.02, levels=400, poe="none").run["warnings"]
+    share = hazard.curves("tomari", periods=0.02, levels=400, poe="none").curves.outside_share[0]
+    assert len(at_level) == 1 and f"{share:.1%} of 400 gal at 0.02 s" in at_level[0]
     assert "outside the model's range" in at_level[0]

@@ -220,7 +220,7 @@ def test_tomari_reads_as_the_study_prints_it(cli):
 def test_disagg_gives_the_extrapolated_share_of_its_own_period_and_level(cli, project):
     small = "  near: {kind: fault, magnitude: 5.5, rate: 0.01, xeq_km: 15, xeq_site: [140.3, 40.1]}\n"
     project(TREE + small)  # Noda's table starts at magnitude 6
-    for target in ({"poe": 8e-4}, {"level": 35}):
+    for target in ({"poe": 1.1e-3}, {"level": 30}):
         result = hazard.disagg("site.yaml", period=2, **target)
         share = result.disagg.query("source == 'near'").share.sum()
         (warning,) = (text for text in result.run["warnings"] if "extrapolated" in text)
@@ -229,7 +229,7 @@ def test_disagg_gives_the_extrapolated_share_of_its_own_period_and_level(cli, pr
         assert result.run["outside_range"]["largest_share"][0]["share"] == pytest.approx(share, abs=0.003)
     beyond_it = hazard.disagg("site.yaml", period=2, level=100)
     assert set(beyond_it.disagg.source) == {"east"} and beyond_it.run["warnings"] == []
-    design((0.02, 200), (2, 35))
+    design((0.02, 60), (2, 30))
     shares = hazard.compare("site.yaml", design="design.csv").design.outside_share
     assert shares[1] == pytest.approx(share, abs=0.003) and shares[0] > 0.5
 
