@@ -52,9 +52,10 @@ def main():
         totals = np.zeros(2)
         for name in peer.COLUMNS:
             path, seconds, differences = peer.DATA / f"{name}.csv", np.zeros(2), []
+            column = read_column(path).divided(np.inf)  # each layer whole, as pystrata has it
             for level in peer.LEVELS_GAL:
                 slow, expected = timed(theirs, options.repeats, peer.profile_of(path), level * acc, method)
-                fast, found = timed(ours, options.repeats, read_column(path), level * acc, method)
+                fast, found = timed(ours, options.repeats, column, level * acc, method)
                 seconds += slow, fast
                 differences.append(abs(found / expected - 1))
             totals += seconds

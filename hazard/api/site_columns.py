@@ -39,7 +39,8 @@ class SiteColumns:
         return used and [*used, *self.analysis.inputs, UNCHANGED_VERTICAL]
 
     def warnings(self, bedrock_m_s: float) -> list[str]:
-        return [note for column in self.columns for note in (*column.notes, *bedrock_mismatch(column, bedrock_m_s))]
+        notes = [note for column in self.columns for note in (*column.notes, *bedrock_mismatch(column, bedrock_m_s))]
+        return notes + self.analysis.warnings
 
     def of(self, sites: Sites, site: int) -> Column | None:
         return None if (number := sites.parameters["column"][site]) < 0 else self.columns[int(number)]

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from hazard.api.result import Result
 
 MOST_LAYERS = 60
+MOTION_TYPE_NAMES = {1: "I (plate boundary)", 2: "II (inland)"}
 
 
 def soil_values(result: "Result") -> dict[str, Any]:
@@ -18,14 +19,19 @@ def soil_values(result: "Result") -> dict[str, Any]:
 
 def soil_lines(result: "Result") -> list[str]:
     """Each layer is shown for the component that strains it most."""
-    worst = {row["layer"]: row for row in sorted(records(result, "layers"), key=lambda row: row["peak_strain"])}
+    worst = {row["layer"]: row for row in sorted(records(result, "layers"), key=lambda row: row["largest_strain"])}
     rows = [
         [number, row["soil"], row["top_m"], row["vs_m_s"], 100 * row["peak_strain"], row["g_ratio"], row["damping"],
-         ", ".join(["not converged"] * (not row["converged"]) + ["past range"] * row["beyond_range"])]
+         100 * row["largest_strain"], _flags(row)]
         for number, row in sorted(worst.items())
     ]  # fmt: skip
-    header = ["Layer", "Soil", "Top (m)", "Vs (m/s)", "Peak strain (%)", "G/G0", "Damping", ""]
+    header = ["Layer", "Soil", "Top (m)", "Vs (m/s)", "Peak strain (%)", "G/G0", "Damping", "Largest strain (%)", ""]
     return [*_table(header, rows), "", "At the surface", *motion.lines(result)]
+
+
+def _flags(layer: dict[str, Any]) -> str:
+    flags = {"not converged": not layer["converged"], "past range": layer["beyond_range"]}
+    return ", ".join(flag for flag, is_raised in flags.items() if is_raised)
 
 
 def liquefaction_values(result: "Result") -> dict[str, Any]:
@@ -40,7 +46,12 @@ def liquefaction_lines(result: "Result") -> list[str]:
         for row in found["layers"]
     ]  # fmt: skip
     header = ["Layer", "Soil", "Depth (m)", "N", "R", "L", "FL", ""]
-    return [*_table(header, rows), f"PL {found['pl']:.1f}: {found['class']} risk of liquefaction."]
+    settings = result.run["settings"]
+    return [
+        *_table(header, rows),
+        f"Water table at {settings['water_table_m']:g} m; motion type {MOTION_TYPE_NAMES[settings['motion_type']]}.",
+        f"PL {found['pl']:.1f}: {found['class']} risk of liquefaction.",
+    ]
 
 
 def _table(header: list[str], rows: list[list[Any]]) -> list[str]:
@@ -51,6 +62,7 @@ def _table(header: list[str], rows: list[list[Any]]) -> list[str]:
 COLUMN = argument("column", str, "A shipped column, a table of layers, or boring-exchange XML.", "COLUMN")
 MOTION_HELP = "The record under the column. Repeat it, or use commas, for a file per component."
 WATER_TABLE = option("water_table", float, "The depth of the water table. Default: the column's own.", "METRES")
+SOIL_CLASS = option("soil_class", list[str], "The class of the strata of this name. Repeatable.", "NAME=CLASS")
 EDITION = option("edition", int, "The edition of the highway-bridge specifications: 2012 or 2017 (default).", "YEAR")
 MOTION_TYPES = "For liquefaction: 1, plate boundary, with many cycles; or 2, inland, with few."
 ITERATIONS = option("max_iterations", int, "The most iterations of the soil's response. Default: 200.", "N")
@@ -61,7 +73,7 @@ ANALYSIS = [
     *option("scale", float, "Multiply the record by this.", "X"),
     *option("method", str, METHODS, "NAME"),
     *option("input", str, "The record's motion: outcrop (default), or within, at the top of the half-space.", "NAME"),
-    *option("max_thickness", float, "Cut thicker layers into equal parts.", "METRES"),
+    *option("max_thickness", float, "Cut layers into parts no thicker. Default: as the response needs.", "METRES"),
     *option("strain_ratio", float, "Effective over peak strain. Default: 0.65; 1 for frequency and yoshida.", "X"),
     *option("tolerance", float, "The relative change of G and damping that counts as converged. Default: 0.001.", "X"),
     *ITERATIONS,
@@ -80,6 +92,7 @@ COMMANDS = [
             *option("motion", list[str], MOTION_HELP, "FILE", REQUIRED),
             *options.RESPONSE_PERIODS,
             *WATER_TABLE,
+            *SOIL_CLASS,
             *ANALYSIS,
             *options.OUTPUT,
         ],
@@ -94,10 +107,11 @@ COMMANDS = [
         [
             *COLUMN,
             *WATER_TABLE,
+            *SOIL_CLASS,
             *option("pga", float, "Peak acceleration at the surface.", "GAL"),
             *option("motion", list[str], MOTION_HELP, "FILE"),
             *EDITION,
-            *option("motion_type", int, f"{MOTION_TYPES} Default: 1.", "N"),
+            *option("motion_type", int, f"{MOTION_TYPES} Default: a scenario's own, or else 1.", "N"),
             *ANALYSIS,
             *options.OUTPUT,
         ],

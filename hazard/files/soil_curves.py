@@ -4,7 +4,9 @@ from pathlib import Path
 
 import numpy as np
 
+from hazard.cautions import warn
 from hazard.errors import InputError, Place
+from hazard.files.soil_doubts import LARGEST_REFERENCE_STRAIN
 from hazard.files.tables import read_table
 from hazard.files.text import InputFile
 from hazard.provenance import Provenance
@@ -31,4 +33,14 @@ def read_curves(path: Path, named_at: Place | None = None) -> tuple[Tabulated, P
     ):
         if faulty.any():
             raise InputError(cause, remedy, table.place(int(faulty.argmax())))
+    # That of the hyperbola through the point nearest to half the stiffness.
+    half = int(np.abs(g_ratio - 0.5).argmin())
+    reference_strain = strain[half] * g_ratio[half] / max(1 - g_ratio[half], 1e-9)
+    if g_ratio[-1] < 0.9 and reference_strain >= LARGEST_REFERENCE_STRAIN:
+        text = f"G halves only at a strain of about {reference_strain:.2g}, where sand and clay take 0.0002 to 0.005."
+        warn(f"{text} {fractions}", table.place(half))
+    if g_ratio[0] < 0.9:
+        warn(f"g_ratio starts at {g_ratio[0]:g}, and stays there at smaller strain. Start near 1.", table.place(0))
+    if damping[0] > 0.1:
+        warn(f"The damping at the smallest strain is {damping[0]:g}. {fractions}", table.place(0))
     return Tabulated(tuple(strain), tuple(g_ratio), tuple(damping)), table.provenance(f"curves {path.stem}")

@@ -8,9 +8,10 @@ from pathlib import Path
 
 from hazard.errors import InputError, Place, unknown
 from hazard.files.soil_curves import read_curves
+from hazard.files.soil_doubts import layer_doubts
 from hazard.provenance import Provenance
 from hazard.soil.classes import Soil, soil_named
-from hazard.soil.column import Layer
+from hazard.soil.column import NO_CURVES, Layer
 from hazard.soil.curves import MAX_DAMPING, Curves, Darendeli, HardinDrnevich, YasudaYamaguchi
 
 RANGES = {
@@ -60,26 +61,32 @@ def layer_of(given: Mapping[str, float], soil_name: str, curves: str, top_m: flo
         if math.isnan(values[name]):
             cause = f"{soil_name} needs spt_n" if soil else f"{name} is blank"
             raise InputError(cause, "Give vs_m_s and density_g_cm3, or soil and spt_n.", place)
-    own, used = _curves(given, soil, curves, values["d50_mm"], place)
+    layer_curves, used = _curves(given, soil, curves, values["d50_mm"], place)
+    doubts = tuple(layer_doubts(given, soil, _curves_name(curves)))
     if soil is None:
-        return Layer(thickness_m, curves=own, place=place, for_response=used, **values)  # type: ignore[arg-type]
+        return Layer(thickness_m, curves=layer_curves, place=place, for_response=used, doubts=doubts, **values)  # type: ignore[arg-type]
     return Layer(
         thickness_m,
-        curves=own,
+        curves=layer_curves,
         lighter_dry_kn_m3=0.0 if "density_g_cm3" in given else soil.lighter_dry_kn_m3,
         soil=soil.name,
         kind=soil.kind,
         place=place,
         for_response=(soil.table, *(() if "vs_m_s" in given else soil.for_velocity), *used),
         for_liquefaction=(soil.table, *(() if {"fines_percent", "d50_mm"} <= set(given) else soil.for_grains)),
+        doubts=doubts,
         **values,
     )
+
+
+def _curves_name(text: str) -> str:
+    return re.sub(r"[\s_–-]+", "-", text.casefold())
 
 
 def _curves(
     given: Mapping[str, float], soil: Soil | None, text: str, d50_mm: float, place: Place
 ) -> tuple[Curves, tuple[Provenance, ...]]:
-    name, family = re.sub(r"[\s_–-]+", "-", text.casefold()), soil.curves if soil else ""
+    name, family = _curves_name(text), soil.curves if soil else ""
     if "thickness_m" not in given:
         return HardinDrnevich(given.get("damping", 0.0)), () if "damping" in given else (ELASTIC_BASE,)
     if name not in ("", "hardin-drnevich") and (clash := sorted({"reference_strain", "max_damping"} & set(given))):
@@ -102,11 +109,11 @@ def _curves(
         return table, (provenance,)
     damping, used = given.get("damping", USUAL_DAMPING), () if "damping" in given else (DAMPING,)
     if name == "linear" or not (name or family or "reference_strain" in given or given.get("max_damping")):
-        return HardinDrnevich(damping), used
+        return HardinDrnevich(damping), used if name or soil else (*used, NO_CURVES)
     keys = ("reference_strain", "max_damping")
     if (missing := [key for key in keys if key not in given]) and not family:
         raise InputError(f"{missing[0]} is blank", "Give both reference_strain and max_damping, or neither.", place)
     reference, most = (given.get(key, usual) for key, usual in zip(keys, HYPERBOLAS[family or "sand"], strict=True))
     if damping + most >= MAX_DAMPING:
         raise InputError(f"damping and max_damping add up to {damping + most:g}", "Keep the sum below 0.5.", place)
-    return HardinDrnevich(damping, reference, most), (*used, *[CLASS_CURVES] * bool(missing))
+    return HardinDrnevich(damping, reference, most), (*used, CLASS_CURVES) if missing else used

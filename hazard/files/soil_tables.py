@@ -27,7 +27,7 @@ def response_layers(column: Column, ground: Ground, **keys: Any) -> pa.Table:
         **{name: each(name) for name in ("peak_strain", "effective_strain", "g_ratio", "damping")},
         "g_kpa": each("g_ratio") * column.densities_g_cm3() * column.values("vs_m_s") ** 2,
         "stress_kpa": [np.interp(column.middles_m, own.stress_depth_m, own.stress_kpa) for own in solutions],
-        **{name: each(name) for name in ("iterations", "change", "converged", "beyond_range")},
+        **{name: each(name) for name in ("iterations", "change", "converged", "beyond_range", "largest_strain")},
     })  # fmt: skip
 
 

@@ -64,6 +64,9 @@ def draw_layers(layers: Rows, title: str, notice: str, path: Path) -> None:
             _steps(first, own, own["vs_m_s"] * np.sqrt(own["g_ratio"]), color=colour, label=name.upper())
             for axes, (key, _, factor) in zip(rest, panels, strict=True):
                 _steps(axes, own, factor * own[key], color=colour)
+            if (own["largest_strain"] > 1.05 * own["peak_strain"]).any():
+                _steps(rest[0], own, 100 * own["largest_strain"], color=colour, ls=":", label="Largest in the layer")
+                rest[0].legend(loc="lower right")
         middles = layers["top_m"] + layers["thickness_m"] / 2
         flags = (("x", "Not converged", ~layers["converged"].astype(bool)), ("o", "Past range", layers["beyond_range"]))
         for marker, label, flagged in flags:

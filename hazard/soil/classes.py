@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
 
-from hazard.errors import unknown
+from hazard.errors import InputError, unknown
 from hazard.provenance import Provenance
 from hazard.soil.column import GRAVITY_M_S2
 
@@ -35,6 +35,7 @@ ALIASES = {
     "崖錐": "tl",
     "崖錐・崩積土": "tl",
     "基盤": "base",
+    "concrete": "r",
 }
 
 Row = dict[str, str]
@@ -54,6 +55,7 @@ class Soil:
     table: Provenance
     for_velocity: tuple[Provenance, ...] = ()
     for_grains: tuple[Provenance, ...] = ()
+    vs_follows_n: bool = False
 
 
 def soil_named(name: str, spt_n: float, depth_m: float) -> Soil:
@@ -72,6 +74,14 @@ def soil_named(name: str, spt_n: float, depth_m: float) -> Soil:
     return _shimane(row, _value(row["n_typical"]) if math.isnan(spt_n) and len(rows) == 1 else spt_n)
 
 
+def is_class(name: str) -> bool:
+    try:
+        soil_named(name, math.nan, 1.0)
+    except InputError:
+        return False
+    return True
+
+
 def _sapporo(row: Row, spt_n: float, depth_m: float) -> Soil:
     assumed: tuple[Provenance, ...] = ()
     if row["factor"]:
@@ -81,7 +91,10 @@ def _sapporo(row: Row, spt_n: float, depth_m: float) -> Soil:
         vs_m_s = float(row["vs_m_s"]) + (float(row["vs_per_n"]) * spt_n if float(row["vs_per_n"]) else 0.0)
     density = float(row["unit_weight_kn_m3"]) / GRAVITY_M_S2
     grains = _value(row["d50_mm"]), _value(row["fines_percent"])
-    return Soil(row["name"], row["kind"], vs_m_s, density, 2.0, spt_n, *grains, row["curves"], SAPPORO, assumed)
+    return Soil(
+        row["name"], row["kind"], vs_m_s, density, 2.0, spt_n, *grains, row["curves"], SAPPORO, assumed,
+        vs_follows_n=bool(row["factor"] or float(row["vs_per_n"])),
+    )  # fmt: skip
 
 
 def _shimane(row: Row, spt_n: float) -> Soil:
@@ -92,7 +105,7 @@ def _shimane(row: Row, spt_n: float) -> Soil:
     kind = "older" if row["symbol"] in OLDER_THAN_ALLUVIUM else like["kind"]
     return Soil(
         row["symbol"], kind, vs_m_s, float(row["density_g_cm3"]), 0.0, spt_n, _value(like["d50_mm"]),
-        _value(like["fines_percent"]), like["curves"], SHIMANE, assumed, (BORROWED_GRAINS,),
+        _value(like["fines_percent"]), like["curves"], SHIMANE, assumed, (BORROWED_GRAINS,), vs_follows_n=bool(b),
     )  # fmt: skip
 
 

@@ -1,21 +1,34 @@
 """A soil column: level layers over a half-space."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from hazard.arrays import Floats
+from hazard.arrays import Floats, Ints
 from hazard.errors import InputError, Place
 from hazard.provenance import Provenance
-from hazard.soil.curves import Curves, CurveSet, Darendeli, YasudaYamaguchi
+from hazard.soil.curves import Curves, CurveSet, Darendeli, HardinDrnevich, YasudaYamaguchi
 from hazard.soil.waves import slowness_of
 
 GRAVITY_M_S2 = 9.80665
 WATER_KN_M3 = 10.0  # the round figure of Japanese design practice
 EARTH_PRESSURE = 0.5  # K0
 MAX_LAYERS = 1000
+MOST_DEPTHS = 6  # ranges, in a warning
+NO_CURVES = Provenance("linear soil where no curves are given", "assumed")
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """Something about a layer that a user must be told, if it bears on the result."""
+
+    text: str
+    response: bool = True  # whether it bears on the response
+    liquefaction: bool = True
+    of_soil: bool = True  # False if it is about N alone, and so cannot be why a layer is not assessed
 
 
 @dataclass(frozen=True)
@@ -37,6 +50,15 @@ class Layer:
     place: Place | None = None
     for_response: tuple[Provenance, ...] = ()  # what the velocity and curves rest on
     for_liquefaction: tuple[Provenance, ...] = ()
+    doubts: tuple[Doubt, ...] = ()
+
+    @property
+    def is_linear(self) -> bool:
+        return isinstance(self.curves, HardinDrnevich) and math.isinf(self.curves.reference_strain)
+
+    @property
+    def depends_on_stress(self) -> bool:
+        return isinstance(self.curves, Darendeli | YasudaYamaguchi)
 
 
 @dataclass(frozen=True)
@@ -46,7 +68,28 @@ class Column:
     half_space: Layer
     water_table_m: float | None = None
     inputs: tuple[Provenance, ...] = ()
-    notes: tuple[str, ...] = ()
+    remarks: tuple[str, ...] = ()  # warnings about the file, whatever it is used for
+    water_remarks: tuple[str, ...] = ()  # those that go when the water table is replaced
+    is_divided: bool = False  # into the layers that the response is to be solved with
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Every warning that bears on a response of this column."""
+        rows = enumerate((*self.layers, self.half_space))
+        doubts = [(row, doubt) for row, layer in rows for doubt in layer.doubts if doubt.response]
+        return (*self.remarks, *self.water_remarks, *self.warnings_of(doubts))
+
+    def warnings_of(self, doubts: Iterable[tuple[int, Doubt]]) -> list[str]:
+        """Each doubt once, with the depths that it is about. Layers count from 0, and the half-space follows them."""
+        edges = [*self.edges_m.tolist(), math.inf]
+        spans: dict[str, list[list[float]]] = {}
+        for row, doubt in doubts:
+            found = spans.setdefault(doubt.text, [])
+            if found and found[-1][1] == edges[row]:
+                found[-1][1] = edges[row + 1]
+            else:
+                found.append([edges[row], edges[row + 1]])
+        return [f"{self.name}, {_depths(found)}: {text}" for text, found in spans.items()]
 
     def values(self, name: str) -> Floats:
         """One property of every layer above the half-space."""
@@ -96,13 +139,17 @@ class Column:
         dry = np.clip(((self.water_table_m or 0.0) - self.edges_m[:-1]) / thickness, 0, 1)
         return self.values("density_g_cm3") - dry * self.values("lighter_dry_kn_m3") / GRAVITY_M_S2
 
+    @property
+    def response_depends_on_water(self) -> bool:
+        return any(layer.depends_on_stress or layer.lighter_dry_kn_m3 for layer in self.layers)
+
     def response_inputs(self) -> list[Provenance]:
         """All that a response of this column rests on."""
         used = [*self.inputs, *(item for layer in (*self.layers, self.half_space) for item in layer.for_response)]
-        by_stress = any(isinstance(layer.curves, Darendeli | YasudaYamaguchi) for layer in self.layers)
+        by_stress = any(layer.depends_on_stress for layer in self.layers)
         if by_stress:
             used.append(Provenance(f"earth pressure coefficient {EARTH_PRESSURE}", "assumed"))
-        if self.water_table_m is None and (by_stress or self.values("lighter_dry_kn_m3").any()):
+        if self.water_table_m is None and self.response_depends_on_water:
             used.append(Provenance("water table at the surface", "assumed"))
         return list(dict.fromkeys(used))
 
@@ -111,8 +158,17 @@ class Column:
         counts = np.maximum(np.ceil(self.values("thickness_m") / max_thickness_m - 1e-9), 1)
         if counts.sum() > MAX_LAYERS:
             raise InputError(f"the column would have more than {MAX_LAYERS:,} layers", "Allow thicker ones.")
+        return self.cut_into(counts.astype(int))
+
+    def cut_into(self, counts: Ints) -> "Column":
+        """Each layer cut into so many equal parts."""
         parts = [
             [replace(layer, thickness_m=layer.thickness_m / count)] * count
-            for layer, count in zip(self.layers, counts.astype(int).tolist(), strict=True)
+            for layer, count in zip(self.layers, counts.tolist(), strict=True)
         ]
-        return replace(self, layers=tuple(part for own in parts for part in own))
+        return replace(self, layers=tuple(part for cut in parts for part in cut), is_divided=True)
+
+
+def _depths(spans: list[list[float]]) -> str:
+    texts = [f"below {top:g} m" if math.isinf(bottom) else f"{top:g} to {bottom:g} m" for top, bottom in spans]
+    return ", ".join(texts[:MOST_DEPTHS]) + (", ..." if texts[MOST_DEPTHS:] else "")

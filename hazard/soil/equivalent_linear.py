@@ -1,17 +1,17 @@
 """One component of motion through a column: stiffness and damping are iterated until they fit the strain."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy import fft
 
-from hazard.arrays import Bools, Floats
+from hazard.arrays import Bools, Floats, Ints
 from hazard.errors import InputError, Place, unknown
 from hazard.jit import kernel
 from hazard.motion.measures import fft_size
 from hazard.provenance import Provenance
 from hazard.soil import strain_spectra
-from hazard.soil.column import Column
+from hazard.soil.column import MAX_LAYERS, Column
 from hazard.soil.waves import Complexes, propagate, slowness_of
 
 METHODS = ("linear", "eql", "frequency", "yoshida")
@@ -21,6 +21,10 @@ LINEAR_RANGE = 0.8  # of G: a soil that would soften below this is not linear
 STRESS_DEPTH_M = 21
 DECAY = 7.0  # the ringing falls to e⁻⁷ in the silence, or to 3% if softening doubles the period
 MAX_VALUES = 20_000_000  # layers times samples
+SLICE_S = 1 / 60  # the travel time through a slice: a quarter of a wave of 15 Hz
+FEWEST_SLICES = 5  # over the column's travel time
+MOST_SLICES = 300  # beyond the column's own layers
+TOO_THICK = 2.5  # slices: a layer solved whole draws a warning from here
 SETTLE_AFTER = 10  # iterations
 YOSHIDA = Provenance("Yoshida and Suetomi's strain spectrum", "recalled", "Yoshida et al. (2002): m = 2, fe = 15 Hz")
 
@@ -53,13 +57,27 @@ class Analysis:
         return (0.65 if self.method in ("linear", "eql") else 1.0) if self.strain_ratio is None else self.strain_ratio
 
     @property
+    def warnings(self) -> list[str]:
+        """Of options that this method has no use for."""
+        idle = {"--tolerance": "tolerance", "--max-iterations": "max_iterations", "--strain-ratio": "strain_ratio"}
+        given = [option for option, name in idle.items() if getattr(self, name) != getattr(Analysis, name)]
+        if self.method == "linear" and given:
+            return [f"The linear method does not iterate, so its motion does not depend on {' or '.join(given)}."]
+        if self.tolerance > 0.05:
+            return [f"--tolerance is a fraction: with {self.tolerance:g}, G and damping may be far from converged."]
+        return []
+
+    @property
     def inputs(self) -> list[Provenance]:
         return [YOSHIDA] if self.method == "yoshida" else []
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """Values by layer are at its middle. Where G and damping vary with frequency, they are those at the lowest."""
+    """Strain, G and damping are those at each layer's middle, and the flags hold for any part of it.
+
+    Where G and damping vary with frequency, they are those at the lowest.
+    """
 
     surface_gal: Floats  # longer than the input, by the silence added
     frequency_hz: Floats
@@ -74,10 +92,51 @@ class Solution:
     iterations: int
     stress_depth_m: Floats  # the middles of the layers, cut into metres near the surface
     stress_kpa: Floats  # peak shear stress there
+    largest_strain: Floats  # the peak in the layer's most strained slice
+    too_thick: Bools  # solved in slices too thick for the answer to have converged
 
 
 def solve(column: Column, acc_gal: Floats, dt_s: float, analysis: Analysis, with_stress: bool = True) -> Solution:
-    system = _System(column, acc_gal, dt_s, analysis.input == "within")
+    """Strain varies within a layer, so one that softens is solved in slices, unless the column is divided already."""
+    samples = fft_size(len(acc_gal) + 8 + int(_ringing_s(column, analysis.input == "within") / dt_s))
+    needed = _slices_needed(column, analysis)
+    spare = min(MAX_VALUES // samples - STRESS_DEPTH_M, MAX_LAYERS) - len(needed)
+    spare = 0 if column.is_divided else max(min(spare, MOST_SLICES), 0)
+    more = np.maximum(np.ceil(needed - 1e-9) - 1, 0)
+    counts = 1 + np.floor(more * min(spare / max(more.sum(), 1), 1)).astype(int)
+    sliced = column if counts.max() == 1 else column.cut_into(counts)
+    solution = _solve_slices(sliced, _System(sliced, acc_gal, dt_s, samples, analysis), analysis, with_stress)
+    solution = solution if sliced is column else _by_layer(solution, column, counts, analysis)
+    return replace(solution, too_thick=needed > TOO_THICK * counts)
+
+
+def _slices_needed(column: Column, analysis: Analysis) -> Floats:
+    """By layer, and not rounded. One whose G and damping are the same throughout is exact in one piece."""
+    linear = analysis.method == "linear"
+    varies = [layer.depends_on_stress if linear else not layer.is_linear for layer in column.layers]
+    crossing_s = column.values("thickness_m") / column.values("vs_m_s")
+    return np.where(varies, crossing_s / min(SLICE_S, crossing_s.sum() / FEWEST_SLICES), 1.0)
+
+
+def _by_layer(sliced: Solution, column: Column, counts: Ints, analysis: Analysis) -> Solution:
+    firsts = np.cumsum(counts) - counts
+    peak = (sliced.peak_strain[firsts + counts // 2] + sliced.peak_strain[firsts + (counts - 1) // 2]) / 2
+    effective = analysis.ratio * peak
+    g_ratio, damping = column.curve_set.at(effective[:, None] * (analysis.method != "linear"))[:, :, 0]
+    return replace(
+        sliced,
+        peak_strain=peak,
+        effective_strain=effective,
+        g_ratio=g_ratio,
+        damping=damping,
+        change=np.maximum.reduceat(sliced.change, firsts),
+        converged=np.logical_and.reduceat(sliced.converged, firsts),
+        beyond_range=np.logical_or.reduceat(sliced.beyond_range, firsts),
+        largest_strain=np.maximum.reduceat(sliced.peak_strain, firsts),
+    )
+
+
+def _solve_slices(column: Column, system: "_System", analysis: Analysis, with_stress: bool) -> Solution:
     layers, linear = len(column.layers), analysis.method == "linear"
     if linear:
         strain, change, iterations = np.zeros((layers, 1)), np.zeros(layers), 0
@@ -100,7 +159,7 @@ def solve(column: Column, acc_gal: Floats, dt_s: float, analysis: Analysis, with
     g_ratio, damping = used[:, :, 0] if linear else compatible
     return Solution(
         surface_gal, system.frequency_hz, transfer, peak, effective, g_ratio, damping, change,
-        change <= analysis.tolerance, beyond, iterations, depth_m, stress_kpa,
+        change <= analysis.tolerance, beyond, iterations, depth_m, stress_kpa, peak, np.zeros(layers, bool),
     )  # fmt: skip
 
 
@@ -132,13 +191,12 @@ def _iterate(system: "_System", strain: Floats, analysis: Analysis) -> tuple[Flo
 class _System:
     """A column and an input spectrum, with the work space that every iteration uses again."""
 
-    def __init__(self, column: Column, acc_gal: Floats, dt_s: float, within: bool) -> None:
-        silence_s = _ringing_s(column, within)
-        self.samples, layers = fft_size(len(acc_gal) + 8 + int(silence_s / dt_s)), len(column.layers)
+    def __init__(self, column: Column, acc_gal: Floats, dt_s: float, samples: int, analysis: Analysis) -> None:
+        self.samples, layers = samples, len(column.layers)
         if self.samples * (layers + STRESS_DEPTH_M) > MAX_VALUES:
             cause = f"{layers} layers and {self.samples:,} samples would take too much memory"
             raise InputError(cause, "Use fewer layers, or a shorter or coarser record.")
-        self.column, self.dt_s, self.within = column, dt_s, within
+        self.column, self.dt_s, self.within = column, dt_s, analysis.input == "within"
         self.spectrum = fft.rfft(acc_gal, self.samples)
         self.frequency_hz: Floats = np.arange(len(self.spectrum)) / (self.samples * dt_s)
         self.thickness_m, self.density = column.values("thickness_m"), column.densities_g_cm3()

@@ -8,12 +8,13 @@ from hazard.arrays import Bools
 from hazard.errors import InputError, Place
 from hazard.motion.waveform import VERTICAL, Waveform
 from hazard.provenance import Provenance
-from hazard.soil.column import Column
+from hazard.soil.column import NO_CURVES, Column
 from hazard.soil.equivalent_linear import STRAIN_RANGE, Analysis, Solution, solve
 from hazard.soil.liquefaction import Stress
 
 UNCHANGED_VERTICAL = Provenance("vertical motion unchanged by the soil", "assumed")
 BEDROCK_MISMATCH = 1.25
+LINEAR_STRAIN = 0.001  # at this peak, sand and clay have lost a quarter of their stiffness or more
 RINGING = 0.05  # of the peak, in the middle of the silence after the record
 
 
@@ -25,6 +26,7 @@ class Ground:
     waveform: Waveform  # at the surface
     solutions: dict[str, Solution]
     ringing: bool
+    without_curves: Bools  # by layer: linear only because the column says nothing else
 
     @property
     def stress(self) -> Stress:
@@ -43,11 +45,11 @@ class Ground:
 
     @property
     def peak_strain(self) -> float:
-        return max(float(own.peak_strain.max()) for own in self.solutions.values())
+        return float(self.by_layer()["peak_strain"].max())
 
     def by_layer(self) -> dict[str, np.ndarray]:
-        """The worse of the components."""
-        strain = np.max([own.peak_strain for own in self.solutions.values()], axis=0)
+        """The worse of the components, in the layer's most strained part."""
+        strain = np.max([own.largest_strain for own in self.solutions.values()], axis=0)
         return {"peak_strain": strain, "converged": ~self.unconverged, "beyond_range": self.beyond_range}
 
     def warnings(self) -> list[str]:
@@ -64,6 +66,17 @@ class Ground:
             warnings.append(
                 f"Strain is past the method's range ({limit}) in {layer_list(self.beyond_range)}; "
                 f"the largest is {self.peak_strain:.2%}."
+            )
+        if (too_thick := next(iter(self.solutions.values())).too_thick).any():
+            warnings.append(
+                f"The slices of {layer_list(too_thick)} are too thick for strain to be even in each: the result would "
+                "change with thinner ones. Lower --max-thickness or leave it out; or shorten the column or the record."
+            )
+        strained = self.without_curves & (self.by_layer()["peak_strain"] > LINEAR_STRAIN)
+        if strained.any() and self.analysis.method != "linear":
+            warnings.append(
+                f"With no curves or soil given, {layer_list(strained)} stayed linear at over {LINEAR_STRAIN:.1%} "
+                "strain, where soil would soften. Give curves, or 'linear' if that is meant."
             )
         if self.ringing:
             warnings.append("The column still rings long after the record: give it more damping, or outcrop input.")
@@ -82,7 +95,8 @@ def shake(column: Column, base: Waveform, analysis: Analysis, with_stress: bool 
     ringing = any(np.abs(acc[late]).max() > RINGING * np.abs(acc).max() for acc in components.values())
     if VERTICAL in base.components:
         components[VERTICAL] = np.pad(base.components[VERTICAL], (0, samples - given))
-    return Ground(analysis, Waveform(base.dt_s, components), solutions, ringing)
+    without_curves = np.array([NO_CURVES in layer.for_response for layer in column.layers])
+    return Ground(analysis, Waveform(base.dt_s, components), solutions, ringing, without_curves)
 
 
 def bedrock_mismatch(column: Column, vs_m_s: float) -> list[str]:

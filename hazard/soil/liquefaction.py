@@ -21,6 +21,8 @@ NO_DATA = "no soil or N"
 METHOD = Provenance("highway-bridge liquefaction method", "derived", "formulas checked against programs, not the book")
 EDITION_2012 = Provenance("that the 2012 edition keeps the formulas of 1996", "recalled")
 LOW_PLASTICITY = Provenance("plasticity index of 15 or less where fines exceed 35%", "assumed")
+AS_SAND = Provenance("sand, not gravel, where D50 is not given", "assumed")
+OUT_OF_REACH = ("water below 10 m", "below 20 m", "above water")  # whatever the soil
 
 Stress = tuple[Floats, Floats]  # depths, and the peak shear stress there in kPa
 
@@ -45,6 +47,11 @@ class Assessment:
     profile: dict[str, Floats]  # the same at the middle of thin slices, with their `layer` (from 0) and `thickness_m`
     inputs: list[Provenance]
     warnings: list[str]
+
+
+def motion_type_for(kind: str) -> int:
+    """For this kind of earthquake. Only those in the crust are of the inland type, with few cycles."""
+    return 2 if kind == "crustal" else 1
 
 
 def pl_class_index(pl: Floats | float) -> np.ndarray:
@@ -82,7 +89,8 @@ def assess(column: Column, load: float | Stress, rules: Rules) -> Assessment:
     """`load` is the surface PGA in gal, or the shear stress from a response analysis."""
     water_m, edges = column.water_table_m, column.edges_m
     if water_m is None:
-        raise InputError("the water table is not known", "Give --water-table, or water_table_m in the column.")
+        remedy = " ".join([*column.water_remarks, "Give --water-table, or water_table_m in the column."])
+        raise InputError("the water table is not known", remedy)
     tops, bottoms = np.maximum(edges[:-1], water_m), np.minimum(edges[1:], DEPTH_M)
     status = [_status(*each, water_m) for each in zip(column.layers, tops, bottoms, strict=True)]
     if NO_DATA in status and not any(layer.kind or layer.spt_n >= 0 for layer in column.layers):
@@ -147,9 +155,17 @@ def _caveats(column: Column, status: list[str], rules: Rules) -> tuple[list[Prov
     inputs += [EDITION_2012] * (rules.edition == 2012)
     if any(layer.fines_percent > 35 and math.isnan(layer.plasticity_index) for layer in assessed):
         inputs.append(LOW_PLASTICITY)
+    if any(math.isnan(layer.d50_mm) for layer in assessed):
+        inputs.append(AS_SAND)
     warnings = []
     if skipped := [str(number) for number, own in enumerate(status, 1) if own == NO_DATA]:
         warnings.append(f"Not assessed, for want of soil and spt_n, and left out of PL: layers {', '.join(skipped)}.")
     if column.edges_m[-1] < DEPTH_M and column.half_space.kind != "rock":
         warnings.append(f"The half-space starts at {column.edges_m[-1]:g} m: PL counts nothing from there to 20 m.")
-    return list(dict.fromkeys(inputs)), warnings
+    doubts = [
+        (row, doubt)
+        for row, layer in enumerate(column.layers)
+        for doubt in layer.doubts
+        if doubt.liquefaction and (status[row] == ASSESSED or (doubt.of_soil and status[row] not in OUT_OF_REACH))
+    ]
+    return list(dict.fromkeys(inputs)), warnings + column.warnings_of(doubts)

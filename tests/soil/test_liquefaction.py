@@ -8,6 +8,7 @@ from scipy.integrate import quad
 import hazard
 from hazard.soil.liquefaction import corrected_n, motion_factor, pl_class
 
+DATA = Path(__file__).parents[1] / "data"
 HEADER = "thickness_m,vs_m_s,density_g_cm3,spt_n,fines_percent,d50_mm,plasticity_index\n"
 BASE, G = ",600,2.1,,,,\n", 9.80665
 
@@ -72,6 +73,44 @@ def test_a_stiff_column_is_loaded_as_a_rigid_body(tmp_path):
     assert depths.l.values == pytest.approx(
         200 / 980.665 * depths.total_stress_kpa / depths.effective_stress_kpa, 0.005
     )
+
+
+def test_50_blows_for_10_cm_is_dense_sand():
+    result = hazard.liquefaction(DATA / "faults" / "spt-50-over-10" / "column.csv", pga=300)
+    assert result.layers.spt_n[0] == 50 and result.liquefaction.pl[0] == 0
+
+
+@pytest.mark.parametrize("pga", [0.3, 4.9, 30_000])
+def test_a_pga_in_another_unit_draws_a_warning(pga):
+    assert "--pga is in gal" in str(hazard.liquefaction("example-alluvium", pga=pga).run["warnings"])
+
+
+@pytest.mark.parametrize(("form", "name"), [("parquet", "waveforms.parquet"), ("csv", "waveforms.csv")])
+def test_a_scenarios_waveforms_bring_their_motion_type(cli, form, name):
+    Path("sites.csv").write_text("id,lon,lat\na,141.2,43.1\n")
+    options = ("--case", 1, "--seeds", 1, "--element", 4, "--periods", 1, "--format", form, "--no-plot")
+    assert cli("scenario", "tsukisamu", "--sites", "sites.csv", *options).status == 0
+    if form == "csv":  # as stored by a release that did not record the kind
+        record = json.loads(Path("hazard-out/run.json").read_text("utf-8"))
+        del record["settings"]["kind"]
+        Path("hazard-out/run.json").write_text(json.dumps(record))
+    else:
+        Path("hazard-out/run.json").unlink()
+    default, first, second = (
+        hazard.liquefaction("example-alluvium", motion=f"hazard-out/{name}", motion_type=kind) for kind in (None, 1, 2)
+    )
+    assert default.liquefaction.pl[0] == second.liquefaction.pl[0] < first.liquefaction.pl[0]
+    assert default.run["settings"]["motion_type"] == 2 and "motion-type" not in str(default.run["warnings"])
+    assert "the scenario is crustal" in str(first.run["warnings"])
+
+
+def test_the_motion_type_of_another_record_is_a_stated_guess(cli):
+    options = ("--motion", DATA / "soil" / "motion.csv", "--scale", 100, "--no-plot")
+    outcome = cli("liquefaction", "example-alluvium", *options)
+    assert "motion type I (plate boundary)" in outcome.out and "choose with --motion-type" in outcome.err
+    cli("soil", "example-alluvium", *options, "--out", "up")
+    again = hazard.liquefaction("example-alluvium", motion="up/surface.parquet", motion_type=2)
+    assert "amplified twice" in str(again.run["warnings"]) and "motion-type" not in str(again.run["warnings"])
 
 
 @pytest.mark.parametrize(

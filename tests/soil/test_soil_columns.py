@@ -49,6 +49,12 @@ def test_sapporos_soils_are_lighter_above_the_water(tmp_path):
         (VS + "5,150,1.7\n10,600,2\n", "line 3", "no half-space"),
         (VS[:-1] + ",damping\n#DIV/0!,150,1.7,\n5,200,1.8,\n,600,2,\n", "line 2", "not a number"),
         (VS + "5,150,1700\n,600,2\n", "line 2", "g/cm³"),
+        (VS + "5,150/200,1.7\n,600,2\n", "line 2", "two numbers"),
+        (VS + "2/5,150,1.7\n,600,2\n", "line 2", "two numbers"),
+        (VS + "5,0.15,1.7\n,600,2\n", "line 2", "m/s"),
+        (VS + "5,150,18\n,600,2\n", "line 2", "g/cm³"),
+        ("thickness_m,soil,spt_n\n5,clay,>10\n,rock,\n", "line 2", "not a number of blows"),
+        ("thickness_m,soil,spt_n\n5,clay,20/100\n,rock,\n", "line 2", "centimetres or millimetres"),
         (VS + "5,,1.7\n,600,2\n", "line 2", "vs_m_s is blank"),
         ("thickness_m,soil,spt_n\n5,clay,3\n5,snad,8\n,rock,\n", "line 3", "unknown soil 'snad'"),
         ("thickness_m,soil,spt_n\n5,clay,\n,rock,\n", "line 2", "needs spt_n"),
@@ -63,6 +69,65 @@ def test_bad_columns_are_refused_with_the_row(cli, text, place, cause):
     outcome = cli("soil", "c.csv", "--motion", MOTION)
     assert outcome.status == 2 and place in outcome.err and cause in outcome.err
     assert not Path("hazard-out").exists()
+
+
+@pytest.mark.parametrize(
+    ("cell", "spt_n"),
+    [
+        *(("50/10", 50), ("50/150", 50), ("５０／８", 50), ("60/0", 50), (">50", 50), ("50+", 50), ("50以上", 50)),
+        *(("貫入不能", 50), ("1/45", 30 / 45), ("12/300", 12), ("10/20cm", 15), ("自沈", 0), ("WOH", 0), ("7.5", 7.5)),
+    ],
+)
+def test_blow_counts_as_logs_write_them(tmp_path, cell, spt_n):
+    column = column_of(tmp_path, f"thickness_m,soil,spt_n\n4,sand,{cell}\n,base,\n")
+    assert column.layers[0].spt_n == pytest.approx(spt_n) and not column.notes
+
+
+def test_columns_in_other_units_are_converted(tmp_path):
+    header = "layer,top_m,thickness_m,vs_km_s,unit_weight_kn_m3,damping,reference_strain,max_damping,fines_percent"
+    column = column_of(tmp_path, f"{header}\n1,0,4,0.15,17.65197,2%,1/1000,0.2,30%\n2,4,,0.6,20,,,,\n")
+    layer = column.layers[0]
+    assert (layer.vs_m_s, layer.density_g_cm3, layer.fines_percent) == pytest.approx((150, 1.8, 30))
+    assert (layer.curves.damping, layer.curves.reference_strain) == (0.02, 0.001) and not column.notes
+
+
+@pytest.mark.parametrize(
+    ("columns", "rows", "words"),
+    [
+        ("damping", ["4,sand,8,0.3"], "not percent"),
+        ("reference_strain", ["4,sand,8,0.1"], "not percent"),
+        ("curves,damping", ["4,sand,8,darendeli,0.03"], "damping is not used"),
+        ("curves", ["4,sand,8,percent.csv"], "G halves only at"),
+        ("ocr", ["4,sand,8,2"], "ocr is not used"),
+        ("vs_m_s", ["4,sand,8,1500"], "not Vp"),
+        ("density_g_cm3", ["4,sand,8,0.9"], "not the submerged"),
+        ("fines_percent", ["4,sand,8,0.3"], "not a fraction"),
+        ("fines_percent", ["4,fill,8,40"], "fines are not used"),
+        ("plasticity_index", ["4,clay,8,0.3"], "not a fraction"),
+        ("d50_mm", ["4,sand,8,150"], "too coarse"),
+        ("d50_mm", ["4,sand,8,0.00015"], "too fine"),
+        ("d10_mm", ["4,sand,8,60"], "above D50"),
+        ("water_table_m", ["4,sand,8,9999"], "whole column dry"),
+        ("note", ["4,sand,999,"], "missing test"),
+        ("note", ["4,sand,120,"], "extrapolated"),
+        ("note", ["4,GF,8,"], "low for rock"),
+        ("note", ["400,sand,8,"], "in metres"),
+        ("note", ["2,sand,8,", "5,sand,8,", "9,sand,8,", "14,sand,8,"], "as depths would be"),
+        ("bottom_m", ["2,sand,8,2", "5,sand,8,5"], "bottom_m does not agree"),
+    ],
+)
+def test_unlikely_and_unused_values_draw_a_warning(tmp_path, columns, rows, words):
+    (tmp_path / "percent.csv").write_text("strain,g_ratio,damping\n1e-4,1,0.01\n0.01,0.8,0.05\n0.3,0.2,0.2\n")
+    base = ",base,," + "," * columns.count(",")
+    (tmp_path / "c.csv").write_text("\n".join([f"thickness_m,soil,spt_n,{columns}", *rows, base]))
+    water_table = None if columns == "water_table_m" else 1
+    result = hazard.liquefaction(tmp_path / "c.csv", motion=MOTION, method="linear", water_table=water_table)
+    assert words in str(result.run["warnings"])
+
+
+def test_the_shipped_columns_draw_no_warning():
+    assert not read_column("example-alluvium").notes and not read_column("example-terrace").notes
+    assert not hazard.liquefaction("example-alluvium", pga=300).run["warnings"]
 
 
 def boring(version, stratum, name, per_cm):
@@ -80,9 +145,16 @@ def boring(version, stratum, name, per_cm):
 
 @pytest.mark.parametrize("encoding", ["cp932", "utf-8"])
 @pytest.mark.parametrize(
-    "form", [("3.00", "岩石土区分", "岩石土名", 1), ("4.00", *["工学的地質区分名現場土質名"] * 2, 10)]
+    "form",
+    [
+        ("2.00", "土質岩種区分", "土質岩種区分1", 1),
+        ("2.10", "土質岩種区分", "土質岩種区分1", 1),
+        ("3.00", "土質岩種区分", "土質岩種区分1", 1),
+        ("3.00", "岩石土区分", "岩石土名", 1),
+        ("4.00", *["工学的地質区分名現場土質名"] * 2, 10),
+    ],
 )
-def test_both_versions_of_a_boring_give_one_column(tmp_path, form, encoding):
+def test_every_version_of_a_boring_gives_one_column(tmp_path, form, encoding):
     column = column_of(tmp_path, boring(*form), encoding)
     assert [layer.soil for layer in column.layers] == ["clay", "silty_fine_sand", "silty_fine_sand", "RW"]
     assert column.edges_m == pytest.approx([0, 3, 3.8, 6, 8])

@@ -41,6 +41,7 @@ def test_one_layer_has_the_closed_form(field, thickest_m):
 @pytest.mark.parametrize("case", PYSTRATA["cases"], ids=lambda case: "-".join(map(str, list(case.values())[:4])))
 def test_agrees_with_pystrata(case):
     options = {"scale": case["level_gal"], "method": case["method"], "input": case["input"]}
+    options["max_thickness"] = 1000  # each layer whole, as pystrata was given it
     found = hazard.soil_response(
         DATA / f"{case['column']}.csv", motion=MOTION, periods=PYSTRATA["periods_s"], **options
     )
@@ -49,6 +50,54 @@ def test_agrees_with_pystrata(case):
     assert gal == pytest.approx(case["gal"], rel=0.05 if case["method"] == "frequency" else 0.02)
     if case["peak_strain"]:
         assert found.layers.peak_strain.tolist() == pytest.approx(case["peak_strain"], rel=0.02)
+
+
+@pytest.mark.parametrize("method", ["eql", "frequency"])
+@pytest.mark.parametrize("thickness_m", [3, 40])
+def test_a_thick_layer_gives_what_thin_ones_give(tmp_path, method, thickness_m):
+    def response(parts, **options):
+        rows = f"{thickness_m / parts},200,1.8,darendeli,2\n" * parts
+        (tmp_path / "c.csv").write_text(f"thickness_m,vs_m_s,density_g_cm3,curves,water_table_m\n{rows},760,2.2,,\n")
+        return hazard.soil_response(
+            tmp_path / "c.csv", motion=MOTION, scale=200, method=method, periods=[0.3], **options
+        )
+
+    whole, thin, uncut = response(1), response(25), response(1, max_thickness=50)
+    assert whole.peaks.pga_gal[0] == pytest.approx(thin.peaks.pga_gal[0], rel=0.01)
+    assert whole.layers.peak_strain.tolist() == pytest.approx([thin.layers.peak_strain[12]], rel=0.03)
+    assert whole.layers.largest_strain[0] == pytest.approx(thin.layers.peak_strain.max(), rel=0.2)
+    assert ["too thick" in str(result.run["warnings"]) for result in (whole, uncut)] == [False, True]
+
+
+def test_one_layer_of_40_m_under_a_matched_motion(cli):
+    cli("match", "example-550gal", "--magnitude", 6.5, "--distance", 20, "--out", "m", "--no-plot")
+    column = DATA.parent / "faults" / "soil-thick-layer" / "column.csv"
+    default, cut = (
+        hazard.soil_response(column, motion="m/matched.parquet", scale=0.3, max_thickness=most).peaks.pga_gal[0]
+        for most in (None, 2)
+    )
+    assert default == pytest.approx(cut, rel=0.005) and default == pytest.approx(119, rel=0.05)
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"method": "linear", "strain_ratio": 0.5, "max_iterations": 5}, "--max-iterations or --strain-ratio"),
+        ({"tolerance": 0.1}, "--tolerance is a fraction"),
+        ({"water_table": 2}, "--water-table changes nothing"),
+        ({"scale": 5000, "method": "linear"}, "--scale multiplies"),
+    ],
+)
+def test_idle_and_unlikely_options_draw_a_warning(options, words):
+    result = hazard.soil_response(DATA / "single.csv", motion=MOTION, periods=[1], **options)
+    assert words in str(result.run["warnings"])
+
+
+@pytest.mark.parametrize(("curves", "warned"), [("", True), ("linear", False)])
+def test_soft_soil_is_not_left_linear_in_silence(tmp_path, curves, warned):
+    (tmp_path / "c.csv").write_text(f"thickness_m,vs_m_s,density_g_cm3,curves\n20,120,1.6,{curves}\n,600,2,\n")
+    result = hazard.soil_response(tmp_path / "c.csv", motion=MOTION, scale=300, periods=[1])
+    assert ("stayed linear" in str(result.run["warnings"])) == warned
 
 
 def test_a_deep_damped_column_does_not_overflow(tmp_path):
@@ -66,7 +115,7 @@ def test_running_out_of_iterations_shows_by_layer_and_exits_3(cli):
 
 
 def test_strain_past_the_range_shows_by_layer():
-    result = hazard.soil_response(DATA / "inverted.csv", motion=MOTION, scale=500)
+    result = hazard.soil_response(DATA / "inverted.csv", motion=MOTION, scale=500, max_thickness=1000)
     case = next(c for c in PYSTRATA["cases"] if list(c.values())[:3] == ["inverted", 500, "eql"])
     assert result.layers.beyond_range.tolist() == [strain > 0.01 for strain in case["peak_strain"]]
     assert any("past the method's range" in warning for warning in result.run["warnings"])
