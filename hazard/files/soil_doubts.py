@@ -27,6 +27,8 @@ def layer_doubts(given: Mapping[str, float], soil: Soil | None, curves: str) -> 
         yield Doubt(
             "The density is not that of soil or rock, 1 to 3.3 g/cm³: give the total density, not the submerged."
         )
+    if 0 < given.get("plasticity_index", 0) < 1:
+        yield Doubt("The plasticity_index is below 1: it is in percent, not a fraction.")
     if spt_n in (99, 999) or spt_n > 300:
         yield Doubt(f"An N of {spt_n:g} is used as given. If it marks a missing test, leave it blank.")
     if soil and soil.kind == "rock" and spt_n < SOFT_ROCK_N:
@@ -53,8 +55,6 @@ def _response_doubts(given: Mapping[str, float], soil: Soil | None, curves: str)
         yield "The damping is not used, since the curves have their own."
     if "thickness_m" in given and given.get("ocr", 1) != 1 and curves != "darendeli":
         yield "The ocr is not used: only Darendeli's curves take it."
-    if curves == "darendeli" and 0 < given.get("plasticity_index", 0) < 1:
-        yield "The plasticity_index is below 1: it is in percent, not a fraction."
 
 
 def _grain_doubts(given: Mapping[str, float], soil: Soil | None) -> Iterator[str]:
@@ -68,8 +68,6 @@ def _grain_doubts(given: Mapping[str, float], soil: Soil | None) -> Iterator[str
         yield "The d10_mm is above D50: check both, and that they are in millimetres."
     if soil and soil.d50_mm >= 2 and math.isnan(d50_mm) and fines >= 10:
         yield f"The fines are not used: {soil.name} counts as gravel, with D50 of 2 mm. Give d50_mm."
-    if 0 < given.get("plasticity_index", 0) < 1:
-        yield "The plasticity_index is below 1: it is in percent, not a fraction."
 
 
 def column_remarks(column: Column, rows: Sequence[Mapping[str, float]]) -> Iterator[str]:

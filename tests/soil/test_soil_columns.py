@@ -94,7 +94,7 @@ def test_columns_in_other_units_are_converted(tmp_path):
 @pytest.mark.parametrize(
     ("columns", "rows", "words"),
     [
-        ("damping", ["4,sand,8,0.3"], "not percent"),
+        ("damping", ["4,sand,8,0.2"], "not percent"),
         ("reference_strain", ["4,sand,8,0.1"], "not percent"),
         ("curves,damping", ["4,sand,8,darendeli,0.03"], "damping is not used"),
         ("curves", ["4,sand,8,percent.csv"], "G halves only at"),
@@ -103,7 +103,7 @@ def test_columns_in_other_units_are_converted(tmp_path):
         ("density_g_cm3", ["4,sand,8,0.9"], "not the submerged"),
         ("fines_percent", ["4,sand,8,0.3"], "not a fraction"),
         ("fines_percent", ["4,fill,8,40"], "fines are not used"),
-        ("plasticity_index", ["4,clay,8,0.3"], "not a fraction"),
+        ("plasticity_index", ["4,silt,8,0.3"], "not a fraction"),
         ("d50_mm", ["4,sand,8,150"], "too coarse"),
         ("d50_mm", ["4,sand,8,0.00015"], "too fine"),
         ("d10_mm", ["4,sand,8,60"], "above D50"),

@@ -65,7 +65,7 @@ def test_a_thick_layer_gives_what_thin_ones_give(tmp_path, method, thickness_m):
     whole, thin, uncut = response(1), response(25), response(1, max_thickness=50)
     assert whole.peaks.pga_gal[0] == pytest.approx(thin.peaks.pga_gal[0], rel=0.01)
     assert whole.layers.peak_strain.tolist() == pytest.approx([thin.layers.peak_strain[12]], rel=0.03)
-    assert whole.layers.largest_strain[0] == pytest.approx(thin.layers.peak_strain.max(), rel=0.2)
+    assert whole.layers.peak_strain[0] < whole.layers.largest_strain[0] < 1.03 * thin.layers.peak_strain.max()
     assert ["too thick" in str(result.run["warnings"]) for result in (whole, uncut)] == [False, True]
 
 
