@@ -4,6 +4,8 @@ Every scalar is kept as text, and is converted where its meaning is known: so `n
 never mistaken for something else.
 """
 
+import json
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -18,6 +20,7 @@ MAX_DEPTH = 40
 MAX_VALUES = 5_000_000  # counting an alias as all that it stands for
 VALUE_CHARACTERS = 32  # a longer text counts as several values
 NULLS = ("", "~", "null", "Null", "NULL")
+_JSON_TOKEN = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"|[^\s,:\[\]{}"]+|[\[\]{}\n]')
 
 
 class Map(dict[str, Any]):
@@ -53,8 +56,73 @@ def read_document(file: InputFile) -> Map:
 
 
 def parse(text: str, file: str) -> Any:
-    if text.lstrip().startswith("{"):
-        text = text.replace("\t", " ")  # JSON may be indented with tabs, and YAML may not
+    """YAML is not quite a superset of JSON: it lacks pairs of escapes for one character, and long keys."""
+    if not text.lstrip().startswith(("{", "[")):
+        return _parse_yaml(text, file)
+    try:
+        json.loads(text, parse_int=len, parse_float=len, object_pairs_hook=len)  # only to check the syntax
+    except (json.JSONDecodeError, RecursionError) as error:
+        try:
+            return _parse_yaml(text.replace("\t", " "), file)  # which allows comments and bare words, but no tabs
+        except InputError:
+            if isinstance(error, RecursionError) or not file.lower().endswith("json"):
+                raise
+            remedy = "Check the brackets, commas and quotes here and just above."
+            cause = f"broken syntax: {error.msg.lower().removesuffix(' at')} at column {error.colno}"
+            raise InputError(cause, remedy, Place(file, error.lineno)) from None
+    return _parse_json(text, file)
+
+
+def _parse_json(text: str, file: str) -> Any:
+    """`text` is known to be valid, so its commas and colons say nothing."""
+    line, place = 1, Place(file, 1)
+    top = Seq(place)
+    unclosed: list[Map | Seq] = [top]
+    key: tuple[str, Place] | None = None  # one that awaits its value
+    for count, found in enumerate(_JSON_TOKEN.finditer(text)):
+        token, parent = found[0], unclosed[-1]
+        if token == "\n":
+            place = Place(file, line := line + 1)
+        elif token in ("]", "}"):
+            unclosed.pop()
+        elif isinstance(parent, Map) and key is None:
+            key = _new_key(parent, _json_text(token), place), place
+        else:
+            value: Any
+            if token in ("{", "["):
+                unclosed.append(value := Map(place) if token == "{" else Seq(place))
+            else:
+                value = _json_text(token) if token[0] == '"' else None if token == "null" else token
+            if isinstance(parent, Seq):
+                parent.places[len(parent)] = place
+                parent.append(value)
+            elif key:
+                parent.put(key[0], value, key[1])
+            key = None
+            if len(unclosed) > MAX_DEPTH + 1 or count > 2 * MAX_VALUES:
+                raise _too_large(place)
+    return top[0]
+
+
+def _json_text(token: str) -> str:
+    if "\\" not in token:
+        return token[1:-1]
+    return re.sub("[\ud800-\udfff]", "\ufffd", json.loads(token))  # half of a pair could not be written out again
+
+
+def _new_key(mapping: Map, written: str, place: Place) -> str:
+    if (key := plain(written)) in mapping:
+        cause = f"key '{key}' is repeated (first on line {mapping.places[key].line})"
+        raise InputError(cause, "Remove or rename one of them.", place)
+    return key
+
+
+def _too_large(place: Place) -> InputError:
+    cause = f"the file nests more than {MAX_DEPTH} deep or expands to more than {MAX_VALUES:,} values"
+    return InputError(cause, "Simplify it.", place)
+
+
+def _parse_yaml(text: str, file: str) -> Any:
     try:
         events = yaml.parse(
             text.replace("\u3000", " ").replace("\u00a0", " "), getattr(yaml, "CSafeLoader", yaml.SafeLoader)
@@ -96,8 +164,7 @@ class _Builder:
         if not size:
             raise InputError(f"alias *{event.anchor} has no anchor above it", "Define it first.", place)
         if self.deepest > MAX_DEPTH or self.values > MAX_VALUES:
-            cause = f"the file nests more than {MAX_DEPTH} deep or expands to more than {MAX_VALUES:,} values"
-            raise InputError(cause, "Simplify it.", place)
+            raise _too_large(place)
         if isinstance(event, yaml.AliasEvent):
             self.deepest = max(outer, self.deepest)
             return value
@@ -122,9 +189,7 @@ class _Builder:
         while not isinstance(event := next(self.events), yaml.MappingEndEvent):
             if not isinstance(event, yaml.ScalarEvent):
                 raise InputError("a key must be a plain name", "Write 'name: value'.", self.place(event))
-            if (key := plain(event.value)) in result:
-                cause = f"key '{key}' is repeated (first on line {result.places[key].line})"
-                raise InputError(cause, "Remove or rename one of them.", self.place(event))
+            key = _new_key(result, event.value, self.place(event))
             self.values += len(key) // VALUE_CHARACTERS
             result.put(key, self.node(next(self.events), depth + 1), self.place(event))
         merged = result.pop("<<", [])

@@ -29,6 +29,7 @@ DEFINITIONS: Schema = {
         ]
     },
 }
+POSITION: Schema = {"type": "array", "items": TEXT, "minItems": 2, "maxItems": 3}
 BOUNDS = {"gt": "exclusiveMinimum", "ge": "minimum", "lt": "exclusiveMaximum", "le": "maximum"}
 CHOICES: dict[str, Iterable[str]] = {
     "kind": KINDS,
@@ -44,7 +45,7 @@ HINTS = {
     "tree": "The site's logic tree: a shipped name or a file.",
     "defaults": "Keys for every source that does not give its own.",
     "sources": "Sources by id, or groups read from a table. null removes one of the base file.",
-    "table": "A CSV, xlsx or Parquet file: a source a row, with a column id and any keys as columns.",
+    "table": "A table, GeoJSON file or shapefile: a source a row or feature, with an id and any keys as columns.",
     "labels": "Columns of the table that are not keys, for use in 'where' and as $name.",
     "for_each": "Sources or groups, or 'all', each of which chooses a branch for itself.",
     "shared_by": "Sources or groups, or 'all', that make one choice together.",
@@ -61,7 +62,8 @@ HINTS = {
     "sigma": "In natural-log units. It replaces the model's own.",
     "truncation": "In sigmas, or 'none'.",
     "rate": "Events a year, from m_min up.",
-    "outlines": "A GeoJSON file with a polygon for each zone's id.",
+    "outlines": "A GeoJSON file, shapefile or table of WKT, with a polygon for each zone's id.",
+    "dip_direction": "The side to which it dips: a compass point, an azimuth, right (the default) or left.",
     "xeq_km": "A published equivalent hypocentral distance, which holds at xeq_site alone.",
 }
 
@@ -83,7 +85,9 @@ def _tree() -> Schema:
     motion = _entries(*(option_spec(model_class(name)) for name in _SHIPPED)) | {"model": _entry(model)}
     motion["truncation"]["anyOf"].append({"const": "none"})
     keys = _entries(*KINDS.values()) | {"ground_motion": {"anyOf": [model, {"type": "object", "properties": motion}]}}
-    shared = {key: _ref(key) for key in keys}
+    for key in ("trace", "outline"):
+        keys[key] = _entry({"anyOf": [{"type": "array", "items": POSITION}, {"type": "string"}]})  # or WKT
+    shared = {key: _ref(key) for key in keys} | {"dip_dir": _ref("dip_direction")}
     when = {"type": "object", "additionalProperties": NAMES}
     number = {"anyOf": [{"type": "number", "minimum": 0, "maximum": 1}, _ref("fraction")]}
     weight = {"anyOf": [number, {"type": "object", "required": ["default"], "additionalProperties": number}]}

@@ -1,22 +1,48 @@
 """From a source's keys to its magnitudes, their annual rates, and its renewal model."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from hazard.arrays import Floats
 from hazard.errors import InputError, unknown
 from hazard.files.entries import Entries, placed
-from hazard.files.source_shapes import ScaleLine, check_weights, extent_km
 from hazard.files.source_specs import FaultSpec, SourceSpec, distribution_of, needed
+from hazard.geometry.fault_meshes import line_length_km
 from hazard.sources import distributions
+from hazard.sources.fitted_surface import FittedSurface
 from hazard.sources.magnitude_relations import RELATIONS, Relation, rounded, slip_per_event_m
+from hazard.sources.mesh_ruptures import MeshRuptures
 from hazard.sources.renewal import Bpt
 from hazard.sources.ruptures import Ruptures
 
-EXTENT = {"length_km", "width_km"}
-
 Shares = tuple[Floats, Floats]  # magnitudes, and the share of each
+ScaleLine = Callable[[str], tuple[float, float]]  # slope and offset from the source's magnitude scale to another
+
+
+def check_weights(weights: list[float], what: str, tolerance: float = 1e-9) -> None:
+    if abs(math.fsum(weights) - 1) > tolerance or min(weights) < 0:
+        raise InputError(f"the weights of the {what} sum to {math.fsum(weights):.10g}, not 1", "Correct them.")
+
+
+def extent_km(spec: FaultSpec, ruptures: Ruptures) -> dict[str, float]:
+    """`length_km` and mean `width_km`, if the fault's geometry gives them."""
+    if spec.planes:
+        length_km = sum(plane.length_km for plane in spec.planes)
+        return {"length_km": length_km, "width_km": sum(p.length_km * p.width_km for p in spec.planes) / length_km}
+    if not isinstance(ruptures, MeshRuptures):
+        return {}
+    if isinstance(surface := ruptures.surface, FittedSurface):
+        return {"length_km": surface.length_km, "width_km": surface.width_km}
+    length_km = float(np.mean([line_length_km(edge) for edge in spec.edges or ()]))
+    return {"length_km": length_km, "width_km": ruptures.area_km2 / length_km}
+
+
+def with_extent(spec: FaultSpec, ruptures: Ruptures) -> FaultSpec:
+    """With the length and width of its geometry, where it states none."""
+    missing = {key: km for key, km in extent_km(spec, ruptures).items() if getattr(spec, key) is None}
+    return spec.model_copy(update=missing) if missing else spec
 
 
 def relation_of(spec: SourceSpec, entries: Entries) -> Relation | None:
@@ -42,7 +68,7 @@ def magnitude_rates(
 ) -> tuple[Floats, Floats]:
     form = distribution_of(spec)
     if isinstance(spec, FaultSpec):
-        spec = spec.model_copy(update=extent_km(spec, ruptures) | spec.model_dump(include=EXTENT, exclude_none=True))
+        spec = with_extent(spec, ruptures)
     if form == "incremental" and spec.magnitude_weights is None:
         magnitudes, rates = np.array(sorted(needed(spec, form, "magnitude_rates")[0].items())).T
         return magnitudes, rates * spec.rate_factor
@@ -64,7 +90,7 @@ def magnitude_rates(
 def _shares(form: str, spec: SourceSpec, entries: Entries, refine: int) -> tuple[Shares, Shares]:
     """The earthquakes that are counted, whose shares sum to 1; and on the same scale, all that release moment."""
     if form == "single":
-        counted = np.array([_single_magnitude(spec, entries)]), np.ones(1)
+        counted = np.array([single_magnitude(spec, entries)]), np.ones(1)
         return counted, counted
     if form == "incremental":
         magnitudes, shares = np.array(sorted(needed(spec, form, "magnitude_weights")[0].items())).T
@@ -84,7 +110,7 @@ def _mass(form: str, spec: SourceSpec, entries: Entries) -> tuple[distributions.
     if m_max <= m_min:
         raise InputError(f"m_max {m_max:g} is not above m_min {m_min:g}", "Correct one.", entries["m_max"].place)
     if form == "normal":
-        mass = distributions.normal(_single_magnitude(spec, entries), needed(spec, form, "magnitude_sigma")[0])
+        mass = distributions.normal(single_magnitude(spec, entries), needed(spec, form, "magnitude_sigma")[0])
     elif form == "youngs_coppersmith":
         mass = distributions.youngs_coppersmith(needed(spec, form, "b")[0], m_max)
     else:
@@ -92,7 +118,7 @@ def _mass(form: str, spec: SourceSpec, entries: Entries) -> tuple[distributions.
     return mass, m_min, m_max
 
 
-def _single_magnitude(spec: SourceSpec, entries: Entries) -> float:
+def single_magnitude(spec: SourceSpec, entries: Entries) -> float:
     relation = relation_of(spec, entries)
     if relation is None or not isinstance(spec, FaultSpec):
         return needed(spec, "a single earthquake", "magnitude")[0]

@@ -1,22 +1,28 @@
 """From a source's keys to its ruptures."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
 import numpy as np
 
+from hazard.cautions import warn_at_end
 from hazard.errors import InputError, unknown
 from hazard.files.entries import Entries, placed
+from hazard.files.gis_geometries import geometry_of
 from hazard.files.outlines import Outlines, read_outlines
 from hazard.files.shipped import find_data
+from hazard.files.source_checks import check_source
+from hazard.files.source_doubts import SourceDoubts
+from hazard.files.source_rates import ScaleLine, check_weights
 from hazard.files.source_specs import FaultSpec, PlaneSpec, PointSpec, SourceSpec, SpreadSpec, ZoneSpec, needed
 from hazard.files.text import InputFile
+from hazard.geometry.compass import DipDirection, dips_left
 from hazard.geometry.fault_meshes import line_length_km
 from hazard.geometry.outline import Outline
 from hazard.geometry.plane import Plane
+from hazard.geometry.sphere import azimuth
 from hazard.provenance import Provenance
 from hazard.sources.fitted_surface import FittedSurface
 from hazard.sources.hypocentres import Hypocentres
@@ -28,43 +34,36 @@ from hazard.sources.rupture_sizes import AREA_RELATIONS, Sizing
 from hazard.sources.ruptures import Ruptures
 from hazard.sources.zone import DEPTH_POINTS, Depths, Zone, normal_depths
 
+PLANE_KEYS = tuple(PlaneSpec.model_fields)
 MESH_KM = 1.0
 FLOATING_NODES, WHOLE_FAULT_NODES = 2_000, 20_000  # the fewest that the default spacing gives
 MOST_NODES = 2_000_000  # of one fault's mesh
 GB_PER_NODE = 6e-7  # at the peak, with floating ruptures and a model that takes every distance
 
-ScaleLine = Callable[[str], tuple[float, float]]  # slope and offset from the source's magnitude scale to another
-
 
 def planes_of(spec: FaultSpec) -> list[Plane]:
     """The fault's rectangles, if it is given as such."""
     if spec.planes is None and spec.lon is not None:
-        return [Plane(*needed(spec, "a plane", *PlaneSpec.model_fields))]
-    return [Plane(**plane.model_dump()) for plane in spec.planes or ()]
+        return [_dipping_right(Plane(*needed(spec, "a plane", *PLANE_KEYS)), spec.dip_direction)]
+    planes = []
+    for segment in spec.planes or ():
+        direction = spec.dip_direction if segment.dip_direction is None else segment.dip_direction
+        planes.append(_dipping_right(Plane(*(getattr(segment, key) for key in PLANE_KEYS)), direction))
+    return planes
 
 
-def check_weights(weights: list[float], what: str, tolerance: float = 1e-9) -> None:
-    if abs(math.fsum(weights) - 1) > tolerance or min(weights) < 0:
-        raise InputError(f"the weights of the {what} sum to {math.fsum(weights):.10g}, not 1", "Correct them.")
+def _dipping_right(plane: Plane, direction: DipDirection | None) -> Plane:
+    """The same top edge, from its other end if the plane is said to dip to its left."""
+    if not dips_left(plane.strike, direction):
+        return plane
+    lon, lat, _ = map(float, plane.point(plane.length_km, 0))
+    return replace(plane, lon=lon, lat=lat, strike=float(azimuth(lon, lat, plane.lon, plane.lat)))
 
 
 def check_layer(depths: Depths, top_km: float, bottom_km: float) -> None:
     if bottom_km <= top_km or not all(top_km <= depth_km <= bottom_km for depth_km, _ in depths):
         cause = f"the seismogenic layer, {top_km:g} to {bottom_km:g} km, does not hold every hypocentral depth"
         raise InputError(cause, "Correct the depths.")
-
-
-def extent_km(spec: FaultSpec, ruptures: Ruptures) -> dict[str, float]:
-    """`length_km` and mean `width_km`, if the fault's geometry gives them."""
-    if spec.planes:
-        length_km = sum(plane.length_km for plane in spec.planes)
-        return {"length_km": length_km, "width_km": sum(p.length_km * p.width_km for p in spec.planes) / length_km}
-    if not isinstance(ruptures, MeshRuptures):
-        return {}
-    if isinstance(surface := ruptures.surface, FittedSurface):
-        return {"length_km": surface.length_km, "width_km": surface.width_km}
-    length_km = float(np.mean([line_length_km(edge) for edge in spec.edges or ()]))
-    return {"length_km": length_km, "width_km": ruptures.area_km2 / length_km}
 
 
 class ShapeReader:
@@ -74,32 +73,46 @@ class ShapeReader:
         self._known: dict[Ruptures, Ruptures] = {}  # equal shapes become one, which is meshed once
         self._nodes = cache(lambda outline, spacing_km: Epicentres(*outline.nodes(spacing_km)))
         self._meshed = cache(_meshed)
+        self._corners = cache(lambda plane: tuple(map(tuple, plane.corners().tolist())))
+        self._doubts = SourceDoubts()
+        warn_at_end(self._doubts.messages)
 
     def ruptures(
         self, source: str, spec: SourceSpec, entries: Entries, line: ScaleLine, needs_xeq: bool
     ) -> tuple[Ruptures, list[Provenance]]:
+        outline, files = self._outline(source, spec, entries) if isinstance(spec, ZoneSpec) else (None, [])
         sizing = _sizing(spec, entries, line)
         used = [Provenance(str(spec.area_relation), "published", sizing.relation.reference)] if sizing else []
         if isinstance(spec, FaultSpec):
             shape = self._fault(spec, entries, sizing)
-            return self._known.setdefault(shape, shape), used
-        assert isinstance(spec, PointSpec | ZoneSpec)
-        depths, mechanism = self._depths(spec, entries), _mechanism(spec, entries)
-        to_jma = line("Mj") if needs_xeq and sizing is None else (1.0, 0.0)
-        if isinstance(spec, ZoneSpec):
-            outline, files = self._outline(source, spec, entries)
-            used += files
-            if sizing is None:
-                shape = Zone(outline, depths, mechanism, to_jma)
-            else:
-                with placed(entries["spacing_km"].place if "spacing_km" in entries else None):
-                    points = self._nodes(outline, spec.spacing_km / self.refine)
-                shape = _finite(points, depths, spec, entries, sizing)
-        elif sizing is None:
-            shape = Hypocentres(spec.lon, spec.lat, depths, mechanism, to_jma)
         else:
-            shape = _finite(Epicentres(np.array([spec.lon]), np.array([spec.lat])), depths, spec, entries, sizing)
-        return self._known.setdefault(shape, shape), used
+            assert isinstance(spec, SpreadSpec)
+            to_jma = line("Mj") if needs_xeq and sizing is None else (1.0, 0.0)
+            shape = self._spread(spec, entries, sizing, outline, to_jma)
+        shape = self._known.setdefault(shape, shape)
+        check_source(self._doubts, source, spec, entries, shape, outline, line)
+        return shape, used + files
+
+    def _spread(
+        self,
+        spec: SpreadSpec,
+        entries: Entries,
+        sizing: Sizing | None,
+        outline: Outline | None,
+        to_jma: tuple[float, float],
+    ) -> Ruptures:
+        """A point, or a zone within its outline."""
+        depths, mechanism = self._depths(spec, entries), _mechanism(spec, entries)
+        if isinstance(spec, PointSpec):
+            if sizing is None:
+                return Hypocentres(spec.lon, spec.lat, depths, mechanism, to_jma)
+            return _finite(Epicentres(np.array([spec.lon]), np.array([spec.lat])), depths, spec, entries, sizing)
+        assert isinstance(spec, ZoneSpec) and outline
+        if sizing is None:
+            return Zone(outline, depths, mechanism, to_jma)
+        with placed(entries["spacing_km"].place if "spacing_km" in entries else None):
+            points = self._nodes(outline, spec.spacing_km / self.refine)
+        return _finite(points, depths, spec, entries, sizing)
 
     def _fault(self, spec: FaultSpec, entries: Entries, sizing: Sizing | None) -> Ruptures:
         spacing_km, planes = spec.mesh_km or MESH_KM, planes_of(spec)
@@ -121,7 +134,7 @@ class ShapeReader:
             cause = "ruptures float only on a trace, on edges or on a single plane"
             raise InputError(cause, "Give one of those, or set area_relation to null.", entries["area_relation"].place)
         elif planes:
-            return PlaneRuptures(tuple(tuple(map(tuple, plane.corners().tolist())) for plane in planes), spec.rake)
+            return PlaneRuptures(tuple(map(self._corners, planes)), spec.rake)
         else:
             xeq_km, site = needed(spec, "a published distance", "xeq_km", "xeq_site")
             return PublishedDistance(xeq_km, *site)
@@ -142,16 +155,21 @@ class ShapeReader:
 
     def _outline(self, source: str, spec: ZoneSpec, entries: Entries) -> tuple[Outline, list[Provenance]]:
         if spec.outline is not None:
+            if geometry := geometry_of(entries["outline"].value):
+                return geometry.outline, []
             outline = Outline(((tuple(spec.outline),),))
             with placed(entries["outline"].place):
                 outline.check()
             return outline, []
         if spec.outlines is None:
-            raise InputError("it has no outline", "Give 'outlines' (a GeoJSON file) or 'outline' (a list of corners).")
+            raise InputError(
+                "it has no outline", "Give 'outlines' (GeoJSON or a shapefile) or 'outline' (a list of corners)."
+            )
         path = find_data(spec.outlines, entries["outlines"].place)
         if path not in self._files:
             self._files[path] = read_outlines(InputFile.read(path, entries["outlines"].place))
-        return self._files[path].of(source), [self._files[path].provenance]
+        outlines = self._files[path]
+        return outlines.of(source), [outlines.provenance, *filter(None, [outlines.attributes])]
 
 
 def _rough_area_km2(surface: FittedSurface | ComplexSurface) -> float:
@@ -183,7 +201,7 @@ def _mechanism(spec: SpreadSpec, entries: Entries) -> tuple[tuple[str, float], .
 def _finite(points: Epicentres, depths: Depths, spec: SpreadSpec, entries: Entries, sizing: Sizing) -> Ruptures:
     if spec.nodal_planes is None:
         strike, dip, rake = needed(spec, "with no nodal_planes, it", "strike", "dip", "rake")
-        planes = [(strike, dip, rake, 1.0)]
+        planes = [((strike + 180) % 360 if dips_left(strike, spec.dip_direction) else strike, dip, rake, 1.0)]
     else:
         planes = [(plane.strike, plane.dip, plane.rake, plane.weight) for plane in spec.nodal_planes]
         with placed(entries["nodal_planes"].place):

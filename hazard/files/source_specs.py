@@ -4,15 +4,22 @@ from collections.abc import Callable
 from typing import Annotated, Any, Literal, get_args
 
 import numpy as np
-from pydantic import AfterValidator, BeforeValidator, Field, WrapValidator
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, WrapValidator
 
 from hazard.errors import InputError
 from hazard.files.documents import parse
 from hazard.files.entries import Latitude, Longitude, NotNegative, Number, Positive, Spec, Word
+from hazard.files.gis_geometries import Geometry, geometry_of
 from hazard.files.text import plain
-from hazard.geometry.sphere import distance_km
+from hazard.geometry.compass import DipDirection, dip_direction_of, dips_left
+from hazard.geometry.sphere import azimuth, distance_km
 
 LONGEST_STEP_KM = 2_500
+HIGHEST_KM = 9  # above sea level
+
+
+class AboveGround(float):
+    """The depth of 0 that stands for a top above sea level. Every site is at that depth."""
 
 
 def _distinct(listed: Any, read: Callable[[Any], dict]) -> dict:
@@ -41,17 +48,75 @@ def _from_cell(value: Any) -> Any:
     return value
 
 
+def drawn_as(value: Any) -> Geometry | None:
+    """A trace or outline that is more than a list of longitudes and latitudes."""
+    if isinstance(value, list) and any(isinstance(point, list) and len(point) == 3 for point in value):
+        return Geometry("LineString", value)
+    return geometry_of(value)
+
+
+def _points_of(value: Any, closed: bool) -> Any:
+    """Those of a line, or of the first ring of a polygon, without any third coordinate."""
+    try:
+        if geometry := geometry_of(value):
+            return geometry.outline.polygons[0][0] if closed else geometry.joined[0]
+    except InputError as error:
+        raise ValueError(f"{error.cause}. {error.remedy.rstrip('.')}") from None
+    if isinstance(value := _from_cell(value), list):
+        return [point[:2] if isinstance(point, list) and len(point) == 3 else point for point in value]
+    return value
+
+
+def stated_dip_direction(value: object) -> DipDirection:
+    return dip_direction_of(plain(str(value)))
+
+
+def strike_of(trace: list) -> float:
+    """Of the line between its ends, halfway along."""
+    first, last = trace[0], trace[-1]
+    setting_out, arriving = float(azimuth(*first, *last)), float(azimuth(*last, *first)) + 180
+    return (setting_out + ((arriving - setting_out + 180) % 360 - 180) / 2) % 360
+
+
+def _dipping_right(trace: list, keys: ValidationInfo) -> list:
+    """The trace in the order that puts its stated dip direction on the right."""
+    direction = keys.data.get("dip_direction")
+    return trace[::-1] if direction is not None and dips_left(strike_of(trace), direction) else trace
+
+
+def _underground(depth_km: float) -> float:
+    if depth_km < -HIGHEST_KM:
+        raise ValueError(f"{depth_km:g} is higher than any mountain; depths are in km, positive downward")
+    return AboveGround() if depth_km < 0 else depth_km
+
+
+def _top_edge_first(edges: list) -> list:
+    if any(isinstance(point[2], AboveGround) for edge in edges[1:] for point in edge):
+        raise ValueError("an edge below the top one has a negative depth; depths are positive downward")
+    return edges
+
+
 Cell = BeforeValidator(_from_cell)
 Distinct = WrapValidator(_distinct)
 Magnitude = Annotated[Number, Field(ge=0, le=10.5)]
 Depth = Annotated[NotNegative, Field(le=800)]
+Top = Annotated[Number, Field(le=800), AfterValidator(_underground)]
+Direction = Annotated[float | str, BeforeValidator(stated_dip_direction)]
 Dip = Annotated[Positive, Field(le=90)]
 Strike = Annotated[Number, Field(ge=-360, le=360)]
 Size = Annotated[Positive, Field(le=5000)]
-Rake = Annotated[Number, Field(ge=-180, le=180)]
+Rake = Annotated[Number, Field(ge=-180, le=360), AfterValidator(lambda rake: rake - 360 if rake > 180 else rake)]
 Weight = Annotated[NotNegative, Field(le=1)]
 Point = tuple[Longitude, Latitude]
-Edge = Annotated[list[tuple[Longitude, Latitude, Depth]], Field(min_length=2), AfterValidator(_connected)]
+Edge = Annotated[list[tuple[Longitude, Latitude, Top]], Field(min_length=2), AfterValidator(_connected)]
+Trace = Annotated[
+    list[Point],
+    Field(min_length=2),
+    AfterValidator(_connected),
+    AfterValidator(_dipping_right),
+    BeforeValidator(lambda value: _points_of(value, closed=False)),
+]
+Corners = Annotated[list[Point], Field(min_length=3), BeforeValidator(lambda value: _points_of(value, closed=True))]
 Distribution = Literal["single", "incremental", "gutenberg_richter", "normal", "youngs_coppersmith"]
 Scale = Annotated[Literal["Mj", "Mw"], BeforeValidator(lambda value: plain(str(value)).capitalize())]
 
@@ -77,9 +142,10 @@ SHAPING = {
     "youngs_coppersmith": {"m_min", "m_max", "b"},
 }
 SUPERSEDED = {
-    **dict.fromkeys(("planes", "edges"), ("strike", "dip", "top_km", "bottom_km")),
-    "trace": ("strike",),
-    "nodal_planes": ("strike", "dip", "rake"),
+    "planes": ("lat", "strike", "dip", "top_km", "bottom_km"),
+    **dict.fromkeys(("edges", "xeq_km"), ("lat", "strike", "dip", "dip_direction", "top_km", "bottom_km")),
+    "trace": ("lat", "strike"),
+    "nodal_planes": ("strike", "dip", "dip_direction", "rake"),
     "depths": ("depth_sigma_km",),
 }
 
@@ -106,8 +172,9 @@ class SourceSpec(Spec):
     magnitude_bin: Annotated[Number, Field(ge=0.001)] = 0.1
     strike: Strike | None = None
     dip: Dip | None = None
+    dip_direction: Direction | None = None
     rake: Rake | None = None
-    top_km: Depth | None = None
+    top_km: Top | None = None
     bottom_km: Depth | None = None
     area_relation: Annotated[str, Word] | None = None
     aspect_ratio: Positive = 1.0
@@ -121,6 +188,11 @@ class PlaneSpec(Spec):
     top_km: Depth
     length_km: Size
     width_km: Size
+
+
+class SegmentSpec(PlaneSpec):
+    top_km: Top
+    dip_direction: Direction | None = None
 
 
 class FaultSpec(SourceSpec):
@@ -141,9 +213,9 @@ class FaultSpec(SourceSpec):
     xeq_site: Point | None = None
     lon: Longitude | None = None
     lat: Latitude | None = None
-    planes: Annotated[list[PlaneSpec], Field(min_length=1), Cell] | None = None
-    trace: Annotated[list[Point], Field(min_length=2), AfterValidator(_connected), Cell] | None = None
-    edges: Annotated[list[Edge], Field(min_length=2), Cell] | None = None
+    planes: Annotated[list[SegmentSpec], Field(min_length=1), Cell] | None = None
+    trace: Trace | None = None
+    edges: Annotated[list[Edge], Field(min_length=2), AfterValidator(_top_edge_first), Cell] | None = None
     mesh_km: Positive | None = None
     area_sigma: Annotated[NotNegative, Field(le=1)] = 0.0
 
@@ -166,7 +238,7 @@ class SpreadSpec(SourceSpec):
 
 class ZoneSpec(SpreadSpec):
     outlines: str | None = None
-    outline: Annotated[list[Point], Field(min_length=3), Cell] | None = None
+    outline: Corners | None = None
     spacing_km: Positive = 5.0
 
 
@@ -190,12 +262,36 @@ def distribution_of(spec: SourceSpec) -> str:
 
 def idle_keys(spec: SourceSpec) -> set[str]:
     """Keys that have no effect on a source of this form."""
-    given = spec.model_fields_set
-    idle = {key for own in SHAPING.values() for key in own} - SHAPING[distribution_of(spec)]
+    given, form = spec.model_fields_set, distribution_of(spec)
+    idle = set().union(*SHAPING.values()) - SHAPING[form]
+    if form in ("single", "incremental"):
+        idle.add("magnitude_bin")
     idle.update(key for leader, keys in SUPERSEDED.items() if leader in given for key in keys)
     if spec.area_relation is None:
         idle |= {"aspect_ratio", "area_sigma", "spacing_km"}
-        idle |= {"strike", "top_km", "bottom_km"} if isinstance(spec, SpreadSpec) else set()
+        idle |= {"strike", "dip_direction", "top_km", "bottom_km"} if isinstance(spec, SpreadSpec) else set()
+    return idle | _idle_on_fault(spec) if isinstance(spec, FaultSpec) else idle
+
+
+def _idle_on_fault(spec: FaultSpec) -> set[str]:
+    idle, meshed = set(), spec.trace is not None or spec.edges is not None
+    slips = spec.slip_rate_mm_yr is not None or spec.activity is not None
+    if spec.lon is not None:
+        idle.add("bottom_km")
+    if not meshed and spec.area_relation is None:
+        idle.add("mesh_km")
+    if not slips:
+        idle |= {"slip_balance", "rigidity_gpa"}
+    elif spec.slip_balance == "matsuda1975" or (
+        spec.slip_balance is None and (spec.magnitude_scale == "Mj" or spec.magnitude_relation)
+    ):
+        idle.add("rigidity_gpa")
+    if spec.magnitude_relation is None:
+        idle |= {"magnitude_floor", "magnitude_rounding"}
+        if spec.lon is None and "rigidity_gpa" in idle:
+            idle |= {"length_km", "width_km"}
+    if spec.occurrence == "poisson":
+        idle |= {"aperiodicity", "elapsed_yr"}
     return idle
 
 

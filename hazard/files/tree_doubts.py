@@ -4,9 +4,14 @@ from collections.abc import Iterator, Sequence
 
 from hazard.errors import nearest
 from hazard.files.entries import Entry
-from hazard.files.text import plain
-from hazard.files.tree_sources import Source
-from hazard.logic_tree.graph import LogicTree
+from hazard.files.source_doubts import SourceDoubts
+from hazard.files.source_headings import key_meant_by, states_unit
+from hazard.files.source_specs import ALTERNATIVES, SOURCE_KEYS
+from hazard.files.source_tables import SourceTable
+from hazard.files.tables import MOST_NAMED
+from hazard.files.text import number, plain
+from hazard.files.tree_sources import Source, column_named_by
+from hazard.logic_tree.graph import BranchSet, LogicTree
 
 
 def tree_doubts(tree: LogicTree, sections: Sequence[Entry], sources: dict[str, Source]) -> Iterator[str]:
@@ -14,13 +19,88 @@ def tree_doubts(tree: LogicTree, sections: Sequence[Entry], sources: dict[str, S
         acts = (b.values or tree.graph.out_degree(("branch", branch_set.id, b.name)) for b in branch_set.branches)
         if len(branch_set.branches) > 1 and not any(acts):
             yield f"{branch_set.place}: the branches of '{branch_set.name}' change nothing. Is 'sets' missing?"
-    for column, wanted in _selected_values(sections).items():
+    selected = _selected_values(sections)
+    asked = {*selected, *_columns_named_in([section.value for section in sections])}
+    tables: dict[SourceTable, list[Source]] = {}
+    for source in sources.values():
+        if source.table:
+            tables.setdefault(source.table, []).append(source)
+    for table, members in tables.items():
+        yield from _column_doubts(table, members, asked)
+    yield from _row_doubts(tree, sources)
+    for column, wanted in selected.items():
         for source in sources.values():
             if (entry := (source.entries | source.labels).get(column)) is None:
                 continue
             value = plain(str(entry.value))
             if value.casefold() not in wanted and (meant := nearest(value, wanted, 0.8)):
                 yield f"{entry.place}: {column} '{value}' is in no branch set's 'where'. Did you mean '{meant}'?"
+
+
+def _columns_named_in(document: object) -> Iterator[str]:
+    if column := column_named_by(document):
+        yield column
+    elif isinstance(document, dict | list):
+        for part in document.values() if isinstance(document, dict) else document:
+            yield from _columns_named_in(part)
+
+
+def _column_doubts(table: SourceTable, sources: list[Source], asked: set[str]) -> Iterator[str]:
+    """`asked` are the columns that branch sets refer to."""
+    written = ((key, entry.value) for source in sources for key, entry in source.entries.items())
+    mapped = {column: key for key, value in written if (column := column_named_by(value))}
+    asked = asked | mapped.keys() | set(_columns_named_in([source.when.value for source in sources if source.when]))
+    given = {*table.columns, *table.keys.values(), *mapped.values()} - {"dip_direction"}
+    read = {*SOURCE_KEYS, *table.keys, *asked}
+    unknown = [column for column in table.unknown_columns() if column not in asked]
+    for column in table.columns:
+        if column in read or not (column in table.labels or column in unknown):
+            continue
+        if states_unit(column):
+            yield f"{table.header}: column '{column}' is not used: values are read in the units that their keys name."
+        elif (key := key_meant_by(column) or nearest(column, SOURCE_KEYS, 0.88)) and key not in given:
+            remedy = f"Rename it, or write '{key}: ${column}' beside 'table', if it holds such values in that unit."
+            yield f"{table.header}: column '{column}' looks like {key}, but is not used. {remedy}"
+        else:
+            continue
+        unknown = [other for other in unknown if other != column]
+    if unknown and table.from_gis:
+        listed = ", ".join(unknown[:MOST_NAMED]) + (", ..." if unknown[MOST_NAMED:] else "")
+        yield f"{table.header}: these attributes are not used: {listed}. List under 'labels' any that need not be."
+    if ranged := ", ".join(sorted(table.ranged & read)):
+        yield f"{table.header}: of the (preferred, least, most) in {ranged}, only the first is used."
+
+
+def _row_doubts(tree: LogicTree, sources: dict[str, Source]) -> Iterator[str]:
+    doubts = SourceDoubts()
+    for source in sources.values():
+        for key in ("slip_rate_mm_yr", "rate"):
+            if (entry := source.entries.get(key)) and _is_zero(
+                source.labels.get(column_named_by(entry.value) or "", entry)
+            ):
+                doubts.add("zero", source.id, f"{key} is 0, so it adds no hazard. Does 0 mean 'unknown'?", source.place)
+    for branch_set in tree.sets.values():
+        if branch_set.when:
+            continue
+        for keys in ALTERNATIVES:
+            setting = [[key for key in keys if key in branch.values] for branch in branch_set.branches]
+            for source in map(sources.__getitem__, branch_set.sources if all(setting) else ()):
+                for key in (source.entries.keys() & keys).difference(*setting, _asked_by(branch_set)):
+                    if (entry := source.entries[key]).place.file == source.place.file and source.table:
+                        text = f"its {key} is not used: every branch of '{branch_set.name}' sets {setting[0][0]}."
+                        doubts.add(f"{key} displaced", source.id, text, entry.place)
+    return doubts.messages()
+
+
+def _asked_by(branch_set: BranchSet) -> Iterator[str]:
+    return _columns_named_in([entry.value for branch in branch_set.branches for entry in branch.values.values()])
+
+
+def _is_zero(entry: Entry) -> bool:
+    try:
+        return number(entry.value) == 0
+    except ValueError:
+        return False
 
 
 def _selected_values(sections: Sequence[Entry]) -> dict[str, list[str]]:

@@ -4,21 +4,28 @@ from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 
 from hazard.errors import InputError, Place, unknown
-from hazard.files.entries import Entries, Entry, check_keys, entries_of, respell
-from hazard.files.own_results import inherited, resting_on
-from hazard.files.shipped import find_data
+from hazard.files.entries import Entries, Entry, check_keys, entries_of
+from hazard.files.gis_layers import heading
 from hazard.files.source_specs import ALTERNATIVES, KINDS, SOURCE_KEYS
-from hazard.files.tables import read_table
-from hazard.files.text import InputFile, plain
+from hazard.files.source_tables import SourceTable, read_source_table
+from hazard.files.text import plain
 from hazard.gathering import complain, skipping, unless_skipped
 
 MOTION = "ground_motion."  # the prefix of ground-motion settings among a source's entries
-# What `hazard catalog` writes beside a zone's own keys.
-CATALOG_COLUMNS = (
-    *("events", "years", "b_sigma", "rate_sigma", "b_aki_utsu", "b_aki_utsu_sigma"),
-    *("m_complete", "m_max_observed", "m_max_model1", "m_max_model2"),
-)
 GROUP_KEYS = ("table", "labels", "when")
+NAME_KEYS = ("name", "name_ja")
+
+
+class Text(Entry):
+    """A name, which stands for itself even if it starts with $."""
+
+
+class Blank(Entry):
+    """What stands for an empty cell, unless the tree has a default."""
+
+
+def column_named_by(value: object) -> str | None:
+    return heading(value[1:]) if isinstance(value, str) and value.startswith("$") else None
 
 
 @dataclass
@@ -30,6 +37,7 @@ class Source:
     labels: Entries = field(default_factory=dict)  # columns that only the tree's conditions refer to
     rows: list[Entries] = field(default_factory=list)  # table rows, where they are the source's cases
     when: Entry | None = None
+    table: SourceTable | None = None  # that it is a row of
 
     def amended(self, entries: Entries) -> "Source":
         """With these keys in place of its own, and of those of its cases."""
@@ -38,17 +46,22 @@ class Source:
 
     def lookup(self, entry: Entry) -> Entry:
         """`$name` stands for this source's value in that column."""
-        if not isinstance(entry.value, str) or not entry.value.startswith("$"):
+        if not isinstance(entry.value, str) or not entry.value.startswith("$") or isinstance(entry, Text):
             return entry
-        known, name = self.entries | self.labels, entry.value[1:].lower()
-        if name not in known:
-            raise unknown(f"column of source '{self.id}':", name, known, entry.place)
-        return known[name]
+        name = heading(entry.value[1:])
+        if found := self.labels.get(name) or self.entries.get(name):
+            return found
+        if self.table and name in self.table.columns:
+            remedy = "Give it a value, the same in each of the source's rows."
+            raise InputError(f"it has no value in column '{name}', which {entry.place} asks for", remedy, self.place)
+        raise unknown(f"column of source '{self.id}':", name, self.entries | self.labels, entry.place)
 
 
 def settings_of(document: object, place: Place, also: Collection[str] = ()) -> Entries:
     """Source keys, with those under `ground_motion` brought to the same level."""
-    entries = entries_of(document, place)
+    entries = _with_texts(entries_of(document, place))
+    if "dip_dir" in entries and "dip_direction" not in entries:
+        entries["dip_direction"] = entries.pop("dip_dir")
     check_keys({key: entry.place for key, entry in entries.items()}, (*SOURCE_KEYS, "ground_motion", *also), entries)
     if motion := entries.pop("ground_motion", None):
         entries |= motion_entries(motion)
@@ -115,8 +128,9 @@ def read_sources(sections: list[Entries], defaults: Entries) -> dict[str, Source
     for source in sources.values():
         with skipping("source"):
             keys = KINDS[kind_of(source.entries, source.place)].model_fields
-            own = {key: entry for key, entry in defaults.items() if key in keys or key.startswith(MOTION)}
-            whole[source.id] = replace(source, entries=overlaid(own, source.entries))
+            taken = {key: entry for key, entry in defaults.items() if key in keys or key.startswith(MOTION)}
+            given = {key: e for key, e in source.entries.items() if not (isinstance(e, Blank) and key in taken)}
+            whole[source.id] = replace(source, entries=overlaid(taken, given))
     return whole
 
 
@@ -132,29 +146,30 @@ def _expand(key: str, place: Place, entries: Entries) -> list[Source]:
     template = {name: entry for name, entry in entries.items() if name not in GROUP_KEYS}
     if "table" not in entries:
         return [Source(key, key, place, template, when=entries.get("when"))]
-    named = entries["table"]
-    table = read_table(InputFile.read(find_data(str(named.value), named.place), named.place), ["id"])
     listed = entries["labels"].value if "labels" in entries else []
-    labels = [str(label).lower() for label in (listed if isinstance(listed, list) else [listed])]
-    for column in list(table.columns):
-        if column not in ("id", "case", "weight", *CATALOG_COLUMNS, *SOURCE_KEYS, *labels):
-            error = unknown("column", column, [*SOURCE_KEYS, *labels])
-            complain(InputError(error.cause, f"Correct it, or list it under 'labels'. {error.remedy}", table.header))
-            respell(table.columns.stored, column, ["case", "weight", *SOURCE_KEYS, *labels])
-    doubts = inherited(table.file.path)
-    standing = {column: resting_on(table.provenance(key, column), doubts) for column in table.columns}
+    labels = [heading(str(label)) for label in (listed if isinstance(listed, list) else [listed])]
+    labels += [column for entry in template.values() if (column := column_named_by(entry.value))]
+    kind = plain(str(template["kind"].value)).lower() if "kind" in template else ""
+    table = read_source_table(key, entries["table"], labels, kind)
     rows: dict[str, list[Entries]] = {}
-    for number in range(len(table.lines)):
-        cells = {column: cells[number] for column, cells in table.columns.items() if cells[number]}
-        row = {column: Entry(cell, table.place(number), standing[column]) for column, cell in cells.items()}
+    for row in filter(None, table.rows):
         if "id" not in row:
-            complain(InputError("the row has no id", "Give it one.", table.place(number)))
+            complain(InputError("the row has no id", "Give it one.", next(iter(row.values())).place))
             continue
-        rows.setdefault(plain(cells["id"]), []).append(row)
-    return [replace(_from_rows(id, key, own, template), when=entries.get("when")) for id, own in rows.items()]
+        rows.setdefault(plain(row["id"].value), []).append(_with_texts(row))
+    return [_from_rows(name, key, cases, template, table, entries.get("when")) for name, cases in rows.items()]
 
 
-def _from_rows(source: str, group: str, rows: list[Entries], template: Entries) -> Source:
+def _with_texts(entries: Entries) -> Entries:
+    for key in NAME_KEYS:
+        if entry := entries.get(key):
+            entries[key] = Text(entry.value, entry.place, entry.provenance)
+    return entries
+
+
+def _from_rows(
+    source: str, group: str, rows: list[Entries], template: Entries, table: SourceTable, when: Entry | None
+) -> Source:
     first, cases = rows[0], any("case" in row for row in rows)
     if len(rows) > 1 and not cases:
         remedy = "Rename one, or add columns 'case' and 'weight' if the rows are alternatives."
@@ -164,5 +179,10 @@ def _from_rows(source: str, group: str, rows: list[Entries], template: Entries) 
         complain(InputError("the row has a weight but no case", "Name its case.", first["id"].place))
     common = {k: e for k, e in first.items() if all(k in row and row[k].value == e.value for row in rows)}
     entries = overlaid(template, {key: entry for key, entry in common.items() if key in SOURCE_KEYS})
+    if table.states_dip_direction and "dip_direction" not in first and "dip_direction" not in entries:
+        entries["dip_direction"] = Blank("unknown", first["id"].place)
     labels = {key: entry for key, entry in common.items() if key not in SOURCE_KEYS}
-    return Source(source, group, first["id"].place, entries, labels, rows if cases else [])
+    for key in NAME_KEYS:  # unless it is the name of a column
+        if key in template and key not in common and (column := column_named_by(template[key].value)) in table.columns:
+            entries |= _with_texts({key: common.get(str(column), Entry(None, first["id"].place))})
+    return Source(source, group, first["id"].place, entries, labels, rows if cases else [], when, table)

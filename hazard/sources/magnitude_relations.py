@@ -31,12 +31,13 @@ class Relation:
     magnitude: Callable[..., float]
     needs: tuple[str, ...] = ("length_km",)
     scale: str = "Mj"
+    fitted: tuple[float, float] = (0, math.inf)  # the range of its data (recalled): of length, or else of area
 
 
 RELATIONS = {
-    "matsuda1975": Relation(matsuda1975),
-    "takemura1998": Relation(takemura1998),
-    "irikura_miyake2001": Relation(irikura_miyake2001, ("length_km", "width_km")),
+    "matsuda1975": Relation(matsuda1975, fitted=(7, 80)),
+    "takemura1998": Relation(takemura1998, fitted=(13, 85)),
+    "irikura_miyake2001": Relation(irikura_miyake2001, ("length_km", "width_km"), fitted=(400, 1800)),
     "ohtake2002": Relation(ohtake2002),
 }
 

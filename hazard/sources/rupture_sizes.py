@@ -1,5 +1,6 @@
 """Rupture area from moment magnitude."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,14 +16,17 @@ class AreaRelation:
     strike_slip: _Line
     reverse: _Line | None = None
     normal: _Line | None = None
+    largest_mw: float = math.inf  # in its data (recalled)
 
 
 AREA_RELATIONS = {
-    "wells_coppersmith1994": AreaRelation("Wells and Coppersmith (1994)", (-3.42, 0.90), (-3.99, 0.98), (-2.87, 0.82)),
+    "wells_coppersmith1994": AreaRelation(
+        "Wells and Coppersmith (1994)", (-3.42, 0.90), (-3.99, 0.98), (-2.87, 0.82), 7.9
+    ),
     "leonard2014_interplate": AreaRelation("Leonard (2014), interplate", (-3.99, 1), (-4.0, 1), (-4.0, 1)),
     "leonard2014_stable": AreaRelation("Leonard (2014), stable continents", (-4.18, 1), (-4.19, 1), (-4.19, 1)),
     "strasser2010_interface": AreaRelation("Strasser et al. (2010), interface", (-3.476, 0.952)),
-    "strasser2010_intraslab": AreaRelation("Strasser et al. (2010), intraslab", (-3.225, 0.890)),
+    "strasser2010_intraslab": AreaRelation("Strasser et al. (2010), intraslab", (-3.225, 0.890), largest_mw=7.8),
     "ceus2011": AreaRelation("Central and eastern United States (2011)", (-4.366, 1)),
     "peer": AreaRelation("The PEER verification cases: log A = M - 4", (-4.0, 1)),
     "point": AreaRelation("A point: 1e-4 km²", (-4.0, 0)),

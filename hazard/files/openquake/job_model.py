@@ -11,8 +11,10 @@ from hazard.files.openquake.job_file import JobFile, provenance_of
 from hazard.files.openquake.motions import read_motion_sets
 from hazard.files.openquake.nrml import WEIGHT_TOLERANCE
 from hazard.files.openquake.shapes import Planes, Points
+from hazard.files.openquake.source_checks import check_source
 from hazard.files.openquake.source_tree import SourceTree
 from hazard.files.openquake.sources import Source
+from hazard.files.source_doubts import SourceDoubts
 from hazard.geometry.grids import area_nodes
 from hazard.geometry.sites import Sites
 from hazard.logic_tree.graph import BranchSet, LogicTree
@@ -62,7 +64,8 @@ def read_job_model(job: JobFile, fix: Mapping[str, str] | None = None, sites: Si
     if not any(variants):
         raise InputError("no source has any earthquakes", "Check their rates, and minimum_magnitude.", job.file.place())
     name = " ".join(job.text("description", job.file.path.name).split())
-    return Model(name, tree, variants, (provenance_of(job.file), *given.files, *files), notes=tuple(given.notes))
+    notes = (*given.notes, *builder.doubts.messages())
+    return Model(name, tree, variants, (provenance_of(job.file), *given.files, *files), notes=notes)
 
 
 def _pinned(tree: LogicTree, pins: Mapping[str, str], place: Place) -> LogicTree:
@@ -80,6 +83,7 @@ class _Builder:
 
     job: JobFile
     few_sites: tuple[tuple[float, float], ...]
+    doubts: SourceDoubts = field(default_factory=SourceDoubts)
     _built: dict[Source, tuple[Ruptures, Floats, Floats]] = field(default_factory=dict)
     _shared: dict[Ruptures, Ruptures] = field(default_factory=dict)
     _nodes: dict[Points, tuple[Floats, Floats]] = field(default_factory=dict)
@@ -95,6 +99,7 @@ class _Builder:
                     f"source '{source.id}': {error.cause}", error.remedy, error.place or source.place
                 ) from None
             self._built[source] = self._shared.setdefault(ruptures, ruptures), magnitudes, rates.sum(axis=1)
+            check_source(self.doubts, source, magnitudes, rates.sum(axis=1))
         return self._built[source]
 
     def limit(self, region: str) -> DistanceLimit:

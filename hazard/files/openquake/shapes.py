@@ -42,7 +42,12 @@ def read_shape(element: Element, job: JobFile, in_tree: bool = False) -> Shape:
     match element.tag:
         case "pointGeometry":
             only(element, ("Point", *DEPTHS))
-            return Points(_line(element, "pos", 2)[:1], *_depths(element))
+            positions = _line(element, "pos", 2)
+            if len(positions) > 1:
+                raise InputError(
+                    f"<gml:pos> has {len(positions)} points", "Give one, or a multiPointSource.", element.place
+                )
+            return Points(positions, *_depths(element))
         case "multiPointGeometry":
             return Points(_line(element, "posList", 2), *_depths(element))
         case "areaGeometry":
