@@ -5,25 +5,27 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, Unpack
 
+import numpy as np
 import pyarrow as pa
 
 from hazard.api.arguments import Numbers
 from hazard.api.blocks import run_blocks
 from hazard.api.delivery import Delivery, RunOptions
-from hazard.api.map_cells import avs30_of, choose_cells, tokyo_inputs, values_at
+from hazard.api.map_cells import avs30_of, choose_cells, tokyo_inputs, values_at, warn_of_cells_beyond
 from hazard.api.map_plan import BARE_BEDROCK, Plan, WaveformOptions
 from hazard.api.map_results import MapResults
-from hazard.api.recipe import CaseNames, Position, Scenario, load_scenario
+from hazard.api.recipe import CaseNames, Position, Scenario, Starts, load_scenario
 from hazard.api.result import Result
 from hazard.cautions import collects_warnings
 from hazard.errors import InputError, Place, unknown
 from hazard.files.map_tables import HIGHEST, UNCONVERGED, map_table
-from hazard.files.place_tables import Located, read_population
+from hazard.files.place_tables import Located
+from hazard.files.population import read_population
 from hazard.files.record import jsonable, run_record
 from hazard.geometry.lattice import Lattice
 from hazard.geometry.places import Places
 from hazard.geometry.sites import Sites
-from hazard.scenario.simple import BEDROCK_M_S, SimpleMethod, fault_distance_km
+from hazard.scenario.simple import BEDROCK_M_S, PEAKS, SimpleMethod, fault_distance_km
 
 METHODS = ("simple", "waveform")
 SIMPLE_BLOCK = 100_000  # cells
@@ -46,7 +48,7 @@ def intensity_map(
     catalog: str | Path | None = None,
     asperities: int | None = None,
     asperity: Iterable[Position] | None = None,
-    start: Position | None = None,
+    start: Starts = None,
     overlap: str = "auto",
     case: CaseNames = None,
     **options: Unpack[MapOptions],
@@ -62,12 +64,19 @@ def intensity_map(
     if stray := list(own) if method == "simple" else ["correction"] * (correction is not None):
         place = Place("--" + stray[0].replace("_", "-"))
         raise InputError(f"the {method} method does not use it", "Leave it out, or change --method.", place)
-    delivery, tokyo = Delivery(**rest), tokyo_inputs(tokyo_datum)
+    delivery = Delivery(**rest)
+    tokyo = tokyo_inputs(tokyo_datum, own | {"grid": grid, "avs30": avs30, "population": population})
     scenario = load_scenario(name, catalog, asperities, asperity, start, overlap, case)
     ground = avs30_of(avs30, "avs30" in tokyo)
     people = None if population is None else read_population(population, "population" in tokyo)
     if method == "simple":
         plan = _simple_plan(scenario, choose_cells(grid, "grid" in tokyo, ground), ground, correction or "none")
+        about_cases = {"--asperities": asperities, "--asperity": asperity, "--start": start, "--case": case}
+        if not plan.cases and (idle := [option for option, value in about_cases.items() if value]):
+            plan.warnings.append(
+                f"{', '.join(idle)}: no effect on this map, since the simple method sees only the planes and the "
+                "moment. Use --method waveform for asperities and directivity."
+            )
     else:
         from hazard.api.map_waveforms import waveform_plan
 
@@ -82,9 +91,9 @@ def intensity_map(
         for summary in blocks.summaries:
             counts += Counter(summary)
         record |= jsonable(results.summary())
-        record["warnings"] += [
-            f"{what} in {count:,} of {len(sites):,} cells." for what, count in sorted(counts.items())
-        ]
+        for what, count in sorted(counts.items()):
+            where = f"{count:,} of {len(sites):,} cells"
+            record["warnings"].append(f"In {where}: {what}" if what.endswith(".") else f"{what} in {where}.")
         if counts[UNCONVERGED]:
             record |= {"converged": False, "exit_status": 3}
         if people:
@@ -96,11 +105,15 @@ def intensity_map(
 def _simple_plan(scenario: Scenario, cells: Places, avs30: Located | float | None, correction: str) -> Plan:
     simple = SimpleMethod(scenario.cases, correction)
     parameters = {"avs30_m_s": values_at(cells, BEDROCK_M_S if avs30 is None else avs30, "--avs30")}
+    warn_of_cells_beyond(cells, avs30, np.isnan(parameters["avs30_m_s"]))
     used = [*(scenario.inputs if simple.by_case else scenario.outer_inputs), *simple.inputs]
     used += [BARE_BEDROCK] * (avs30 is None)
     settings = {"correction": correction, "mw": scenario.source.mw, "depth_km": simple.depth_km}
     names = [own.name for own in scenario.cases] * simple.by_case
-    return Plan(cells, parameters, _simple_block, (simple, names, cells.cell), SIMPLE_BLOCK, names, settings, used, [])
+    job, warnings = (simple, names, cells.cell), simple.warnings
+    if isinstance(avs30, float):  # a file nearly always has some cells at the step, of which the notice tells
+        warnings += simple.model.site_notes(PEAKS, {"vs30_m_s": np.array([avs30])})
+    return Plan(cells, parameters, _simple_block, job, SIMPLE_BLOCK, names, settings, used, warnings)
 
 
 def _simple_block(

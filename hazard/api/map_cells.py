@@ -1,13 +1,15 @@
 """The cells of an intensity map, from its options."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
+from typing import TypeGuard
 
 import numpy as np
 
 from hazard.api.arguments import Numbers, items, within
-from hazard.arrays import Floats
+from hazard.arrays import Bools, Floats
+from hazard.cautions import warn
 from hazard.errors import InputError, Place, unknown
 from hazard.files.place_tables import AVS30_RANGE_M_S, Located, read_avs30
 from hazard.files.site_tables import MAX_SITES, grid_sites
@@ -19,10 +21,14 @@ from hazard.geometry.places import Places
 WITH_DATUM = ("grid", "avs30", "population", "column", "profile")
 
 
-def tokyo_inputs(given: str | Iterable[str] | None) -> set[str]:
+def tokyo_inputs(given: str | Iterable[str] | None, inputs: Mapping[str, object]) -> set[str]:
+    """The names of the inputs that are in the Tokyo datum. `inputs` has the options' values."""
     names = {name.strip().lower() for name in items(given or ())}
     for name in names - {*WITH_DATUM, "all"}:
         raise unknown("input", name, (*WITH_DATUM, "all"), Place("--tokyo-datum"))
+    for name in sorted(names - {"all"}):
+        if inputs.get(name) is None or (name == "avs30" and not _is_file(inputs[name])):
+            warn(f"'{name}' has no effect, since --{name} gives no positions.", Place("--tokyo-datum"))
     return set(WITH_DATUM) if "all" in names else names
 
 
@@ -30,9 +36,13 @@ def avs30_of(given: str | Path | float | None, tokyo: bool) -> Located | float |
     """A file's, or one value for every cell."""
     if given is None:
         return None
-    if isinstance(given, Path) or (isinstance(given, str) and (os.path.exists(given) or not _is_number(given))):
+    if _is_file(given):
         return read_avs30(given, tokyo)
     return within(given, "--avs30", *AVS30_RANGE_M_S)
+
+
+def _is_file(given: object) -> TypeGuard[str | Path]:
+    return isinstance(given, Path) or (isinstance(given, str) and (os.path.exists(given) or not _is_number(given)))
 
 
 def _is_number(text: str) -> bool:
@@ -61,6 +71,14 @@ def values_at(cells: Places, source: Located | float, option: str) -> Floats:
         remedy = "Check that the file and the map cover the same place."
         raise InputError("the file has a value for none of the map's cells", remedy, Place(option))
     return values
+
+
+def warn_of_cells_beyond(cells: Places, avs30: Located | float | None, without_value: Bools) -> None:
+    """Gaps within an AVS30 file are water. Cells beyond its edges may well be land."""
+    if not isinstance(avs30, Located) or avs30.places is cells or not without_value.any():
+        return
+    if beyond := int((without_value & ~avs30.places.locate(*cells.lon_lat)[1]).sum()):
+        warn(f"{beyond:,} of {len(cells):,} cells lie beyond the file's edges, and have no value.", Place("--avs30"))
 
 
 def _grid(given: list, tokyo: bool) -> Places:

@@ -11,15 +11,17 @@ import numpy as np
 import pyarrow as pa
 
 from hazard.api.arguments import Numbers
-from hazard.api.map_cells import choose_cells, values_at
+from hazard.api.map_cells import choose_cells, values_at, warn_of_cells_beyond
 from hazard.api.map_plan import BARE_BEDROCK, Plan
+from hazard.api.map_warnings import of_cells, other_soil_warnings, summarised, with_warnings
 from hazard.api.recipe import Scenario
-from hazard.api.scenario import method_of, reach_warnings
+from hazard.api.scenario import method_of, reach_warnings, synthesis_warnings
 from hazard.api.soil import analysis_settings
+from hazard.arrays import Bools, Floats
 from hazard.errors import InputError, Place
 from hazard.files.cell_ground import ByCell, read_by_cell
-from hazard.files.deep_profiles import DEFAULT_PROFILE, profile_of, read_profile
-from hazard.files.jshis_deep import read_jshis_deep
+from hazard.files.deep_profiles import DEFAULT_PROFILE, profile_doubts, profile_of, read_profile
+from hazard.files.jshis_deep import properties_beside, read_jshis_deep
 from hazard.files.map_tables import UNCONVERGED, cell_layers, map_table
 from hazard.files.place_tables import Located
 from hazard.files.soil_columns import column_of, read_column, with_water_table
@@ -31,16 +33,24 @@ from hazard.motion.measures import jma_intensity, pga_gal, pgv_cm_s
 from hazard.motion.waveform import Waveform
 from hazard.provenance import UNVERIFIED, Provenance
 from hazard.scenario.elements import Elements, subdivide
-from hazard.scenario.simple import RELATIONS, fault_distance_km, with_increment
+from hazard.scenario.simple import (
+    AVS30_LIMITS_M_S,
+    BEDROCK_M_S,
+    RELATIONS,
+    fault_distance_km,
+    increment_base_m_s,
+    with_increment,
+)
 from hazard.scenario.synthesis import RECALLED, synthesise
 from hazard.soil.column import Column
 from hazard.soil.equivalent_linear import Analysis
 from hazard.soil.ground import UNCHANGED_VERTICAL, Ground, bedrock_mismatch, shake
-from hazard.soil.liquefaction import Rules, assess
+from hazard.soil.liquefaction import Rules, assess, motion_type_for
 
 MEASURES = ("pga_gal", "pgv_cm_s", "intensity")
-MOST_LISTED = 20  # input files, or notes on them
+MOST_LISTED = 20  # input files
 INCREMENT = Provenance("intensity increment from the PGV relations", "recalled", "HERP's practice")
+FROM_HARD_ROCK = Provenance(f"no amplification between hard rock and Vs {BEDROCK_M_S:g} m/s", "assumed")
 
 
 @dataclass(frozen=True)
@@ -62,14 +72,17 @@ def waveform_plan(
 
     fault, method = scenario.source.fault, method_of(**given("seed", "seeds", "element", "q", "no_fill"))
     analysis = Analysis(options.get("soil_method", Analysis.method), **given("max_iterations"))
-    rules = Rules(**{"motion_type": 1 if fault.kind == "intraslab" else 2} | given("edition", "motion_type"))
-    soil: ByCell[Column] = ByCell([], np.nan)
+    motion_type = motion_type_for(fault.earthquake_kind)
+    rules = Rules(**{"motion_type": motion_type} | given("edition", "motion_type"))
+    soil: ByCell[tuple[Column, list[str]]] = ByCell([], np.nan)
     if "column" in options:
-        soil = read_by_cell("column", options["column"], Place("--column"), "column" in tokyo, read_column, column_of)
+        readers = with_warnings(read_column), with_warnings(column_of)
+        soil = read_by_cell("column", options["column"], Place("--column"), "column" in tokyo, *readers)
     elif stray := given("water_table", "soil_method", "max_iterations", "edition", "motion_type"):
         raise InputError("it is for soil columns", "Add --column.", Place("--" + next(iter(stray)).replace("_", "-")))
     cells = choose_cells(grid, "grid" in tokyo, avs30, soil.index)
-    deep, used, warnings = _profiles(options, cells, "profile" in tokyo)
+    deep, used, profile_notes = _profiles(options, cells, "profile" in tokyo)
+    warnings: list[str] = []
     profile, column = values_at(cells, deep.index, "--profile"), values_at(cells, soil.index, "--column")
     avs30_m_s = values_at(cells, np.nan if avs30 is None else avs30, "--avs30")
     bedrock_m_s = np.array([own.vs_m_s[0] for own in deep.items])[np.nan_to_num(profile).astype(int)]
@@ -78,14 +91,24 @@ def waveform_plan(
     elif avs30 is not None and not isinstance(soil.index, Located):  # one column for all, but not for the water
         column = np.where(np.isnan(avs30_m_s), np.nan, column)
     has_ground = ~np.isnan(avs30_m_s) | ~np.isnan(column)
+    warn_of_cells_beyond(cells, avs30, ~has_ground)
     if bare := int((has_ground & np.isnan(profile)).sum()):
         warnings.append(f"The deep structure does not reach {bare:,} cells, which are left without a value.")
     profile = np.where(has_ground, profile, np.nan)
-    if (has_ground & np.isnan(column)).any() and avs30 is not None:
+    computed = ~np.isnan(profile)
+    column = np.where(computed, column, np.nan)
+    by_increment, base_m_s = computed & np.isnan(column), increment_base_m_s(bedrock_m_s, avs30_m_s)
+    if by_increment.any() and avs30 is not None:
         used += [RELATIONS, INCREMENT]
+        if (base_m_s < bedrock_m_s)[by_increment].any():
+            used.append(FROM_HARD_ROCK)
+        warnings += _increment_warnings(by_increment, bedrock_m_s, base_m_s, avs30_m_s)
+    elif isinstance(avs30, float):
+        warnings.append("--avs30 has no effect: every cell has a soil column, which takes its place.")
+    under_cells = np.unique(profile[computed]).astype(int)
+    warnings += summarised([profile_notes[i] for i in under_cells], "profiles")
     kept, column[~np.isnan(column)] = np.unique(column[~np.isnan(column)], return_inverse=True)
-    columns = [with_water_table(soil.items[int(i)], options.get("water_table")) for i in kept]
-    with_pl, for_soil, notes = _liquefiable(columns, rules)
+    columns, with_pl, for_soil, notes = _columns([soil.items[int(i)] for i in kept], options.get("water_table"), rules)
     settings = asdict(method) | given("profile", "profile_layers", "column", "water_table")
     if columns:
         settings |= {"soil": analysis_settings(analysis), **asdict(rules)}
@@ -96,11 +119,16 @@ def waveform_plan(
             *analysis.inputs,
             UNCHANGED_VERTICAL,
         ]
-        notes += list(dict.fromkeys(note for own in columns for note in own.notes))[:MOST_LISTED]
-    warnings += [*notes, *reach_warnings(fault, Sites(cells.ids, *cells.lon_lat))]
+        notes += [*_mismatches(columns, column, bedrock_m_s), *analysis.warnings]
+        if any(with_pl) and rules.motion_type != motion_type:
+            usual = f"the scenario is {fault.earthquake_kind}, which is type {motion_type}"
+            notes.append(f"--motion-type {rules.motion_type} is used, but {usual}.")
+    warnings += [*notes, *synthesis_warnings(fault, method, [deep.items[i] for i in under_cells])]
+    if len(reached := cells[np.flatnonzero(computed)]):
+        warnings += reach_warnings(fault, Sites(reached.ids, *reached.lon_lat), "cell")
     cases = tuple(subdivide(case, method) for case in scenario.cases)
     job = _Job(cases, deep.items, columns, with_pl, analysis, rules, cells.cell)
-    parameters = {"avs30_m_s": avs30_m_s, "profile": profile, "column": column}
+    parameters = {"avs30_m_s": avs30_m_s, "base_m_s": base_m_s, "profile": profile, "column": column}
     size, names = min(max(len(cells) // 100, 8), 256), [case.name for case in scenario.cases]
     used = [*scenario.inputs, RECALLED, *used]
     return Plan(cells, parameters, _block, job, size, names, settings, used, warnings, any(with_pl))
@@ -108,40 +136,74 @@ def waveform_plan(
 
 def _profiles(
     options: dict[str, Any], cells: Places, tokyo: bool
-) -> tuple[ByCell[DeepProfile], list[Provenance], list[str]]:
+) -> tuple[ByCell[DeepProfile], list[Provenance], list[list[str]]]:
+    """The profiles, what they rest on, and each one's warnings."""
     name, layers = options.get("profile", DEFAULT_PROFILE), options.get("profile_layers")
-    if layers is None and "LYRD" in Path(name).name:
-        layers = Path(name).with_name(Path(name).name.replace("LYRD", "PYS"))
+    if layers is None:
+        layers = properties_beside(Path(name))
     if layers is not None:
         if "profile" not in options:
             raise InputError("the layers' depths are not given", "Add --profile FILE.", Place("--profile-layers"))
         deep = read_jshis_deep(name, layers, cells, tokyo)
-        return deep, list(getattr(deep.index, "used", ())), []
+        return deep, list(getattr(deep.index, "used", ())), [profile_doubts(profile) for profile in deep.items]
     read = read_by_cell("profile", name, Place("--profile"), tokyo, read_profile, profile_of)
     used = [*getattr(read.index, "used", ()), *_shortened((item for own in read.items for item in own[1]), "profiles")]
-    notes = list(dict.fromkeys(note for own in read.items for note in own[2]))[:MOST_LISTED]
-    return ByCell([own[0] for own in read.items], read.index), used, notes
+    return ByCell([item[0] for item in read.items], read.index), used, [item[2] for item in read.items]
 
 
-def _liquefiable(columns: list[Column], rules: Rules) -> tuple[list[bool], list[Provenance], list[str]]:
-    """Which columns say enough for PL, what that rests on, and warnings."""
-    possible, used, refusals, partial = [], [], [], []
-    for column in columns:
+def _increment_warnings(applied: Bools, bedrock_m_s: Floats, base_m_s: Floats, avs30_m_s: Floats) -> list[str]:
+    low, high = AVS30_LIMITS_M_S
+    from_rock = applied & (base_m_s < bedrock_m_s)
+    beyond = applied & (base_m_s != avs30_m_s)
+    beyond &= (np.minimum(avs30_m_s, base_m_s) < low) | (np.maximum(avs30_m_s, base_m_s) > high)
+    warnings = []
+    if from_rock.any():
+        warnings.append(
+            f"The deep profile's top, with Vs up to {bedrock_m_s[from_rock].max():,.0f} m/s, is harder than "
+            f"engineering bedrock {of_cells(from_rock)}. The AVS30 increment is applied there only from Vs "
+            f"{BEDROCK_M_S:g} m/s down. Add the weathered layers to the profile, or give a soil column."
+        )
+    if beyond.any():
+        warnings.append(f"The increment is extrapolated (AVS30 beyond {low} to {high} m/s) {of_cells(beyond)}.")
+    return warnings
+
+
+def _mismatches(columns: list[Column], column_of_cell: Floats, bedrock_m_s: Floats) -> list[str]:
+    """A warning if columns are set on profiles whose tops are not their half-spaces."""
+    found = {
+        cell: bedrock_mismatch(columns[int(column_of_cell[cell])], bedrock_m_s[cell])
+        for cell in np.flatnonzero(~np.isnan(column_of_cell)).tolist()
+    }
+    if not (cells := [cell for cell, warnings in found.items() if warnings]):
+        return []
+    where = of_cells(np.isin(np.arange(len(column_of_cell)), cells))
+    return [f"The column's half-space differs from the bedrock in Vs by over a quarter {where}. {found[cells[0]][0]}"]
+
+
+def _columns(
+    read: list[tuple[Column, list[str]]], water_table_m: float | None, rules: Rules
+) -> tuple[list[Column], list[bool], list[Provenance], list[str]]:
+    """The columns with their water table, which of them say enough for PL, what PL rests on, and warnings."""
+    columns, with_pl, used, notes, refusals = [], [], [], [], []
+    for as_read, on_reading in read:
+        column, on_wetting = with_warnings(with_water_table)(as_read, water_table_m)
+        about_pl = []
         try:
-            trial = assess(column, 100.0, rules)
-            used += trial.inputs
-            partial += [f"{column.name}: {trial.warnings[0]}"] if trial.warnings else []
+            trial, on_assessing = with_warnings(assess)(column, 100.0, rules)
         except InputError as error:
             refusals.append(f"{column.name}: {error}")
-            possible.append(False)
+            with_pl.append(False)
         else:
-            possible.append(True)
-    notes = [
-        f"PL is {what} for {len(own):,} of {len(columns):,} columns. The first is {own[0]}"
-        for what, own in (("left empty", refusals), ("incomplete", partial))
-        if own
-    ]
-    return possible, used, notes
+            about_pl = [*trial.warnings, *on_assessing]
+            used += trial.inputs
+            with_pl.append(True)
+        columns.append(column)
+        said = dict.fromkeys([*on_reading, *on_wetting, *column.notes, *about_pl])
+        notes.append([text if column.name in text.partition(": ")[0] else f"{column.name}: {text}" for text in said])
+    warnings = summarised(notes, "columns")
+    if refusals:
+        warnings.append(f"PL is left empty for {len(refusals):,} of {len(read):,} columns. The first is {refusals[0]}")
+    return columns, with_pl, used, warnings
 
 
 def _shortened(inputs: Iterable[Provenance], what: str) -> list[Provenance]:
@@ -165,30 +227,27 @@ def _block(job: _Job, sites: Sites) -> tuple[dict[str, pa.Table], dict[str, int]
     layers, counts = [], Counter[str]()
     for i in np.flatnonzero(~np.isnan(sites.parameters["profile"])).tolist():
         profile, number = job.profiles[int(sites.parameters["profile"][i])], sites.parameters["column"][i]
+        other_warnings = set[str]()
         for j, elements in enumerate(job.cases):
             base = synthesise(elements, sites.lon[i], sites.lat[i], profile).waveform()
             found = _measures(base, "bedrock_")
             if np.isnan(number):
-                below = np.array(found["bedrock_pgv_cm_s"]), found["bedrock_intensity"], profile.vs_m_s[0]
-                found["pgv_cm_s"], found["intensity"] = with_increment(*below, sites.parameters["avs30_m_s"][i])
+                below = np.array(found["bedrock_pgv_cm_s"]), found["bedrock_intensity"]
+                speeds_m_s = sites.parameters["base_m_s"][i], sites.parameters["avs30_m_s"][i]
+                found["pgv_cm_s"], found["intensity"] = with_increment(*below, *speeds_m_s)
             else:
                 ground = shake(column := job.columns[int(number)], base, job.analysis, job.with_pl[int(number)])
                 found |= _soil_measures(ground)
+                other_warnings.update(other_soil_warnings(ground))
                 if job.with_pl[int(number)]:
                     found["pl"] = assess(column, ground.stress, job.rules).pl
                 layers.append((i, j, column.edges_m[:-1], ground.by_layer()))
             for name, value in found.items():
                 values[name][i, j] = value
-        if np.isnan(number):
-            counts["The increment is extrapolated (AVS30 beyond 100 to 1500 m/s)"] += int(
-                not 100 <= sites.parameters["avs30_m_s"][i] <= 1500
-            )
-        else:
+        if not np.isnan(number):
             counts[UNCONVERGED] += int(not values["converged"][i].all())
             counts["Strain is past the method's range (see the table layers)"] += int(values["beyond_range"][i].any())
-            counts["The column's half-space differs from the bedrock in Vs by over a quarter"] += len(
-                bedrock_mismatch(column, profile.vs_m_s[0])
-            )
+            counts.update(other_warnings)
     distance_km = fault_distance_km(job.cases[0].case.source.fault, sites)
     tables = {"map": map_table(sites, job.cell, distance_km, names, values)}
     return tables | ({"layers": cell_layers(sites, names, layers)} if job.columns else {}), dict(counts)

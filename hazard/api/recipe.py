@@ -19,9 +19,11 @@ from hazard.files.scenario_faults import Position, read_fault, read_position
 from hazard.files.text import plain
 from hazard.provenance import Provenance
 from hazard.scenario.cases import ASSUMED_ASPERITIES, ASSUMED_START, Case, Point, rupture_cases
+from hazard.scenario.limits import doubts
 from hazard.scenario.recipe import OVERLAPS, Region, Source
 
 CaseNames = str | int | Iterable[str | int] | None
+Starts = Position | Iterable[Position] | None  # each start makes a case
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,7 @@ def load_scenario(
     catalog: str | Path | None = None,
     asperities: int | None = None,
     asperity: Iterable[Position] | None = None,
-    start: Position | None = None,
+    start: Starts = None,
     overlap: str = "auto",
     case: CaseNames = None,
 ) -> Scenario:
@@ -54,9 +56,10 @@ def load_scenario(
     read = read_fault(name, catalog)
     asperity = [asperity] if isinstance(asperity, str) else list(asperity or ())
     placed = [read_position(text, Place("--asperity"), sized=True) for text in asperity]
+    starts = _listed_starts(start)
     try:
-        origin = None if start is None else read_position(start, Place("--start")).centre
-        cases = rupture_cases(read.fault, asperities, placed, origin, overlap)
+        origins = [read_position(position, Place("--start")).centre for position in starts]
+        cases = rupture_cases(read.fault, asperities, placed, origins, overlap)
     except InputError as error:
         raise error.at(read.place) from None
     if case is not None:
@@ -64,13 +67,26 @@ def load_scenario(
         if missing := [item for item in wanted if item not in known]:
             raise unknown("case", missing[0], known, Place("--case"))
         cases = tuple(own for own in cases if own.name in wanted)
-    settings: dict[str, Any] = {"scenario": read.fault.name, "kind": read.fault.kind, "catalog": catalog}
-    settings |= {"asperities": asperities}
-    settings |= {"asperity": asperity, "start": start, "overlap": overlap, "cases": [own.name for own in cases]}
+    settings: dict[str, Any] = {"scenario": read.fault.name, "kind": read.fault.earthquake_kind}
+    settings |= {"catalog": catalog, "asperities": asperities, "asperity": asperity}
+    settings |= {"start": starts[0] if len(starts) == 1 else starts or None}
+    settings |= {"overlap": overlap, "cases": [own.name for own in cases]}
     rules = tuple(item for own in cases for item in own.source.rests_on)
-    positions = (ASSUMED_ASPERITIES,) * (not placed) + (ASSUMED_START,) * (start is None)
+    positions = (ASSUMED_ASPERITIES,) * (not placed) + (ASSUMED_START,) * (not starts)
     outer = read.used + rules
-    return Scenario(cases, settings, outer, outer + positions, read.notes + cases[0].source.notes)
+    notes = dict.fromkeys(note for chosen in cases for note in (*chosen.source.notes, *doubts(chosen.source)))
+    return Scenario(cases, settings, outer, outer + positions, tuple(notes))
+
+
+def _listed_starts(start: Starts) -> list[Position]:
+    """One start may be text or a pair of numbers, and several are a list of those."""
+    if start is None:
+        return []
+    if isinstance(start, str):
+        return [start]
+    given: list[Any] = list(start)
+    several = all("," in item if isinstance(item, str) else isinstance(item, Iterable) for item in given)
+    return given if several else [given]
 
 
 @collects_warnings
@@ -80,7 +96,7 @@ def recipe(
     catalog: str | Path | None = None,
     asperities: int | None = None,
     asperity: Iterable[Position] | None = None,
-    start: Position | None = None,
+    start: Starts = None,
     overlap: str = "auto",
     case: CaseNames = None,
     **options: Unpack[OutputOptions],

@@ -1,7 +1,7 @@
 """A scenario's waveforms at one site or many."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
 from functools import partial
 from pathlib import Path
@@ -15,12 +15,12 @@ from hazard.api.blocks import JOINED_BLOCKS, run_blocks
 from hazard.api.delivery import Delivery, RunOptions, Writers
 from hazard.api.motion import spectral_periods
 from hazard.api.pictures import drawing, first_site
-from hazard.api.recipe import CaseNames, case_tables, load_scenario
+from hazard.api.recipe import CaseNames, Starts, case_tables, load_scenario
 from hazard.api.result import Result, Stored, parts_of
 from hazard.api.site_columns import SiteColumns, site_columns
 from hazard.api.study import Name, read_sites
 from hazard.arrays import Floats
-from hazard.cautions import collects_warnings
+from hazard.cautions import collects_warnings, warn
 from hazard.errors import InputError, Place
 from hazard.files.at2 import write_at2
 from hazard.files.columns import along, arrow_table, column_values
@@ -40,10 +40,12 @@ from hazard.provenance import Provenance
 from hazard.scenario.elements import Elements, Method, subdivide
 from hazard.scenario.fault import Fault
 from hazard.scenario.synthesis import COMPONENTS, RECALLED, synthesise
+from hazard.soil.ground import BEDROCK_MISMATCH
 
 BLOCK_SITES, MAX_AT2_SITES, MAX_SEEDS = 16, 100, 200
 MOST_WARNINGS = 8
 CHECKED_KM, FARTHEST_KM = 100.0, 1500.0
+LONGEST_PERIOD_S, HIGHEST_Q0 = 5.0, 2000.0
 
 
 @dataclass(frozen=True)
@@ -67,7 +69,7 @@ def scenario_waveforms(
     catalog: Name | None = None,
     asperities: int | None = None,
     asperity: Iterable[Position] | None = None,
-    start: Position | None = None,
+    start: Starts = None,
     overlap: str = "auto",
     case: CaseNames = None,
     seed: int = Method.seed,
@@ -96,6 +98,9 @@ def scenario_waveforms(
     soil, places = site_columns(site_input, column, soil_method, max_iterations)
     used, notes = used + soil.inputs, notes + soil.warnings(layers.vs_m_s[0])
     notes += reach_warnings(scenario.source.fault, site_input.sites)
+    notes += synthesis_warnings(scenario.source.fault, method, [layers])
+    if periods is not None and periods_s.max() > LONGEST_PERIOD_S:
+        notes.append(f"Spectra beyond {LONGEST_PERIOD_S:g} s are too low: the method has no surface waves.")
     settings = scenario.settings | {"site": site, "sites": sites, "profile": profile, **asdict(method)}
     record = run_record(
         "scenario",
@@ -136,32 +141,61 @@ def method_of(
     if len(law) != 2 or law[0] < 10 or not 0 <= law[1] <= 1.5:
         remedy = "Give Q at 1 Hz (10 or more) and its exponent (0 to 1.5), such as 110,0.69."
         raise InputError(f"'{q}' is not a law for Q", remedy, Place("--q"))
+    if law[0] > HIGHEST_Q0:
+        warn(f"no crust has Q {law[0]:g} at 1 Hz: the waves will hardly fade with distance.", Place("--q"))
     return Method(int(seed), int(seeds), within(element, "--element", 0.1, 20), law[0], law[1], not no_fill)
 
 
 def profile_for(site_input: SiteInput, profile: Name | None) -> tuple[DeepProfile, list[Provenance], list[str]]:
     """The one asked for, else the site's own, else the generic one."""
     if profile is not None:
-        return read_profile(profile, Place("--profile"))
-    if own := site_input.profile:
-        layers, used, notes = read_profile(str(own.value), own.place)
-        return layers, used + ([own.provenance] if own.provenance else []), notes
-    layers, used, notes = read_profile(DEFAULT_PROFILE)
-    if unused := [key for key in ("vs30_m_s", "vs_km_s") if key in site_input.sites.parameters]:
-        notes.append(f"With no deep profile, waveforms are on Vs 600 m/s: the site's {unused[0]} is not used.")
+        layers, used, notes = read_profile(profile, Place("--profile"))
+    elif entry := site_input.profile:
+        layers, used, notes = read_profile(str(entry.value), entry.place)
+        used += [entry.provenance] if entry.provenance else []
+    else:
+        layers, used, notes = read_profile(DEFAULT_PROFILE)
+    top_m_s = layers.vs_m_s[0]
+    has_soil = site_input.column is not None or any(site_input.columns)
+    stated = {"vs_km_s": 1000} if has_soil else {"vs30_m_s": 1, "vs_km_s": 1000}  # with their factors to m/s
+    for key, factor in stated.items():
+        ratios = site_input.sites.parameters.get(key, np.empty(0)) * factor / top_m_s
+        if (np.abs(np.log(ratios)) > np.log(BEDROCK_MISMATCH)).any():
+            ground = "the deep profile's top" if profile or site_input.profile else "the generic deep profile"
+            notes.append(f"Waveforms are on {ground}, of Vs {top_m_s:g} m/s: the site's {key} is not used.")
+            break
     return layers, used, notes
 
 
-def reach_warnings(fault: Fault, sites: Sites) -> list[str]:
+def synthesis_warnings(fault: Fault, method: Method, profiles: Sequence[DeepProfile]) -> list[str]:
+    """Where the elements or the profiles do not suit this fault."""
+    warnings, width_km = [], min(plane.width_km for plane in fault.planes)
+    if method.element_km > max(width_km / 3, Method.element_km):
+        warnings.append(
+            f"Elements of {method.element_km:g} km are coarse for a plane {width_km:g} km wide: motion near the fault "
+            "depends on where their few centres fall. Give a smaller --element."
+        )
+    centre_km = max(plane.corners()[:, 2].mean() for plane in fault.planes)
+    bottom_km = max((profile.thickness_km.sum() for profile in profiles), default=0)
+    if bottom_km > centre_km:
+        warnings.append(
+            f"The deep profile goes down to {bottom_km:.3g} km, below the fault's centre at {centre_km:.3g} km, but "
+            "every wave is sent up through all its layers. End the profile at seismic bedrock."
+        )
+    return warnings
+
+
+def reach_warnings(fault: Fault, sites: Sites, what: str = "site") -> list[str]:
     away_km = np.full(len(sites), np.inf)
     for plane in fault.planes:
         for lon, lat in zip(*plane.point(np.linspace(0, plane.length_km, 9), plane.width_km / 2)[:2], strict=True):
             away_km = np.minimum(away_km, distance_km(lon, lat, sites.lon, sites.lat))
+    farthest = f"{what} '{sites.ids[away_km.argmax()]}'"
     if away_km.max() > FARTHEST_KM:
-        cause = f"site '{sites.ids[away_km.argmax()]}' is {away_km.max():,.0f} km from {fault.name}"
+        cause = f"{farthest} is {away_km.max():,.0f} km from {fault.name}"
         raise InputError(cause, f"Check both positions: the method stops at {FARTHEST_KM:,.0f} km.")
     if far := int((away_km > CHECKED_KM).sum()):
-        which = f"{far:,} sites are" if far > 1 else f"Site '{sites.ids[away_km.argmax()]}' is"
+        which = f"{far:,} {what}s are" if far > 1 else f"{farthest[0].upper()}{farthest[1:]} is"
         return [f"{which} over {CHECKED_KM:g} km from {fault.name}, where direct S waves alone give too little."]
     return []
 

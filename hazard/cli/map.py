@@ -69,7 +69,12 @@ COMMANDS = [
                 "W,S,E,N,STEP",
             ),
             *option("avs30", str, "A J-SHIS file or a table, whose cells are mapped; or one value.", "FILE|M_S"),
-            *option("population", str, "A table of mesh_code (or lon, lat), population and, if wanted, area.", "FILE"),
+            *option(
+                "population",
+                str,
+                "e-Stat's census mesh, or a table of mesh_code (or lon, lat), population and area.",
+                "FILE",
+            ),
             *option("tokyo_datum", str, "Inputs to convert: grid, avs30, population, column, profile, or all.", "LIST"),
             *option(
                 "correction", str, "Simple method, for deep events: none (default), northeast or southwest.", "NAME"

@@ -19,7 +19,12 @@ SCENARIO = [
         "Place an asperity's centre, in km from the top corner; the main one first. Repeatable.",
         "[SEGMENT:]ALONG,DOWN[,LENGTH,WIDTH]",
     ),
-    *option("start", str, "Where rupture starts, in km from the top corner.", "[SEGMENT:]ALONG,DOWN"),
+    *option(
+        "start",
+        list[str],
+        "Where rupture starts, in km from the top corner. Repeat it for more cases.",
+        "[SEGMENT:]ALONG,DOWN",
+    ),
     *option("overlap", str, "Where segments overlap: auto (default), keep or remove.", "NAME"),
     *option("case", str, "Rupture cases, comma-separated. Default: all.", "LIST"),
 ]

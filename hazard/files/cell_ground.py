@@ -48,6 +48,8 @@ def read_by_cell(
         cell = places.cell if "mesh_code" in table.columns else Lattice.of(places.x[firsts], places.y[firsts])
         places = replace(places[firsts], cell=cell)
         refuse_repeats(table, places, firsts)
+        for column, cells in table.columns.stored.items():  # as lists, which are quick to cut up
+            table.columns.stored[column] = cells if isinstance(cells, list) else cells.to_pylist()
         items = [by_rows(_layers(table, rows)) for rows in np.split(np.arange(len(table.lines)), firsts[1:])]
         return ByCell(items, Located(places, np.arange(len(items), dtype=float), used))
     refuse_repeats(table, places)
@@ -80,5 +82,7 @@ def _table_of_cells(file: InputFile, kind: str) -> Table | None:
 
 def _layers(table: Table, rows: Ints) -> Table:
     span = slice(rows[0], rows[-1] + 1)
-    kept = {name: table.columns[name][span] for name in table.columns if name not in ALIASES.values()}
-    return replace(table, columns=Columns(kept), lines=table.lines[span])
+    stored, of_place = table.columns.stored, (*ALIASES.values(), "datum")
+    columns = Columns({name: cells[span] for name, cells in stored.items() if name not in of_place})
+    columns.used = table.columns.used  # so that a column which no cell's reader asks for is reported, once
+    return replace(table, columns=columns, lines=table.lines[span])

@@ -8,7 +8,7 @@ import numpy as np
 
 from hazard.errors import InputError, Place
 from hazard.files.cell_ground import ByCell
-from hazard.files.deep_profiles import RANGES
+from hazard.files.deep_profiles import MAX_DELAY_S, RANGES
 from hazard.files.place_tables import ALIASES, Located, places_of, refuse, refuse_repeats
 from hazard.files.tables import read_table
 from hazard.files.text import InputFile
@@ -24,10 +24,28 @@ LAYERING = Provenance(
 )
 
 
+def properties_beside(depths: Path) -> Path | None:
+    """The PYS file of a LYRD file, or None if this is not one. The files of single meshes share the national PYS."""
+    if re.search(r"DEEP-LYRE", depths.name, re.IGNORECASE):
+        raise InputError(f"{depths.name} holds elevations", "Give the LYRD file, of depths.", Place("--profile"))
+    if not (found := re.search(r"LYRD|(?<=deep-)lyrd", depths.name)):
+        return None
+    start = depths.name[: found.start()] + ("PYS" if found[0].isupper() else "pys")
+    names = dict.fromkeys((start + depths.name[found.end() :], start + depths.suffix, start + ".csv"))
+    for name in names:
+        if (path := depths.with_name(name)).is_file():
+            return path
+    if not depths.exists():
+        raise InputError(f"there is no file {depths}", "Check its name and folder.", Place("--profile"))
+    remedy = "Put it there, or name it with --profile-layers."
+    raise InputError(f"{start}.csv, which has the layers' properties, is not beside it", remedy, Place(str(depths)))
+
+
 def read_jshis_deep(depths: str | Path, properties: str | Path, cells: Places, tokyo: bool) -> ByCell[DeepProfile]:
     """The profiles under these cells."""
-    layers, source = _properties(Path(properties))
     table = read_table(_near(Path(depths), cells), ["mesh_code", "d1"], ALIASES)
+    table.pass_over("s0")  # the ground's surface. The profile starts at D0, the top of layer 1
+    layers, source = _properties(Path(properties))
     numbers = sorted(int(name[1:]) for name in table.columns if re.fullmatch(r"d[1-9]\d?", name))
     if missing := [number for number in numbers if number not in layers]:
         raise InputError(f"layer {missing[0]} has no properties", "Use the PYS file of the same version.", table.header)
@@ -38,6 +56,7 @@ def read_jshis_deep(depths: str | Path, properties: str | Path, cells: Places, t
     thickness_m = np.diff(np.fmax.accumulate(np.column_stack([top_m, bases_m]), axis=1), axis=1)
     rising = bases_m < top_m[:, None] + np.cumsum(thickness_m, axis=1) - 1.0
     refuse(table, rising.any(axis=1), "a layer ends above the one before it", "Give depths (LYRD), not elevations.")
+    delay_s = np.nansum(thickness_m / [layers[number][0] for number in numbers], axis=1)
     profiles: list[DeepProfile] = []
 
     @cache
@@ -48,6 +67,9 @@ def read_jshis_deep(depths: str | Path, properties: str | Path, cells: Places, t
     index = np.full(len(places), np.nan)
     for row in np.setdiff1d(places.locate(*cells.lon_lat)[0], [-1]):
         if len(defined := np.flatnonzero(~np.isnan(bases_m[row]))):
+            if delay_s[row] > MAX_DELAY_S:
+                cause = f"an S wave takes {delay_s[row]:.0f} s to cross the layers"
+                raise InputError(cause, "Give depths in m, and '-' for none.", table.place(row))
             above = [(float(h), *layers[n]) for n, h in zip(numbers, thickness_m[row], strict=True) if h > 0]
             last = numbers[defined[-1]]
             index[row] = number_of((*above, (0.0, *layers.get(last + 1, layers[last]))))
@@ -61,8 +83,11 @@ def _properties(path: Path) -> tuple[dict[int, tuple[float, ...]], Provenance]:
         low, high = RANGES[PROPERTIES[name]]
         refuse(table, (own < low) | (own > high), f"{name.upper()} is out of range", "Give m/s, and SRO in kg/m³.")
     refuse(table, values["svp"] < 1.16 * values["svs"], "no solid has this SVP and SVS", "Are they swapped?")
+    numbers = table.numbers("stn")
+    repeated = ~np.isin(np.arange(len(numbers)), np.unique(numbers, return_index=True)[1])
+    refuse(table, repeated | (numbers % 1 > 0), "STN is repeated, or not whole", "Give each layer its own number.")
     rows = np.column_stack(list(values.values())).tolist()
-    return dict(zip(map(int, table.numbers("stn")), map(tuple, rows), strict=True)), table.provenance("deep layers")
+    return dict(zip(map(int, numbers), map(tuple, rows), strict=True)), table.provenance("deep layers")
 
 
 def _near(path: Path, cells: Places) -> InputFile:

@@ -1,16 +1,20 @@
-"""Tables with a row for each place, given by a JIS mesh code or by lon and lat: AVS30, and population."""
+"""Tables with a row for each place, given by a JIS mesh code or by lon and lat, and the one of AVS30."""
 
+import io
 import re
+import zipfile
+import zlib
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from hazard.arrays import Bools, Ints
-from hazard.errors import InputError, Place
+from hazard.cautions import warn
+from hazard.errors import InputError, Place, unknown
 from hazard.files import site_tables
 from hazard.files.tables import Table, read_table
-from hazard.files.text import InputFile, plain
+from hazard.files.text import MAX_BYTES, InputFile, plain
 from hazard.geometry import mesh_codes
 from hazard.geometry.lattice import Lattice
 from hazard.geometry.places import Places
@@ -22,13 +26,12 @@ ALIASES = {
     **dict.fromkeys(_CODE_NAMES, "mesh_code"),
 }
 AVS30 = dict.fromkeys(("avs", "avs30", "vs30", "vs30_m_s"), "avs30_m_s")
-POPULATION = {
-    **dict.fromkeys(("pop", "people", "persons", "人口", "人口総数", "人口_総数", "総人口"), "population"),
-    **dict.fromkeys(
-        ("area_name", "city", "municipality", "ward", "district", "region", "市区町村", "市町村", "区"), "area"
-    ),
-}
 AVS30_RANGE_M_S = (30, 5000)
+MISSING_MARKS = (-9999, -999, -99, -1, 9999, 99999)
+JSHIS_OTHERS = ("arv", "avs_eb", "avs_ref")  # these follow from AVS30, or say where it came from
+TOKYO_NAMES = ("tokyo", "tokyo datum", "日本測地系", "旧日本測地系")
+WORLD_NAMES = ("jgd2000", "jgd2011", "jgd2024", "wgs84", "世界測地系")
+DATUM_SHIFT_DEGREES = 0.005  # the most, between the two
 CODE_FORM = "A code has 4, 6, 8, 9, 10 or 11 digits, the 5th and 6th from 0 to 7, and any after the 8th from 1 to 4."
 
 
@@ -56,6 +59,8 @@ def places_of(table: Table, tokyo: bool) -> Places:
     if not has_places(table):
         remedy = f"Name a column mesh_code, or two lon and lat. Found: {', '.join(table.columns)[:200]}."
         raise InputError("the rows have no position", remedy, table.header)
+    table.pass_over("id", "name")
+    tokyo = _all_in_tokyo_datum(table, tokyo)
     if "mesh_code" in table.columns:
         codes, marked = _codes(table)
         lengths = np.searchsorted(10 ** np.arange(12), codes, "right")
@@ -65,12 +70,48 @@ def places_of(table: Table, tokyo: bool) -> Places:
             row = int(valid.argmin())
             mixed = lengths[row] != digits and lengths[row] in mesh_codes.DIVISIONS
             raise _bad_code(table, row, f"The others have {digits} digits: use one size." if mixed else CODE_FORM)
-        return Places(codes, lon, lat, mesh_codes.cell_of(digits), tokyo or marked)
+        places = Places(codes, lon, lat, mesh_codes.cell_of(digits), tokyo or marked)
+        _check_positions(table, places)
+        return places
     lon, lat = table.numbers("lon"), table.numbers("lat")
     refuse(table, np.abs(lat) > 90, "lat is not within ±90", "Are lon and lat swapped?")
     refuse(table, (lon < -180) | (lon > 360), "lon is not within -180 to 360", "Give degrees.")
     ids = np.array(table.columns["id"], object) if "id" in table.columns else np.arange(len(lon))
     return Places(ids, lon, lat, Lattice.of(lon, lat), tokyo)
+
+
+def is_tokyo_datum(name: str, place: Place) -> bool | None:
+    """None where no datum is named."""
+    if not (name := plain(name).lower()):
+        return None
+    if name not in TOKYO_NAMES and re.sub(r"[\s_-]", "", name) not in WORLD_NAMES:
+        raise unknown("datum", name, (TOKYO_NAMES[0], *WORLD_NAMES), place)
+    return name in TOKYO_NAMES
+
+
+def _all_in_tokyo_datum(table: Table, by_option: bool) -> bool:
+    if "datum" not in table.columns:
+        return by_option
+    names = table.columns["datum"]
+    stated = {is_tokyo_datum(name, table.place(names.index(name))) for name in dict.fromkeys(names)} - {None}
+    if len(stated) > 1:
+        raise InputError("the rows are in two datums", "Convert them to one.", table.header)
+    if by_option and stated == {False}:
+        raise InputError("the column datum contradicts --tokyo-datum", "Correct one of them.", table.header)
+    return by_option or stated == {True}
+
+
+def _check_positions(table: Table, places: Places) -> None:
+    """A table may give both a code and a position. The code decides."""
+    if places.cell is None or "lon" not in table.columns or "lat" not in table.columns:
+        return
+    try:
+        lon, lat = table.numbers("lon", blank=True), table.numbers("lat", blank=True)
+    except InputError:
+        return warn("lon and lat are not in degrees. The mesh codes alone are used.", table.header)
+    astray = np.abs(lon - places.x) > places.cell.step_lon + DATUM_SHIFT_DEGREES
+    astray |= np.abs(lat - places.y) > places.cell.step_lat + DATUM_SHIFT_DEGREES
+    warn_of_rows(table, astray, "lon and lat are not in the cell of the mesh code", "The code is used.")
 
 
 def _codes(table: Table) -> tuple[Ints, bool]:
@@ -97,6 +138,13 @@ def refuse(table: Table, faulty: Bools, cause: str, remedy: str) -> None:
         raise InputError(cause, remedy, table.place(int(faulty.argmax())))
 
 
+def warn_of_rows(table: Table, doubtful: Bools, doubt: str, outcome: str) -> None:
+    """Once, at the first such row."""
+    if count := int(doubtful.sum()):
+        more = f", here and in {count - 1:,} more of the {len(doubtful):,} rows" if count > 1 else ""
+        warn(f"{doubt}{more}. {outcome}", table.place(int(doubtful.argmax())))
+
+
 def refuse_repeats(table: Table, places: Places, rows: Ints | None = None) -> None:
     """`rows` are those of the table from which the places come, if not all."""
     order = np.lexsort((places.x, places.y))
@@ -106,30 +154,40 @@ def refuse_repeats(table: Table, places: Places, rows: Ints | None = None) -> No
         raise InputError(f"this cell is already on line {table.lines[first]}", "Keep one.", table.place(second))
 
 
+def unpacked(file: InputFile) -> InputFile:
+    """The one table in a zip archive, as agencies supply it. Any other file, a workbook included, is left as it is."""
+    if not file.data.startswith(b"PK\3\4"):
+        return file
+    try:
+        with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
+            if "[Content_Types].xml" in archive.namelist():
+                return file
+            members = [member for member in archive.infolist() if not member.filename.startswith("__MACOSX")]
+            tables = [member for member in members if member.filename.lower().endswith((".csv", ".txt"))]
+            if len(tables) != 1:
+                raise InputError(f"the archive holds {len(tables)} tables", "Unpack it, and name one.", file.place())
+            if tables[0].file_size > MAX_BYTES:
+                raise InputError(f"it unpacks to more than {MAX_BYTES / 1e6:g} MB", "Split it.", file.place())
+            with archive.open(tables[0]) as stream:
+                return InputFile(file.path, stream.read(MAX_BYTES))
+    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as error:
+        if isinstance(error, InputError):
+            raise
+        raise InputError(f"unreadable zip archive: {error}", "Download or save it again.", file.place()) from None
+
+
 def read_avs30(path: str | Path, tokyo: bool = False) -> Located:
     """A J-SHIS surface-ground file, or any table of positions and AVS30. Sea, 0 and blank become NaN."""
-    table = read_table(InputFile.read(Path(path), Place("--avs30")), ["avs30_m_s"], ALIASES | AVS30)
+    table = read_table(unpacked(InputFile.read(Path(path), Place("--avs30"))), ["avs30_m_s"], ALIASES | AVS30)
     places, values = places_of(table, tokyo), table.numbers("avs30_m_s", blank=True)
-    sea = table.numbers("jcode", blank=True) == 0 if "jcode" in table.columns else False
-    values, (low, high) = np.where((values == 0) | sea, np.nan, values), AVS30_RANGE_M_S
+    sea = False
+    if "jcode" in table.columns:
+        sea = table.numbers("jcode", blank=True) == 0
+        table.pass_over(*JSHIS_OTHERS)
+    marked = np.isin(values, MISSING_MARKS)
+    doubt = f"AVS30 {values[marked.argmax()]:g} is taken to mark a missing value"
+    warn_of_rows(table, marked, doubt, "Such cells are left without a result.")
+    values, (low, high) = np.where((values == 0) | sea | marked, np.nan, values), AVS30_RANGE_M_S
     refuse(table, (values < low) | (values > high), f"AVS30 is not within {low} to {high}", "Give m/s, or 0 for none.")
     refuse_repeats(table, places)
     return Located(places, values, (table.provenance("AVS30"),))
-
-
-def read_population(path: str | Path, tokyo: bool = False) -> tuple[Located, list[str], Ints]:
-    """People, the names of the areas, and each row's area. A cell that areas share has a row for each."""
-    table = read_table(InputFile.read(Path(path), Place("--population")), ["population"], ALIASES | POPULATION)
-    places, people = places_of(table, tokyo), table.numbers("population", blank=True)
-    refuse(table, people < 0, "population is negative", "Give a count, or leave it blank.")
-    if len(parts := np.flatnonzero(people % 1 > 0)) and np.nanmax(people) < 1000:
-        written = table.columns["population"]
-        if all(re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", written[row]) for row in parts) and not all(
-            "." in c for c in written
-        ):
-            cause = f"population '{written[parts[0]]}' is ambiguous: the point may mark decimals or thousands"
-            raise InputError(cause, "Write it with no grouping.", table.place(parts[0]))
-    names: dict[str, int] = {}
-    cells = table.columns["area"] if "area" in table.columns else ["all"] * len(people)
-    areas = np.array([names.setdefault(cell or "unnamed", len(names)) for cell in cells])
-    return Located(places, people, (table.provenance("population"),)), list(names), areas

@@ -1,6 +1,7 @@
 """The `deterministic` section of a tree file: earthquakes taken from paths of the tree, with no weight in it."""
 
 import math
+import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import cache
@@ -11,10 +12,18 @@ from pydantic import BeforeValidator, Field
 
 from hazard.errors import InputError, Place, unknown
 from hazard.files.entries import Entries, Entry, Number, Spec, Word, entries_of, placed, validated
-from hazard.files.scenario_faults import RANGES, read_position, usual_asperities
+from hazard.files.scenario_faults import (
+    MEDIUM,
+    PLANE,
+    PLANE_HEADINGS,
+    RANGES,
+    as_stated,
+    read_position,
+    usual_asperities,
+)
 from hazard.files.shipped import find_data
 from hazard.files.source_shapes import planes_of
-from hazard.files.source_specs import FaultSpec, PlaneSpec, Rake, SourceSpec
+from hazard.files.source_specs import SOURCE_KEYS, FaultSpec, PlaneSpec, Rake, SourceSpec
 from hazard.files.tables import read_table
 from hazard.files.text import InputFile, plain
 from hazard.files.tree_sources import Source
@@ -26,9 +35,11 @@ from hazard.provenance import Provenance
 from hazard.psha.model import Deterministic, Variant
 from hazard.scenario.cases import ASSUMED_ASPERITIES, ASSUMED_START, Case, rupture_cases
 from hazard.scenario.fault import Fault, Segment
-from hazard.scenario.recipe import moment_from_mj_nm
+from hazard.scenario.limits import doubts
+from hazard.scenario.recipe import SLAB_MAGNITUDE, moment_from_mj_nm, moment_from_mw_nm
 
-MEDIUM = ("beta_km_s", "rho_g_cm3", "fmax_hz")
+FOR_WAVEFORMS = ("plane_table", "fault_kind", "asperities", "asperity", "start", *MEDIUM)
+SUBDUCTION = re.compile(r"slab|inter(plate|face)|subduction", re.IGNORECASE)  # in the name of a region or a model
 _listed = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
 Name = Annotated[str, BeforeValidator(lambda value: plain(str(value)))]
 
@@ -44,7 +55,7 @@ class DeterministicSpec(Spec):
     fault_kind: Annotated[Literal["crustal", "long", "intraslab"], Word] = "crustal"
     asperities: int | None = None
     asperity: Annotated[list[str], _listed] = Field(default_factory=list)
-    start: str | None = None
+    start: Annotated[list[str], _listed] = Field(default_factory=list)
     beta_km_s: Annotated[Number, Field(ge=RANGES["beta_km_s"][0], le=RANGES["beta_km_s"][1])] | None = None
     rho_g_cm3: Annotated[Number, Field(ge=RANGES["rho_g_cm3"][0], le=RANGES["rho_g_cm3"][1])] | None = None
     fmax_hz: Annotated[Number, Field(ge=RANGES["fmax_hz"][0], le=RANGES["fmax_hz"][1])] | None = None
@@ -57,14 +68,14 @@ class _PlaneRow(PlaneSpec):
 def read_deterministic(
     sections: list[Entry], strict_in: str, tree: LogicTree, sources: Mapping[str, Source], describe: Describe
 ) -> tuple[tuple[Deterministic, ...], tuple[str, ...]]:
-    """The branches, and notes on those that lapsed.
+    """The branches, and notes on those that lapsed or are doubtful. Only commands that use the branches show them.
 
     An entry of the file `strict_in` must fit the tree. One inherited from a tree that has since been changed need not.
     """
     merged: Entries = {}
     for section in sections:
         merged |= entries_of(section.value, section.place)
-    branches, notes = list[Deterministic](), []
+    branches, notes = list[Deterministic](), list[str]()
     for key, entry in merged.items():
         if entry.value is None or any(map(skipped, ("source", "set", "variant"))):
             continue
@@ -73,7 +84,9 @@ def read_deterministic(
             spec = validated(DeterministicSpec, entries, entry.place)
             with placed(entry.place, f"deterministic branch '{key}'"):
                 taken = {(own.name, own.method) for own in branches}
-                made = list(_Reader(key, spec, entries, tree, describe).branches(sources))
+                reader = _Reader(key, spec, entries, tree, describe)
+                made = list(reader.branches(sources))
+            notes += dict.fromkeys(reader.notes)
             branches += [replace(b, name=f"{key}/{b.name}") if (b.name, b.method) in taken else b for b in made]
         except InputError as error:
             if entry.place.file == strict_in:
@@ -86,6 +99,7 @@ class _Reader:
     def __init__(self, key: str, spec: DeterministicSpec, entries: Entries, tree: LogicTree, describe: Describe):
         self.key, self.spec, self.entries, self.tree, self.describe = key, spec, entries, tree, describe
         self.plane_rows = cache(self._plane_rows)
+        self.notes: list[str] = []
 
     def branches(self, sources: Mapping[str, Source]) -> Iterator[Deterministic]:
         spec, groups = self.spec, {source.group for source in sources.values()}
@@ -93,6 +107,8 @@ class _Reader:
             if name not in sources and name not in groups:
                 raise unknown("source", name, [*groups, *sources], self.entries["source"].place)
         chosen = [id for id, source in sources.items() if id in spec.source or source.group in spec.source]
+        if "waveforms" not in spec.method and (idle := [key for key in FOR_WAVEFORMS if key in spec.model_fields_set]):
+            self.notes.append(f"{self.entries[idle[0]].place}: only the method waveforms uses {', '.join(idle)}.")
         for source in chosen:
             for labels, ends in self._paths(source).items():
                 name = "/".join([source if len(chosen) > 1 else self.key, *labels])
@@ -140,6 +156,14 @@ class _Reader:
         cases = (
             self._cases(name, end, source, float(variant.magnitudes[0]), scale, used) if method != "spectrum" else ()
         )
+        if cases:
+            self.notes += doubts(cases[0].source)
+            said = next(filter(SUBDUCTION.search, (source.region or "", variant.motion.model.name)), None)
+            if said and "fault_kind" not in self.spec.model_fields_set:
+                self.notes.append(
+                    f"{name}: its waveforms follow the recipe for crustal faults, though the tree has '{said}' for it. "
+                    "Set fault_kind; there is no recipe here for plate boundaries."
+                )
         path = self._choices(replace(end, choices=choices))
         return Deterministic(name, method, end.source, choices, path, variant, scale, cases, tuple(used))
 
@@ -155,13 +179,17 @@ class _Reader:
             remedy = "Give the source planes or a trace, or name a plane_table that has a row for its id and case."
             raise InputError(f"waveforms need a plane, and '{name}' has none", remedy)
         segments = (Segment(p, 90.0 if rake is None else rake, (usual_asperities(p.length_km),)) for p, rake in planes)
-        m0_nm = moment_from_mj_nm(magnitude) if scale == "Mj" else 10 ** (1.5 * magnitude + 9.1)
+        m0_nm = moment_from_mw_nm(magnitude)
+        if scale == "Mj" and spec.fault_kind == "intraslab":
+            used.append(SLAB_MAGNITUDE)
+        elif scale == "Mj":
+            m0_nm = moment_from_mj_nm(magnitude)
         medium = spec.model_dump(include=set(MEDIUM), exclude_none=True)
         fault = Fault(name, tuple(segments), spec.fault_kind, m0_nm=m0_nm, **medium)
         asperities = [read_position(text, self.entries["asperity"].place, sized=True) for text in spec.asperity]
-        start = read_position(spec.start, self.entries["start"].place).centre if spec.start else None
+        starts = [read_position(text, self.entries["start"].place).centre for text in spec.start if text]
         try:
-            cases = rupture_cases(fault, spec.asperities, asperities, start)
+            cases = rupture_cases(fault, spec.asperities, asperities, starts)
         except InputError as error:  # placed at an option of the command line, which is a key here
             key = error.place.file.lstrip("-") if error.place else ""
             raise InputError(
@@ -170,21 +198,25 @@ class _Reader:
         assumed = ["rake 90"] * any(rake is None for _, rake in planes)
         assumed += [f"{key} {getattr(fault, key):g}" for key in MEDIUM if key not in medium]
         assumed += ["number of asperities"] * (spec.asperities is None and not asperities)
-        used += [Provenance(what, "assumed") for what in assumed] + list(cases[0].source.rests_on)
-        used += [ASSUMED_ASPERITIES] * (not asperities) + [ASSUMED_START] * (start is None)
+        used += [Provenance(what, "assumed") for what in assumed]
+        used += [item for item in cases[0].source.rests_on if item != SLAB_MAGNITUDE]
+        used += [ASSUMED_ASPERITIES] * (not asperities) + [ASSUMED_START] * (not starts)
         return cases
 
     def _plane_rows(self) -> tuple[dict[tuple[str, str], list[tuple[Plane, float | None]]], Provenance]:
         """By id and case. Several rows of one are its segments."""
         named: Place = self.entries["plane_table"].place
         file = InputFile.read(find_data(str(self.spec.plane_table), named), named)
-        table, rows = read_table(file, ("id", *PlaneSpec.model_fields)), dict[tuple[str, str], list]()
+        table = read_table(file, ("id", *PLANE), PLANE_HEADINGS)
+        table.pass_over(*SOURCE_KEYS, "weight", "correction")  # it may be a table of sources too
+        read = [key for key in ("id", "case", *_PlaneRow.model_fields) if key in table.columns]
+        rows = dict[tuple[str, str], list]()
         for row in range(len(table.lines)):
-            cells = {key: plain(column[row] or "") for key, column in table.columns.items()}
+            cells = {key: plain(table.columns[key][row] or "") for key in read}
             entries = {key: Entry(cells.get(key) or None, table.place(row)) for key in _PlaneRow.model_fields}
-            own = validated(_PlaneRow, entries, table.place(row))
-            plane = Plane(**own.model_dump(exclude={"rake"}))
-            rows.setdefault((cells["id"], cells.get("case", "")), []).append((plane, own.rake))
+            checked = validated(_PlaneRow, entries, table.place(row))
+            plane = as_stated(Plane(*(getattr(checked, key) for key in PLANE)), table, row)
+            rows.setdefault((cells["id"], cells.get("case", "")), []).append((plane, checked.rake))
         return rows, table.provenance(file.path.name)
 
 

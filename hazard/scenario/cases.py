@@ -67,11 +67,11 @@ def rupture_cases(
     fault: Fault,
     asperities: int | None = None,
     placed: Sequence[Placed] = (),
-    start: Point | None = None,
+    starts: Sequence[Point] = (),
     overlap: str = "auto",
 ) -> tuple[Case, ...]:
     """Sapporo's rule: the main asperity at either end, and a start at the bottom centre of each segment's main one."""
-    if start is not None:
+    for start in starts:
         _check_on_fault(fault, start, "the rupture start", Place("--start"))
     most = max(len(segment.asperities) for segment in fault.segments)
     models = [tuple(s.asperities[min(i, len(s.asperities) - 1)] for s in fault.segments) for i in range(most)]
@@ -87,7 +87,7 @@ def rupture_cases(
         layouts += [(source, _even_layout(source, turned)) for turned in (False, True)[: 1 + (max(counts) > 1)]]
     cases: list[Case] = []
     for source, layout in layouts:
-        for point in [start] if start else _starts(layout):
+        for point in dict.fromkeys(starts) or _starts(layout):
             cases.append(Case(str(len(cases) + 1), source, layout, point))
     return tuple(case for case in cases if asperities in (None, len(case.asperities)))
 

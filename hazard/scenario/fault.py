@@ -42,6 +42,11 @@ class Fault:
         return tuple(segment.plane for segment in self.segments)
 
     @property
+    def earthquake_kind(self) -> str:
+        """Crustal or intraslab. A long fault has rules of its own in the recipe, but it is crustal too."""
+        return "crustal" if self.kind == "long" else self.kind
+
+    @property
     def rigidity_pa(self) -> float:
         return self.rho_g_cm3 * self.beta_km_s**2 * 1e9
 

@@ -19,6 +19,7 @@ OVERLAPS = ("auto", "keep", "remove")
 
 _LONG_RULE = Provenance("when to treat a fault as long", "recalled", "HERP's recipe")
 _SLAB_LEVEL = Provenance("intraslab short-period level", "recalled", "HERP's recipe")
+SLAB_MAGNITUDE = Provenance("Mj equal to Mw within a slab", "recalled", "HERP's practice")
 _MANY = Provenance("area ratio 2:1:1 of three or more asperities", "assumed")
 
 
@@ -56,7 +57,12 @@ class Source:
 
     @property
     def mj(self) -> float:
-        return self.fault.mj or (math.log10(self.m0_nm) - 10.72) / 1.17
+        return self.fault.mj or self.mj_of_moment
+
+    @property
+    def mj_of_moment(self) -> float:
+        """Takemura's (1990) relation is for crustal earthquakes. In a slab, Mj is taken as Mw."""
+        return self.mw if self.fault.kind == "intraslab" else (math.log10(self.m0_nm) - 10.72) / 1.17
 
     @property
     def slip_m(self) -> float:
@@ -77,6 +83,15 @@ def moment_from_mj_nm(mj: float) -> float:
     return 10 ** (1.17 * mj + 10.72)
 
 
+def moment_from_mw_nm(mw: float) -> float:
+    return 10 ** (1.5 * mw + 9.1)
+
+
+def usual_moment_nm(fault: Fault, area_km2: float) -> float:
+    """The recipe's, for this kind of fault and this much area."""
+    return _intraslab_moment_nm(area_km2, fault) if fault.kind == "intraslab" else moment_from_area_nm(area_km2)
+
+
 def crack_level(area_km2: float, stress_mpa: float, beta_km_s: float) -> float:
     """The short-period level of a circular crack, A = 4π r Δσ β²."""
     return 4 * math.pi * _radius_m(area_km2) * stress_mpa * 1e6 * (beta_km_s * 1e3) ** 2
@@ -93,11 +108,11 @@ def characterise(
     derive = overlap == "remove" and not any(segment.overlap_km2 for segment in fault.segments)
     if fault.m0_nm is not None and not (derive and notes):
         m0_nm = fault.m0_nm
-    elif kind == "intraslab":
-        m0_nm = _intraslab_moment_nm(area_km2, fault)
-        rests_on += [] if fault.short_period_level else [_SLAB_LEVEL]
     else:
-        m0_nm = moment_from_area_nm(area_km2)
+        m0_nm = usual_moment_nm(fault, area_km2)
+        rests_on += [_SLAB_LEVEL] if kind == "intraslab" and not fault.short_period_level else []
+    if kind == "intraslab" and not fault.mj:
+        rests_on.append(SLAB_MAGNITUDE)
     stress_drop_mpa = 7 / 16 * m0_nm / _radius_m(area_km2) ** 3 / 1e6
     level = fault.short_period_level or CRUSTAL_LEVEL * (1e7 * m0_nm) ** (1 / 3)
     asperity_km2 = _asperity_area_km2(m0_nm, level, area_km2, fault.beta_km_s)

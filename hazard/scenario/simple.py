@@ -16,6 +16,10 @@ from hazard.scenario.cases import Case
 from hazard.scenario.fault import Fault
 
 BEDROCK_M_S = 600.0
+HARDEST_BEDROCK_M_S = 700.0  # engineering bedrock has Vs of about 300 to 700 m/s
+AVS30_LIMITS_M_S = (100, 1500)  # of the amplification's data; recalled
+DEEP_KM = 30.0  # the corrections begin here
+EAST_OF_SOUTHWEST_JAPAN, WEST_OF_NORTHEAST_JAPAN = 138.0, 135.0  # °E, generously
 PEAKS = (Measure("PGA"), Measure("PGV"))
 RELATIONS = Provenance(
     "AVS30 amplification and intensity from PGV", "published", "Fujimoto and Midorikawa (2006, 2005)"
@@ -30,9 +34,20 @@ def intensity_of(pgv_cm_s: Floats) -> Floats:
     return np.where(strong >= 4, strong, np.minimum(2.165 + 2.262 * v, 4))
 
 
-def with_increment(pgv_cm_s: Floats, intensity: float, bedrock_m_s: float, avs30_m_s: float) -> tuple[Floats, Floats]:
+def increment_base_m_s(bedrock_m_s: Floats, avs30_m_s: Floats) -> Floats:
+    """The Vs from which the AVS30 increment starts: the bedrock's own, unless that is hard rock.
+
+    The relation compares whole sites, each with its own deep structure. A synthesis has the deep structure already,
+    and a few metres of weathering on hard rock add little to PGV. So there the increment starts no higher than the
+    relation's own reference, and ground between that and the rock moves as the rock does.
+    """
+    weathered_m_s = np.minimum(np.maximum(avs30_m_s, BEDROCK_M_S), bedrock_m_s)
+    return np.where(bedrock_m_s > HARDEST_BEDROCK_M_S, weathered_m_s, bedrock_m_s)
+
+
+def with_increment(pgv_cm_s: Floats, intensity: float, base_m_s: float, avs30_m_s: float) -> tuple[Floats, Floats]:
     """Surface PGV by Fujimoto and Midorikawa (2006), and a waveform's intensity raised by as much as that implies."""
-    surface = pgv_cm_s * (bedrock_m_s / avs30_m_s) ** 0.852
+    surface = pgv_cm_s * (base_m_s / avs30_m_s) ** 0.852
     return surface, intensity + intensity_of(surface) - intensity_of(pgv_cm_s)
 
 
@@ -65,6 +80,20 @@ class SimpleMethod:
     @property
     def inputs(self) -> list[Provenance]:
         return [*self.model.provenance(PEAKS), RELATIONS, CENTRE_DEPTH]
+
+    @property
+    def warnings(self) -> list[str]:
+        """About a correction that was not made for this earthquake."""
+        lon, named = self.cases[0].source.fault.planes[0].lon, f"The {self.correction} correction"
+        if self.correction != "none" and self.depth_km <= DEEP_KM:
+            effect = "changes nothing" if self.correction == "southwest" else "only raises distant cells"
+            depths = f"deeper than {DEEP_KM:g} km, and this fault's centre is at {self.depth_km:.0f} km"
+            return [f"{named} is for earthquakes {depths}: it {effect}. Leave it out."]
+        if (self.correction == "southwest" and lon > EAST_OF_SOUTHWEST_JAPAN) or (
+            self.correction == "northeast" and lon < WEST_OF_NORTHEAST_JAPAN
+        ):
+            return [f"{named} is for the slab under {self.correction} Japan, but it is applied at {lon:.1f}°E."]
+        return []
 
     def predict(self, sites: Sites, distance_km: Floats) -> tuple[dict[str, Floats], dict[str, int]]:
         """Values (sites, cases), NaN where `avs30_m_s` is; and how many sites pass each limit of the model."""

@@ -112,7 +112,7 @@ def test_a_site_on_another_continent_is_refused(cli, tmp_path):
     assert done.status == 2 and "site 'far' is" in done.err
 
 
-@pytest.mark.parametrize(("name", "kind"), [("nishi-sapporo", "crustal"), ("tomakomai-oki", "intraslab")])
+@pytest.mark.parametrize(("name", "kind"), [("yasaka", "crustal"), ("tomakomai-oki", "intraslab")])
 def test_the_waveform_file_says_what_kind_of_earthquake_it_is(tmp_path, name, kind):
     hazard.scenario_waveforms(name, site="tomari", case=1, seeds=1, element=6, periods=[1], out=tmp_path, plot=False)
     assert json.loads((tmp_path / "run.json").read_text("utf-8"))["settings"]["kind"] == kind

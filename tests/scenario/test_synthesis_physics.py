@@ -25,7 +25,7 @@ ROCK = DeepProfile((0,), (3400,), (5900,), (2.7,), (1e6,), (1e6,))  # the source
 
 def case_of(strike=0, dip=90, rake=0, top_km=3, size_km=(28, 14), start=None):
     fault = Fault("test", (Segment(Plane(140, 0, strike, dip, top_km, *size_km), rake, (1,)),))
-    return rupture_cases(fault, start=start)[0]
+    return rupture_cases(fault, starts=[start] if start else [])[0]
 
 
 @pytest.mark.parametrize("fill", [True, False])

@@ -1,0 +1,53 @@
+"""The warnings of a map's many columns and profiles, cut down to a few lines."""
+
+import re
+from collections.abc import Callable, Sequence
+from typing import ParamSpec, TypeVar
+
+from hazard.arrays import Bools
+from hazard.cautions import collected_warnings, collects_warnings
+from hazard.soil.ground import Ground
+
+Arguments = ParamSpec("Arguments")
+Returned = TypeVar("Returned")
+
+MOST_KINDS = 20
+_PARTICULARS = re.compile(r"^.*?: |'[^']*'|\S*\d\S*|[^\x00-\x7f]+")  # the place, names and numbers
+
+
+def with_warnings(function: Callable[Arguments, Returned]) -> Callable[Arguments, tuple[Returned, list[str]]]:
+    """The same function, which hands back its warnings instead of giving them to the command."""
+
+    @collects_warnings
+    def call(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> tuple[Returned, list[str]]:
+        return function(*arguments, **keywords), collected_warnings()
+
+    return call
+
+
+def summarised(by_item: Sequence[Sequence[str]], items: str) -> list[str]:
+    """The first warning of each kind, with the number of `items` that draw it. Those of a lone item are all kept."""
+    if len(by_item) == 1:
+        return list(by_item[0])
+    kinds: dict[str, dict[int, str]] = {}
+    for item, warnings in enumerate(by_item):
+        for text in warnings:
+            kinds.setdefault(" ".join(_PARTICULARS.sub("", text).split()), {}).setdefault(item, text)
+    commonest = sorted(kinds.values(), key=len, reverse=True)
+    lines = [
+        f"{len(texts):,} of {len(by_item):,} {items}, such as this: {next(iter(texts.values()))}"
+        for texts in commonest[:MOST_KINDS]
+    ]
+    if rest := {item for texts in commonest[MOST_KINDS:] for item in texts}:
+        lines.append(f"{len(rest):,} of {len(by_item):,} {items} draw other warnings: run them singly to see those.")
+    return lines
+
+
+def other_soil_warnings(ground: Ground) -> list[str]:
+    """Besides the two that the map's tables show. Without their layers' numbers, so that cells can be counted."""
+    others = [text for text in ground.warnings() if not text.startswith(("Not converged", "Strain is past"))]
+    return [re.sub(r"layers? \d+(, \d+)*(, \.\.\.)?", "some layers", text) for text in others]
+
+
+def of_cells(chosen: Bools) -> str:
+    return f"in {int(chosen.sum()):,} of {len(chosen):,} cells"
