@@ -197,3 +197,11 @@ def test_a_plane_table_says_which_way_its_planes_dip():
     table("planes.csv", [{"id": "east", **ROW, "dip_dir": "W"}])
     model = deterministic("xeq_km: 30, xeq_site: [140.3, 40.1]", "method: waveforms, plane_table: planes.csv")
     assert model.deterministic[0].cases[0].hypocentre[0] < 140
+
+
+@pytest.mark.parametrize(
+    "shape", [f"{PLANE}, top_km: 3", "trace: [[140, 40], [140, 40.2]], dip: 45, top_km: 3, bottom_km: 15"]
+)
+def test_a_deterministic_branch_dips_as_its_source_does(shape):
+    model = deterministic(f"{shape}, dip_direction: W", "method: waveforms")
+    assert model.deterministic[0].cases[0].hypocentre[0] < 139.95
