@@ -8,12 +8,13 @@ from typing import Unpack
 
 import numpy as np
 
+from hazard.api import catalog_doubts as doubts
 from hazard.api.arguments import Numbers, items, numbers, within
 from hazard.api.catalog_selection import Selection, scale_named, stated_periods
 from hazard.api.delivery import Delivery, OutputOptions
 from hazard.api.pictures import drawing
 from hazard.api.result import Result
-from hazard.arrays import Bools, Floats, Ints
+from hazard.arrays import Bools, Ints
 from hazard.cautions import collects_warnings
 from hazard.errors import InputError, Place
 from hazard.files import catalog_tables
@@ -24,12 +25,11 @@ from hazard.files.text import InputFile
 from hazard.provenance import Provenance
 from hazard.seismicity.completeness import Periods, complete_magnitude, complete_periods
 from hazard.seismicity.declustering import mainshocks
-from hazard.seismicity.events import Events, decimal_years
+from hazard.seismicity.events import decimal_years
 from hazard.seismicity.zones import Observation, ZoneFit, fit_zone
 
 M_MAX_FLOORS = (6.8, 7.3)
 FLOORS_SOURCE = "Hokkaido Electric Power, seismic hazard analysis for the Tomari plant; JMA magnitudes"
-DEEP_KM = 60.0
 
 
 @collects_warnings
@@ -50,13 +50,20 @@ def catalog(
     completeness: str | Mapping[float, float] | None = None,
     m_max_floors: Numbers = M_MAX_FLOORS,
     min_events: int = 10,
+    magnitude_step: float | None = None,
     **options: Unpack[OutputOptions],
 ) -> Result:
     """Each zone's b, rate, Mmax and depth: the tables `zones`, `recurrence`, `completeness` and `events`.
 
-    `zones` is a GeoJSON file. `start` and `end` are years or dates, both included. `completeness` is "auto", or
-    the magnitude that is complete from each year, as {1926: 6, 1965: 5}; by default, all from `start`.
-    `rate_from` is the m_min of the table, where the hazard should start above the magnitudes that are fitted.
+    `files` are catalogs; where two list the same earthquake, the first gives it. `zones` is a file of outlines.
+    `min_magnitude` is the smallest that is fitted, and `rate_from` is the m_min of the table, where the hazard should
+    start above that. `start` and `end` are years or dates, both included. `min_depth` and `max_depth` are in km.
+    `kinds` and `magnitude_types` are the names to keep, or "all"; of an event's several magnitudes, the first type
+    listed is taken. `magnitude_scale`, Mj or Mw, says what the magnitudes are, and never converts them.
+    `magnitude_step` is what they were rounded to; by default it is found from them. `decluster` removes fore- and
+    aftershocks. `completeness` is "auto", or the magnitude that is complete from each year, as {1926: 6, 1965: 5}; by
+    default, all from `start`. `m_max_floors` is the least Mmax of one or two models. A zone with fewer than
+    `min_events` takes the b and depths of all zones together.
     """
     delivery, scale = Delivery(**options), scale_named(magnitude_scale)
     paths = [Path(files)] if isinstance(files, str | Path) else [Path(file) for file in files]
@@ -68,15 +75,22 @@ def catalog(
     if not outlines.by_id:
         raise InputError("there are no zones", "Add a polygon for each.", Place(outlines.provenance.file, 1))
 
-    chosen = Selection.read(paths, scale)
+    if not isinstance(magnitude_types, str | None):
+        magnitude_types = list(magnitude_types)
+    chosen = Selection.read(paths, scale, magnitude_types)
     first, last = chosen.period(start, end)
     chosen.by_name(kinds, magnitude_types)
+    chosen.without_repeats()
+    as_read, swapped = chosen.events, list(doubts.swapped_coordinates(chosen.events, outlines.by_id.values()))
     chosen.by_depth(min_depth, max_depth)
-    step, lowest = chosen.rounded(min_magnitude)
+    unrounded = chosen.events.magnitude
+    step, lowest = chosen.rounded(min_magnitude, magnitude_step)
     small_too, all_years = chosen.events, decimal_years(chosen.events.seconds)
     all_members = {zone: small_too.within(outline) for zone, outline in outlines.by_id.items()}
     large, in_period = small_too.magnitude >= lowest, (all_years >= first) & (all_years < last)
     chosen.keep(large, f"of magnitude {lowest:g} or more", "Lower --min-magnitude.")
+    if decluster:
+        chosen.check_dating()
     # Before the cut in time and place, so that a mainshock just outside still claims its aftershocks.
     main = (mainshocks(chosen.events) if decluster else np.ones(len(chosen.events), bool))[in_period[large]]
     chosen.keep(in_period[large], f"from {first:.6g} to {last:.6g}", "Widen --start and --end.")
@@ -86,7 +100,8 @@ def catalog(
     memberships = np.bincount(np.concatenate(list(members.values())), minlength=len(events))
     if not (zoned := memberships > 0).any():
         cause = f"none of the {len(events):,} selected events lies in a zone"
-        raise InputError(cause, "Check that outlines and catalog cover the same ground.", Place("--zones"))
+        remedy = swapped[0] if swapped else "Check that outlines and catalog cover the same ground."
+        raise InputError(cause, remedy, Place("--zones"))
     scale = chosen.scale_of(events.magnitude_type[zoned].tolist(), scale)
 
     def limit(rows: Ints | Bools) -> float:
@@ -107,19 +122,29 @@ def catalog(
 
     region = fit(np.flatnonzero(zoned), None)
     fits = {zone: fit(rows, region) for zone, rows in members.items()}
-    largest = np.array([events.magnitude[rows].max() if len(rows) else np.nan for rows in members.values()])
+    unrounded = np.round(unrounded[kept], 3)
+    largest = np.array([unrounded[rows].max() if len(rows) else np.nan for rows in members.values()])
     limits = [limit(rows) for rows in all_members.values()]
 
     chosen.counts |= {"in a zone": int(zoned.sum())} | ({"mainshocks": int(independent.sum())} if decluster else {})
     chosen.counts["counted"] = int(counted.sum())
     _report_thin(fits, region, least, chosen)
-    _report_doubts(events, counted, memberships, max_depth, chosen.warnings)
-    ever = [small_too.magnitude[rows].max(initial=lowest) for rows in all_members.values()]
+    outside_period = [small_too.magnitude[rows[~in_period[rows]]].max(initial=lowest) for rows in all_members.values()]
     m_max = np.fmax(largest, max(floors[0], lowest))
-    chosen.warnings += _exceeding("Events outside the period exceed m_max", fits, ever, m_max)
-    chosen.warnings += _exceeding(f"Complete only above magnitude {periods[0][0]:g}", fits, limits, periods[0][0])
+    chosen.warnings += [
+        *swapped,
+        *doubts.uncovered_zones(as_read, outlines.by_id, fits),
+        *doubts.silent_years(decimal_years(as_read.seconds), periods[0][1], last),
+        *doubts.missing_small_events(events.magnitude[counted], periods[0][0]),
+        *doubts.doubtful_events(events, counted, memberships, max_depth),
+        *doubts.unusual_b(fits),
+        *doubts.exceeding("Events outside the period exceed m_max", fits, outside_period, m_max),
+        *doubts.exceeding(f"Complete only above magnitude {periods[0][0]:g}", fits, limits, periods[0][0]),
+    ]
+    if completeness is not None and periods is not estimated:
+        chosen.warnings += doubts.hopeful_completeness(events.magnitude[independent], years[independent], periods, last)
     if rate_from is not None:
-        rate_from = within(rate_from, "--rate-from", lowest - step / 2 - 1e-9, m_max.min())
+        rate_from = within(rate_from, "--rate-from", min(lowest - step / 2, min_magnitude) - 1e-9, m_max.min())
     if tuple(floors) == M_MAX_FLOORS:
         standing = "assumed" if scale == "Mw" else "published"
         chosen.inputs.append(
@@ -135,6 +160,7 @@ def catalog(
     }
     settings |= {"magnitude_types": magnitude_types, "decluster": decluster, "completeness": completeness}
     settings |= {"m_max_floors": [floor for floor in floors if floor > 0], "min_events": least, "rate_from": rate_from}
+    settings["magnitude_step"] = magnitude_step
     record = run_record("catalog", settings, [*chosen.inputs, outlines.provenance], chosen.warnings)
     record |= {"selection": chosen.counts, "period": [first, last], "magnitude_step": step}
     tables = {
@@ -161,7 +187,7 @@ def _periods(
     asked: object, estimated: Periods, lowest: float, first: float, last: float, warnings: list[str]
 ) -> Periods:
     if asked is not None:
-        return estimated if str(asked).lower() == "auto" else stated_periods(asked, lowest, first, last)
+        return estimated if str(asked).lower() == "auto" else stated_periods(asked, lowest, first, last, warnings)
     if estimated != [(lowest, first)]:
         pairs = ",".join(f"{year:.6g}:{size:g}" for size, year in estimated)
         warnings.append(
@@ -169,12 +195,6 @@ def _periods(
             "(year:magnitude), so rates may be too low. Use --completeness auto, or give your own."
         )
     return [(lowest, first)]
-
-
-def _exceeding(what: str, zones: Iterable[str], values: list[float], bounds: Floats | float) -> list[str]:
-    beyond = np.array(values) > bounds + 1e-6
-    found = [f"{zone} {value:g}" for zone, value, own in zip(zones, values, beyond, strict=True) if own]
-    return [f"{what}: {', '.join(found)}."] if found else []
 
 
 def _report_thin(fits: dict[str, ZoneFit], region: ZoneFit, least: int, chosen: Selection) -> None:
@@ -194,14 +214,3 @@ def _report_thin(fits: dict[str, ZoneFit], region: ZoneFit, least: int, chosen: 
     elif shallow := [zone for zone, fit in fits.items() if not fit.own_depth]:
         chosen.warnings.append(f"Under {least} depths, so those of all zones together are used: {', '.join(shallow)}.")
         chosen.inputs.append(Provenance("regional depths for zones with few events", "assumed", ", ".join(shallow)))
-
-
-def _report_doubts(
-    events: Events, counted: Bools, memberships: Ints, max_depth: float | None, warnings: list[str]
-) -> None:
-    if shared := int((memberships[counted] > 1).sum()):
-        warnings.append(
-            f"Zones overlap, and {shared:,} events count in more than one. A tree must take such zones as alternatives."
-        )
-    if max_depth is None and (deep := int((events.depth_km[counted] > DEEP_KM).sum())):
-        warnings.append(f"{deep:,} counted events are deeper than {DEEP_KM:g} km. For crustal zones, set --max-depth.")

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from hazard.api.arguments import items, within
-from hazard.arrays import Bools, Floats
+from hazard.arrays import Bools, Floats, Ints
 from hazard.errors import InputError, Place, unknown
 from hazard.files.catalog_files import read_catalog
 from hazard.files.catalog_values import kind_name, type_name
@@ -19,8 +19,9 @@ from hazard.files.dates import seconds_of
 from hazard.files.text import InputFile, plain
 from hazard.provenance import Provenance
 from hazard.seismicity.completeness import Periods
-from hazard.seismicity.events import DAY_S, Events, covered_years, decimal_years
-from hazard.seismicity.recurrence import binned, magnitude_step
+from hazard.seismicity.events import DAY_S, Events, coarse_dating, covered_years, decimal_years
+from hazard.seismicity.magnitude_grid import LEAST_EVENTS, found_grid, is_half_filled, is_uneven, stated_grid
+from hazard.seismicity.repeats import SAME_KM, SAME_MAGNITUDE, SAME_S, listed_before
 
 SCALES = ("Mj", "Mw")
 
@@ -28,39 +29,67 @@ SCALES = ("Mj", "Mw")
 @dataclass
 class Selection:
     events: Events
+    file_numbers: Ints  # for each event, its file's place among the inputs
     inputs: list[Provenance]
     warnings: list[str]
     counts: dict[str, int] = field(default_factory=dict)  # events left after each step
 
     @classmethod
-    def read(cls, paths: list[Path], scale: str | None) -> "Selection":
+    def read(cls, paths: list[Path], scale: str | None, magnitude_types: Any) -> "Selection":
         if not paths:
             raise InputError("no catalog is named", "Give at least one file.")
-        parts, inputs, notes = zip(*(read_catalog(InputFile.read(path), scale) for path in paths), strict=True)
-        self = cls(Events.joined(parts), list(inputs), [note for own in notes for note in own])
+        types = [type_name(str(item)) for item in items(magnitude_types or ())]
+        parts, inputs, notes = zip(*(read_catalog(InputFile.read(path), scale, types) for path in paths), strict=True)
+        file_numbers = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
+        self = cls(Events.joined(parts), file_numbers, list(inputs), [note for of_file in notes for note in of_file])
         self.counts["read"] = len(self.events)
-        spans = sorted((part.seconds.min(), part.seconds.max()) for part in parts)
-        if any(later[0] < own[1] for own, later in pairwise(spans)):
-            self.warnings.append(
-                "The files overlap in time. An event in two of them counts twice unless they agree on it exactly, "
-                "and their clocks (JST, UTC) are not reconciled."
-            )
+        if not (usable := ~np.isnan(self.events.seconds)).all():
+            self.keep(usable, "in rows that can be used", "See the warnings.")
         whole = ~np.isnan(self.events.lon + self.events.lat + self.events.magnitude)
         self.keep(whole, "with an epicentre and a magnitude", "Check the columns.")
         if not whole.all():
             self.warnings.append(f"Left out for want of an epicentre or a magnitude: {(~whole).sum():,} events.")
-        self.events = self.events.distinct()
-        if repeats := int(whole.sum()) - len(self.events):
-            self.counts["distinct"] = len(self.events)
-            self.warnings.append(f"Left out as repeats of the same time, place and magnitude: {repeats:,} events.")
         return self
 
     def keep(self, rows: Bools, step: str, remedy: str) -> None:
         if not rows.any():
             cause = f"of {len(rows):,} events, none is left {step}"
             raise InputError(cause, remedy, Place(self.inputs[0].file))
-        self.events = self.events if rows.all() else self.events[rows]
+        if not rows.all():
+            self.events, self.file_numbers = self.events[rows], self.file_numbers[rows]
         self.counts[step] = len(self.events)
+
+    def without_repeats(self) -> None:
+        """Puts the events in order of time. Where files list the same earthquake, the one named first gives it."""
+        count, rows = len(self.events), self.events.distinct_rows()
+        everything, file_numbers = self.events, self.file_numbers
+        if len(rows) < count:
+            self.warnings.append(
+                f"Left out as repeats of the same time, place and magnitude: {count - len(rows):,} events."
+            )
+        kept = np.bincount(rows, minlength=count) > 0
+        by_time = np.argsort(everything.seconds, kind="stable") if file_numbers.any() else rows
+        for number in np.flatnonzero(np.bincount(file_numbers))[1:]:
+            # Exact repeats are matched too, so that their counterparts cannot stand for a second event.
+            later = by_time[file_numbers[by_time] == number]
+            earlier = rows[(file_numbers[rows] < number) & kept[rows]]
+            times, (start, end) = everything.seconds[earlier], everything.seconds[later[[0, -1]]]
+            if ((times >= start) & (times <= end)).any():
+                repeated, hours = listed_before(everything[later], everything[earlier])
+                self._warn_of_overlap(int(number), int((repeated & kept[later]).sum()), hours)
+                kept[later[repeated]] = False
+        rows = rows[kept[rows]]
+        self.events, self.file_numbers = everything[rows], file_numbers[rows]
+        if len(rows) < count:
+            self.counts["distinct"] = len(rows)
+
+    def _warn_of_overlap(self, file_number: int, repeats: int, hours: int) -> None:
+        clock = f", on a clock {abs(hours)} hours {'ahead' if hours > 0 else 'behind'}" if hours else ""
+        self.warnings.append(
+            f"{self.inputs[file_number].file}: this overlaps in time with a file named before it{clock}. Left out as "
+            f"the same earthquakes, within {SAME_S:g} s, {SAME_KM:g} km and {SAME_MAGNITUDE:g} in magnitude: "
+            f"{repeats:,} events. Any on which the files differ by more count twice."
+        )
 
     def by_name(self, kinds: Any, magnitude_types: Any) -> None:
         for attribute, wanted, name, option in (
@@ -91,16 +120,49 @@ class Selection:
         if unknown_depths:
             self.warnings.append(f"Left out for want of a depth: {unknown_depths:,} events.")
 
-    def rounded(self, min_magnitude: float) -> tuple[float, float]:
-        """Put magnitudes on their grid. Gives its step, and its first value from `min_magnitude` up."""
+    def rounded(self, min_magnitude: float, stated_step: float | None) -> tuple[float, float]:
+        """Put magnitudes on their grid. Gives its step, and its first full bin from `min_magnitude` up."""
         sizes = self.events.magnitude
-        step = magnitude_step(sizes[sizes >= min_magnitude] if (sizes >= min_magnitude).sum() >= 50 else sizes)
-        self.events = replace(self.events, magnitude=binned(sizes, step))
-        return step, round(float(np.ceil(min_magnitude / step - 1e-6)) * step, 6)
+        telling = sizes[sizes >= min_magnitude] if (sizes >= min_magnitude).sum() >= LEAST_EVENTS else sizes
+        grid = found = found_grid(telling)
+        if stated_step is not None:
+            grid = stated_grid(telling, within(stated_step, "--magnitude-step", 0.0009, 1.001))
+        self.events = replace(self.events, magnitude=grid.nearest(sizes))
+        lowest = grid.first_from(min_magnitude)
+        if is_half_filled(sizes, lowest, grid.step):
+            self.warnings.append(
+                f"Magnitudes are taken in steps of {grid.step:g}, and the catalog is cut inside the bin of {lowest:g}. "
+                f"The fit starts at the next, {lowest + grid.step:g}. For rates from lower down, use --rate-from."
+            )
+            lowest = grid.first_from(lowest + grid.step / 2)
+        ratio = grid.step / found.step
+        # Only an odd number of the catalog's own bins makes a wider one with the same centre.
+        misfit = found.step > 0.04 and abs(ratio % 2 - 1) > 0.02
+        if misfit and not is_uneven(found.nearest(sizes), found.first_from(min_magnitude), found.step):
+            self.warnings.append(
+                f"The magnitudes are in steps of {found.step:g}, which do not fill those of --magnitude-step "
+                f"{grid.step:g} evenly, so b and the rates may be wrong."
+            )
+        elif is_uneven(self.events.magnitude, lowest, grid.step):
+            self.warnings.append(
+                f"Magnitudes are taken in steps of {grid.step:g}, but heap on some values, as if converted or partly "
+                "rounded more coarsely, so b and the rates may be wrong. Give the coarsest step with --magnitude-step."
+            )
+        return grid.step, lowest
+
+    def check_dating(self) -> None:
+        """Before declustering, whose windows are of days to months."""
+        if dating := coarse_dating(self.events.seconds):
+            self.inputs.append(Provenance(f"declustering of events dated to the {dating[0]}", "assumed"))
+            self.warnings.append(
+                f"Many events are dated only to the {dating[0]}, so declustering takes them as simultaneous and "
+                "removes the wrong ones. Give the month and day, in columns so headed, or use --no-decluster."
+            )
 
     def period(self, start: Any, end: Any) -> tuple[float, float]:
         years = decimal_years(self.events.seconds)
-        first, last = covered_years(years)
+        latest = coarse_dating(self.events.seconds[years >= years.max() - 2])
+        first, last = covered_years(years, latest[1] if latest and coarse_dating(self.events.seconds) else 0.0)
         low = first if start is None else year_of(start, "--start")
         high = last if end is None else year_of(end, "--end", through=True)
         if high - low < 1 / 366:
@@ -153,7 +215,7 @@ def year_of(value: Any, option: str, through: bool = False) -> float:
     return float(decimal_years(seconds + DAY_S * (through and ":" not in text))[0])
 
 
-def stated_periods(value: Any, lowest: float, start: float, end: float) -> Periods:
+def stated_periods(value: Any, lowest: float, start: float, end: float, warnings: list[str]) -> Periods:
     """From YEAR:MAGNITUDE pairs, or a mapping of years to magnitudes."""
     place, pairs = Place("--completeness"), []
     for item in [f"{year}:{size}" for year, size in value.items()] if hasattr(value, "items") else items(value):
@@ -167,4 +229,15 @@ def stated_periods(value: Any, lowest: float, start: float, end: float) -> Perio
     periods = {max(size, lowest): max(year, start) for size, year in pairs if year < end}
     if not periods:
         raise InputError(f"no magnitude is complete before {end:g}", "Give an earlier year.", place)
+    if late := [f"{year:g}:{size:g}" for size, year in pairs if year >= end]:
+        warnings.append(f"--completeness {','.join(late)} is not used, since the period ends at {end:.6g}.")
+    if pairs[0][0] < lowest - 0.1:
+        warnings.append(
+            f"--completeness starts at magnitude {pairs[0][0]:g}, but --min-magnitude counts from {lowest:g}."
+        )
+    if start - pairs[-1][1] > 0.02 * (end - start):
+        warnings.append(
+            f"--completeness reaches back to {pairs[-1][1]:g}, but rates are taken from {start:.6g}. "
+            f"If the catalog covers the years between, give --start {pairs[-1][1]:g}."
+        )
     return list(periods.items())

@@ -37,7 +37,7 @@ COMMANDS = [
         "Zones' b, rate, Mmax and depth from an earthquake catalog. The table of zones can be used in a tree as it is.",
         "earthquakes.csv --zones zones.geojson --max-depth 30",
         [
-            *argument("files", list[str], "JMA hypocentre files, ComCat CSV, QuakeML or tables.", "FILE"),
+            *argument("files", list[str], "JMA records, QuakeML, tables, or formats that ObsPy reads.", "FILE"),
             *option("zones", str, "The zones' outlines, each with an id.", "GEOJSON", REQUIRED),
             *option("min_magnitude", float, "The smallest magnitude to count. Default: 5.", "M"),
             *option("rate_from", float, "Give rates from this larger magnitude, by the fitted b.", "M"),
@@ -48,6 +48,7 @@ COMMANDS = [
             *option("kinds", str, "Kinds of event to keep, or 'all'. Default: earthquake.", "LIST"),
             *option("magnitude_types", str, "Types to keep, such as Mj or Mw,mb. Default: all.", "LIST"),
             *option("magnitude_scale", str, "Mj or Mw, where the catalog does not say.", "NAME"),
+            *option("magnitude_step", float, "What magnitudes were rounded to. Default: found from them.", "STEP"),
             *option(
                 "decluster", bool, "Remove fore- and aftershocks (default).", None, True, "--decluster/--no-decluster"
             ),

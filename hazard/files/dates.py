@@ -27,13 +27,16 @@ _YEAR_LAST = re.compile(
 )
 _SHORT_YEAR = re.compile(r"\d\d?[-/. ]\w{1,3}[-/. ]\d\d?")
 _ERA = re.compile(rf"^({'|'.join(ERAS)}) ?(\d\d?|元)(?=[年./])")
-_REMEDY = "Write it as 2024-01-31 or 2024-01-31 13:45:00."
+DATE_REMEDY = "Write it as 2024-01-31 or 2024-01-31 13:45:00."
 
 
-def seconds_of(cells: Sequence[str], what: str, place: Callable[[int], Place]) -> Floats:
+def seconds_of(
+    cells: Sequence[str], what: str, place: Callable[[int], Place], faults: dict[int, str] | None = None
+) -> Floats:
     """Seconds from 1970 on the clock of the first cell that names a zone, or as written where none does.
 
     01/02/2024 is read only where the other cells show whether the day or the month comes first.
+    A cell that is no date is refused; given `faults`, it is NaN instead, and its cause is noted there by row.
     """
     result = np.empty(len(cells))
     clock: timedelta | None = None
@@ -44,7 +47,10 @@ def seconds_of(cells: Sequence[str], what: str, place: Callable[[int], Place]) -
             moment, swap_s, day_first = _moment(cell)
         except (ValueError, OverflowError) as error:
             cause = f"{what} '{cell[:60]}' is not a date ({error})" if cell else f"{what} is blank"
-            raise InputError(cause, _REMEDY, place(row)) from None
+            if faults is None:
+                raise InputError(cause, DATE_REMEDY, place(row)) from None
+            result[row], faults[row] = np.nan, cause
+            continue
         if (offset := moment.utcoffset()) is None:
             result[row] = (moment - EPOCH).total_seconds()
         else:
@@ -57,7 +63,7 @@ def seconds_of(cells: Sequence[str], what: str, place: Callable[[int], Place]) -
     if len(orders) > 1 or (undecided and not orders):
         row = max(orders.values()) if orders else undecided[0][0]
         cause = f"{what} '{cells[row]}' is ambiguous: the column does not show whether the day or the month is first"
-        raise InputError(cause, _REMEDY, place(row))
+        raise InputError(cause, DATE_REMEDY, place(row))
     for row, swap_s in undecided if True in orders else ():
         result[row] += swap_s
     return result
@@ -72,7 +78,7 @@ def _moment(cell: str) -> tuple[datetime, float, bool | None]:
     text = _WEEKDAY.sub(" ", plain(cell[:100]).lower())
     text = re.sub(r"^(\d{8})(?=\d{6}(?:\.\d+)?$)", r"\1 ", " ".join(text.split()))
     clock = _CLOCK.search(text)
-    moment, swap_s, day_first = _day((text[: clock.start()] if clock else text).rstrip(" ,_"))
+    moment, swap_s, day_first = _day((text[: clock.start()] if clock else text).rstrip(" ,_-"))
     if not clock:
         return moment, swap_s, day_first
     hour, minute, second = int(clock["h"]), int(clock["m"]), float((clock["s"] or "0").replace(",", "."))
@@ -95,16 +101,16 @@ def _day(text: str) -> tuple[datetime, float, bool | None]:
     text = _ERA.sub(lambda era: str(ERAS[era[1]] + int(era[2].replace("元", "1"))), text)
     if found := _YEAR_FIRST.fullmatch(text):
         year, month, day = filter(None, found.groups())
-        return datetime(int(year), _month(month), int(day)), 0, None
+        return datetime(int(year), month_number(month), int(day)), 0, None
     if not (found := _YEAR_LAST.fullmatch(text)):
         if _SHORT_YEAR.fullmatch(text):
             raise ValueError("a year of two digits is ambiguous")
         raise ValueError("a bare number may count days or seconds" if text[:5].isdigit() else "unknown spelling")
     first, mark, second, year = found.groups()
     if first.isalpha():
-        return datetime(int(year), _month(first), int(second)), 0, None
+        return datetime(int(year), month_number(first), int(second)), 0, None
     if second.isalpha() or mark[0] == ".":  # with points, the day always comes first
-        return datetime(int(year), _month(second), int(first)), 0, None
+        return datetime(int(year), month_number(second), int(first)), 0, None
     if int(first) > 12:
         return datetime(int(year), int(second), int(first)), 0, True
     moment = datetime(int(year), int(first), int(second))
@@ -113,9 +119,9 @@ def _day(text: str) -> tuple[datetime, float, bool | None]:
     return moment, (datetime(int(year), int(second), int(first)) - moment).total_seconds(), None
 
 
-def _month(text: str) -> int:
+def month_number(text: str) -> int:
     for number, name in enumerate(MONTHS.split(), 1):
-        if name.startswith(text):
+        if len(text) >= 3 and name.startswith(text):
             return number
     if not text.isdigit():
         raise ValueError("no such month")

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from hazard.arrays import Floats
-from hazard.seismicity.recurrence import binned
+from hazard.seismicity.magnitude_grid import MagnitudeGrid
 
 Periods = list[tuple[float, float]]  # a magnitude, ascending, and the year from which it and all larger are complete
 
@@ -23,25 +23,48 @@ def complete_magnitude(magnitudes: Floats, step: float) -> float:
     """
     if len(magnitudes) < LEAST_EVENTS:
         return math.nan
-    width = max(step, 0.1)
+    width = step * max(round(0.1 / step), 1)
     lowest = float(magnitudes.min())
     counts = np.bincount(((magnitudes - lowest) / width + 1e-6).astype(int))
     if counts.max() - counts[0] <= 2 * math.sqrt(counts.max() + counts[0]):
         return lowest
-    return float(binned(lowest + width * counts.argmax() + CURVATURE_CORRECTION, width))
+    grid = MagnitudeGrid(width, 0.0 if step <= 0.01 else lowest)
+    return float(grid.nearest(lowest + width * counts.argmax() + CURVATURE_CORRECTION))
 
 
 def complete_periods(magnitudes: Floats, years: Floats, lowest: float, start: float, end: float) -> Periods:
     """For classes of half a unit, the year since which the rate of independent events shows no rise."""
     periods: Periods = []
     for low in np.arange(lowest, magnitudes.max(initial=lowest) + 1e-6, CLASS_WIDTH).round(6):
-        own = np.sort(years[(magnitudes >= low) & (magnitudes < round(low + CLASS_WIDTH, 6))])
-        since = start
-        while (rise := _rise(own[own >= since], since, end)) is not None:
-            since = rise
+        since = complete_from(years[(magnitudes >= low) & (magnitudes < round(low + CLASS_WIDTH, 6))], start, end)
         if not periods or since < periods[-1][1]:
             periods.append((float(low), since))
     return periods
+
+
+def complete_from(years: Floats, start: float, end: float) -> float:
+    """The year of the last significant rise in the rate of these events, or else `start`."""
+    years = np.sort(years)
+    while (rise := _rise(years[years >= start], start, end)) is not None:
+        start = rise
+    return start
+
+
+def longest_silence(years: Floats, start: float, end: float) -> tuple[float, float] | None:
+    """The longest time between events, if chance would give it less than once in 10,000 catalogs.
+
+    The period is cut into slices, and those with events are counted, so that a swarm weighs no more than one event.
+    """
+    slices, years = 200, years[(years >= start) & (years < end)]
+    slice_of = ((years - start) / (end - start) * slices).astype(int)
+    filled = np.flatnonzero(np.bincount(slice_of, minlength=1))
+    if len(filled) < 2:
+        return None
+    before = int(np.diff(filled).argmax())
+    empty = filled[before + 1] - filled[before] - 1
+    if empty < 4 or len(filled) * (1 - len(filled) / slices) ** empty > 1e-4:
+        return None
+    return float(years[slice_of == filled[before]].max()), float(years[slice_of == filled[before + 1]].min())
 
 
 def _rise(years: Floats, start: float, end: float) -> float | None:

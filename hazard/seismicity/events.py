@@ -34,14 +34,14 @@ class Events:
     def joined(cls, parts: Sequence["Events"]) -> "Events":
         return cls(*(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(cls)))
 
-    def distinct(self) -> "Events":
+    def distinct_rows(self) -> Ints:
         """In order of time, without repeats of the same time, place and magnitude."""
         order = np.argsort(self.seconds, kind="stable")
-        keys = [self.magnitude, self.lat, self.lon, self.seconds]
+        keys = [self.magnitude, self.lat, self.lon % 360, self.seconds]
         if not (np.diff(self.seconds[order]) == 0).any():
-            return self[order]
+            return order
         order = np.lexsort(keys)
-        return self[order[np.r_[True, np.any([np.diff(key[order]) != 0 for key in keys], axis=0)]]]
+        return order[np.r_[True, np.any([np.diff(key[order]) != 0 for key in keys], axis=0)]]
 
     def within(self, outline: Outline) -> Ints:
         import shapely
@@ -73,9 +73,27 @@ def seconds_at(years: Floats) -> Floats:
     return start + (years - year) * (_new_year_s(year + 1) - start)
 
 
-def covered_years(years: Floats) -> tuple[float, float]:
-    """From the first event to the last; out to the turn of the year where so short a silence is no surprise."""
+def coarse_dating(seconds: Floats) -> tuple[str, float] | None:
+    """Where many events are dated only to the year, the month or a tenth of a year: which, and how many years it is."""
+    years = decimal_years(seconds[:: len(seconds) // 5000 + 1])
+    moments = np.round(seconds[:: len(seconds) // 5000 + 1]).astype(np.int64).astype("datetime64[s]")
+    for name, length, on_its_start in (
+        ("year", 1.0, years % 1 == 0),
+        ("tenth of a year", 0.1, np.abs(years * 10 - np.round(years * 10)) < 1e-8),
+        ("month", 1 / 12, moments == moments.astype("datetime64[M]")),
+    ):
+        # Of dates with no time of day, one in thirty is the first of a month.
+        if on_its_start.mean() > 0.2 + 1 / len(years) ** 0.5 or on_its_start.all():
+            return name, length
+    return None
+
+
+def covered_years(years: Floats, dated_to: float = 0.0) -> tuple[float, float]:
+    """From the first event to the last; out to the turn of the year where so short a silence is no surprise.
+
+    Events that are `dated_to` a year or a month stand at its start, and the last of those spans counts in full.
+    """
     first, last = float(years.min()), float(years.max())
     slack = max(5 * (last - first) / len(years), 1 / 365)
     start, end = float(np.floor(first)), float(np.floor(last) + 1)
-    return start if first - start <= slack else first, end if end - last <= slack else last + 1e-9
+    return start if first - start <= slack else first, end if end - last <= slack + dated_to else last + dated_to + 1e-9

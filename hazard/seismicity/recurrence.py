@@ -3,25 +3,11 @@
 import math
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from hazard.arrays import Floats
 
 LN10 = math.log(10)
 B_RANGE = (0.05, 5.0)  # a fit outside it is no fit
-
-
-def magnitude_step(magnitudes: Floats) -> float:
-    """What magnitudes were rounded to. A catalog that is mostly in tenths is taken as all in tenths."""
-    for step, share in ((0.5, 1), (0.25, 1), (0.2, 1), (0.1, 0.7), (0.05, 0.9), (0.01, 0.7)):
-        on_grid = np.abs(magnitudes / step - np.round(magnitudes / step)) < 1e-4
-        if on_grid.mean() >= share and (step <= 0.1 or len(magnitudes) >= 50):
-            return step
-    return 0.001
-
-
-def binned(magnitudes: ArrayLike, step: float) -> Floats:
-    return np.round(np.floor(np.divide(magnitudes, step) + 0.5 + 1e-4) * step, 6)
 
 
 def aki_utsu(magnitudes: Floats, lowest: float, step: float) -> tuple[float, float]:

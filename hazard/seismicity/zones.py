@@ -7,7 +7,7 @@ import numpy as np
 
 from hazard.arrays import Bools, Floats
 from hazard.seismicity.completeness import Periods, complete_since
-from hazard.seismicity.recurrence import aki_utsu, annual_rate, bin_shares, binned, rate_above, weichert
+from hazard.seismicity.recurrence import aki_utsu, annual_rate, bin_shares, rate_above, weichert
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ def fit_zone(
 ) -> ZoneFit:
     """From the counted events. With fewer than `least`, b and the depths are the region's."""
     top = max(m_max, watch.periods[0][0])
-    centres = binned(watch.lowest + watch.step * np.arange(round((top - watch.lowest) / watch.step) + 1), watch.step)
+    centres = np.round(watch.lowest + watch.step * np.arange(round((top - watch.lowest) / watch.step) + 1), 6)
     counts = np.bincount(np.round((magnitudes - watch.lowest) / watch.step).astype(int), minlength=len(centres))
     spans = np.maximum(watch.end - complete_since(centres, watch.periods), 0.0)
     b, b_sigma = weichert(centres, counts.astype(float), spans) if len(magnitudes) >= least else (math.nan, math.nan)
