@@ -85,13 +85,20 @@ def find_columns(table: Table) -> dict[str, str]:
             found[name] = present[0]
     if "year" not in found and "y" in keys and not {"date", "time"} & set(found):
         found["year"] = keys.index("y")
-    for name, neighbours, spellings in BY_NEIGHBOUR:
+    for name, neighbours, short_forms in BY_NEIGHBOUR:
+        taken = {at for other, at in found.items() if other in CALENDAR}
         beside = [found[other] + side for other in neighbours if other in found for side in (1, -1)]
+        beside = [at for at in beside if 0 <= at < len(keys) and at not in taken and keys[at] in short_forms]
         if name == "hour":  # h is a depth too, unless minutes follow it
             beside = [at for at in beside if keys[at + 1 : at + 2] in (["m"], ["mm"], ["mn"], ["mi"], ["min"])]
-        taken = {at for other, at in found.items() if other in CALENDAR}
-        beside = [at for at in beside if 0 <= at < len(keys) and at not in taken and keys[at] in spellings]
-        if name not in found and beside and (name != "month" or _could_be_months(table, headings[beside[0]])):
+            beside = [at for at in beside if not _holds_magnitudes(table, headings[at + 1])]
+        if name == "month" and {"year", "day"} <= set(found) and "mo" in keys:
+            beside.append(keys.index("mo"))
+        if (
+            name not in found
+            and beside
+            and not (keys[beside[0]] == "m" and _holds_magnitudes(table, headings[beside[0]]))
+        ):
             found[name] = beside[0]
     calendar = {at for name, at in found.items() if name in CALENDAR}
     if found.get("magnitude") in calendar:
@@ -101,10 +108,9 @@ def find_columns(table: Table) -> dict[str, str]:
     return {name: headings[at] for name, at in found.items()}
 
 
-def _could_be_months(table: Table, heading: str) -> bool:
-    """A column m beside the year may hold magnitudes."""
-    cells = table.columns.stored[heading][:200]
-    return not any(re.fullmatch(r"\d\.\d*[1-9]\d*", str(cell)) for cell in cells)
+def _holds_magnitudes(table: Table, heading: str) -> bool:
+    """Of a column m, which may hold months or minutes instead."""
+    return any(re.fullmatch(r"\d\.(?:\d|\d*[1-9]\d*)", str(cell)) for cell in table.columns.stored[heading][:200])
 
 
 def headings_of(table: Table, names: Iterable[str]) -> list[str]:

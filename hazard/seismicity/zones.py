@@ -61,7 +61,8 @@ def fit_zone(
 ) -> ZoneFit:
     """From the counted events. With fewer than `least`, b and the depths are the region's."""
     top = max(m_max, watch.periods[0][0])
-    centres = np.round(watch.lowest + watch.step * np.arange(round((top - watch.lowest) / watch.step) + 1), 6)
+    bins = np.arange(round((top - watch.lowest) / watch.step) + 1, dtype=np.float64)
+    centres: Floats = (watch.lowest + watch.step * bins).round(6)
     counts = np.bincount(np.round((magnitudes - watch.lowest) / watch.step).astype(int), minlength=len(centres))
     spans = np.maximum(watch.end - complete_since(centres, watch.periods), 0.0)
     b, b_sigma = weichert(centres, counts.astype(float), spans) if len(magnitudes) >= least else (math.nan, math.nan)

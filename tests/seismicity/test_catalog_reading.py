@@ -49,6 +49,7 @@ def dated(headings, pattern):
                 *("Jahr,Monat,Tag,Stunde,Minute,Sekunde", "year,mn,dy,hr,mi,sec", "year,month,date,hour,min,seconds"),
             )
         ),
+        ("mo,hr,year,min,day,sec", "%m,%H,%Y,%M,%d,%S"),
         ("dd,mm,yyyy,hh,mm,ss", "%d,%m,%Y,%H,%M,%S"),
         ("year,month,day,time", "%Y,%b,%d,%H:%M:%S"),
         ("year,month,day,hora", "%Y,%m,%d,%H:%M:%S"),
@@ -84,8 +85,11 @@ def test_month_and_day_under_unknown_headings_are_read_with_a_warning():
     assert events.seconds.tolist() == [s - s % 86_400 for s in SECONDS] and "read as month and day" in warnings
 
 
-def test_m_beside_the_year_may_be_the_magnitude():
-    assert read("year,M,lon,lat\n1990,5.5,140,36\n1991,6,140,36\n")[0].magnitude.tolist() == [5.5, 6]
+@pytest.mark.parametrize(
+    "headings, date", [("year", "1990"), ("year,month,day,hour", "1990,2,3,4"), ("date,H", "1990-02-03,12")]
+)
+def test_m_beside_a_date_may_be_the_magnitude(headings, date):
+    assert read(f"{headings},M,lon,lat\n{date},5.5,140,36\n{date},6,140,36\n")[0].magnitude.tolist() == [5.5, 6]
 
 
 @pytest.mark.parametrize("seed", range(40))
