@@ -41,7 +41,7 @@ def hazard_plots(tables: Mapping[str, Stored], record: Record) -> Writers:
 
     count, plots = record.get("map", {}).get("sites", 1), {}
     if "map" in record:
-        plots["map.png"] = lambda path: _draw_map(Layers(tables), count, record["notice"], path)
+        plots["map.png"] = lambda path: _draw_map(Layers(tables), count, _caption(record), path)
     if count > FEW_SITES:
         return plots
     if "curves" in tables:

@@ -23,13 +23,15 @@ from hazard.files.hazard_tables import block_tables, measure_columns, unit_of
 from hazard.files.record import Record, run_record
 from hazard.files.records import read_record
 from hazard.files.soil_columns import read_column
-from hazard.ground_motion.base import USUAL_DAMPING
+from hazard.ground_motion.base import SITE_INPUTS, USUAL_DAMPING
+from hazard.ground_motion.mixtures import ground_velocities
 from hazard.provenance import Provenance
 from hazard.psha.calculation import Block, Calculation, Settings, standard_levels
 from hazard.psha.cells import Cells
 from hazard.psha.surface import Amplification, SurfaceCalculation, bedrock_levels
 from hazard.soil import amplification
 from hazard.soil.amplification import LADDER_GAL, Motion, Trials
+from hazard.soil.column import Column
 from hazard.soil.equivalent_linear import Analysis
 from hazard.soil.ground import bedrock_mismatch, layer_list
 
@@ -86,9 +88,7 @@ def deliver_with_surface(
         surface = SurfaceCalculation(study.model, study.sites, replace(settings, cells=cells, by_source=False), factors)
         about = {"column": entry.value, "soil": analysis_settings(analysis), "soil_sigma": sigma}
         record = study.record(command, settings.cells.measures, settings_record(settings) | about)
-        own_vs = study.sites.parameters
-        vs_m_s = 1000 * own_vs["vs_km_s"] if "vs_km_s" in own_vs else study.sites.parameter("vs30_m_s")
-        warnings = [*column.notes, *bedrock_mismatch(column, float(vs_m_s[0])), *_warnings(trials, sigma)]
+        warnings = [*column.notes, *_mismatches(study, column), *_warnings(trials, sigma)]
         _extend(record, [*column.response_inputs(), *analysis.inputs, *used], warnings, study.model.disclaimer)
         if any(own.unconverged.any() for own in trials):
             record |= {"converged": False, "exit_status": 3}
@@ -97,6 +97,14 @@ def deliver_with_surface(
             tables = blocks.tables | {"amplification": pa.concat_tables(rows)}
             plots = {**hazard_plots(tables, record), **_plots(tables, record)}
             return delivery.finish(tables, record, plots, hazard_files(tables, record))
+
+
+def _mismatches(study: Study, column: Column) -> list[str]:
+    """Between the column's half-space and the softest and hardest ground on which a model gives the motion."""
+    site = {name: study.sites.parameter(name) for name in SITE_INPUTS}
+    velocities = ground_velocities([motion.model for motion in study.model.motions()], site).values()
+    extremes = {extreme.reduce(values) for values in velocities for extreme in (np.fmin, np.fmax)}
+    return [warning for vs_m_s in sorted(extremes) for warning in bedrock_mismatch(column, vs_m_s)]
 
 
 def _motions(files: Sequence[str | Path] | None) -> tuple[list[Motion], list[Provenance]]:

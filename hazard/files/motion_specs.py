@@ -137,6 +137,8 @@ def _doubts(spec: MotionSpec) -> Iterator[tuple[str, str]]:
         yield f"sigma {spec.sigma:g} is very low in natural-log units. If it is in log10, give {in_ln:.3g}.", "sigma"
     if spec.sigma and spec.sigma > USUAL_SIGMA[1]:
         yield f"sigma {spec.sigma:g} is very high. It is in natural-log units, not a factor or a percentage.", "sigma"
+    if spec.sigma is not None and "scatter" in spec.model_fields_set:
+        yield "scatter has no effect, since sigma replaces the model's own.", "scatter"
     if spec.truncation and spec.truncation < 1:
         yield f"truncation {spec.truncation:g} cuts off most scatter. It counts sigmas, such as 3.", "truncation"
 

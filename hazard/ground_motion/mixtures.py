@@ -1,9 +1,11 @@
 """What the models of one tree must have in common for their hazard to be summed or averaged."""
 
 from collections.abc import Callable, Sequence
+from itertools import combinations
 
 import numpy as np
 
+from hazard.arrays import Floats
 from hazard.errors import InputError
 from hazard.ground_motion.base import GroundMotionModel, Inputs, Measure
 
@@ -28,25 +30,27 @@ def mixture_notes(models: Sequence[GroundMotionModel], measures: Sequence[Measur
             "Unlike definitions of the horizontal component are combined, and none is converted: "
             f"{_listed(models, lambda model: model.horizontal)}."
         )
-    return notes + _unlike_ground(models, measures, site)
+    return notes + _unlike_ground(models, site)
 
 
-def _unlike_ground(models: Sequence[GroundMotionModel], measures: Sequence[Measure], site: Inputs) -> list[str]:
-    """Some models know the ground by the Vs of its rock, and others by Vs30."""
-    read = {model.name: {"vs_km_s", "vs30_m_s"} & set(model.site_inputs(measures)) for model in models}
-    by_rock = [name for name in read if read[name] == {"vs_km_s"}]
-    by_vs30 = [name for name in read if read[name] == {"vs30_m_s"}]
-    if not (by_rock and by_vs30):
-        return []
-    rock_m_s, vs30_m_s = 1000 * site["vs_km_s"], site["vs30_m_s"]
-    unlike = np.maximum(rock_m_s / vs30_m_s, vs30_m_s / rock_m_s) > UNLIKE_VELOCITIES
-    if not unlike.any():
-        return []
-    first = unlike.argmax()
-    return [
-        f"Motions on unlike ground are combined: Vs {rock_m_s[first]:g} m/s for {', '.join(by_rock)}, but "
-        f"Vs30 {vs30_m_s[first]:g} m/s for {', '.join(by_vs30)}. Give vs_km_s and vs30_m_s of the same surface."
-    ]
+def ground_velocities(models: Sequence[GroundMotionModel], site: Inputs) -> dict[str, Floats]:
+    """By model, the S-wave velocity in m/s that it is given for each site: Vs30, or else that of the rock."""
+    velocities = {}
+    for model in models:
+        if "vs30_m_s" in (taken := (*model.requires, *model.optional)):
+            velocities[model.name] = site["vs30_m_s"]
+        elif "vs_km_s" in taken:
+            velocities[model.name] = 1000 * site["vs_km_s"]
+    return velocities
+
+
+def _unlike_ground(models: Sequence[GroundMotionModel], site: Inputs) -> list[str]:
+    velocities = ground_velocities(models, site)
+    for first, second in combinations(velocities.values(), 2):
+        if (unlike := np.maximum(first / second, second / first) > UNLIKE_VELOCITIES).any():
+            listed = ", ".join(f"{name} ({values[unlike.argmax()]:g} m/s)" for name, values in velocities.items())
+            return [f"Motions on unlike ground are combined: {listed}. Give vs_km_s and vs30_m_s of the same surface."]
+    return []
 
 
 def _listed(models: Sequence[GroundMotionModel], trait: Callable[[GroundMotionModel], str]) -> str:

@@ -43,7 +43,7 @@ class NumberTable:
             values = self.numbers[column]
             if (outside := (values < low) | (values > high)).any():
                 found = f"{values[outside][0]:g} in column '{column}' is outside {low:g} to {high:g}"
-                return [f"{self.places[outside.argmax()]}: {found}. It is taken as {meaning}; check the value."]
+                return [f"{self.places[int(outside.argmax())]}: {found}. It is taken as {meaning}; check the value."]
         return []
 
     def periods_s(self) -> Floats:

@@ -56,6 +56,7 @@ def test_an_unknown_basin_depth_is_refused_or_supplied_by_the_site_file(tmp_path
         ({"vs_km_s": 0.7, "primary_period_s": 300}, "primary_period_s 300: that is outside"),
         (SI | {"vs30_m_s": 399}, "399 m/s is near an assumed step"),
         (SI | {"vs30_m_s": 400}, "400 m/s is near an assumed step"),
+        (SI | {"vs30_m_s": 600, "scatter": "herp", "sigma": 0.5}, "scatter has no effect"),
         ({"model": "sadigh1997", "vs30_m_s": 750, "rake": 0}, "750 m/s as deep soil"),
         (
             {"vs_km_s": 0.7, "vs30_m_s": 300},

@@ -98,4 +98,12 @@ def test_definitions_with_one_median_draw_no_warning(tmp_path):
 def test_rock_and_soil_are_not_averaged_in_silence(tmp_path):
     study = tree_of(tmp_path, noda(0.05), "zhao2006_crustal")
     (warning,) = hazard.uhs(**study, periods=0.1, overrides="vs30_m_s=250", **QUICK).run["warnings"]
-    assert "Vs 700 m/s for noda2002, but Vs30 250 m/s for zhao2006_crustal" in warning
+    assert "noda2002 (700 m/s), zhao2006_crustal (250 m/s)" in warning
+
+
+def test_a_soil_column_is_held_to_the_velocity_that_the_model_takes(tmp_path):
+    (tmp_path / "column.csv").write_text("thickness_m,vs_m_s,density_g_cm3,damping\n4,300,1.8,0.02\n0,700,2.0,0.01\n")
+    settings = {"vs30_m_s": 250, "column": tmp_path / "column.csv"}
+    study = tree_of(tmp_path, "zhao2006_crustal")
+    run = hazard.uhs(**study, periods=0.1, overrides=settings, soil_method="linear", **QUICK).run
+    assert any("The bedrock motion is for Vs 250 m/s" in warning for warning in run["warnings"])
