@@ -100,14 +100,20 @@ def _check_replaceable(path: Path) -> None:
         raise InputError(cause, "Move it, or choose another --out.", Place(str(path)))
 
 
+def _site_of(run: Run) -> str:
+    return run.files_of("site")[-1].name.removeprefix("site ")
+
+
 class _Report:
     def __init__(self, results: ResultFolder, t: Words, site: str | None, plot: bool) -> None:
         self.results, self.t, self.site = results, t, site
         self.left_out: list[tuple[str, ...]] = []  # each a sentence, and its values
         tables = self._site_tables()
         if (run := results.writer("design")) is not None:
+            if not tables and site not in (None, _site_of(run)):
+                raise unknown("site", site, [_site_of(run)], Place("--site"))
             tables |= self._compared(run)
-        if site is not None and not tables and not self.left_out:
+        if site is not None and not tables:
             self.left_out.append(("--site has no effect: these results have no table by site.",))
             self.site = None
         placed = next((rows for rows in tables.values() if "lon" in rows.columns), None)
@@ -160,8 +166,7 @@ class _Report:
 
     def _compared(self, run: Run) -> dict[str, Rows]:
         """Only the tables of that run: `scenario` writes a `spectra` too, and an old `exceedances` may be left."""
-        site = run.files_of("site")[-1].name.removeprefix("site ")
-        if self.site not in (None, site):
+        if self.site not in (None, site := _site_of(run)):
             self.left_out.append(("The results of compare are for site '{}', and are left out.", site))
             return {}
         self.site, tables = site, {}

@@ -126,6 +126,12 @@ class Trace:
         t, runs = self.t, self.folder.runs
         openings = (run.notice.partition("Recalled, not checked:")[0].partition("Assumed:")[0].strip() for run in runs)
         lines = [t.term(text) for text in dict.fromkeys(openings) if text]
+        for option, sentence in (
+            ("fix", "Only a part of the tree, pinned with --fix: {}."),
+            ("set", "Changed with --set: {}."),
+        ):
+            if given := _pairs(self.main, option):
+                lines.append(t(sentence, t.listed([f"{key}={value}" for key, value in given.items()])))
         for standing, sentence in (("recalled", "Recalled, not checked: {}."), ("assumed", "Assumed: {}.")):
             if names := dict.fromkeys(item.name for item in self.states if item.standing == standing):
                 lines.append(t(sentence, t.listed(list(map(t.term, names)))))
@@ -157,20 +163,20 @@ class Trace:
 
     def _unlike_runs(self) -> Iterator[str]:
         t, runs = self.t, self.folder.runs
-        dampings = {
-            run.command: damping_percent(self.damping(run))
+        dampings = [
+            (run.command, damping_percent(self.damping(run)))
             for run in runs
             if run.damping is not None or run.command in EVALUATING
-        }
-        horizontals = {
-            run.command: t.listed(sorted(set(map(t.term, run.horizontal.values())))) for run in runs if run.horizontal
-        }
-        for sentence, by_command in (
+        ]
+        horizontals = [
+            (run.command, t.listed(sorted(set(map(t.term, run.horizontal.values()))))) for run in runs if run.horizontal
+        ]
+        for sentence, pairs in (
             ("The commands differ in damping, so their spectra cannot be compared: {}.", dampings),
             ("The commands differ in their definition of the horizontal: {}.", horizontals),
         ):
-            if len(set(by_command.values())) > 1:
-                yield t(sentence, t.listed([t("{} ({})", *pair) for pair in by_command.items()]))
+            if len({value for _, value in pairs}) > 1:
+                yield t(sentence, t.listed([t("{} ({})", *pair) for pair in dict.fromkeys(pairs)]))
 
     def _new_warnings(self) -> Iterator[str]:
         """The first release may have taken the same tree otherwise than the page now shows it."""
@@ -187,7 +193,7 @@ class Trace:
                 said.setdefault(text, []).append(run.command)
         if said:
             yield Text(self.t("Warnings of the runs"), "heading")
-            yield from (Text(f"{', '.join(commands)}: {text}", "small") for text, commands in said.items())
+            yield from (Text(f"{', '.join(commands)}: {text}") for text, commands in said.items())
 
     def inputs(self) -> Iterator[Block]:
         t, rows = self.t, list[list[str | list[Text]]]()

@@ -21,7 +21,8 @@ def answer(found: Findings, seeds: int) -> Iterator[Block]:
         every = rows if spectra is None else spectra.where(kind="design", component=component)  # not only the listed
         most = np.nanargmax(every["poe"])
         if every["poe"][most] == 0:
-            yield Text(t("No earthquake of the tree exceeds the design spectrum ({}).", t.term(component)))
+            sentence = "No earthquake of the tree exceeds the design spectrum ({}) at any period that was computed."
+            yield Text(t(sentence, t.term(component)))
             continue
         at = t.measure(component, "SA", first["period_s"][0])
         sentence = "The design spectrum, {} ({}), is exceeded with probability {} in a year; at most {}, at {} s."
@@ -38,6 +39,8 @@ def _exceeding(found: Findings) -> list[Exceedance]:
 
 def comparison(found: Findings, seeds: int) -> Iterator[Block]:
     t, design = found.t, found.tables["design"]
+    if "spectra" in found.tables:
+        yield Text(t("The design spectrum: {}.", t.term(found.tables["spectra"].where(kind="design")["name"][0])))
     for component, rows in (
         found.named(found.tables["spectra"]).groups("component") if "spectra" in found.tables else ()
     ):

@@ -71,7 +71,7 @@ def first_of(rows: Rows, *names: str) -> Rows:
 
 
 def level_of(rows: Rows, column: str = "level") -> str:
-    return f"{amount(rows[column][0])} {rows['unit'][0]}"
+    return f"{amount(rows[column][0])} {rows['unit'][0]}" if np.isfinite(rows[column][0]) else BLANK
 
 
 def answer(found: Findings) -> Iterator[Block]:
@@ -105,11 +105,12 @@ def answer(found: Findings) -> Iterator[Block]:
         size, km = f"{rows['mean_magnitude'][0]:.1f}", f"{rows['mean_distance_km'][0]:.0f}"
         yield Text(
             t(
-                "The mean earthquake that exceeds {} ({}) has magnitude {}, at {} km.",
+                "The mean earthquake that exceeds {} ({}) has magnitude {}, at {} km ({}).",
                 level_of(rows),
                 found.measure(rows),
                 size,
                 km,
+                rows["distance"][0].capitalize(),
             )
         )
     if "sensitivity" in found.tables:
@@ -149,7 +150,7 @@ def answer_table(found: Findings) -> Iterator[Block]:
 
 def _return_period(poe: float, window: float) -> str:
     years = -1 / np.expm1(np.log1p(-poe) / window)
-    return f"{float(format(years, '.3g')):,.0f}" if years >= 100 else amount(years)
+    return f"{float(format(years, '.4g')):,.0f}" if years >= 100 else amount(years)
 
 
 def curves(found: Findings) -> Iterator[Block]:

@@ -146,6 +146,8 @@ def _links(tree: LogicTree, source: str, columns: list[list[BranchSet]]) -> set[
 
 def _motion_label(motion: GroundMotion) -> str:
     cut = "uncut" if math.isinf(motion.truncation) else f"cut at {motion.truncation:g}σ"
+    if not motion.two_sided and 0 < motion.truncation < math.inf:
+        cut = f"cut at +{motion.truncation:g}σ"
     return f"{motion.model.name}\n" + (cut if motion.sigma is None else f"σ {motion.sigma:g}, {cut}")
 
 

@@ -71,7 +71,8 @@ def test_a_design_that_nothing_exceeds(cli, project, format):
     text = report(cli)
     assert "No scenario exceeds the design spectrum (horizontal)" in done.out.splitlines()[0]
     assert done.out.splitlines()[0] in text and "No earthquake of the tree exceeds the design spectrum" in text
-    assert "上回る想定地震はない" in report(cli, "--language", "ja")
+    assert "上回る想定地震はない" in report(cli, "--language", "ja") and "The design spectrum: design.csv" in text
+    assert cli("report", "--site", "elsewhere").status == 2
 
 
 @pytest.mark.parametrize("format", ["parquet", "csv"])
@@ -253,3 +254,19 @@ def test_only_an_unedited_report_is_replaced(cli, project):
         assert done.status == 2 and "not replaced" in done.err and page.read_text("utf-8") == theirs
     page.write_text(ours[: ours.index("<!-- Written by")], "utf-8")  # as the first release ended it
     assert "Seismic hazard at plant" in report(cli)
+
+
+def test_a_pinned_or_changed_tree_does_not_pass_for_the_whole(cli, project):
+    project(TREE + SIZES)
+    cli("uhs", *HERE, "--periods", 0.02, "--fix", "size=6.8", "--set", "sigma=0.3")
+    answer = report(cli).partition("Table 1.")[0]
+    assert "pinned with --fix: size=6.8." in answer and "Changed with --set: sigma=0.3." in answer
+
+
+def test_waveforms_on_other_ground_than_the_hazard_are_warned_of(cli, project):
+    project(TREE + SCENARIO)
+    Path("deep.csv").write_text(
+        "thickness_m,vs_m_s,vp_m_s,density_g_cm3,qs,qp\n500,2000,4000,2.5,100,100\n,3400,5900,2.7,200,200\n"
+    )
+    assert "of Vs 2000 m/s, but the hazard is on 1000 m/s" in cli("compare", *QUICK, "--profile", "deep.csv").err
+    assert "but the hazard is on" not in cli("compare", *QUICK, "--profile", "deep.csv", "--set", "vs_km_s=2").err
