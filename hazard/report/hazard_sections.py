@@ -11,7 +11,7 @@ import numpy as np
 
 from hazard.report.document import Block, Table, Text, drawn
 from hazard.report.rows import SHOWN_SETS, Rows, measure_label, shown_measures, source_shares
-from hazard.report.words import Words, amount, chance, damping_percent, earthquake_label, percent
+from hazard.report.words import BLANK, Words, amount, chance, damping_percent, earthquake_label, percent
 
 LEADERS = 3
 CURVE_ROWS = 13
