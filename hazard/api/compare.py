@@ -27,7 +27,6 @@ from hazard.files.record import Record
 from hazard.geometry.distance_grid import DistanceGrid
 from hazard.geometry.sites import Sites
 from hazard.ground_motion.base import SITE_INPUTS, GroundMotionModel, Measure
-from hazard.ground_motion.mixtures import UNLIKE_VELOCITIES
 from hazard.motion.layers import DeepProfile
 from hazard.motion.response import response_spectrum
 from hazard.provenance import Provenance
@@ -102,7 +101,6 @@ def compare(
     layers, layer_inputs, layer_notes = profile_for(study.site_input, profile)
     if work:
         used, notes = [*used, RECALLED, *layer_inputs], [*notes, *layer_notes, S_WAVES_ONLY]
-        notes += [] if layer_notes else _unlike_ground(study, layers)
         notes += [note for _, case in work for note in reach_warnings(case.source.fault, study.sites)]
     notes += [*_idle_options(study, method, profile), *soil_is_left_out(study)]
     scenario_s = _scenario_periods(target, own_s)
@@ -170,19 +168,6 @@ def _idle_options(study: Study, method: Method, profile: Name | None) -> Iterato
     tree = study.model.tree
     for name in [b.name for b in branches if any(c[0] in tree.sets and c not in tree.position for c in b.choices)][:1]:
         yield f"--fix pins the hazard alone: scenarios such as {name} keep a path that it leaves out."
-
-
-def _unlike_ground(study: Study, profile: DeepProfile) -> list[str]:
-    top_m_s, measures = profile.vs_m_s[0], [Measure("SA")]
-    read = {name for motion in study.model.motions() for name in motion.model.site_inputs(measures)}
-    for name, to_m_s in (("vs_km_s", 1000), ("vs30_m_s", 1)):
-        site_m_s = to_m_s * study.sites.parameter(name)[0]
-        if name in read and max(site_m_s / top_m_s, top_m_s / site_m_s) > UNLIKE_VELOCITIES:
-            return [
-                f"The waveforms are on the profile's top layer, of Vs {top_m_s:g} m/s, but the hazard is on "
-                f"{site_m_s:g} m/s ({name}). Give a --profile that reaches the same surface."
-            ]
-    return []
 
 
 def _scenario_periods(target: Design, listed_s: dict[str, Floats]) -> Floats:
@@ -324,7 +309,7 @@ def _exceedance(line: _Line, target: Design) -> dict[str, Any] | None:
         "at_period_s": line.period_s[kept.argmax()],
         "share_of_seeds": np.nan if line.seeds is None else (ratios > ABOVE).any(axis=1).mean(),
         "any_seed_ratio": ratios.max(),
-        "any_seed_periods_s": _spans(line.period_s, (ratios > ABOVE).any(axis=0)),
+        "any_seed_periods_s": _spans(line.period_s, ratios.max(axis=0) > ABOVE),
     }
 
 

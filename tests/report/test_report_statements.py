@@ -261,12 +261,3 @@ def test_a_pinned_or_changed_tree_does_not_pass_for_the_whole(cli, project):
     cli("uhs", *HERE, "--periods", 0.02, "--fix", "size=6.8", "--set", "sigma=0.3")
     answer = report(cli).partition("Table 1.")[0]
     assert "pinned with --fix: size=6.8." in answer and "Changed with --set: sigma=0.3." in answer
-
-
-def test_waveforms_on_other_ground_than_the_hazard_are_warned_of(cli, project):
-    project(TREE + SCENARIO)
-    Path("deep.csv").write_text(
-        "thickness_m,vs_m_s,vp_m_s,density_g_cm3,qs,qp\n500,2000,4000,2.5,100,100\n,3400,5900,2.7,200,200\n"
-    )
-    assert "of Vs 2000 m/s, but the hazard is on 1000 m/s" in cli("compare", *QUICK, "--profile", "deep.csv").err
-    assert "but the hazard is on" not in cli("compare", *QUICK, "--profile", "deep.csv", "--set", "vs_km_s=2").err
