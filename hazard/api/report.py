@@ -239,11 +239,12 @@ class _Report:
     def _method(self, run: Run) -> Iterator[Block]:
         method, bound = run.fractiles.get("method"), f"{float(run.fractiles.get('error_bound', 0)):.2%}"
         sentence = {
-            "convolution": "The mean is exact. The fractile curves are by convolution over every path, within {}.",
-            "enumeration": "The mean and the fractiles are exact over every path.",
-            "sampling": "The mean is exact. The fractile curves are by sampling, within {} at 95% confidence.",
+            "convolution": "The fractile curves are by convolution over every path, within {}.",
+            "enumeration": "The fractiles are exact over every path.",
+            "sampling": "The fractile curves are by sampling, within {} at 95% confidence.",
         }.get(str(method))
-        yield from [Text(self.t(sentence, bound), "small")] if sentence else ()
+        mean = self.t("The mean rests in part on sampling.") if run.mean else self.t("The mean is exact.")
+        yield from [Text(f"{mean} {self.t(sentence, bound)}", "small")] if sentence else ()
 
     def _sites(self, run: Run) -> Iterator[Block]:
         if (count := int(run.map.get("sites", 1))) > 1:

@@ -39,7 +39,8 @@ class Run(BaseModel):
     sha256: dict[str, str] = {}
     call: str = ""
     directory: str = ""
-    tree: dict[str, int] = {}
+    tree: dict[str, int | str] = {}  # a count too long for JSON is text
+    mean: dict[str, Any] = {}  # only where it is not exact
     fractiles: dict[str, Any] = {}
     damping: float | None = None  # absent from the first release's records
     horizontal: dict[str, str] = {}  # its definition, by model
