@@ -1,19 +1,16 @@
 """What a motion that we computed says of its earthquake and its ground, through the record of the run that wrote it."""
 
-import json
 import math
 import os
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
+from hazard.cautions import collects_warnings
 from hazard.errors import InputError
-from hazard.files.own_results import is_parquet
+from hazard.files.own_results import stored_record
 from hazard.files.record import Record
 from hazard.files.scenario_faults import read_fault
-
-DAMAGED = (OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError)
 
 
 @dataclass(frozen=True)
@@ -25,8 +22,8 @@ class Origin:
 
 def origin_of(file: str | Path) -> Origin:
     path = Path(os.path.expanduser(file))
-    with suppress(*DAMAGED):
-        record = _in_metadata(path) or _beside(path)
+    with suppress(ValueError, LookupError, TypeError, AttributeError):  # no record, or a damaged one
+        record = stored_record(path)
         if record["command"] == "soil":
             return Origin(through_soil=True)
         if record["command"] == "scenario":
@@ -35,25 +32,7 @@ def origin_of(file: str | Path) -> Origin:
     return Origin()
 
 
-def _in_metadata(path: Path) -> Any:
-    if not is_parquet(path):
-        return None
-    import pyarrow.parquet as pq
-
-    metadata = pq.read_metadata(min(path.glob("*.parquet")) if path.is_dir() else path).metadata or {}
-    return json.loads(metadata.get(b"hazard", b"null"))
-
-
-def _beside(path: Path) -> Any:
-    for folder, name in ((path.parent, path.name), (path.parent.parent, path.parent.name)):
-        with suppress(*DAMAGED):
-            last = json.loads((folder / "run.json").read_text("utf-8"))
-            for record in [last, *last.get("earlier_runs", [])]:
-                if name in record["files"]:
-                    return record
-    return None
-
-
+@collects_warnings  # and drops them: nothing else of the catalog bears on this run
 def _kind_in_catalog(record: Record) -> str:
     """For a record that names only the scenario. A user's catalog counts only if it has not changed since."""
     name, catalog = record["settings"]["scenario"], record["settings"].get("catalog")

@@ -56,7 +56,7 @@ def draw_layers(layers: Rows, title: str, notice: str, path: Path) -> None:
         ("damping", "Damping (%)", 100),
         ("stress_kpa", "Peak shear stress (kPa)", 1),
     )
-    with page(path, f"{title}: by layer", notice, 11.5, 5.6) as figure:
+    with page(path, f"{title}: at the middle of each layer", notice, 11.5, 5.6) as figure:
         first, *rest = figure.subplots(1, 5, sharey=True)
         components = list(layers.groups("component"))
         _steps(first, components[0][1], layers["vs_m_s"], color=INPUT, label="Small strain")
@@ -65,13 +65,15 @@ def draw_layers(layers: Rows, title: str, notice: str, path: Path) -> None:
             for axes, (key, _, factor) in zip(rest, panels, strict=True):
                 _steps(axes, own, factor * own[key], color=colour)
             if (own["largest_strain"] > 1.05 * own["peak_strain"]).any():
-                _steps(rest[0], own, 100 * own["largest_strain"], color=colour, ls=":", label="Largest in the layer")
+                _steps(
+                    rest[0], own, 100 * own["largest_strain"], color=colour, ls=":", label=f"{name.upper()}, largest"
+                )
                 rest[0].legend(loc="lower right")
         middles = layers["top_m"] + layers["thickness_m"] / 2
         flags = (("x", "Not converged", ~layers["converged"].astype(bool)), ("o", "Past range", layers["beyond_range"]))
         for marker, label, flagged in flags:
             if (chosen := flagged.astype(bool)).any():
-                strain = 100 * layers["peak_strain"][chosen]
+                strain = 100 * layers["largest_strain"][chosen]
                 rest[0].plot(strain, middles[chosen], marker, color=DANGER, mfc="none", label=label)
                 rest[0].legend(loc="lower right")
         for axes, label in zip((first, *rest), ("Vs (m/s)", *(panel[1] for panel in panels)), strict=True):

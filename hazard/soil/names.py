@@ -79,7 +79,8 @@ def _parts(name: str) -> list[str]:
         name = re.sub("(砂|シルト|粘土|粘性土|礫)(?=シルト|粘土|粘性土|砂[^岩])", r"\1・", name)
     else:
         name = re.sub(r"(砂|礫|シルト|粘土|玉石)[・、,](?=(砂|礫|シルト|粘土|玉石)(混|まじ))", "", name)
-    parts = (re.sub("(の?互層|優勢層|層)+$", "", part) for part in re.split(r"[\s・、,/~〜_()\[\]]|と|及び", name))
+    listed = re.split(r"[\s・、,/~〜_()\[\]]|と|及び", name)
+    parts = (re.sub("(の?互層|優勢層|層|主体|系)+$", "", part) for part in listed)
     return [part for part in parts if part]
 
 

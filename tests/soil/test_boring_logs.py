@@ -87,6 +87,7 @@ def test_clay_fill_is_clay(name):
         ("シルト混り砂礫・盛土", "gravel", True),
         ("盛土(砂質シルト)・砂質シルト互層", "sandy_silt", True),
         ("崖錐堆積物(礫混り粘土)", "clay", True),
+        ("埋土(粘性土主体)", "clay", True),
         ("火山灰質盛土", "volcanic_ash_fill", True),
         ("砂利・礫混り粘性土", "clay", True),
         ("砂・礫混じりシルト", "silt", True),

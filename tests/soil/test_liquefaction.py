@@ -101,6 +101,7 @@ def test_a_scenarios_waveforms_bring_their_motion_type(cli, form, name):
     )
     assert default.liquefaction.pl[0] == second.liquefaction.pl[0] < first.liquefaction.pl[0]
     assert default.run["settings"]["motion_type"] == 2 and "motion-type" not in str(default.run["warnings"])
+    assert "scenario_faults" not in str(default.run["warnings"])
     assert "the scenario is crustal" in str(first.run["warnings"])
 
 
