@@ -1,6 +1,7 @@
 """The observed correction: the mean ratio of a site's recorded spectra to Noda's."""
 
 import os
+import re
 from functools import partial
 from pathlib import Path
 from typing import Any, Unpack
@@ -9,7 +10,7 @@ import numpy as np
 
 from hazard.api.arguments import STANDARD_PERIODS_S, Numbers, Pairs, numbers, pairs
 from hazard.api.delivery import Delivery, OutputOptions
-from hazard.api.motion import damage_warnings
+from hazard.api.motion import damage_warnings, sampling_warnings
 from hazard.api.pictures import drawing, rows_of
 from hazard.api.result import Result
 from hazard.api.study import Name, site_usage, split_overrides
@@ -27,13 +28,16 @@ from hazard.geometry.sites import Sites
 from hazard.ground_motion.base import SITE_INPUTS, Measure
 from hazard.ground_motion.motion import GroundMotion
 from hazard.motion.response import response_spectrum
-from hazard.motion.waveform import VERTICAL, Waveform
-from hazard.provenance import UNVERIFIED, Provenance
+from hazard.motion.waveform import VERTICAL, Origin, Waveform
+from hazard.provenance import UNSTATED, UNVERIFIED, Provenance
 
 MODEL = "noda2002"
 MEANS = ("geometric", "arithmetic")
 RATIOS_FILE = "observed_ratios.csv"
 POINT_SOURCE_MJ = 7.0  # from here up, a fault is too large to be a point
+LIKELY_RATIOS = (0.1, 10.0)  # of an event, averaged over periods
+MAGNITUDE_SLACK = 0.5  # between the table and a record's header, which may be preliminary
+UNUSED_SETTINGS = ("observed_ratios", "sigma", "truncation", "tails")
 
 
 @collects_warnings
@@ -60,16 +64,25 @@ def correction(
     periods_s = np.array(numbers(STANDARD_PERIODS_S if periods is None else periods, "--periods"))
     recorded, table = read_events(Path(os.path.expanduser(events)), site_input.sites)
     rows: list[dict[str, Any]] = []
-    used, warnings = [table], []
+    used, origins = [table], []
+    warnings = [f"--set {key} has no bearing on these ratios." for key in UNUSED_SETTINGS if key in entries]
     for event in recorded:
         with placed(event.place):
-            waveform, files = read_record(event.files, event.unit, event.dt_s)
+            waveform, files = _record(event)
             for name, sa_gal in _recorded_spectra(waveform, periods_s).items():
                 noda_gal, limits = _noda(motion, event, _measures(name, periods_s), site_input.sites)
                 rows.append({"event": event.id, "magnitude": event.mj, "xeq_km": event.xeq_km, "component": name})
                 rows[-1] |= {"period_s": periods_s, "sa_gal": sa_gal, "noda_gal": noda_gal, "ratio": sa_gal / noda_gal}
+        notes = _notes(event, waveform, limits) + sampling_warnings(waveform, periods_s)
+        ratio = np.exp(np.mean([np.log(row["ratio"]) for row in rows[-2:] if row["event"] == event.id]))
+        if not LIKELY_RATIOS[0] <= ratio <= LIKELY_RATIOS[1]:
+            notes.append(f"The record is {ratio:.3g} times Noda's spectrum. Check its unit, magnitude and distance.")
+        if {file.sha256 for file in files if file.standing == UNSTATED} & {file.sha256 for file in used}:
+            notes.append("Its record is a copy of an earlier event's.")
+        warnings += [f"Event {event.id}: {note}" for note in notes]
         used += files
-        warnings += [f"Event {event.id}: {note}" for note in _notes(event, waveform, limits)]
+        origins += [waveform.origin] if waveform.origin else []
+    warnings += _sensor_warnings(origins)
     components = sorted({row["component"] for row in rows})
     means = [_mean(name, periods_s, rows, mean) for name in components]
     warnings += [f"No record has a {name} component, so a tree cannot correct {name} motion with these ratios."
@@ -81,14 +94,39 @@ def correction(
         "correction", settings, [*used, *motion.provenance(measures), *site_used], warnings + site_notes
     )
     tables = {"correction": _stacked(means), "event_ratios": _stacked(rows)}
-    source = (
-        f"{mean} mean ratio of the records of {len(recorded)} events to {MODEL}. Events table sha256 {table.sha256}"
-    )
+    source = f"{mean} mean ratio of the records of {len(recorded)} events to {MODEL} at the site."
+    source += f" Events table sha256 {table.sha256}"
     ratios = {row["component"]: row["ratio"] for row in means}
     write = partial(write_ratios, periods_s=periods_s, ratios=ratios, standing=_standing(used), source=source)
     title = f"{site_input.sites.ids[0]}: recorded spectra over Noda's"
     plot = drawing("correction.draw_ratios", *map(rows_of, tables.values()), mean, title, record["notice"])
     return delivery.finish(tables, record, {"correction.png": plot}, {RATIOS_FILE: write})
+
+
+def _record(event: RecordedEvent) -> tuple[Waveform, list[Provenance]]:
+    """Here the events table's columns stand for the options that a reader's errors name."""
+    try:
+        return read_record(event.files, event.unit, event.dt_s)
+    except InputError as error:
+        if not re.search("--(unit|dt)", str(error)):
+            raise
+        remedy = (
+            f"{error.remedy} For this command, the columns unit and dt_s of {event.place} stand for --unit and --dt."
+        )
+        raise InputError(error.cause, remedy, error.place) from None
+
+
+def _sensor_warnings(origins: list[Origin]) -> list[str]:
+    warnings = []
+    if len(sensors := sorted({str(Origin(origin.station, "", origin.borehole)) for origin in origins})) > 1:
+        warnings.append(
+            f"The records are of different sensors, and are averaged as one site's: {', '.join(sensors[:12])}."
+        )
+    if any(origin.borehole for origin in origins):
+        warnings.append(
+            "Borehole records are taken as outcrop motion, which Noda's is. Remove the overburden's effect first."
+        )
+    return warnings
 
 
 def _measures(component: str, periods_s: Floats) -> list[Measure]:
@@ -120,6 +158,10 @@ def _noda(motion: GroundMotion, event: RecordedEvent, measures: list[Measure], s
 
 def _notes(event: RecordedEvent, waveform: Waveform, limits: list[str]) -> list[str]:
     notes = damage_warnings(waveform)
+    if len(waveform.horizontals) == 1:
+        notes.append("Its one horizontal stands for the geometric mean of two.")
+    if waveform.origin and waveform.origin.mj and abs(waveform.origin.mj - event.mj) > MAGNITUDE_SLACK:
+        notes.append(f"The table's Mj {event.mj:g} is used, but the record's header says {waveform.origin.mj:g}.")
     if limits:
         notes.append(f"Extrapolated outside the range of {MODEL}: {'; '.join(limits)}.")
     if event.point_source and event.mj >= POINT_SOURCE_MJ:

@@ -16,14 +16,16 @@ from hazard.cautions import collects_warnings
 from hazard.errors import InputError, Place, unknown
 from hazard.files.at2 import write_at2
 from hazard.files.columns import arrow_table
-from hazard.files.design_spectra import SHIPPED, read_design
+from hazard.files.design_spectra import SHIPPED, damping_fraction, read_design
+from hazard.files.entries import SET, Entry
+from hazard.files.motion_specs import MotionReader
 from hazard.files.own_results import is_parquet
 from hazard.files.record import run_record
 from hazard.files.uhs_targets import read_uhs, uhs_path
 from hazard.motion.envelope import PROVENANCE, Envelope
 from hazard.motion.matching import CRITERIA, MIN_RATIO, SHORTEST_S, SI_RANGE_S, Fit, matched, measure_fit
 from hazard.motion.measures import integral
-from hazard.motion.spectrum import Spectrum
+from hazard.motion.spectrum import USUAL_DAMPING, Spectrum
 from hazard.motion.waveform import Waveform
 from hazard.provenance import Provenance
 
@@ -43,11 +45,13 @@ def match(
     component: str = "horizontal",
     seed: int = 0,
     dt: float = 0.005,
+    damping: float | None = None,
     **options: Unpack[OutputOptions],
 ) -> Result:
     """The tables `matched` (the motion), `fit` and `criteria`. JMA magnitude and Xeq (km) set the envelope.
 
     `target` is a design spectrum, or a `uhs` result from which `poe`, `site` and `statistic` choose.
+    The fit is at the target's damping. `damping`, a fraction, is for a target that states none: the default is 0.05.
     """
     delivery, dt_s = Delivery(**options), within(dt, "--dt", 0.000999, 0.010001)
     if component not in COMPONENTS:
@@ -59,7 +63,9 @@ def match(
     if envelope.td_s / dt_s > MAX_SAMPLES:
         cause = f"{envelope.td_s:.0f} s at this step is more than {MAX_SAMPLES:,} samples"
         raise InputError(cause, "Give a longer step.", Place("--dt"))
-    targets, used = _targets(target, COMPONENTS[component], poe, site, statistic)
+    damping = None if damping is None else damping_fraction(damping, Place("--damping"))
+    targets, used = _targets(target, COMPONENTS[component], poe, site, statistic, damping)
+    damping = next(iter(targets.values())).damping
     motions = {
         name: matched(spectrum, envelope, dt_s, np.random.default_rng([seed, list(DIRECTIONS).index(name)]))
         for name, spectrum in targets.items()
@@ -78,13 +84,20 @@ def match(
                 key: np.concatenate([getattr(fit, key) for fit in fits.values()])
                 for key in ("target_gal", "sa_gal", "ratio")
             }
+            | {"damping": damping}
         ),
         "criteria": arrow_table({key: [row[key] for row in criteria] for key in criteria[0]}),
     }
     settings = {"target": target, "magnitude": mj, "distance": xeq_km, "poe": poe, "site": site}
-    settings |= {"statistic": statistic, "component": component, "seed": seed, "dt_s": dt_s}
-    warnings = [warning for name, fit in fits.items() for warning in _warnings(name, fit, envelope)]
+    settings |= {"statistic": statistic, "component": component, "seed": seed, "dt_s": dt_s, "damping": damping}
+    warnings = [warning for name, fit in fits.items() for warning in _warnings(name, fit, targets[name], envelope)]
+    warnings += _envelope_warnings(mj, xeq_km)
+    if damping != USUAL_DAMPING:
+        warnings.append(
+            f"The motion is fitted at the target's {100 * damping:g}% damping. The criteria are meant for 5%."
+        )
     record = run_record("match", settings, [*used, PROVENANCE, CRITERIA], warnings)
+    record["damping"] = damping
     record["envelope"] = {"tb_s": envelope.tb_s, "tc_s": envelope.tc_s, "td_s": envelope.td_s}
     if not all(fit.met for fit in fits.values()):
         record["exit_status"] = 3
@@ -98,16 +111,21 @@ def match(
 
 
 def _targets(
-    target: str | Path, components: tuple[str, ...], poe: float | None, site: str | None, statistic: str | None
+    target: str | Path,
+    components: tuple[str, ...],
+    poe: float | None,
+    site: str | None,
+    statistic: str | None,
+    damping: float | None,
 ) -> tuple[dict[str, Spectrum], list[Provenance]]:
     path, chosen = Path(os.path.expanduser(target)), any(key is not None for key in (poe, site, statistic))
     if target in SHIPPED and chosen:
         raise InputError(f"{target} is a design spectrum", "Leave out --poe, --site and --statistic.")
     if target not in SHIPPED and (chosen or os.path.isdir(path) or is_parquet(path) or path.name == "uhs.csv"):
-        read = {name: read_uhs(uhs_path(path), poe, site, statistic or "mean", name) for name in components}
+        read = {name: read_uhs(uhs_path(path), poe, site, statistic or "mean", name, damping) for name in components}
         spectra, used = {name: spectrum for name, (spectrum, _) in read.items()}, read[components[0]][1]
     else:
-        design = read_design(target)
+        design = read_design(target, damping=damping)
         if missing := [name for name in components if name not in design.spectra]:
             remedy = f"Add rows with component {missing[0]}, or give --component {next(iter(design.spectra))}."
             raise InputError(f"there is no {missing[0]} spectrum", remedy, Place(str(target)))
@@ -136,10 +154,23 @@ def _criteria(fit: Fit, acc_gal: Floats, dt_s: float) -> dict[str, Any]:
     }
 
 
-def _warnings(name: str, fit: Fit, envelope: Envelope) -> list[str]:
+def _envelope_warnings(mj: float, xeq_km: float) -> list[str]:
+    """The envelope is held to the range of Noda's spectra. As published cases come nearer, half of Xeq will do."""
+    noda = MotionReader().motion({"model": Entry("noda2002", SET)}, SET)
+    outside = noda.outside({"magnitude": np.array([mj, mj]), "xeq_km": np.array([xeq_km, 2 * xeq_km])})
+    if limits := [limit for limit, beyond in outside.items() if beyond.all()]:
+        return [f"The envelope for Mj {mj:g} at {xeq_km:g} km is outside the range of noda2002: {'; '.join(limits)}."]
+    return []
+
+
+def _warnings(name: str, fit: Fit, target: Spectrum, envelope: Envelope) -> list[str]:
     warnings, (low, high) = [], fit.periods_s[[0, -1]]
     if low > SHORTEST_S or high < SI_RANGE_S[1]:
         warnings.append(f"The {name} target covers only {low:g} to {high:g} s, and the fit is judged there alone.")
+    if target.periods_s[0] < low and abs(target.sa_gal[0] / fit.target_gal[0] - 1) > 0.1:
+        levels = f"{target.sa_gal[0]:.4g} gal at {target.periods_s[0]:g} s, but the peak acceleration is fitted to"
+        levels += f" its {fit.target_gal[0]:.4g} gal"
+        warnings.append(f"The {name} target is not fitted below {low:g} s: it is {levels} at {low:g} s.")
     if high > envelope.td_s / 2:
         warnings.append(f"A motion of {envelope.td_s:.1f} s is short for periods up to {high:g} s.")
     if fit.ratio.max() > 1.3:

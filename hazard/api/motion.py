@@ -26,6 +26,8 @@ _STEPS = (10, 11, 12, 13, 14, 15, 16, 18, 20, 22, 24, 26, 28, 30, 33, 36, 40, 45
 USUAL_PERIODS_S = (*(step / scale for scale in (1000, 100, 10) for step in _STEPS if step / scale >= 0.02), 10.0)
 MAX_PERIODS, MAX_PERIOD_S = 5000, 100.0
 CUT_SHORT = 0.5  # of the peak, within the last second
+HIGHEST_USUAL_DAMPING = 0.3
+LONGEST_USUAL_STEP_S = 0.02
 
 
 @collects_warnings
@@ -54,7 +56,12 @@ def motion_measures(
     tables = measure_tables(waveform, periods_s, sa_gal, damping)
     settings = {"files": files, "damping": damping, "unit": unit, "dt_s": waveform.dt_s}
     settings |= {"site": site, "case": case, "surface": surface}
-    record = run_record("motion", settings, used, record_warnings(waveform))
+    warnings = record_warnings(waveform) + sampling_warnings(waveform, periods_s)
+    if damping > HIGHEST_USUAL_DAMPING:
+        warnings.append(
+            f"--damping {damping:g} is {100 * damping:g}% of critical. For {damping:g}%, give {damping / 100:g}."
+        )
+    record = run_record("motion", settings, used, warnings)
     title = ", ".join([Path(files[0]).name, *(str(key) for key in (site, case, surface) if key is not None)])
     plot = drawing("records.draw_record", waveform, *map(rows_of, tables.values()), title, record["notice"])
     return delivery.finish(tables, record, {"motion.png": plot})
@@ -103,6 +110,16 @@ def record_warnings(waveform: Waveform) -> list[str]:
     return warnings + damage_warnings(waveform)
 
 
+def sampling_warnings(waveform: Waveform, periods_s: Floats) -> list[str]:
+    shortest_s = 2 * waveform.dt_s
+    if waveform.dt_s > LONGEST_USUAL_STEP_S * 1.001 and (periods_s < shortest_s).any():
+        return [
+            f"With a step of {waveform.dt_s:g} s the record holds no period under {shortest_s:g} s, "
+            "so its peak and its spectrum there may be too low. Check the step."
+        ]
+    return []
+
+
 def damage_warnings(waveform: Waveform) -> list[str]:
     """Signs of damage that a file with no sample count cannot otherwise show."""
     warnings, acc_gal = [], waveform.acc_gal
@@ -110,6 +127,8 @@ def damage_warnings(waveform: Waveform) -> list[str]:
     swing_gal = np.abs(acc_gal - offset_gal)
     if swing_gal[:, -round(1 / waveform.dt_s) :].max() > CUT_SHORT * swing_gal.max():
         warnings.append("The record ends in strong shaking: it may be truncated.")
+    elif swing_gal[:, : max(2, round(0.05 / waveform.dt_s))].max() > CUT_SHORT * swing_gal.max():
+        warnings.append("The record starts in strong shaking: its beginning may be missing.")
     if (np.abs(offset_gal[:, 0]) > 0.02 * swing_gal.max(axis=1)).any():
         warnings.append(
             f"The record has an offset of {np.abs(offset_gal).max():.3g} gal, which PGA and spectra include."

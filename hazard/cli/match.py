@@ -19,12 +19,13 @@ def lines(result: "Result") -> list[str]:
         for row in records(result, "criteria")
     ]
     criteria = "Criteria: achieved/target at least 0.85 at every period, and an SI ratio of at least 1."
-    return [*aligned([header, *rows], left=2), f"Duration {result.run['envelope']['td_s']:.1f} s. {criteria}"]
+    motion = f"Duration {result.run['envelope']['td_s']:.1f} s. Damping {100 * result.run['damping']:g}%."
+    return [*aligned([header, *rows], left=2), f"{motion} {criteria}"]
 
 
 def values(result: "Result") -> dict[str, Any]:
     rows = records(result, "criteria")
-    return {"met": all(row["met"] for row in rows), "criteria": rows}
+    return {"met": all(row["met"] for row in rows), "damping": result.run["damping"], "criteria": rows}
 
 
 COMMANDS = [
@@ -45,6 +46,7 @@ COMMANDS = [
             *options.COMPONENT,
             *options.SEED,
             *option("dt", float, "The time step, from 0.001 to 0.01. Default: 0.005.", "SECONDS"),
+            *option("damping", float, "A fraction of critical, for a target that states none. Default: 0.05.", "H"),
             *options.OUTPUT,
         ],
         lines,

@@ -13,11 +13,13 @@ MOST_PRINTED = 20
 PRINTED_PERIODS_S = (0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 1, 2, 3, 5, 10)
 
 RECORD = [
-    *option("unit", str, "gal, g or m/s2, for a file that states none.", "NAME"),
+    *option("unit", str, "For a file that states none: gal, g, m/s2, or the size of a count, as 2.5e-4gal.", "NAME"),
     *option("dt", float, "The time step, for a file that states none.", "SECONDS"),
     *option("site", str, "Which site of a waveforms table.", "ID"),
     *option("case", str, "Which case of a waveforms table.", "NAME"),
-    *option("surface", str, "Which surface of a waveforms table: bedrock or ground.", "NAME"),
+    *option(
+        "surface", str, "Which surface of a waveforms table: bedrock or ground. For KiK-net CSV: borehole.", "NAME"
+    ),
 ]
 
 
@@ -61,7 +63,7 @@ COMMANDS = [
         "motion",
         "motion.motion_measures",
         "Peaks, response spectra and JMA intensity of a record. It reads K-NET, KiK-net, JMA CSV, PEER AT2, "
-        "plain columns and hazard's own waveforms.",
+        "ESM, plain columns and hazard's own waveforms; with ObsPy, also SAC, miniSEED and others.",
         "record.csv --periods 0.1,0.5,1",
         [
             *argument("files", list[str], "One record: a file, or a file for each component.", "FILE"),

@@ -31,11 +31,17 @@ def write_at2(path: Path, acc_gal: Floats, dt_s: float, title: str) -> None:
 
 
 def is_at2(lines: list[str]) -> bool:
-    """NPTS above columns of times and accelerations is a title of theirs."""
-    at = _count_lines(lines)[-1:]
-    return bool(at) and (
-        len(lines[-2:][0].split()) > 2 or any(form.search(plain(lines[at[0]][:200])) for form in _COUNTS)
-    )
+    """NPTS above a row for each sample, such as a time and an acceleration, is the title of plain columns."""
+    for at in _count_lines(lines)[-1:]:
+        counts = _counts(lines[at])
+        if len(lines[-1].split()) > 1 and counts and int(counts[1]) == len(lines) - at - 1:
+            return False
+        return bool(counts) or len(lines[-2:][0].split()) > 2
+    return False
+
+
+def _counts(line: str) -> re.Match[str] | None:
+    return next(filter(None, (form.search(plain(line[:200])) for form in _COUNTS)), None)
 
 
 def _count_lines(lines: list[str]) -> list[int]:
@@ -45,7 +51,7 @@ def _count_lines(lines: list[str]) -> list[int]:
 def read_at2(file: InputFile, lines: list[str], unit: str | None) -> list[Trace]:
     at = _count_lines(lines)[-1]
     place = file.place(at + 1)
-    counts = next(filter(None, (form.search(plain(lines[at][:200])) for form in _COUNTS)), None)
+    counts = _counts(lines[at])
     if not counts:
         raise InputError("the sample count and time step are unreadable", "Write 'NPTS= 4096, DT= 0.01 SEC'.", place)
     header = ["", "", *(plain(line[:400]) for line in lines[:at] if line.strip())]

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Sequence
 
+from hazard.cautions import warn
+from hazard.errors import Place
 from hazard.files.text import plain
 from hazard.motion.waveform import VERTICAL
 
@@ -15,22 +17,31 @@ _WORDS = {
     rf"|{_BAND_AND_SENSOR}z(?:\d\d)?",
     "h1": rf"h1|{_BAND_AND_SENSOR}1(?:\d\d)?",
     "h2": rf"h2|{_BAND_AND_SENSOR}2(?:\d\d)?",
-    HORIZONTAL: r"hor(?:iz|izontal)?[12]?|水平|radial|transverse|trans?|tangential|longitudinal|f[np]"
+    HORIZONTAL: r"hor(?:iz|izontal)?[12]?|水平|radial|transverse|trans?|tangential|long(?:itudinal)?|f[np]"
     rf"|[ns]\d\d?[ew]|(?:[hn]|az)\d{{3}}e?|\d{{1,3}}deg(?:rees)?|{_BAND_AND_SENSOR}[rtxy]",
 }
 _LETTERS = {"n": "ns", "e": "ew", "z": VERTICAL, "u": VERTICAL, "v": VERTICAL} | dict.fromkeys("xy", HORIZONTAL)
 _RARE_LETTERS = dict.fromkeys("lrth", HORIZONTAL) | {"w": "ew", "s": "ns"}  # each has other meanings too
 _EVERYDAY = re.compile(
-    r"we|sn|up|down|ver|she|sgn|hgt|ble|ele|trans?|f[np]|north|south|east|west"
+    r"we|sn|up|down|ver|she|sgn|hgt|ble|ele|long|trans?|f[np]|north|south|east|west"
 )  # unless in capitals
 _PAIRS = re.compile(
     r"(?<![a-z])(?:n[-_/ ]s|e[-_/ ]w|u[-_/ ]d|north[-_/ ]south|east[-_/ ]west|up[-_/ ]down)(?![a-z])", re.I
 )
-_TOKEN = re.compile(r"[A-Za-z0-9]+|南北|東西|上下|鉛直|垂直|水平")
-_ACCELERATION = re.compile(r"acc(?:el(?:eration)?)?|^a(?=[xyzvh]$|ns$|ew$|ud$)|comp(?:onent)?", re.IGNORECASE)
+_TOKEN = re.compile(r"[A-Za-z0-9À-ž]+|南北|東西|上下|鉛直|垂直|水平")
+_ACCELERATION = re.compile(r"acc(?:el(?:erations?)?)?|^a(?=[xyzvh]$|ns$|ew$|ud$)|comp(?:onents?)?", re.IGNORECASE)
 _COLUMN_NUMBER = re.compile(r"(?:col(?:umn)?|ch(?:annel)?)\.?\s*#?(\d)\b|(\d)\s*列目?", re.IGNORECASE)
 _ABOUT_COLUMNS = re.compile(r"time|col|order|sequence|comp|chan|stream|direction|orient|dir\b|時間|列|成分|方向", re.I)
 _ABOUT_PLACES = re.compile(r"lat|lon(?!gitudinal)|coord|epicent|hypocent|緯度|経度", re.IGNORECASE)
+
+
+def warn_of_mixed_sensors(labels: Sequence[str], place: Place) -> None:
+    """By their headings or their files' names. KiK-net numbers the borehole 1 and the surface 2."""
+    marks = (r"borehole|downhole|地中|(?<![a-z])(?:ns|ew|ud)1(?!\d)", r"surface|地表|(?<![a-z])(?:ns|ew|ud)2(?!\d)")
+    below, above = ({label for label in labels if re.search(mark, label.lower())} for mark in marks)
+    if below - above and above - below:
+        text = f"{min(below - above)} and {min(above - below)} seem to be of a borehole and a surface sensor"
+        warn(f"{text}, but are taken as one record.", place)
 
 
 def _tokens(text: str) -> list[str]:
@@ -70,7 +81,7 @@ def direction_of(label: str) -> str:
 
 def directions_in_titles(titles: Sequence[str], count: int) -> list[str]:
     """Of `count` columns, from lines such as 'Order: U, N, E', 'column 2: UD' or 'vertical component'."""
-    titles = [text for text in titles if not _ABOUT_PLACES.search(text)]
+    titles = [re.sub("(?i)vertical array|鉛直アレ", "", text) for text in titles if not _ABOUT_PLACES.search(text)]
     numbered = {}
     for text in titles:
         marks = list(_COLUMN_NUMBER.finditer(text))

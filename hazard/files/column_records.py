@@ -8,9 +8,10 @@ import numpy as np
 from hazard.arrays import Floats
 from hazard.cautions import warn
 from hazard.errors import InputError, Place
-from hazard.files.channels import direction_of, directions_in_titles
-from hazard.files.numeric_rows import SECONDS_PER_UNIT, TIME_NAMES, NumericRows, name_and_unit, numeric_rows
+from hazard.files.channels import direction_of, directions_in_titles, warn_of_mixed_sensors
+from hazard.files.numeric_rows import NumericRows, numeric_rows
 from hazard.files.record_checks import check_plain_values, least_likely_peak
+from hazard.files.record_headings import SECONDS_PER_UNIT, TIME_NAMES, name_and_unit
 from hazard.files.record_titles import stated_count, stated_step, stated_unit, warn_of_titles
 from hazard.files.tables import REMARKS, standing_of
 from hazard.files.text import InputFile
@@ -28,6 +29,7 @@ from hazard.motion.waveform import VERTICAL
 
 JITTER = 0.02  # of a step, allowed for the rounding of printed times
 _INTEGRAL = re.compile(r"(?<![a-z])(?:vel|dis)|(?<!加)速度|変位")
+_NAMED_AS_INTEGRAL = re.compile(r"(?<![a-z])(?:vel(?:ocity)?|dis(?:p|placement)?|[vd]t2)(?![a-z])|(?<!加)速度|変位")
 
 Heading = tuple[str, str | None]  # a name and a unit
 
@@ -49,10 +51,15 @@ def read_columns(file: InputFile, lines: list[str], unit: str | None, dt_s: floa
     directions = [direction_of(headings[i][0]) for i in columns]
     if not any(directions):
         directions = directions_in_titles([text for text, _ in rows.titles], len(columns))
+    warn_of_mixed_sensors([headings[i][0] for i in columns], top)
     headed_units = [headings[i][1] for i in columns]
     titles = rows.titles[:-1] if rows.header and any(headed_units) else rows.titles
     in_titles = None if all(headed_units) else stated_unit(titles, unit)
     warn_of_titles(titles, all(headed_units), unit)
+    if not all(headed_units) and not in_titles and _NAMED_AS_INTEGRAL.search(file.path.name.lower()):
+        warn(
+            "The file's name suggests velocity or displacement, but its values are taken as acceleration.", file.place()
+        )
     standing = ""
     for text, place in rows.titles:
         if note := re.match(r"#\s*standing\s*:\s*(\w+)", text, re.IGNORECASE):
@@ -61,7 +68,7 @@ def read_columns(file: InputFile, lines: list[str], unit: str | None, dt_s: floa
     for direction, headed, values in zip(directions, headed_units, columns.values(), strict=True):
         stated, place = (headed, top) if headed or not in_titles else in_titles
         factor = settle_unit(stated, unit, place)
-        check_plain_values(values, stated or unit, file, rows.lines)
+        check_plain_values(values, unit or stated, file, rows.lines)
         least_gal = least_likely_peak(factor, stated is not None)
         traces.append(
             Trace(direction, values * factor, dt_s, file.place(), None, standing, doubted_below_gal=least_gal)
@@ -72,6 +79,8 @@ def read_columns(file: InputFile, lines: list[str], unit: str | None, dt_s: floa
 def _wanted(headings: list[Heading], place: Place) -> list[int]:
     """Columns of velocity and displacement are passed over; so is every other, where three directions are named."""
     names = [name for name, _ in headings]
+    if re.match("period|freq|周期|振動数|周波数", names[0]):
+        raise InputError("this is a spectrum, not a record", "Give a time history: 'hazard match' fits one.", place)
     by_letter = {"a", "acc"} & set(names)  # beside these, v is a velocity and not the vertical
     integrals = [
         i
@@ -95,7 +104,7 @@ def _wanted(headings: list[Heading], place: Place) -> list[int]:
 
 def _is_time(name: str, values: Floats, first_of_several: bool) -> bool:
     """Times or sample numbers. After the first column, T or S may also be a direction."""
-    rising = np.mean(np.diff(values) > 0) if len(values) > 2 else 0.0
+    rising = float(np.mean(np.diff(values) > 0)) if len(values) > 2 else 0.0
     if name in TIME_NAMES:
         return first_of_several or not direction_of(name) or rising > 0.9 or len(values) <= 2
     return bool(rising > 0.9 if first_of_several else rising == 1 and len(values) > 50)

@@ -44,8 +44,8 @@ class Design:
     damping: float = USUAL_DAMPING  # a fraction of critical
 
 
-def read_design(name_or_path: str | Path, named_at: Place | None = None) -> Design:
-    """A shipped name or a file. With no `component` column, the spectrum is horizontal."""
+def read_design(name_or_path: str | Path, named_at: Place | None = None, damping: float | None = None) -> Design:
+    """A shipped name or a file. With no `component` column it is horizontal. `damping` is for one that states none."""
     path = SHIPPED.get(name_or_path) if isinstance(name_or_path, str) else None
     path = path or Path(name_or_path).expanduser()
     if not path.suffix and len(path.parts) == 1 and not path.exists():
@@ -57,12 +57,14 @@ def read_design(name_or_path: str | Path, named_at: Place | None = None) -> Desi
         if (name := plain(cell).lower()) not in COMPONENTS:
             raise unknown("component", cell, COMPONENTS.values(), table.place(row))
         rows.setdefault(COMPONENTS[name], []).append(row)
-    spectra = {name: checked_spectrum(periods_s, sa_gal, rows[name], table.place) for name in sorted(rows)}
+    stated = [(USUAL_DAMPING, Place(EXAMPLE))] if path in SHIPPED.values() else _stated_dampings(table)
+    damping = settle_damping(stated, damping)
+    spectra = {name: checked_spectrum(periods_s, sa_gal, rows[name], table.place, damping) for name in sorted(rows)}
     _check_unit(table)
     for name, spectrum in spectra.items():
         _check_steps(spectrum, sorted(rows[name], key=lambda row: periods_s[row]), table)
         _check_shape(spectrum, name, table.file.place())
-    return Design(spectra, table.provenance(path.name), _stated_damping(table))
+    return Design(spectra, table.provenance(path.name), damping)
 
 
 def _titles(table: Table) -> list[tuple[str, Place]]:
@@ -74,7 +76,7 @@ def _titles(table: Table) -> list[tuple[str, Place]]:
     return [(text, place) for text, place in titles if not re.match(r"#\s*source\s*:", text)]
 
 
-def _stated_damping(table: Table) -> float:
+def _stated_dampings(table: Table) -> list[tuple[float, Place]]:
     stated = [
         (found[1].replace(",", "."), place)
         for text, place in _titles(table)
@@ -84,12 +86,19 @@ def _stated_damping(table: Table) -> float:
     for name in filter(_DAMPING_COLUMN.fullmatch, table.columns):
         sign = "%" if re.search("%|percent|pct", name) else ""
         stated += [(cell + sign, table.place(row)) for row, cell in enumerate(table.columns[name]) if cell]
-    dampings = [(damping_fraction(text, place), place) for text, place in stated]
+    return [(damping_fraction(text, place), place) for text, place in stated]
+
+
+def settle_damping(dampings: list[tuple[float, Place]], given: float | None) -> float:
+    """The one that a target states, wherever it does; or else that of --damping; or else 5%."""
     for damping, place in dampings:
         if abs(damping - dampings[0][0]) > 1e-9:
             cause = f"the damping is {100 * damping:g}% here, but {100 * dampings[0][0]:g}% above"
             raise InputError(cause, "Give each damping's spectrum a file of its own.", place)
-    return dampings[0][0] if dampings else USUAL_DAMPING
+        if given is not None and abs(damping - given) > 1e-9:
+            cause = f"the spectrum's damping is {damping:g}, but --damping is {given:g}"
+            raise InputError(cause, "Leave --damping out: it converts nothing.", place)
+    return dampings[0][0] if dampings else given or USUAL_DAMPING
 
 
 def damping_fraction(value: object, place: Place) -> float:
@@ -138,7 +147,9 @@ def _check_shape(spectrum: Spectrum, component: str, place: Place) -> None:
         warn(f"{text} Check that period_s holds no frequencies, and sa_gal no velocities or displacements.", place)
 
 
-def checked_spectrum(periods_s: Floats, sa_gal: Floats, rows: list[int], place_of: Callable[[int], Place]) -> Spectrum:
+def checked_spectrum(
+    periods_s: Floats, sa_gal: Floats, rows: list[int], place_of: Callable[[int], Place], damping: float
+) -> Spectrum:
     """From these rows, in any order."""
     rows = sorted(rows, key=lambda row: periods_s[row])
     for before, row in zip([None, *rows], rows, strict=False):
@@ -153,4 +164,4 @@ def checked_spectrum(periods_s: Floats, sa_gal: Floats, rows: list[int], place_o
             raise InputError(f"period {periods_s[row]:g} s is repeated", remedy, place_of(row))
     if len(rows) < 2:
         raise InputError("the spectrum has one period", "Give at least two.", place_of(rows[0]))
-    return Spectrum(np.array(periods_s[rows]), np.array(sa_gal[rows]))
+    return Spectrum(np.array(periods_s[rows]), np.array(sa_gal[rows]), damping)

@@ -8,7 +8,8 @@ from hazard.cautions import warn
 from hazard.errors import InputError, Place
 from hazard.files.channels import direction_of
 from hazard.files.column_records import even_step
-from hazard.files.numeric_rows import name_and_unit, numeric_rows
+from hazard.files.numeric_rows import numeric_rows
+from hazard.files.record_headings import name_and_unit
 from hazard.files.text import InputFile, number, number_at, plain
 from hazard.files.traces import Trace, check_count, check_length, check_peak, settle_unit, step_of_rate, values_below
 from hazard.motion.waveform import Origin

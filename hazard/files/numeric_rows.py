@@ -9,31 +9,21 @@ from itertools import islice
 import numpy as np
 
 from hazard.arrays import Floats
+from hazard.cautions import warn
 from hazard.errors import InputError, Place
 from hazard.files.channels import direction_of
+from hazard.files.record_headings import TIME_NAMES, header_in, is_comment, name_and_unit, names_columns, split_cells
 from hazard.files.record_titles import Titles, stated_count, states_something
 from hazard.files.tables import HEADER_WITHIN, MAX_SHEET_CELLS, MAX_UNPACKED_BYTES
 from hazard.files.text import InputFile, number, number_at, plain
-from hazard.files.traces import (
-    DT_RANGE_S,
-    GAL_PER_UNIT,
-    MAX_SAMPLES,
-    OTHER_QUANTITIES,
-    check_count,
-    check_length,
-    unit_name,
-)
+from hazard.files.traces import DT_RANGE_S, MAX_SAMPLES, check_count, check_length
 
-TIME_NAMES = ("time", "t", "s", "sec", "seconds", "relativetime", "timestamp", "時間", "時刻", "経過時間")
-SECONDS_PER_UNIT = {"s": 1.0, "秒": 1.0, "ms": 1e-3}
-UNITS = (*GAL_PER_UNIT, *SECONDS_PER_UNIT, *OTHER_QUANTITIES)
 MOST_COLUMNS = 4  # without headings: a time and three components
 LEAST_COUNT = 10  # a smaller whole number on the first line is a sample
 USUAL_STEPS_S = (0.001, 0.002, 0.0025, 0.004, 0.005, 0.008, 0.01, 0.02)
-_BRACKETED = re.compile(r"(.*?)[\s_]*[(\[](.*)[)\]]")
-_SUFFIXED = re.compile(r"(?:(.*?)[_ ])?((?:[a-z]+[_/]s(?:ec)?[_/^]?[2s]?)|[a-z]+2?)")
 _NOT_FINITE = ("nan", "inf", "-inf", "+inf", "-nan", "infinity", "-infinity", "#n/a", "na", "null")
 _CLOCK = re.compile(r"^(?:\d{1,4}[-/]\d\d?[-/]\d{1,4}[ T])?(\d\d?):(\d\d):(\d\d(?:\.\d+)?)(?:Z|[+-]\d\d:\d\d)?")
+_DOUBLE_EXPONENT = re.compile(r"(?<=\d)D(?=[+-]\d)")
 _LOOSE_CELL = re.compile(r"[^\s,;|]+")
 _RUN_TOGETHER = re.compile(r"(?<=\d)(?=-\d*\.\d)")  # Fortran's fixed widths leave no blank before a minus sign
 
@@ -76,27 +66,12 @@ def text_lines(file: InputFile) -> list[str]:
     return text.rstrip().split("\n")
 
 
-def name_and_unit(heading: str) -> tuple[str, str | None]:
-    """From ns_gal, 'NS (m/s2)' or plain NS."""
-    heading = plain(heading[:100]).lower()
-    if found := _BRACKETED.fullmatch(heading):
-        if unit_name(found[2]) in UNITS or not (direction_of(found[2]) or found[2] in "+-"):
-            return found[1], found[2]
-        return name_and_unit(found[1])[0] + f" {found[2]}", name_and_unit(found[1])[1]  # acc(NS), or U(+)
-    found = _SUFFIXED.fullmatch(heading)
-    if heading in ("n_s", "n s", "n/s"):
-        return "ns", None
-    if found and (unit_name(found[2]) in UNITS or "/" in unit_name(found[2])):
-        return found[1] or heading, found[2]
-    return heading, None
-
-
 def numeric_rows(file: InputFile, lines: list[str]) -> NumericRows:
     """Semicolons, tabs, commas or blanks part the columns. One series at several values a line becomes one column."""
     if len(lines) > MAX_SAMPLES:
         check_length(sum(text.lstrip(' \t"')[:1] in "0123456789+-." for text in lines if text), file.place())
     head = list(islice(_filled(lines, 0), HEADER_WITHIN))
-    content = [row for row in head if not _is_comment(row[1])]
+    content = [row for row in head if not is_comment(row[1])]
     middle = [text for _, text in islice(_content(lines, len(lines) // 2), 20)] if len(head) == HEADER_WITHIN else []
     sample = middle or [text for _, text in content[len(content) // 2 :][:20]]
     delimiter = _delimiter("\n".join(sample))
@@ -111,8 +86,8 @@ def numeric_rows(file: InputFile, lines: list[str]) -> NumericRows:
     above = [row for row in head if row[0] < top]
     titles = [(said.get(line, text), file.place(line)) for line, text in above]
     width = len(_cells(content[first][1], delimiter))
-    unsaid = [row for row in above if row[0] not in said]
-    header = _header(file.place(top), [row for row in unsaid if not _is_comment(row[1])] or unsaid, delimiter, width)
+    unsaid = [text for text, _ in titles if not states_something(text)]
+    header = header_in(file.place(top), unsaid, delimiter, width)
     if delimiter == "," and width == 2 and not header and not re.search(r"\.|, |,-", "\n".join(sample)):
         cause = "the commas may mark decimals or part two columns"
         raise InputError(cause, "Write decimal points, or name both columns.", file.place(top))
@@ -141,11 +116,7 @@ def _filled(lines: list[str], start: int) -> Iterator[Row]:
 
 
 def _content(lines: list[str], start: int) -> Iterator[Row]:
-    return (row for row in _filled(lines, start) if not _is_comment(row[1]))
-
-
-def _is_comment(text: str) -> bool:
-    return text.startswith("#") and not text.upper().startswith(("#N/A", "#DIV/0", "#VALUE", "#REF", "#NUM"))
+    return (row for row in _filled(lines, start) if not is_comment(row[1]))
 
 
 def _delimiter(sample: str) -> str | None:
@@ -153,16 +124,13 @@ def _delimiter(sample: str) -> str | None:
     return delimiter or ("," if "," in sample and not re.search(r"\d,\d+ +[+-]?\d", sample) else None)
 
 
-def _split(text: str, delimiter: str | None) -> list[str]:
-    return text.rstrip(f"{delimiter} ").split(delimiter) if delimiter else text.split()
-
-
 def _cells(text: str, delimiter: str | None) -> list[str]:
     """A time of day at the start of the line becomes seconds."""
     text = text if delimiter == "," else text.replace(",", ".")
     if ":" in text and (clock := _CLOCK.match(text)):
         text = f"{3600 * int(clock[1]) + 60 * int(clock[2]) + float(clock[3]):.6f}{text[clock.end() :]}"
-    return _split(text if delimiter else _RUN_TOGETHER.sub(" ", text), delimiter)
+    text = _DOUBLE_EXPONENT.sub("E", text) if "D" in text else text
+    return split_cells(text if delimiter else _RUN_TOGETHER.sub(" ", text), delimiter)
 
 
 def _is_finite(cell: str) -> bool:
@@ -184,12 +152,12 @@ def _is_whole(cell: str) -> bool:
 def _is_data(text: str, delimiter: str | None, usual: int) -> bool:
     """Mostly numbers; or half numbers and of the usual width, so that a damaged first row is not taken for a title."""
     cells = _cells(text, delimiter)
-    words = [name_and_unit(cell)[0] for cell in cells[:20] if not _is_number(cell)]
-    if words and (states_something(text) or all(word in TIME_NAMES or direction_of(word) for word in words)):
+    if len(parts := _LOOSE_CELL.findall(text)) <= 3 and all(map(_is_number, parts)):
+        return True  # a count and a step may be parted otherwise than the columns
+    words = [cell for cell in cells[:20] if not _is_number(cell)]
+    if words and (states_something(text) or names_columns(cells) or name_and_unit(cells[0])[0] in TIME_NAMES):
         return False  # 'dt 0.01', or headings that are azimuths
     surplus = len(cells[:20]) - 2 * len(words)
-    if len(cells) == 1 and len(parts := _LOOSE_CELL.findall(text)) > 1 and all(map(_is_number, parts)):
-        return True  # a count and a step, parted otherwise than the columns
     return bool(cells) and (surplus >= 0 if len(cells) == usual else surplus > 0 and _is_number(cells[0]))
 
 
@@ -198,9 +166,8 @@ def _count_lines(rows: list[Row], delimiter: str | None, line_count: int) -> tup
 
     It is told from data by its width, by its agreeing with the number of rows, or by its dwarfing the next values.
     """
-    parts = [
-        _LOOSE_CELL.findall(text if delimiter == "," or "." in text else text.replace(",", ".")) for _, text in rows[:2]
-    ]
+    texts = [text if delimiter == "," or "." in text else text.replace(",", ".") for _, text in rows[:2]]
+    parts = [_LOOSE_CELL.findall(text) for text in texts]
     lone = [number(cells[0]) for cells in parts if len(cells) == 1 and _is_finite(cells[0])]
     taken = 2 if len(lone) == 2 and min(lone) in USUAL_STEPS_S and max(lone) >= LEAST_COUNT else 1
     cells = [cell for line in parts[:taken] for cell in line]
@@ -211,38 +178,18 @@ def _count_lines(rows: list[Row], delimiter: str | None, line_count: int) -> tup
         return 0, {}
     row_count = line_count - rows[taken][0] + 1
     count = row_count if row_count in counts else counts[0]
-    steps = [value for value in values if DT_RANGE_S[0] <= value <= DT_RANGE_S[1]]
+    steps = [value for value in values if DT_RANGE_S[0] <= value <= 0.1 and round(1 / value, 2).is_integer()]
     signs = (
         count == row_count,
         count > 5 * max(abs(number(cell)) for cell in below),
-        str(count) in cells and not any(map(_is_whole, below)),
+        str(count) in cells and not any(_is_whole(cell) and number(cell) for cell in below),
         len(cells) != len(_cells(rows[taken][1], delimiter)),
     )
-    if sum(signs) < 2:
+    if sum(signs) < 2 and not count == row_count > 10 * LEAST_COUNT:
         return 0, {}
-    words = [f"npts {count}", *(f"dt {step}" for step in steps if len(values) == 2)]
+    words = [f"npts {count}", *(f"dt {step}" for step in steps if len(steps) == 1)]
     title = " ".join([*words, *(cell for cell in cells if not _is_finite(cell))])
     return count, {line: title for line, _ in rows[:taken]}
-
-
-def _header(place: Place, above: list[Row], delimiter: str | None, width: int) -> list[str]:
-    """The line above the numbers, if it names every column; the line before that too, if the last gives units."""
-    texts = [text.lstrip("# ") for _, text in above[-2:]]
-    rows = [_split(re.sub(r" +(?=[(\[])", "", text), delimiter) if width > 1 or delimiter else [text] for text in texts]
-    rows = [[cell.strip() for cell in cells] for cells in rows]
-    named = [name_and_unit(cell)[0] for cells in rows[-1:] for cell in cells]
-    if len(named) > width and all(name in TIME_NAMES or direction_of(name) for name in named):
-        cause = f"the row has {width} values for {len(named)} columns"
-        raise InputError(cause, "Give every column its values, or remove its name.", place)
-    if not rows or len(rows[-1]) != width or (width == 1 and re.search(r"[:=]|\s.*\s.*\s", rows[-1][0])):
-        return []
-    units = [cell.strip("()[]") for cell in rows[-1]]
-    if len(rows) == 2 and len(rows[0]) == width and any(unit_name(unit) in UNITS for unit in units):
-        return [
-            name if name_and_unit(name)[1] and unit_name(unit) not in UNITS else f"{name_and_unit(name)[0]}({unit})"
-            for name, unit in zip(rows[0], units, strict=True)
-        ]
-    return rows[-1]
 
 
 def _body(
@@ -300,13 +247,15 @@ def _one_series(rows: NumericRows, rest: tuple[int, list[str]] | None, promised:
         return NumericRows([], rows.titles, lines[::2].tolist(), values.reshape(-1, 2), rows.file)
     if len(block) > 2 and np.mean(np.diff(block[:, 0]) > 0) > 0.9:
         return None  # a column of times
-    if (
-        promised == len(values)
-        or _runs_along_rows(block)
-        or (rest and rows.width > MOST_COLUMNS and not _runs_down(block))
-    ):
-        return NumericRows([], rows.titles, lines.tolist(), values[:, None], rows.file)
-    return None
+    if promised != len(values) and not _runs_along_rows(block):
+        if rows.width <= MOST_COLUMNS or rows.header or _are_channels(block):
+            return None
+        if not rest:
+            text = f"The {rows.width} values on each line are taken as successive samples of one component."
+            warn(
+                f"{text} To be sure, state their count in a line above, as '# npts: {len(values)}'.", rows.file.place()
+            )
+    return NumericRows([], rows.titles, lines.tolist(), values[:, None], rows.file)
 
 
 def _steps(block: Floats) -> tuple[Floats, float]:
@@ -325,5 +274,9 @@ def _runs_along_rows(block: Floats) -> bool:
     )
 
 
-def _runs_down(block: Floats) -> bool:
-    return len(block) >= 20 and _steps(block)[1] < 0.7 * _steps(block)[0].mean()
+def _are_channels(block: Floats) -> bool:
+    """Columns that are smooth downwards, or unlike in size."""
+    if len(block) < 20:
+        return False
+    (along, down), sizes = _steps(block), block.std(axis=0)
+    return bool(down < 0.7 * along.mean() or sizes.min() < 0.5 * sizes.max())

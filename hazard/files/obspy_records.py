@@ -23,7 +23,7 @@ from hazard.files.traces import COUNTS, Trace, check_length, is_scaled, not_acce
 from hazard.motion.waveform import VERTICAL, Origin
 
 INSTALL = "Install the extra with: pip install 'hazard[obspy]'"
-UNMARKED_FORMATS = ("SEISAN", "Y", "SEGY", "SU", "WIN", "AH", "GCF", "DMX", "REFTEK130")  # only ObsPy can tell them
+UNMARKED_FORMATS = ("SEGY", "SU", "AH", "GCF", "REFTEK130")  # only ObsPy can tell them
 SAC_QUANTITIES = {6: "displacement", 7: "velocity", 8: "acceleration", 50: COUNTS}  # by the header's IDEP
 _SEISMOMETER = re.compile(r"[A-Z][HP][ZNE123RT]")  # by its SEED code. L is in use for accelerometers too
 
@@ -86,6 +86,7 @@ def _trace(channel: Any, file: InputFile, unit: str | None) -> Trace:
         cause = f"the header promises {stats.npts} samples, and there are {len(values)}"
         raise InputError(cause, "Give a whole record.", place)
     sac, stated = stats.get("sac", {}), stats.get("ascii", {}).get("unit") or None
+    stated = None if stated in ("FLOAT", "INTEGER") else stated  # what ObsPy finds where the unit is blank
     quantity = SAC_QUANTITIES.get(sac.get("idep"), "")
     if quantity in ("velocity", "displacement"):
         raise not_acceleration(quantity, place)

@@ -7,13 +7,14 @@ import numpy as np
 
 from hazard.arrays import Floats
 from hazard.cautions import warn
-from hazard.errors import InputError, Place
+from hazard.errors import InputError
 from hazard.files.text import InputFile
 from hazard.files.traces import Trace, is_scaled
 
 HIGHEST_LIKELY_GAL = 4000.0  # about 4 g
 SENTINELS = (99, 99.9, 99.99, 999, 999.9, 999.99, 999.999, 9999, 9999.9, 9999.99, 9999.999, 12345, 99999, 999999)
 LEAST_SAMPLES = 100  # in fewer, no pattern shows
+LEAST_GAP = 10  # samples
 SPIKE = 5.0  # times every sample but the three largest
 
 
@@ -47,25 +48,46 @@ def warn_of_values(components: Mapping[str, Trace]) -> None:
     if len(strongest.acc_gal) < LEAST_SAMPLES or peak_gal == 0:
         return
     for name, trace in components.items():
-        _warn_of_shape(name, trace.acc_gal, trace.dt_s, trace.place)
-    if peak_gal > 0:
-        _warn_of_pairs({name: trace for name, trace in components.items() if np.ptp(trace.acc_gal) > 0})
+        acc_gal, levels = trace.acc_gal, len(np.unique(trace.acc_gal))
+        doubts = [
+            "shows no motion at all. Its sensor may have been dead." if levels == 1 else _spike(acc_gal, trace.dt_s)
+        ]
+        if levels > LEAST_SAMPLES:  # a weak record of a few counts has flat tops and zeros anyway
+            doubts += [_gap(acc_gal, trace.dt_s), _flat_top(acc_gal)]
+        for doubt in filter(None, doubts):
+            warn(f"Component {name} {doubt}", trace.place)
+    _warn_of_pairs({name: trace for name, trace in components.items() if np.ptp(trace.acc_gal) > 0})
 
 
-def _warn_of_shape(name: str, acc_gal: Floats, dt_s: float, place: Place) -> None:
+def _spike(acc_gal: Floats, dt_s: float) -> str:
     swing_gal = np.abs(acc_gal - np.median(acc_gal))
-    if swing_gal.max() > SPIKE * np.partition(swing_gal, -4)[-4] > 0:
-        at = int(swing_gal.argmax())
-        text = f"Component {name} has a lone spike of {acc_gal[at]:.4g} gal at {at * dt_s:g} s"
-        warn(f"{text}, which is taken as motion. Check that it is no glitch, and no number from a header.", place)
-    for signed in (acc_gal - np.median(acc_gal), np.median(acc_gal) - acc_gal):
+    if not swing_gal.max() > SPIKE * np.partition(swing_gal, -4)[-4] > 0:
+        return ""
+    at = int(swing_gal.argmax())
+    text = f"has a lone spike of {acc_gal[at]:.4g} gal at {at * dt_s:g} s, which is taken as motion."
+    return f"{text} Check that it is no glitch, and no number from a header."
+
+
+def _gap(acc_gal: Floats, dt_s: float) -> str:
+    moving, strong_gal = np.flatnonzero(acc_gal), 0.2 * np.abs(acc_gal).max()
+    for gap in np.flatnonzero(np.diff(moving) > LEAST_GAP + 1):
+        before, after = moving[gap], moving[gap + 1]
+        edges = acc_gal[max(before - 5, 0) : before + 1], acc_gal[after : after + 6]
+        if all(np.abs(edge).max() > strong_gal for edge in edges):
+            return f"is 0 from {before * dt_s:g} to {after * dt_s:g} s, amid strong shaking. It seems to have a gap."
+    return ""
+
+
+def _flat_top(acc_gal: Floats) -> str:
+    swing_gal = acc_gal - np.median(acc_gal)
+    for signed in (swing_gal, -swing_gal):
         at_top = signed == signed.max()
         just_below = np.count_nonzero(signed > 0.95 * signed.max()) - at_top.sum()
         flat = at_top.sum() > max(3, just_below) and (at_top[1:] & at_top[:-1]).any()
-        if flat and signed.max() > 0.5 * swing_gal.max() and len(np.unique(acc_gal)) > LEAST_SAMPLES:
-            text = f"Component {name} stands at {acc_gal[at_top][0]:.4g} gal for {at_top.sum()} samples."
-            warn(f"{text} It seems clipped, so that its peak and spectrum are too low.", place)
-            return
+        if flat and signed.max() > 0.5 * np.abs(swing_gal).max():
+            text = f"stands at {acc_gal[at_top][0]:.4g} gal for {at_top.sum()} samples."
+            return f"{text} It seems clipped, so that its peak and spectrum are too low."
+    return ""
 
 
 def _warn_of_pairs(components: Mapping[str, Trace]) -> None:

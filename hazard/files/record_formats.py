@@ -8,7 +8,7 @@ from hazard.files.text import InputFile
 HEAD_BYTES = 12_000
 # By ObsPy's name for each: the usual name, and a pattern for the start of the file.
 OBSPY_FORMATS = {
-    "MSEED": ("miniSEED", rb"(?s)[\d \x00]{6}[DRQMV][ \x00](?=.{0,120}\x00|010)"),
+    "MSEED": ("miniSEED", rb"(?s)[\d \x00]{6}[DRQMV][ \x00](?=.{0,120}\x00|0(?:08|10|11))"),
     "SAC": ("SAC", rb"(?s).{304}(?:[\x06\x07]\x00\x00\x00|\x00\x00\x00[\x06\x07])"),
     "SACXY": (
         "alphanumeric SAC",
@@ -21,6 +21,10 @@ OBSPY_FORMATS = {
     "SH_ASC": ("Seismic Handler ASCII", rb"DELTA: \S+\s+LENGTH: "),
     "KINEMETRICS_EVT": ("Kinemetrics EVT", rb"(?s)K[\x00\x01]\x01.{13}KMI"),
     "SEG2": ("SEG-2", rb"\x55\x3a\x01\x00|\x3a\x55\x00\x01"),
+    "SEISAN": ("SEISAN", rb"P\0\0\0|\0\0\0P[ -~]{8}|KP [ -~]{79}P"),
+    "WIN": ("WIN", rb"(?s)\0\0..[\0-\x99][\x01-\x12][\x01-\x31][\0-\x23][\0-\x59]{2}(?!\0{4})"),
+    "Y": ("Nanometrics Y", rb"[IM]\x1f\0\0"),
+    "DMX": ("DMX", rb"S6\x05\0"),
     "PDAS": ("PDAS", rb"DATASET .*\s+FILE_TYPE"),
 }
 _WHOLE_NUMBERS = rb"(?=.*\n[-\d ]{48,}\r?\n)"  # these formats have a block of them, which a mere title has not
@@ -30,6 +34,7 @@ UNREAD_FORMATS = {
     "USGS SMC": _WHOLE_NUMBERS
     + rb"\d (?:(?:UN)?CORRECTED ACCELEROGRAM|VELOCITY|DISPLACEMENT|RESPONSE|FOURIER|UNKNOWN)",
     "CSMIP or USC (V1, V2, V3)": _WHOLE_NUMBERS + rb"[^\n]*(?:CORRECTED ACCELEROGRAM|RESPONSE (?:AND FOURIER|SPECTR))",
+    "USGS acceleration, velocity and displacement": rb".{0,900}DATA TYPE=AC\s+NO OF POINTS=",
     "BHRC": rb"\* VOL\dDS",
     "UNAM ASA": rb".*ARCHIVO ESTANDAR DE ACELERACION",
     "HDF5 or ASDF": rb"\x89HDF",

@@ -40,7 +40,9 @@ _INTEGRAL = re.compile(r"velocit|displacement|(?<!加)速度|変位")
 
 
 def states_something(text: str) -> bool:
-    return any(form.search(text.lower()) for form in (_STEP, _RATE, _COUNT))
+    """Whether the line gives a step, a count or a unit under a label, and so is neither data nor headings."""
+    labelled_unit = re.fullmatch(rf"[#\s]*(?:units?|単位)[\s:=,;]+{_UNIT}[,;]*", text.lower())
+    return bool(labelled_unit) or any(form.search(text.lower()) for form in (_STEP, _RATE, _COUNT))
 
 
 def _folded(titles: Titles) -> Iterator[tuple[str, Place]]:

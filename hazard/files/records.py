@@ -11,7 +11,7 @@ import numpy as np
 from hazard.cautions import warn
 from hazard.errors import InputError, Place
 from hazard.files.at2 import is_at2, read_at2
-from hazard.files.channels import direction_in_file_name
+from hazard.files.channels import direction_in_file_name, warn_of_mixed_sensors
 from hazard.files.column_records import even_step, read_columns
 from hazard.files.esm import is_esm, read_esm
 from hazard.files.japanese_records import is_jma, is_knet, is_knet_csv, read_jma, read_knet, read_knet_csv
@@ -60,6 +60,7 @@ def read_record(
             warn_if_superseded(path)
         for trace in traces:
             _check(trace, traces[0], dt_s)
+        warn_of_mixed_sensors([Path(path).name for path in paths], traces[0].place)
         components = _by_direction(_cut_to_shared_span(traces))
         warn_of_values(components)
     origin = next((trace.origin for trace in traces if trace.origin), None)
@@ -95,9 +96,9 @@ def _read(path: Path, unit: str | None, dt_s: float | None, choices: Choices) ->
 
 def _lines_or_format(file: InputFile) -> tuple[list[str], str | None]:
     """The lines of a file that we read, or else ObsPy's name for its format."""
-    refuse_unread_format(file)
     if format_name := obspy_format(file):
         return [], format_name
+    refuse_unread_format(file)
     try:
         return text_lines(file), None
     except InputError:

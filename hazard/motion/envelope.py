@@ -1,4 +1,4 @@
-"""The amplitude envelope of Noda et al. (2002). Its coefficients are recalled, not checked against the paper."""
+"""The amplitude envelope of Noda et al. (2002). Its three times agree with a published case; its shape is recalled."""
 
 import math
 from dataclasses import dataclass
@@ -8,7 +8,12 @@ import numpy as np
 from hazard.arrays import Floats
 from hazard.provenance import Provenance
 
-PROVENANCE = Provenance("Noda envelope", "recalled", "Noda et al. (2002), from a language model's memory")
+PROVENANCE = Provenance(
+    "Noda envelope's shape",
+    "recalled",
+    "Noda et al. (2002), from a language model's memory. Its times agree with Table 5.2.5-15 of TEPCO's 2013 "
+    "application for Kashiwazaki-Kariwa 6 and 7",
+)
 
 
 @dataclass(frozen=True)

@@ -18,9 +18,13 @@ from hazard.motion.response import recurrence, response_spectrum, substep_counts
 from hazard.motion.spectrum import Spectrum
 from hazard.provenance import Provenance
 
-CRITERIA = Provenance("fit criteria", "recalled", "JEAG 4601, from a language model's memory")
+CRITERIA = Provenance(
+    "fit criteria",
+    "recalled",
+    "JEAG 4601, from a language model's memory. TEPCO's 2013 application for Kashiwazaki-Kariwa 6 and 7 prints the "
+    "0.85 and the SI ratio's periods, but not the SI threshold",
+)
 SHORTEST_S, MIN_RATIO, SI_RANGE_S = 0.02, 0.85, (0.1, 2.5)
-DAMPING = 0.05
 PERIODS_A_DECADE = 100
 RESCALINGS, NEWTON_STEPS, CLOSE_ENOUGH = 8, 40, 0.04
 NEWTON_DAMPING = 0.05
@@ -58,7 +62,7 @@ def measure_fit(acc_gal: Floats, dt_s: float, target: Spectrum) -> Fit:
     periods_s = _periods(target, 3 * PERIODS_A_DECADE)
     marked = np.array([*SI_RANGE_S, *target.periods_s])
     periods_s = np.union1d(periods_s, marked[(marked > periods_s[0]) & (marked < periods_s[-1])])
-    return Fit(periods_s, target.at(periods_s), response_spectrum(acc_gal, dt_s, periods_s, DAMPING))
+    return Fit(periods_s, target.at(periods_s), response_spectrum(acc_gal, dt_s, periods_s, target.damping))
 
 
 def matched(target: Spectrum, envelope: Envelope, dt_s: float, random: np.random.Generator) -> Floats:
@@ -112,7 +116,7 @@ def _rescaled(target: Spectrum, periods_s: Floats, baseline: _Baseline, random: 
     sinusoids = band * spread(target_gal) * np.sqrt(own_s) * np.exp(2j * np.pi * random.random(len(own_s)))
     for _ in range(RESCALINGS):
         acc_gal = baseline.removed(shape * np.fft.irfft(np.append(0, sinusoids), size)[: len(shape)])
-        sinusoids *= spread(target_gal / response_spectrum(acc_gal, dt_s, periods_s, DAMPING))
+        sinusoids *= spread(target_gal / response_spectrum(acc_gal, dt_s, periods_s, target.damping))
     return acc_gal
 
 
@@ -121,10 +125,10 @@ def _refined(acc_gal: Floats, target: Spectrum, periods_s: Floats, baseline: _Ba
     if periods_s[0] <= SHORTEST_S:  # a design spectrum's level there is its peak acceleration
         periods_s, target_gal = np.append(1e-4 * dt_s, periods_s), np.append(target_gal[0], target_gal)
     substeps = np.maximum(substep_counts(dt_s, periods_s), 1)
-    steps = recurrence(2 * np.pi * dt_s / substeps / periods_s, DAMPING)
+    steps = recurrence(2 * np.pi * dt_s / substeps / periods_s, target.damping)
     rows, best, least = np.empty((len(periods_s), len(shape)), np.float32), acc_gal, math.inf
     for _ in range(NEWTON_STEPS):
-        sa_gal = response_spectrum(acc_gal, dt_s, periods_s, DAMPING)
+        sa_gal = response_spectrum(acc_gal, dt_s, periods_s, target.damping)
         if (misfit := np.abs(np.log(sa_gal / target_gal)).max()) < least:
             best, least = acc_gal, misfit
         if misfit < CLOSE_ENOUGH:

@@ -16,6 +16,7 @@ class Spectrum:
 
     periods_s: Floats  # ascending, above 0
     sa_gal: Floats
+    damping: float = USUAL_DAMPING  # a fraction of critical
 
     def at(self, periods_s: ArrayLike) -> Floats:
         """NaN outside the periods that it covers."""

@@ -43,7 +43,7 @@ def draw_match(
             panels[-1].set_xlabel("Time (s)")
 
             spectra, ratios = figure.add_subplot(grid[:2, 1]), figure.add_subplot(grid[2, 1])
-            level_axes(spectra, own["period_s"], np.append(own["sa_gal"], own["target_gal"]))
+            level_axes(spectra, own["period_s"], np.append(own["sa_gal"], own["target_gal"]), own["damping"][0])
             spectra.plot(own["period_s"], own["target_gal"], color="black", lw=1.2, label="target")
             spectra.plot(own["period_s"], own["sa_gal"], color=colour, lw=1, label="achieved")
             spectra.legend(loc="lower left")

@@ -8,7 +8,10 @@ from scipy import signal
 from scipy.integrate import cumulative_trapezoid
 
 from hazard.api.match import match
+from hazard.errors import InputError
 from hazard.files.design_spectra import read_design
+from hazard.files.superseded import OLD_SITE_TERM_HASHES
+from hazard.files.uhs_targets import read_uhs
 from hazard.motion.envelope import Envelope
 
 EVENT = ("--magnitude", 6.5, "--distance", 15, "--dt", 0.01)
@@ -34,8 +37,16 @@ def test_envelope():
     assert envelope.at(times) == pytest.approx([0.25, 1, 1, 0.1])
 
 
+@pytest.mark.parametrize("mj, xeq_km, printed_s", [(7.0, 13, (3.72, 16.30, 31.85)), (8.1, 25, (13.18, 40.10, 74.13))])
+def test_the_envelopes_that_tepco_prints(mj, xeq_km, printed_s):
+    """Table 5.2.5-15 of the 2013 application for Kashiwazaki-Kariwa 6 and 7."""
+    envelope = Envelope.noda(mj, xeq_km)
+    assert (envelope.tb_s, envelope.tc_s, envelope.td_s) == pytest.approx(printed_s, abs=0.005)
+
+
 def test_scipy_finds_the_criteria_met(fitted):
     result, _ = fitted
+    assert result.run["warnings"] == []
     periods, acc = np.geomspace(0.02, 5, 173), signal.resample_poly(result.matched.h1_gal, 4, 1)
     sa = []
     for omega in 2 * np.pi / periods:
@@ -114,6 +125,7 @@ def test_an_impossible_target_is_written_with_status_3(cli):
         ("3,100\n5,50", [], "no part between 0.1 and 2.5 s"),
         ("0.1,100\n1,50", ["--component", "both"], "no vertical spectrum"),
         ("0.1,100\n1,50", ["--poe", "1e-4"], "no column imt"),
+        ("0.1,100\n1,50", ["--damping", "5"], "--damping: the damping is 5"),
         ("0.1,100\n1,50", ["--seed", "-1"], "--seed"),
         ("0.1,100\n1,50", ["--magnitude", "71"], "--magnitude"),
     ],
@@ -122,3 +134,42 @@ def test_bad_targets(cli, rows, options, message):
     Path("design.csv").write_text(f"period_s,sa_gal\n{rows}\n")
     outcome = cli("match", "design.csv", *EVENT, *options)
     assert outcome.status == 2 and message in outcome.err
+
+
+def test_scipy_finds_a_target_met_at_its_own_damping(tmp_path):
+    (tmp_path / "design.csv").write_text("# damping: 2%\nperiod_s,sa_gal\n0.02,500\n0.1,1800\n0.4,1800\n3,200\n")
+    result = match(tmp_path / "design.csv", magnitude=7, distance=30, dt=0.01)
+    ratios = []
+    for period in np.geomspace(0.1, 0.4, 20):
+        omega = 2 * np.pi / period
+        b, a, _ = signal.cont2discrete(([omega**2], [1, 0.04 * omega, omega**2]), 0.01, "foh")
+        ratios.append(np.abs(signal.lfilter(b[0], a, result.matched.h1_gal)).max() / 1800)
+    assert np.mean(ratios) == pytest.approx(1, abs=0.05)
+    assert set(result.fit.damping) == {0.02} and result.run["damping"] == 0.02
+
+
+@pytest.mark.filterwarnings("ignore:.*Noda's")
+def test_the_damping_of_a_uhs_table(tmp_path):
+    def damping(given=None, column="", **record):
+        rows = "".join(f"horizontal,mean,SA,{period},1e-4,300,gal{column and ','}{column}\n" for period in (0.1, 1))
+        header = f"component,statistic,imt,period_s,poe,level,unit{column and ',damping'}\n"
+        (tmp_path / "uhs.csv").write_text(header + rows)
+        (tmp_path / "run.json").write_text(json.dumps({"files": ["uhs.csv"], "settings": {}, "inputs": []} | record))
+        return read_uhs(tmp_path / "uhs.csv", None, None, "mean", "horizontal", given)[0].damping
+
+    from_the_tree = [{"name": "damping correction"}]
+    assert (damping(), damping(column="0.01"), damping(settings={"set": {"damping": "0.02"}})) == (0.05, 0.01, 0.02)
+    assert damping(0.03, inputs=from_the_tree) == damping(0.03, files=[]) == 0.03
+    with pytest.raises(InputError, match="did not record the damping"):
+        damping(inputs=from_the_tree)
+    with pytest.raises(InputError, match=r"damping is 0\.01, but --damping is 0\.05"):
+        damping(0.05, column="0.01")
+
+
+def test_an_old_site_term_and_an_envelope_beyond_its_range_are_warned_of(cli):
+    rows = "".join(f"horizontal,mean,SA,{period},1e-4,300,gal\n" for period in (0.3, 0.5))
+    Path("uhs.csv").write_text("component,statistic,imt,period_s,poe,level,unit\n" + rows)
+    inputs = [{"name": "Noda site terms", "sha256": OLD_SITE_TERM_HASHES[0]}]
+    Path("run.json").write_text(json.dumps({"command": "uhs", "files": ["uhs.csv"], "settings": {}, "inputs": inputs}))
+    warnings = cli("match", "uhs.csv", "--magnitude", 4.5, "--distance", 400, "--dt", 0.01, "--no-plot").err
+    assert "one row out of place" in warnings and "magnitude < 6; Xeq beyond" in warnings

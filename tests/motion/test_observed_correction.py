@@ -1,4 +1,5 @@
 import json
+import warnings
 from contextlib import suppress
 from pathlib import Path
 
@@ -9,7 +10,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from hazard.errors import InputError
-from hazard.files.event_records import read_events
+from hazard.files.event_records import read_events, warn_if_old_ratios
 from hazard.files.site_files import read_site
 
 # At 1 s, a long sine of amplitude A gives 10 A at 5% damping.
@@ -92,3 +93,40 @@ def test_any_bytes_give_events_or_an_input_error(records, at, length, piece):
     Path("any.txt").write_bytes(EVENTS.encode()[:at] + piece + EVENTS.encode()[at + length :])
     with suppress(InputError):
         assert all(event.xeq_km > 0 for event in read_events(Path("any.txt"), read_site("tomari", {}).sites)[0])
+
+
+@pytest.mark.parametrize(
+    "table, message",
+    [
+        ("magnitude,xeq_km,files,mag_type\n7,20,a.csv,Mw", "The magnitude is Mw"),
+        ("magnitude,xeq_km,files,weight\n7,20,a.csv,2", "'weight' is not used"),
+        ("magnitude,xeq_km,files,depth_km\n7,120,a.csv,110", "110 km deep"),
+        ("magnitude,xeq_km,files,lon,lat,depth_km\n7,20,a.csv,139.2,42.8,35", "the hypocentre is 11"),
+        ("magnitude,xeq_km,files\n6,70,a.csv", "times Noda's spectrum"),
+        ("magnitude,xeq_km,files\n7,20,b_1.csv", "Its one horizontal"),
+        ("magnitude,xeq_km,files\n7,20,a.csv\n7,20,copy.csv", "Event 2: Its record is a copy"),
+        ("magnitude,xeq_km,files\n7,20,1.knet\n7,20,4.knet", "different sensors"),
+        ("magnitude,xeq_km,files\n7,20,1.knet", "Borehole records are taken as outcrop"),
+        ("magnitude,xeq_km,files\n7,20,4.knet", "header says 5.2"),
+    ],
+)
+def test_doubtful_events(cli, records, table, message):
+    Path("copy.csv").write_bytes(Path("a.csv").read_bytes())
+    for channel in "14":
+        header = "Origin Time 0\nMag. 5.2\nStation Code A\nRecord Time 0\nSampling Freq(Hz) 100\nDuration Time(s) 60.01"
+        counts = " ".join(f"{count:.0f}" for count in SINE * 1e4)
+        Path(f"{channel}.knet").write_text(f"{header}\nDir. {channel}\nScale Factor 1(gal)/1000\nMemo.\n{counts}")
+    Path("events.csv").write_text(table)
+    outcome = cli("correction", "events.csv", "--site", "tomari", "--periods", 1, "--no-plot")
+    assert outcome.status == 0 and message in outcome.err
+
+
+def test_sound_events_draw_no_warning_and_old_ratios_are_told_from_new(cli, records):
+    Path("events.csv").write_text("date,magnitude,xeq_km,files\n2020-01-01,7,20,a.csv\n")
+    assert "Warning" not in cli("correction", "events.csv", "--site", "tomari", "--periods", 1, "--no-plot").err
+    with warnings.catch_warnings(action="error"):
+        warn_if_old_ratios(Path("moved.csv"), Path("hazard-out/observed_ratios.csv").read_text())
+    with pytest.warns(UserWarning, match="site term"):
+        warn_if_old_ratios(
+            Path("moved.csv"), "geometric mean ratio of the records of 2 events to noda2002. Events table"
+        )

@@ -14,6 +14,8 @@ from hazard.files.design_spectra import read_design
 from hazard.files.records import read_record
 from hazard.files.uhs_targets import read_uhs
 
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")  # four samples make a doubtful record
+
 NS, EW, UD = [0.5, 12.25, -30.5, 4.0], [1.5, -2.25, 8.0, -0.5], [0.25, 40.0, -1.5, 2.0]
 ROWS = [f"{0.01 * i:g},{a},{b},{c}" for i, (a, b, c) in enumerate(zip(NS, EW, UD, strict=True))]
 BODY = "\n".join(ROWS) + "\n"
@@ -168,6 +170,15 @@ def test_the_command_reports_the_larger_horizontal_and_draws(cli, tmp_path):
     assert (found["pga_gal"], found["period_s"], found["sa_gal"][0]) == (30.5, [0, 1], 30.5)
     assert found["components"]["ud"]["pga_gal"] == 40 and found["intensity"] is None
     assert "truncated" in found["warnings"][0] and "motion.png" in found["files"]
+
+
+@pytest.mark.parametrize(
+    "options, message",
+    [(["--dt", 0.1], "no period under 0.2 s"), (["--dt", 0.01, "--damping", 0.5], "For 0.5%, give 0.005")],
+)
+def test_doubtful_options(cli, tmp_path, options, message):
+    outcome = cli("motion", *saved(tmp_path, "50.5\n-20\n" + "0\n" * 200), "--unit", "gal", *options, "--no-plot")
+    assert message in outcome.err and "starts in strong shaking" in outcome.err
 
 
 def test_a_still_record(cli, tmp_path):
