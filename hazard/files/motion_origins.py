@@ -39,5 +39,5 @@ def _kind_in_catalog(record: Record) -> str:
     with suppress(InputError):
         found = read_fault(name, catalog)
         if catalog is None or found.used[0].sha256 in (item.get("sha256") for item in record["inputs"]):
-            return found.fault.kind
+            return found.fault.earthquake_kind
     return ""
