@@ -18,7 +18,7 @@ from hazard.files.site_files import SiteInput, SiteSpec, read_site
 from hazard.files.soil_columns import read_column
 from hazard.files.tree_files import read_model
 from hazard.gathering import MAX_ERRORS, gathering, skipping
-from hazard.logic_tree.factor import factorise
+from hazard.logic_tree.factor import count_paths, recorded_paths
 from hazard.provenance import Provenance
 
 COLUMNS = pa.schema({"file": pa.string(), "line": pa.int64(), "cause": pa.string(), "remedy": pa.string()})
@@ -74,7 +74,7 @@ class _Run:
     def __init__(self) -> None:
         self.inputs: list[Provenance] = []
         self.warnings: list[str] = []
-        self.counts: dict[str, int] = {}
+        self.counts: dict[str, int | str] = {}
 
     def check(self, site: Name | None, tree: Name | None) -> None:
         site_input: SiteInput | None = None
@@ -109,4 +109,4 @@ class _Run:
             self.inputs += used
             self.warnings += notes
         self.counts = {"sources": len(model.tree.sources), "end_branches": len(model.variants)}
-        self.counts["paths"] = factorise(model.tree).paths
+        self.counts["paths"] = recorded_paths(count_paths(model.tree))

@@ -1,6 +1,6 @@
 """Carry out a hazard calculation, for one site or many, and say what needs saying about it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -11,18 +11,20 @@ import pyarrow as pa
 from hazard.api.blocks import Blocks, Tables, run_blocks, run_sources
 from hazard.api.delivery import Delivery
 from hazard.api.layers import FEW_SITES, Layers
+from hazard.batch.progress import Progress
 from hazard.errors import InputError
 from hazard.files.columns import arrow_table, column_values
 from hazard.files.hazard_tables import block_tables
 from hazard.files.record import Record, jsonable
 from hazard.geometry.sites import Sites
+from hazard.logic_tree.factor import recorded_paths
+from hazard.logic_tree.statistics import Rules
 from hazard.psha.calculation import Block, Calculation
-from hazard.psha.integral import Contribution
+from hazard.psha.end_curves import Contribution, Spread
 
 BLOCK_SITES = 1280
 BLOCK_VALUES = 8_000_000  # float64s of end-branch curves in one block
 MAX_SITE_VALUES = 500_000_000
-SOURCE_TASKS = 64
 
 
 @dataclass(frozen=True)
@@ -61,29 +63,35 @@ class HazardJob:
 def compute(job: HazardJob, sites: Sites, record: Record, delivery: Delivery) -> Iterator[Blocks]:
     """Adds the statistics' method and the run's warnings to `record`. Deliver the results inside the context."""
     calculation = job.calculation
-    record["tree"] = {"paths": calculation.statistics.root.paths, "end_branches": len(calculation.tree.end_branches)}
+    paths = recorded_paths(calculation.statistics.paths)
+    record["tree"] = {"paths": paths, "end_branches": len(calculation.tree.end_branches)}
     size = delivery.block_size or job.block_size(len(sites), delivery.scheduling.width)
     if len(sites) > min(FEW_SITES, size) or not calculation.pieces:
         with run_blocks(_block, job, sites, size, record, delivery) as blocks:
             yield _concluded(blocks, calculation, sites, record)
         return
-    count, size = len(calculation.pieces), _pieces_per_task(calculation, delivery)
+    count, size = len(calculation.pieces), calculation.pieces_per_task
     with run_sources(_contributions, (calculation, sites), sites, count, size, record, delivery) as groups:
-        parts = (part for group in groups for part in _unpacked(*group, len(sites), len(calculation.cells)))
-        tables, summary = job.results(calculation.block(sites, parts))
+        parts = (_unpacked(*group, len(sites), len(calculation.cells)) for group in groups)
+        tables, summary = job.results(calculation.block(sites, parts, over_workers(delivery)))
         yield _concluded(Blocks(dict(tables), [jsonable(summary)]), calculation, sites, record)
 
 
-def contributions(calculation: Calculation, sites: Sites, delivery: Delivery) -> list[Contribution]:
-    """Of every piece, in order, with the work split by sources. Nothing is kept on disk."""
-    pieces, size = range(len(calculation.pieces)), _pieces_per_task(calculation, delivery)
-    with delivery.scheduling.pool() as pool:
-        groups = pool.map(_contributions, (calculation, sites), [pieces[i : i + size] for i in pieces[::size]])
-    return [part for sums, rows in groups for part in _unpacked(sums, rows, len(sites), len(calculation.cells))]
+def over_workers(delivery: Delivery) -> Spread:
+    """With progress, if a stage takes long. Nothing is kept on disk."""
 
+    def spread(task: Callable[[Any, Any], Any], shared: Any, items: Mapping[int, Any], unit: str) -> list[Any]:
+        results: dict[int, Any] = {}
 
-def _pieces_per_task(calculation: Calculation, delivery: Delivery) -> int:
-    return max(1, -(-len(calculation.pieces) // max(SOURCE_TASKS, 4 * delivery.scheduling.width)))
+        def take(key: int, result: Any) -> None:
+            results[key] = result
+            progress.advance()
+
+        with delivery.scheduling.pool() as pool, Progress(len(items), unit, delivery.progress, 0, True) as progress:
+            pool.run(task, shared, items, take)
+        return [results[key] for key in items]
+
+    return spread
 
 
 def _concluded(blocks: Blocks, calculation: Calculation, sites: Sites, record: Record) -> Blocks:
@@ -100,16 +108,14 @@ def _block(job: HazardJob, sites: Sites) -> tuple[dict[str, pa.Table], dict[str,
 def _contributions(shared: tuple[Calculation, Sites], pieces: range) -> tuple[Tables, list[Any]]:
     """Flattened into one column, which a checkpoint can hold."""
     calculation, sites = shared
-    parts = [calculation.contribution(piece, sites) for piece in pieces]
-    values = np.concatenate([array.ravel() for part in parts for array in (part.values, part.outside)])
-    return {"sums": arrow_table({"value": values})}, [[part.rows, sorted(part.limits)] for part in parts]
+    part = calculation.contributions(pieces, sites)
+    values = np.concatenate([part.values.ravel(), part.outside.ravel()])
+    return {"sums": arrow_table({"value": values})}, [part.rows, sorted(part.limits)]
 
 
-def _unpacked(tables: Tables, summary: list[Any], sites: int, cells: int) -> Iterator[Contribution]:
-    curves = column_values(tables["sums"], "value").reshape(-1, sites, cells)
-    for rows, limits in summary:
-        yield Contribution(np.array(rows, int), curves[: len(rows)], curves[len(rows)], set(limits))
-        curves = curves[len(rows) + 1 :]
+def _unpacked(tables: Tables, summary: list[Any], sites: int, cells: int) -> Contribution:
+    curves, (rows, limits) = column_values(tables["sums"], "value").reshape(-1, sites, cells), summary
+    return Contribution(np.array(rows, int), curves[:-1], curves[-1], set(limits))
 
 
 def limits_text(limits: Iterable[str]) -> str:
@@ -118,6 +124,26 @@ def limits_text(limits: Iterable[str]) -> str:
     for model, _, limit in (text.partition(": ") for text in sorted(limits)):
         by_model.setdefault(model, []).append(limit)
     return "; ".join(f"{model}: {', '.join(own)}" for model, own in by_model.items())
+
+
+def _method_warnings(calculation: Calculation, record: Record) -> Iterator[str]:
+    statistics, rules = calculation.statistics, calculation.settings.rules
+    if not statistics.mean_is_exact:
+        record["mean"] = {"method": "sampling"}
+        yield (
+            "The shared branch sets overlap too much for the tree to be taken apart. The mean over rates is exact, "
+            f"but its small correction to a mean over probabilities comes from {rules.samples:,} sampled paths."
+        )
+    if not calculation.settings.fractiles:
+        return
+    if statistics.method == "sampling" and rules.method == "auto":
+        yield (
+            "The shared branch sets make convolution too costly, so the fractiles are by sampling "
+            f"{rules.samples:,} paths. Each point's error is in the curves' error_bound: it is largest where a curve "
+            "ends, or where a fractile falls between two groups of paths. More --samples narrow it."
+        )
+    elif statistics.method != "sampling" and (rules.samples not in (0, Rules.samples) or rules.seed != Rules.seed):
+        yield f"--samples and --seed have no effect: the fractiles are by {statistics.method}."
 
 
 def _conclude(calculation: Calculation, summaries: list[dict[str, Any]], record: Record) -> None:
@@ -131,7 +157,7 @@ def _conclude(calculation: Calculation, summaries: list[dict[str, Any]], record:
         "limits": limits,
         "largest_share": [{"poe": poe, "share": share} for poe, share in zip(settings.poes, shares, strict=True)],
     }
-    warnings = list(record["warnings"])
+    warnings = [*record["warnings"], *_method_warnings(calculation, record)]
     if limits:
         at = ", ".join(f"{max(share, 0.01):.0%} at {poe:.3g}" for poe, share in zip(settings.poes, shares, strict=True))
         at = at or f"{max(summary['outside_curves'] for summary in summaries):.0%}"

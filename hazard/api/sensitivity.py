@@ -7,23 +7,25 @@ import numpy as np
 
 from hazard.api.arguments import Numbers, Pairs, within
 from hazard.api.delivery import Delivery, RunOptions
-from hazard.api.hazard_job import contributions, limits_text
+from hazard.api.hazard_job import limits_text, over_workers
 from hazard.api.layers import rows_of
 from hazard.api.pictures import drawing
 from hazard.api.result import Result
 from hazard.api.study import Name, design_measures, design_poes, load_study
-from hazard.arrays import Floats
+from hazard.arrays import Floats, Ints
 from hazard.cautions import collects_warnings
 from hazard.errors import InputError, Place
 from hazard.files.columns import Labels, arrow_table
 from hazard.files.hazard_tables import measure_columns, unit_of
-from hazard.ground_motion.base import Measure
-from hazard.logic_tree.sensitivity import pinned_means
+from hazard.logic_tree.sensitivity import Pinning, pinned_means, pinnings
+from hazard.logic_tree.statistics import Statistics, chunks
 from hazard.psha.calculation import FINE_LEVELS, Calculation, Settings
 from hazard.psha.cells import Cells
+from hazard.psha.end_curves import EndCurves, Spread, ValuesByTask
 from hazard.psha.inversion import level_at
 
 LEVELS = np.append(0.0, FINE_LEVELS[1::2])
+VALUES_PER_TASK, LEAST_POINTS = 4_000_000, 100
 COLUMNS = {"measure": int, "poe": float, "set": object, "branch": object}
 COLUMNS |= dict.fromkeys(("weight", "level", "mean_level", "swing"), float)
 
@@ -46,6 +48,9 @@ def sensitivity(
     years, measures = within(years, "--years", 0, 1e9), design_measures(study, period, component)
     poes, cells = design_poes(poe, years), Cells(measures, (LEVELS,) * len(measures))
     calculation = Calculation(study.model, study.sites, Settings(cells, years=years))
+    if calculation.statistics.root is None:
+        cause = "the shared branch sets overlap too much for the tree to be taken apart"
+        raise InputError(cause, "Share fewer sets between sources, or pin some with --fix.")
     settings = {
         "measures": list(dict.fromkeys(map(str, measures))),
         "component": component,
@@ -54,18 +59,20 @@ def sensitivity(
     }
     record = study.record("sensitivity", measures, settings)
     with delivery.opened():
-        whole = calculation.end_curves(study.sites, cells, contributions(calculation, study.sites, delivery))
+        whole = calculation.end_curves(study.sites, cells, spread := over_workers(delivery))
+        points = np.arange(len(cells))
         rows = [
             (m, *row)
             for m, measure in enumerate(measures)
-            for row in _rows(calculation, measure, whole.values[:, 0, cells.of(m)], poes)
+            for row in _rows(calculation.statistics, whole, str(measure), points[cells.of(m)], poes, spread)
         ]
         found: dict[str, Any] = {
             name: np.array([row[i] for row in rows], kind) for i, (name, kind) in enumerate(COLUMNS.items())
         }
         which = found.pop("measure")
         head = {"site": str(study.sites.ids[0]), **measure_columns(measures, which), "years": years}
-        table = arrow_table(head | found | {"unit": Labels([unit_of(own, "gal")[0] for own in measures], which)})
+        units = Labels([unit_of(measure, "gal")[0] for measure in measures], which)
+        table = arrow_table(head | found | {"unit": units, "damping": measures[0].damping})
         if whole.limits:
             record["warnings"].append(f"Some hazard is from outside the model's range ({limits_text(whole.limits)}).")
         plots = (
@@ -75,20 +82,27 @@ def sensitivity(
 
 
 def _rows(
-    calculation: Calculation, measure: Measure, values: Floats, poes: tuple[float, ...]
+    statistics: Statistics, whole: EndCurves, measure: str, points: Ints, poes: tuple[float, ...], spread: Spread
 ) -> Iterator[tuple[Any, ...]]:
     """A branch under which the probability is never reached has level 0."""
-    weights = calculation.tree.weights(str(measure))
-    mean, pinned = (
-        calculation.statistics.mean(values, weights),
-        list(pinned_means(calculation.statistics, values, weights)),
-    )
+    pins, weights = pinnings(statistics.tree), statistics.tree.weights(measure)
+    size = max(LEAST_POINTS, VALUES_PER_TASK // len(whole.rows))
+    tasks = ValuesByTask(whole, [(measure, points[part]) for part in chunks(len(points), size)])
+    curves = np.hstack(spread(_pinned, (statistics, pins), tasks, "parts of the pinned curves"))
+    ends = np.cumsum([1, *(len(pin.branches) for pin in pins)])
     for poe in poes:
-        target = -np.log1p(-poe)
-        if np.isnan(base := float(level_at(LEVELS, mean, target)[0])):
-            cause = f"probability {poe:g} is never reached: any motion at all has {-np.expm1(-mean[0]):.3g}"
+        found, _ = level_at(LEVELS, curves, -np.log1p(-poe))
+        if np.isnan(base := float(found[0])):
+            cause = f"probability {poe:g} is never reached: any motion at all has {-np.expm1(-curves[0, 0]):.3g}"
             raise InputError(cause, "Ask for a smaller one.", Place("--poe"))
-        levels = [(*own[:3], np.nan_to_num(level_at(LEVELS, own[3], target)[0])) for own in pinned]
-        for name, branches, own_weights, own in sorted(levels, key=lambda entry: -np.ptp(entry[-1])):
-            for branch, weight, level in zip(branches, own_weights, own, strict=True):
-                yield poe, name, branch, weight, level, base, np.ptp(own) / base
+        found = np.nan_to_num(found).tolist()
+        by_pin = [(pin, found[start:end]) for pin, start, end in zip(pins, ends, ends[1:], strict=False)]
+        # Rounding error must not decide the order of sets that move nothing.
+        for pin, levels in sorted(by_pin, key=lambda pair: round((min(pair[1]) - max(pair[1])) / base, 12)):
+            for branch, weight, level in zip(pin.branches, pin.weights(weights), levels, strict=True):
+                yield poe, pin.name, branch, weight, level, base, (max(levels) - min(levels)) / base
+
+
+def _pinned(shared: tuple[Statistics, list[Pinning]], task: tuple[str, Floats]) -> Floats:
+    measure, values = task
+    return pinned_means(*shared, values, measure)

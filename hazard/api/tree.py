@@ -12,7 +12,7 @@ from hazard.cautions import collects_warnings
 from hazard.files.graphml import write_graphml
 from hazard.files.hazard_tables import branches_table
 from hazard.files.record import run_record
-from hazard.logic_tree.factor import factorise
+from hazard.logic_tree.factor import count_paths, recorded_paths
 
 
 @collects_warnings
@@ -36,7 +36,7 @@ def tree(
     else:
         settings = {"tree": tree, "fix": pairs(fix, "--fix"), "set": pairs(overrides, "--set"), "years": years}
         record = run_record("tree", settings, model.inputs_used(measures), model.notes, model.disclaimer)
-    record["tree"] = {"paths": factorise(model.tree).paths, "end_branches": len(model.variants)}
+    record["tree"] = {"paths": recorded_paths(count_paths(model.tree)), "end_branches": len(model.variants)}
     record["deterministic"] = [
         {key: getattr(own, key) for key in ("name", "method", "source", "path")}
         | {"magnitude": float(own.variant.magnitudes[0])}

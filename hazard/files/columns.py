@@ -41,7 +41,7 @@ def along(axis: int, axes: int, values: Any) -> Any:
 
 def column_values(table: pa.Table, name: str, stride: int = 1) -> np.ndarray:
     """A column as a numpy array, or every `stride`th row of it; text as objects."""
-    column = table[name].combine_chunks()
+    column = table[name].chunk(0) if table[name].num_chunks == 1 else table[name].combine_chunks()  # which copies
     if pa.types.is_dictionary(column.type):
         return np.array(column.dictionary.to_pylist(), object)[np.from_dlpack(column.indices)[::stride].astype(int)]
     numeric = pa.types.is_floating(column.type) or pa.types.is_integer(column.type)

@@ -1,6 +1,7 @@
 """Read a tree file, and all that it names, into a model."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -110,42 +111,65 @@ def _defaults(layers: list[Layer]) -> Entries:
     return defaults
 
 
+def _stated(earlier: Iterable[Provenance], entries: Entries) -> tuple[Provenance, ...]:
+    return tuple(dict.fromkeys([*earlier, *(entry.provenance for entry in entries.values() if entry.provenance)]))
+
+
+# A variant, its keys, its magnitude scale, and the inputs that it rests on besides those of its ground motion.
+_Built = tuple[Variant, SourceSpec, str, tuple[Provenance, ...]]
+
+
 class _VariantBuilder:
     def __init__(self, tree: LogicTree, overrides: Entries, refine: int) -> None:
         self.tree, self.overrides, self.refine = tree, overrides, refine
         self.motions, self.shapes = MotionReader(), ShapeReader(refine)
+        self._source, self._earthquakes = "", dict[tuple, _Built]()
         self.settable: set[str] = set()
         self.matters: dict[tuple[str, Place], bool] = {}  # whether a key, as written at a place, ever has an effect
 
     def variant(self, end: EndBranch, source: Source) -> Variant:
-        path = ", ".join(f"{self.tree.sets[set_id].name}={branch}" for set_id, branch in end.choices)
-        with placed(source.place, f"source '{source.id}'" + f" ({path})" * bool(path)):
+        return self.described(end, source)[0]
+
+    def described(self, end: EndBranch, source: Source) -> tuple[Variant, SourceSpec, str]:
+        """With its keys and its magnitude scale."""
+        try:
             entries, motion_keys = self._entries(end, source)
-            spec = validated(KINDS[kind_of(entries, source.place)], entries, source.place)
-            scale = magnitude_scale(spec, entries)
-            motion = self.motions.motion(motion_keys, source.place, scale)
+            if source.id != self._source:
+                self._source, self._earthquakes = source.id, {}
+            # Branches that differ in their ground motion alone have the very same entries, and so the same earthquakes.
+            same_entries = (*entries, *map(id, entries.values()), id(motion_keys.get("magnitude_conversion")))
+            if known := self._earthquakes.get(same_entries):
+                first, spec, scale, used = known
+                motion = self.motions.motion(motion_keys, source.place, scale)
+                if ("xeq_km" in motion.model.requires) == ("xeq_km" in first.motion.model.requires):
+                    return replace(first, motion=motion, provenance=_stated(used, motion_keys)), spec, scale
+            self._earthquakes[same_entries] = known = self._built(source, entries, motion_keys)
+            return known[:3]
+        except InputError as error:
+            path = ", ".join(f"{self.tree.sets[set_id].name}={branch}" for set_id, branch in end.choices)
+            subject = f"source '{source.id}' ({path})" if path else f"source '{source.id}'"
+            raise InputError(f"{subject}: {error.cause}", error.remedy, error.place or source.place) from None
 
-            def line(wanted: str) -> tuple[float, float]:
-                return magnitude_line(motion_keys, scale, wanted, "a relation that it uses")
+    def _built(self, source: Source, entries: Entries, motion_keys: Entries) -> _Built:
+        spec = validated(KINDS[kind_of(entries, source.place)], entries, source.place)
+        scale = magnitude_scale(spec, entries)
+        motion = self.motions.motion(motion_keys, source.place, scale)
 
-            ruptures, files = self.shapes.ruptures(source.id, spec, entries, line, "xeq_km" in motion.model.requires)
-            magnitudes, rates = magnitude_rates(spec, entries, self.refine, ruptures, line)
-            renewal = renewal_of(spec, rates.sum())
+        def line(wanted: str) -> tuple[float, float]:
+            return magnitude_line(motion_keys, scale, wanted, "a relation that it uses")
+
+        ruptures, files = self.shapes.ruptures(source.id, spec, entries, line, "xeq_km" in motion.model.requires)
+        magnitudes, rates = magnitude_rates(spec, entries, self.refine, ruptures, line)
+        renewal = renewal_of(spec, rates.sum())
         idle = idle_keys(spec)
         for key in spec.model_fields_set:
             written = key, entries[key].place
             self.matters[written] = key not in idle or self.matters.get(written, False)
         unused = () if renewal else ("aperiodicity", "elapsed_yr")
-        stated = [e.provenance for key, e in (entries | motion_keys).items() if e.provenance and key not in unused]
-        provenance: tuple[Provenance, ...] = tuple(dict.fromkeys([*files, *stated]))
+        used = _stated(files, {key: entry for key, entry in entries.items() if key not in unused})
         limit = DistanceLimit((spec.max_distance_km,)) if spec.max_distance_km else DistanceLimit()
-        return Variant(ruptures, magnitudes, rates, motion, limit, renewal, provenance, source.place)
-
-    def described(self, end: EndBranch, source: Source) -> tuple[Variant, SourceSpec, str]:
-        """With its keys and its magnitude scale."""
-        variant, entries = self.variant(end, source), self._entries(end, source)[0]
-        spec = validated(KINDS[kind_of(entries, source.place)], entries, source.place)
-        return variant, spec, magnitude_scale(spec, entries)
+        provenance = _stated(used, motion_keys)
+        return Variant(ruptures, magnitudes, rates, motion, limit, renewal, provenance, source.place), spec, scale, used
 
     def checked(self, end: EndBranch, source: Source) -> Variant | None:
         """While errors are gathered, one part of a source must not hide the errors of another."""

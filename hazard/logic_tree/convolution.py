@@ -1,168 +1,135 @@
-"""Fractiles of a sum of independent discrete variables, by convolution on a grid.
+"""Fractiles of a sum over sources, by convolution: the factorised tree as a program for `distributions.py`."""
 
-Each value is rounded to the grid, and the least and greatest total rounding error of any path are
-tracked. The true fractile therefore lies in a known bracket. The grid is narrowed to the bracket's top,
-and then made finer, until the bracket is tight enough.
-"""
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
 from hazard.arrays import Floats, Ints
 from hazard.jit import kernel
+from hazard.logic_tree.distributions import ADD, MIX, PUSH, WEIGH, Program, Terms, bracket_fractiles, coarse_points
 from hazard.logic_tree.factor import Fork, Sum
 from hazard.logic_tree.graph import Weights
 
-TIE = 1e-12  # a cumulative weight this close to the fractile has reached it
-TOLERANCE = 0.004
-LISTED_PATHS = 64  # a fork with no more paths than this is listed, and rounded once
+LISTED_PATHS = 64  # a fork with no more paths than this is listed, and so is a source's own tree
+POINTS_PER_TASK, VALUES_PER_TASK = 96, 500_000  # at most, so that a task is short and small
+OPERATIONS_PER_OUTCOME = 2_000  # a typical width of a distribution, in grid points
 
-# Steps of the program that the kernel runs on each cell.
-ADD, OPEN_FORK, END_OPTION, CLOSE_FORK = range(4)
-
-
-def convolved_fractiles(root: Sum, weights: Weights, values: Floats, fractiles: Floats) -> tuple[Floats, Floats]:
-    """Fractiles (fractiles, cells) of the sum over sources, and a bound on each one's relative error."""
-    program = _Program(weights, values)
-    steps, least, most = program.sum(root)
-    result, bound = np.zeros((2, values.shape[1], len(fractiles)))
-    if not steps:
-        return np.tile(least, (len(fractiles), 1)), bound.T
-    codes = np.array([code for code, _, _ in steps])
-    starts = np.cumsum([0, *(len(w) for _, w, _ in steps)])
-    atom_weights = np.concatenate([w for _, w, _ in steps])
-    atoms = np.ascontiguousarray(np.concatenate([v for _, _, v in steps]).T)
-    depth = int(np.cumsum((codes == OPEN_FORK) * 1 - (codes == CLOSE_FORK)).max())
-    _solve(codes, starts, atom_weights, atoms, least, most - least, depth, fractiles, result, bound)
-    return result.T, bound.T
+Outcome = tuple[float, tuple[int, ...]]  # its weight, and the end branches whose values it sums
 
 
-_Step = tuple[int, Floats, Floats]
+def is_listed(fork: Fork) -> bool:
+    """Whether the fork's paths are taken one by one, as the outcomes of a single term."""
+    return fork.paths <= LISTED_PATHS or fork.sources <= 1
 
 
-class _Program:
-    """Each part of the tree becomes steps that add its excess over its own least value, which is kept exact."""
+class Convolution:
+    """Prepared once for a tree and its weights, and then applied to any number of curve points."""
 
-    def __init__(self, weights: Weights, values: Floats) -> None:
-        self.weights, self.values = weights, values
-        self.nothing = (np.empty(0), np.empty((0, values.shape[1])))
+    def __init__(self, root: Sum, weights: Weights) -> None:
+        self._weights = weights
+        self._steps: list[tuple[int, float]] = []
+        self._groups: list[list[list[Outcome]]] = []
+        self._compile(root)
+        terms = list(chain.from_iterable(self._groups))
+        outcomes = list(chain.from_iterable(terms))
+        self._program = Program(
+            np.array([code for code, _ in self._steps]),
+            np.array([weight for _, weight in self._steps]),
+            np.cumsum([0, *map(len, self._groups)]),
+            np.cumsum([0, *map(len, terms)]),
+            np.array([weight for weight, _ in outcomes]),
+        )
+        self._rows = np.array([row for _, rows in outcomes for row in rows], np.int64)
+        self._row_starts = np.cumsum([0, *(len(rows) for _, rows in outcomes)])
+        self._group_of = np.repeat(np.arange(len(self._groups)), [len(group) for group in self._groups])
+        self.points_per_task = max(1, min(POINTS_PER_TASK, VALUES_PER_TASK // len(outcomes)))
+        del self._weights, self._steps, self._groups
 
-    def sum(self, node: Sum) -> tuple[list[_Step], Floats, Floats]:
-        least = self._settled(node)
-        most, steps = least.copy(), []
-        for part, low, high in map(self.fork, node.forks):
-            steps += part
-            least += low
-            most += high
-        return steps, least, most
+    def fractiles(self, values: Floats, fractiles: Floats) -> tuple[Floats, Floats]:
+        """From (end branches, points) to (fractiles, points), with a bound on each one's relative error."""
+        by_point, starts = np.ascontiguousarray(values.T), self._program.outcome_starts[:-1]
+        outcomes = np.empty((len(by_point), len(self._program.outcome_weights)))
+        sum_rows(by_point, self._rows, self._row_starts, outcomes)
+        least = np.minimum.reduceat(outcomes, starts, axis=1)
+        span = np.maximum.reduceat(outcomes, starts, axis=1) - least
+        # Within a group the narrow terms go first, while the distribution is still narrow and so cheap to shift.
+        order = np.argsort(self._group_of + span / (2 * span.max(axis=1, keepdims=True) + 1e-300), kind="stable")
+        low, high = np.zeros((2, len(by_point), len(fractiles)))
+        bracket_fractiles(self._program, Terms(outcomes, least, span, order), fractiles, low, high)
+        return ((low + high) / 2).T, np.divide(high - low, 2 * low, out=np.zeros_like(low), where=low > 0).T
 
-    def fork(self, node: Fork) -> tuple[list[_Step], Floats, Floats]:
-        if node.paths <= LISTED_PATHS:
-            weights, atoms = self._listed(node)
-            least = atoms.min(axis=0)
-            return [(ADD, weights, atoms - least)], least, atoms.max(axis=0)
-        options = [(w, *self.sum(o)) for w, o in zip(self.weights[node.set_id], node.options, strict=True)]
-        least = np.min([low for _, _, low, _ in options], axis=0)
-        steps: list[_Step] = [(OPEN_FORK, *self.nothing)]
-        for weight, part, low, _ in options:
-            steps += [*part, (ADD, np.array([weight]), (low - least)[None]), (END_OPTION, *self.nothing)]
-        return [*steps, (CLOSE_FORK, *self.nothing)], least, np.max([high for *_, high in options], axis=0)
+    def _compile(self, node: Sum) -> None:
+        """Steps that leave the node's distribution on the stack."""
+        terms = [list(self._outcomes(fork)) for fork in node.forks if is_listed(fork)]
+        branching = [fork for fork in node.forks if not is_listed(fork)]
+        if pushed := bool(node.rows or terms or not branching):
+            self._groups.append([[(1.0, node.rows)], *terms])
+            self._steps.append((PUSH, 1.0))
+        for fork in branching:
+            for number, (weight, option) in enumerate(self._options(fork)):
+                self._compile(option)
+                self._steps.append((WEIGH, weight))
+                if number:
+                    self._steps.append((MIX, 1.0))
+            if pushed:
+                self._steps.append((ADD, 1.0))
+            pushed = True
 
-    def _settled(self, node: Sum) -> Floats:
-        return sum((self.values[row] for row in node.rows), np.zeros(self.values.shape[1]))
+    def _options(self, fork: Fork) -> list[tuple[float, Sum]]:
+        return [pair for pair in zip(self._weights[fork.set_id].tolist(), fork.options, strict=True) if pair[0] > 0]
 
-    def _listed(self, node: Fork) -> tuple[Floats, Floats]:
-        all_weights, all_atoms = [], []
-        for weight, option in zip(self.weights[node.set_id], node.options, strict=True):
-            weights, atoms = np.array([weight]), self._settled(option)[None]
-            for more_weights, more_atoms in map(self._listed, option.forks):
-                weights = np.outer(weights, more_weights).ravel()
-                atoms = (atoms[:, None] + more_atoms).reshape(len(weights), -1)
-            all_weights.append(weights)
-            all_atoms.append(atoms)
-        return np.concatenate(all_weights), np.concatenate(all_atoms)
-
-
-@kernel
-def _solve(
-    codes: Ints,
-    starts: Ints,
-    weights: Floats,
-    atoms: Floats,
-    least: Floats,
-    span: Floats,
-    depth: int,
-    fractiles: Floats,
-    result: Floats,
-    bound: Floats,
-) -> None:
-    headroom = len(codes)  # rounding up can carry a path this many points past its true value
-    for cell in range(len(least)):
-        pending = np.ones(len(fractiles), np.bool_)
-        top, points = span[cell], 128
-        while top > 1e-280:
-            spacing = top / points
-            mass, under, over = _convolve(codes, starts, weights, atoms[cell], spacing, points + headroom, depth)
-            next_top = 0.0
-            for q in range(len(fractiles)):
-                if pending[q]:
-                    at, cumulative = 0, mass[0]
-                    while cumulative < fractiles[q] - TIE and at < len(mass) - 1:
-                        at += 1
-                        cumulative += mass[at]
-                    low, high = max(at * spacing + under, 0.0), max(at * spacing + over, 0.0)
-                    if high - low <= 2 * TOLERANCE * (least[cell] + low):
-                        pending[q] = False
-                        result[cell, q] = least[cell] + (low + high) / 2
-                        bound[cell, q] = (high - low) / (2 * (least[cell] + low)) if high > low else 0.0
-                    else:
-                        next_top = max(next_top, high)
-            if next_top > top / 2:
-                points *= 2
-            top = min(top, next_top)
-        for q in range(len(fractiles)):
-            if pending[q]:
-                result[cell, q] = least[cell]
+    def _outcomes(self, fork: Fork) -> Iterator[Outcome]:
+        for weight, option in self._options(fork):
+            outcomes = [(weight, option.rows)]
+            for inner in option.forks:
+                further = list(self._outcomes(inner))
+                outcomes = [(w * more_w, rows + more_rows) for w, rows in outcomes for more_w, more_rows in further]
+            yield from outcomes
 
 
 @kernel
-def _convolve(
-    codes: Ints, starts: Ints, weights: Floats, atoms: Floats, spacing: float, size: int, depth: int
-) -> tuple[Floats, float, float]:
-    """The mass at each grid point, and the range of (true - rounded) over paths. Mass past the end is dropped."""
-    mass, spare = np.zeros(size), np.zeros(size)
-    mass[0], used, under, over = 1.0, 1, 0.0, 0.0
-    entered, mixed = np.zeros((depth, size)), np.zeros((depth, size))
-    errors, level = np.zeros((depth, 4)), -1
-    for step in range(len(codes)):
-        if codes[step] == ADD:
-            low, high, reach = 0.0, 0.0, 1
-            for i in range(size):
-                spare[i] = 0.0
-            for atom in range(starts[step], starts[step + 1]):
-                if atoms[atom] < (size - 1) * spacing:
-                    shift = int(atoms[atom] / spacing + 0.5)
-                    error = atoms[atom] - shift * spacing
-                    low, high = min(low, error), max(high, error)
-                    target, weight = spare[shift : min(shift + used, size)], weights[atom]
-                    for i in range(len(target)):
-                        target[i] += weight * mass[i]
-                    reach = max(reach, shift + len(target))
-            mass, spare, used, under, over = spare, mass, reach, under + low, over + high
-        elif codes[step] == OPEN_FORK:
-            level += 1
-            for i in range(size):
-                entered[level, i], mixed[level, i] = mass[i], 0.0
-            for i in range(4):
-                errors[level, i] = over if i % 2 else under
-        elif codes[step] == END_OPTION:
-            for i in range(size):
-                mixed[level, i] += mass[i]
-                mass[i] = entered[level, i]
-            errors[level, 2], errors[level, 3] = min(errors[level, 2], under), max(errors[level, 3], over)
-            used, under, over = size, errors[level, 0], errors[level, 1]
-        else:
-            for i in range(size):
-                mass[i] = mixed[level, i]
-            used, under, over = size, errors[level, 2], errors[level, 3]
-            level -= 1
-    return mass, under, over
+def sum_rows(values: Floats, rows: Ints, starts: Ints, sums: Floats) -> None:
+    for point in range(len(values)):
+        for outcome in range(len(starts) - 1):
+            total = 0.0
+            for i in range(starts[outcome], starts[outcome + 1]):
+                total += values[point, rows[i]]
+            sums[point, outcome] = total
+
+
+@dataclass(frozen=True)
+class _Work:
+    """What a part of the tree adds to the program."""
+
+    outcomes: int
+    groups_on_a_path: int
+    products: int  # for each two distributions that are added, the product of their numbers of sources
+
+
+def operations(root: Sum) -> int:
+    """About how many multiplications one curve point takes. It is counted without writing the program out."""
+    known: dict[Fork, _Work] = {}
+    work = _sum_work(root, known)
+    points_per_source = coarse_points(work.groups_on_a_path) / max(root.sources, 1)
+    return work.outcomes * OPERATIONS_PER_OUTCOME + work.products * math.ceil(points_per_source**2)
+
+
+def _sum_work(node: Sum, known: dict[Fork, _Work]) -> _Work:
+    branching = [fork for fork in node.forks if not is_listed(fork)]
+    outcomes = 1 + sum(fork.paths for fork in node.forks if is_listed(fork))
+    sources = node.sources - sum(fork.sources for fork in branching)
+    groups, products = int(sources > 0), 0
+    for fork in branching:
+        if fork not in known:
+            options = [_sum_work(option, known) for option in fork.options]
+            known[fork] = _Work(
+                sum(option.outcomes for option in options),
+                max(option.groups_on_a_path for option in options),
+                sum(option.products for option in options),
+            )
+        outcomes, groups = outcomes + known[fork].outcomes, groups + known[fork].groups_on_a_path
+        products, sources = products + known[fork].products + sources * fork.sources, sources + fork.sources
+    return _Work(outcomes, groups, products)

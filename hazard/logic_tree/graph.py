@@ -95,6 +95,7 @@ class LogicTree:
         self.sets: dict[str, BranchSet] = {n[1]: graph.nodes[n]["set"] for n in walk if n[0] == "set"}
         self.sources = dict(sources)
         self._rank = {set_id: rank for rank, set_id in enumerate(self.sets)}
+        self._weights: dict[str, Weights] = {}
 
     def _refuse_cycles(self) -> None:
         if nx.is_directed_acyclic_graph(self.graph):
@@ -108,8 +109,13 @@ class LogicTree:
 
     def sets_above(self, *nodes: Node) -> tuple[str, ...]:
         """Every set on which these nodes depend, in the order that a path meets them."""
-        found = {n[1] for node in nodes for n in nx.ancestors(self.graph, node) if n[0] == "set"}
-        return tuple(sorted(found, key=self._rank.__getitem__))
+        found: set[Node] = set()
+        waiting = list(nodes)
+        while waiting:  # nx.ancestors takes five times as long over graphs this small
+            parents = set(self.graph.predecessors(waiting.pop())) - found
+            found |= parents
+            waiting += parents
+        return tuple(sorted((node[1] for node in found if node[0] == "set"), key=self._rank.__getitem__))
 
     def deciding(self, condition: Condition) -> tuple[str, ...]:
         """The sets that settle a condition."""
@@ -156,8 +162,18 @@ class LogicTree:
 
     def weights(self, measure: str = "") -> Weights:
         """Every set's weights, less the rounding error that the tolerance let through."""
-        listed = {set_id: branch_set.weights(measure) for set_id, branch_set in self.sets.items()}
-        return {set_id: weights / math.fsum(weights) for set_id, weights in listed.items()}
+        if (key := self.weights_key(measure)) not in self._weights:
+            listed = {set_id: branch_set.weights(key) for set_id, branch_set in self.sets.items()}
+            self._weights[key] = {set_id: weights / math.fsum(weights) for set_id, weights in listed.items()}
+        return self._weights[key]
+
+    def weights_key(self, measure: str) -> str:
+        """The measure's name if some branch has a weight for it alone, and otherwise an empty one."""
+        return measure if measure in self._weighted_measures else ""
+
+    @cached_property
+    def _weighted_measures(self) -> set[str]:
+        return {key for branch_set in self.sets.values() for branch in branch_set.branches for key in branch.weight_for}
 
     @cached_property
     def position(self) -> dict[Choice, int]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hazard.arrays import Bools, Floats, Ints
+from hazard.jit import kernel
 from hazard.logic_tree.graph import Condition, LogicTree, Weights
 
 
@@ -17,10 +18,18 @@ class Paths:
 
     def totals(self, values: Floats) -> Floats:
         """Sum over sources for each path: (end branches, cells) to (paths, cells)."""
-        total = np.zeros((len(self.weights), values.shape[1]))
-        for rows in self.rows:
-            total += values[rows]
-        return total
+        totals = np.zeros((len(self.weights), values.shape[1]))
+        _add_rows(np.ascontiguousarray(values), self.rows, totals)
+        return totals
+
+
+@kernel
+def _add_rows(values: Floats, rows: Ints, totals: Floats) -> None:
+    for source in range(len(rows)):
+        for path in range(len(totals)):
+            total, row = totals[path], values[rows[source, path]]
+            for i in range(len(total)):
+                total[i] += row[i]
 
 
 def enumerate_paths(tree: LogicTree, weights: Weights) -> Paths:
@@ -41,7 +50,8 @@ def sample_paths(tree: LogicTree, weights: Weights, count: int, seed: int) -> Pa
     for set_id, branch_set in tree.sets.items():
         stream = np.random.default_rng([seed, int.from_bytes(hashlib.sha256(set_id.encode()).digest()[:8])])
         drawn = stream.choice(len(branch_set.branches), size=count, p=weights[set_id])
-        branches[set_id] = np.where(_meets(tree, branch_set.when, branches, count), drawn, -1)
+        small = np.min_scalar_type(-len(branch_set.branches) - 1)  # a large tree has thousands of sets
+        branches[set_id] = np.where(_meets(tree, branch_set.when, branches, count), drawn, -1).astype(small)
     return Paths(branches, np.full(count, 1 / count), _rows(tree, branches, count))
 
 
@@ -54,7 +64,7 @@ def _meets(tree: LogicTree, condition: Condition, branches: dict[str, Ints], cou
 
 def _rows(tree: LogicTree, branches: dict[str, Ints], count: int) -> Ints:
     number = {source: i for i, source in enumerate(tree.sources)}
-    rows = np.zeros((len(number), count), np.int64)
+    rows = np.zeros((len(number), count), np.int32)
     for row, end in enumerate(tree.end_branches):
         condition = tuple(frozenset([choice]) for choice in end.choices)
         rows[number[end.source], _meets(tree, condition, branches, count)] = row

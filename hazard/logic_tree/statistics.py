@@ -1,24 +1,31 @@
 """Mean and fractiles over the paths of a tree.
 
 Values are additive over sources: -ln(1 - probability), one row for each end branch and one column for
-each cell (a site, measure and level). Results are in the same terms.
+each point of a curve (a site, measure and level). Results are in the same terms.
 """
 
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from hazard.arrays import Floats
 from hazard.errors import InputError, unknown
-from hazard.logic_tree.convolution import TIE, convolved_fractiles
-from hazard.logic_tree.factor import Fork, Sum, factorise
+from hazard.logic_tree.convolution import Convolution, operations
+from hazard.logic_tree.distributions import TIE
+from hazard.logic_tree.factor import Entangled, Fork, Sum, count_paths, factorise, paths_text
 from hazard.logic_tree.graph import LogicTree, Weights
 from hazard.logic_tree.paths import Paths, enumerate_paths, sample_paths
 
 METHODS = ("auto", "convolution", "enumeration", "sampling")
 AUTO_ENUMERATED = 1_000
 MAX_LISTED = 1_000_000
-CHUNK_VALUES = 2_000_000
+CHUNK_VALUES, TASK_ADDITIONS = 1_000_000, 1_000_000_000  # at most, in one task
+SORTING_OPERATIONS = 500  # for each sampled path, in the units of `operations`
+AUTO_COST, MAX_COST = 10, 10_000  # of convolution, over that of sampling: for `auto` to choose it, and to try at all
+
+Values = Sequence[Floats] | Floats  # by end branch; all of one shape
 
 
 @dataclass(frozen=True)
@@ -30,91 +37,151 @@ class Rules:
     mean_of_rates: bool = False  # statistics over rates, not over probabilities
 
 
-@dataclass(frozen=True)
-class Summary:
-    mean: Floats  # (cells,)
-    fractiles: Floats  # (fractiles, cells)
-    errors: Floats  # relative: a bound for convolution, the 95% interval for sampling, 0 for enumeration
-
-
 class Statistics:
     """What can be prepared from the tree alone, ready to apply to any values."""
 
-    def __init__(self, tree: LogicTree, rules: Rules) -> None:
-        self.tree, self.rules, self.root = tree, rules, factorise(tree)
-        self.method = rules.method
-        if self.method not in METHODS:
-            raise unknown("method", self.method, METHODS)
-        if self.method == "auto":
-            self.method = "enumeration" if self.root.paths <= AUTO_ENUMERATED else "convolution"
-        if self.method == "enumeration" and self.root.paths > MAX_LISTED:
-            cause = f"the tree has {self.root.paths:,} paths, too many to enumerate (at most {MAX_LISTED:,})"
-            raise InputError(cause, "Use --method convolution, which covers them all.")
-        if self.method == "sampling" and not (2 <= rules.samples <= MAX_LISTED and rules.seed >= 0):
+    def __init__(self, tree: LogicTree, rules: Rules, with_fractiles: bool = True) -> None:
+        if rules.method not in METHODS:
+            raise unknown("method", rules.method, METHODS)
+        self.tree, self.rules = tree, rules
+        self.root: Sum | None = None  # without one, even the mean needs samples
+        try:
+            self.root = factorise(tree)
+        except Entangled as error:
+            if rules.method == "convolution":
+                raise InputError(error.cause, f"Use --method sampling. Or: {error.remedy}") from None
+        self.paths = self.root.paths if self.root else count_paths(tree)
+        self._shared = _shared_forks(self.root) if self.root else set()
+        self.method = self._chosen_method(with_fractiles)
+        self._solvers: dict[str, Convolution | Ranking] = {}
+
+    def _chosen_method(self, with_fractiles: bool) -> str:
+        method, rules = self.rules.method, self.rules
+        if method == "auto" and self.paths <= AUTO_ENUMERATED:
+            return "enumeration"
+        if method in ("auto", "convolution") and self.root is not None:
+            cost = operations(self.root) // (Rules.samples * (len(self.tree.sources) + SORTING_OPERATIONS))
+            if not with_fractiles or cost < (AUTO_COST if method == "auto" else MAX_COST):
+                return "convolution"
+            if method == "convolution":
+                cause = "the tree's shared branch sets overlap so much that convolution would not finish"
+                raise InputError(cause, "Use --method sampling, or pin some shared sets with --fix.")
+        if method == "enumeration":
+            if self.paths > MAX_LISTED:
+                cause = f"the tree has {paths_text(self.paths)} paths, too many to enumerate (at most {MAX_LISTED:,})"
+                raise InputError(cause, "Use --method convolution, which covers them all, or sampling.")
+            return method
+        if not (2 <= rules.samples <= MAX_LISTED and rules.seed >= 0):
             cause = f"cannot draw {rules.samples} samples with seed {rules.seed}"
             raise InputError(cause, f"Give 2 to {MAX_LISTED:,} samples, and a seed of 0 or more.")
-        self._paths: dict[bytes, Paths] = {}
+        return "sampling"
 
-    def paths(self, weights: Weights) -> Paths:
-        key = b"".join(w.tobytes() for w in weights.values())
-        if key not in self._paths:
-            if self.method == "sampling":
-                self._paths[key] = sample_paths(self.tree, weights, self.rules.samples, self.rules.seed)
+    @property
+    def mean_is_exact(self) -> bool:
+        return self.root is not None or self.method == "enumeration" or self.rules.mean_of_rates
+
+    def solver(self, measure: str = "") -> "Convolution | Ranking":
+        """What finds the fractiles, under the weights that hold for this measure."""
+        if (key := self.tree.weights_key(measure)) not in self._solvers:
+            weights, rules = self.tree.weights(key), self.rules
+            if self.method == "convolution":
+                assert self.root is not None
+                self._solvers[key] = Convolution(self.root, weights)
+            elif self.method == "sampling":
+                self._solvers[key] = Ranking(sample_paths(self.tree, weights, rules.samples, rules.seed), rules, True)
             else:
-                self._paths[key] = enumerate_paths(self.tree, weights)
-        return self._paths[key]
+                self._solvers[key] = Ranking(enumerate_paths(self.tree, weights), rules, False)
+        return self._solvers[key]
 
-    def mean(self, values: Floats, weights: Weights) -> Floats:
-        """The exact mean, whatever the method."""
-        return self._mean(self.root, values, weights, {})
+    def mean(self, values: Values, measure: str = "") -> Floats:
+        """Exact whatever the method, unless the tree could not be factorised."""
+        weights = self.tree.weights(measure)
+        if self.root is not None:
+            return self.mean_of(self.root, values, weights, {})
+        by_point, solver = np.reshape(values, (len(values), -1)), self.solver(measure)
+        mean = np.zeros(by_point.shape[1])
+        for weight, row in zip(self.tree.end_weights(weights), by_point, strict=True):
+            mean += weight * row
+        if not self.rules.mean_of_rates:
+            assert isinstance(solver, Ranking)
+            for points in chunks(len(mean), solver.points_per_task):
+                mean[points] = np.maximum(mean[points] - solver.excess_of_mean_rate(by_point[:, points]), 0)
+        return mean.reshape(values[0].shape)
 
-    def _mean(self, node: Sum, values: Floats, weights: Weights, known: dict[Fork, Floats]) -> Floats:
+    def mean_of(self, node: Sum, values: Values, weights: Weights, known: dict[Fork, Floats]) -> Floats:
         # Not a closure: one that calls itself is a reference cycle, and would keep every block's values alive.
-        result = np.zeros(values.shape[1])
+        if len(node.rows) == 1 and not node.forks:
+            return values[node.rows[0]]
+        result = np.zeros(values[0].shape)
         for row in node.rows:
             result += values[row]
         for fork in node.forks:
-            if fork not in known:
-                options = [self._mean(option, values, weights, known) for option in fork.options]
-                known[fork] = self._average(options, weights[fork.set_id])
-            result += known[fork]
+            if (mean := known.get(fork)) is None:
+                options = [self.mean_of(option, values, weights, known) for option in fork.options]
+                mean = self.average(options, weights[fork.set_id])
+                if fork in self._shared:
+                    known[fork] = mean
+            result += mean
         return result
 
-    def _average(self, options: list[Floats], weights: Floats) -> Floats:
-        pairs = [(weight, option) for weight, option in zip(weights, options, strict=True) if weight > 0]
+    def average(self, options: list[Floats], weights: Floats) -> Floats:
+        pairs = [(weight, option) for weight, option in zip(weights.tolist(), options, strict=True) if weight > 0]
         if len(pairs) == 1 or self.rules.mean_of_rates:
             return sum((weight * option for weight, option in pairs), np.zeros_like(options[0]))
         # Taking out the least value keeps precision where probabilities are near 0 and near 1 alike.
         least = np.minimum.reduce([option for _, option in pairs])
         return least - np.log1p(sum(weight * np.expm1(least - option) for weight, option in pairs))
 
-    def summarise(self, values: Floats, weights: Weights, fractiles: Floats) -> Summary:
-        result, errors = np.zeros((2, len(fractiles), values.shape[1]))
-        if len(fractiles) and self.method == "convolution":
-            result, errors = convolved_fractiles(self.root, weights, values, fractiles)
-        elif len(fractiles):
-            paths = self.paths(weights)
-            width = max(1, CHUNK_VALUES // len(paths.weights))
-            for start in range(0, values.shape[1], width):
-                cells = slice(start, start + width)
-                result[:, cells], errors[:, cells] = self._ranked(paths, values[:, cells], fractiles)
-        return Summary(self.mean(values, weights), result, errors)
 
-    def _ranked(self, paths: Paths, values: Floats, fractiles: Floats) -> tuple[Floats, Floats]:
+def chunks(count: int, size: int) -> list[slice]:
+    return [slice(start, start + size) for start in range(0, count, size)]
+
+
+def _shared_forks(root: Sum) -> set[Fork]:
+    """Those that are reached in more than one way, whose means are worth keeping."""
+    uses, waiting = Counter[Fork](), list(root.forks)
+    while waiting:
+        uses[fork := waiting.pop()] += 1
+        if uses[fork] == 1:
+            waiting += (inner for option in fork.options for inner in option.forks)
+    return {fork for fork, count in uses.items() if count > 1}
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """Fractiles from whole paths: all of them, or a sample."""
+
+    paths: Paths
+    rules: Rules
+    sampled: bool
+
+    @property
+    def points_per_task(self) -> int:
+        return max(1, min(CHUNK_VALUES // len(self.paths.weights), TASK_ADDITIONS // self.paths.rows.size))
+
+    def excess_of_mean_rate(self, values: Floats) -> Floats:
+        """By how much the paths' mean value exceeds the value of their mean probability: about half their variance."""
+        totals, weights = self.paths.totals(values), self.paths.weights[:, None]
+        above_least = totals - totals[self.paths.weights > 0].min(axis=0)
+        return (weights * above_least).sum(axis=0) + np.log1p((weights * np.expm1(-above_least)).sum(axis=0))
+
+    def fractiles(self, values: Floats, fractiles: Floats) -> tuple[Floats, Floats]:
+        """From (end branches, points) to (fractiles, points), with the 95% interval of each, relative, if sampled."""
+        paths = self.paths
         totals = np.ascontiguousarray(paths.totals(values).T)
         order = np.argsort(totals, axis=1, kind="stable")
         ranked, cumulative = np.take_along_axis(totals, order, 1), np.cumsum(paths.weights[order], axis=1)
         cumulative /= cumulative[:, -1:]
-        cells = np.arange(len(ranked))
+        points = np.arange(len(ranked))
 
         def at(fractile: float) -> Floats:
             reached = np.minimum((cumulative < fractile - TIE).sum(axis=1), ranked.shape[1] - 1)
-            upper = ranked[cells, reached]
+            upper = ranked[points, reached]
             if not self.rules.interpolate:
                 return upper
             before = np.maximum(reached - 1, 0)
-            lower, gap = ranked[cells, before], cumulative[cells, reached] - cumulative[cells, before]
-            part = np.clip((fractile - cumulative[cells, before]) / np.where(gap > 0, gap, 1), 0, 1)
+            lower, gap = ranked[points, before], cumulative[points, reached] - cumulative[points, before]
+            part = np.clip((fractile - cumulative[points, before]) / np.where(gap > 0, gap, 1), 0, 1)
             if self.rules.mean_of_rates:
                 return lower + part * (upper - lower)
             with np.errstate(divide="ignore"):
@@ -122,7 +189,7 @@ class Statistics:
 
         result = np.array([at(fractile) for fractile in fractiles])
         errors = np.zeros_like(result)
-        if self.method == "sampling":
+        if self.sampled:
             for i, q in enumerate(fractiles):
                 margin = 1.96 * np.sqrt(q * (1 - q) / len(paths.weights))
                 spread = np.maximum(at(q + margin) - result[i], result[i] - at(q - margin))

@@ -2,23 +2,25 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
-from hazard.arrays import Floats
+from hazard.arrays import Bools, Floats, Ints
 from hazard.geometry.distance_grid import DistanceGrid
 from hazard.geometry.sites import Sites
 from hazard.ground_motion.base import Measure
-from hazard.logic_tree.statistics import Rules, Statistics
+from hazard.logic_tree.statistics import Rules, Statistics, chunks
 from hazard.psha import integral, plain
 from hazard.psha.cells import Cells
-from hazard.psha.integral import Contribution
+from hazard.psha.end_curves import Contribution, EndCurves, Spread, ValuesByTask, in_this_thread, joined
 from hazard.psha.inversion import level_at, level_between, value_at
 from hazard.psha.model import Model
 from hazard.psha.pieces import gather
 
 LEVELS_PER_DECADE = 20  # with 15, a fault's truncation bends the curve enough to misplace a level by 0.6%
 FINE_LEVELS = np.append(0.0, np.logspace(-4, 6, 801))
+FINE_MARGIN = 1.13  # fine levels reach this far beyond the standard levels that hold a spectrum's value between them
 
 
 def standard_levels(measure: Measure, refine: int = 1) -> Floats:
@@ -60,13 +62,25 @@ class Block:
     largest_error: float  # of these curves, and of those that the spectra were read from
 
 
+@dataclass(frozen=True)
+class _Rough:
+    """The curves on which one value of the spectra needs finer levels."""
+
+    measure: int
+    poe: int
+    target: float
+    sites: Ints  # for each curve
+    statistics: Ints
+    levels: Bools  # (curves, fine levels)
+
+
 class Calculation:
     """Everything that does not depend on the block of sites. It is sent to each worker once."""
 
     def __init__(self, model: Model, sites: Sites, settings: Settings) -> None:
         model.check(sites, settings.cells.measures)
         self.settings, self.tree = settings, model.tree
-        self.statistics = Statistics(model.tree, settings.rules)
+        self.statistics = Statistics(model.tree, settings.rules, bool(settings.fractiles))
         self.pieces = gather(model, sites, settings.years, DistanceGrid(4 + settings.refine.bit_length()))
         # Spectra are read from a grid of our own, so that they do not depend on the levels asked for.
         measures = settings.cells.measures
@@ -81,22 +95,42 @@ class Calculation:
         path = plain if self.settings.plain else integral
         return path.integrate(self.pieces[piece], sites, cells or self.cells)
 
-    def end_curves(self, sites: Sites, cells: Cells, parts: Iterable[Contribution] | None = None) -> Contribution:
-        if parts is None:
-            parts = (self.contribution(piece, sites, cells) for piece in range(len(self.pieces)))
-        return integral.total(parts, len(self.tree.end_branches), len(sites), len(cells))
+    @property
+    def pieces_per_task(self) -> int:
+        """It depends on the model alone, so that sums are taken in the same order wherever they are computed."""
+        count = len(self.pieces)
+        return max(1, -(-count // 256), min(-(-count // 64), 16))
 
-    def block(self, sites: Sites, parts: Iterable[Contribution] | None = None) -> Block:
-        """`parts` are the contributions of every piece, in order, if they were computed elsewhere."""
-        whole = self.end_curves(sites, self.cells, parts)
-        curves, errors = self._summarise(whole.values, self.cells)
-        weighted, sources = self._weighted(whole.values)
+    def contributions(self, pieces: range, sites: Sites, cells: Cells | None = None) -> Contribution:
+        return joined([self.contribution(piece, sites, cells) for piece in pieces])
+
+    def end_curves(self, sites: Sites, cells: Cells, spread: Spread = in_this_thread) -> EndCurves:
+        every = range(len(self.pieces))
+        tasks = dict(enumerate(every[span] for span in chunks(len(every), self.pieces_per_task)))
+        parts = spread(_integrated, (self, sites, cells), tasks, "groups of sources")
+        return EndCurves(parts, len(self.tree.end_branches), len(sites), len(cells))
+
+    def block(
+        self, sites: Sites, parts: Iterable[Contribution] | None = None, spread: Spread = in_this_thread
+    ) -> Block:
+        """`parts` are the contributions of every task, in order, if they were computed elsewhere."""
+        if parts is None:
+            whole = self.end_curves(sites, self.cells, spread)
+        else:
+            whole = EndCurves(parts, len(self.tree.end_branches), len(sites), len(self.cells))
+        curves, errors = self._summarise(whole, self.cells, np.ones((len(sites), len(self.cells)), bool), spread)
+        if self.statistics.method == "convolution":
+            for span in map(self.cells.of, range(len(self.cells.measures))):
+                _keep_falling(curves[:, 1:, span].swapaxes(0, 1), errors[:, 1:, span].swapaxes(0, 1))
+        weighted, sources = self._weighted(whole)
         per_weighted = np.divide(1, weighted, out=np.zeros_like(weighted), where=weighted > 1e-300)
         outside = np.minimum(whole.outside * per_weighted, 1)
-        spectra, spectra_outside = self._spectra(sites, curves, outside)
+        spectra, spectra_outside = self._spectra(sites, curves, outside, spread)
         asked = np.concatenate([self._index(m, levels) for m, levels in enumerate(self.settings.cells.levels)])
         if sources is not None:
-            sources = (sources * per_weighted[:, None] * curves[:, :1])[..., asked]
+            sources *= per_weighted[:, None]
+            sources *= curves[:, :1]
+            sources = sources[..., asked]
         totals, limits = curves[:, 0, self.cells.starts[:-1]], frozenset(whole.limits)
         largest_error = float(errors.max(initial=0.0))
         curves, errors, outside = curves[..., asked], errors[..., asked], outside[:, asked]
@@ -107,59 +141,98 @@ class Calculation:
 
     def _by_weights(self, cells: Cells) -> Sequence[tuple[str, slice]]:
         """Runs of cells, each with the key of the branch weights that hold there."""
-        special = {key for s in self.tree.sets.values() for branch in s.branches for key in branch.weight_for}
-        if special.isdisjoint(map(str, cells.measures)):
-            return [("", slice(None))]
-        return [(str(measure), cells.of(i)) for i, measure in enumerate(cells.measures)]
+        keys = [self.tree.weights_key(str(measure)) for measure in cells.measures]
+        return [(key, cells.of(i)) for i, key in enumerate(keys)] if any(keys) else [("", slice(None))]
 
-    def _summarise(self, values: Floats, cells: Cells) -> tuple[Floats, Floats]:
-        rows, sites, _ = values.shape
-        fractiles = np.array(self.settings.fractiles, float)
-        curves, errors = np.zeros((2, 1 + len(fractiles), sites, len(cells)))
+    def _summarise(self, whole: EndCurves, cells: Cells, wanted: Bools, spread: Spread) -> tuple[Floats, Floats]:
+        """Curves and their errors, (sites, statistics, cells). Fractiles are found only where they are `wanted`."""
+        fractiles, tasks = np.array(self.settings.fractiles, float), []
+        curves, errors = np.zeros((2, 1 + len(fractiles), *wanted.shape))
         for key, span in self._by_weights(cells):
-            own = values[:, :, span]
-            summary = self.statistics.summarise(own.reshape(rows, -1), self.tree.weights(key), fractiles)
-            curves[0, :, span] = summary.mean.reshape(own.shape[1:])
-            curves[1:, :, span] = summary.fractiles.reshape(len(fractiles), *own.shape[1:])
-            errors[1:, :, span] = summary.errors.reshape(len(fractiles), *own.shape[1:])
-        if self.statistics.method == "convolution":
-            for span in map(cells.of, range(len(cells.measures))):
-                _keep_falling(curves[1:, :, span], errors[1:, :, span])
+            curves[0, :, span] = self.statistics.mean([row[:, span] for row in whole.rows], key)
+            if len(fractiles):
+                points = np.arange(wanted.size).reshape(wanted.shape)[:, span][wanted[:, span]]
+                size = self.statistics.solver(key).points_per_task
+                tasks += [(key, points[part]) for part in chunks(len(points), size)]
+        if tasks:
+            shared = {key: self.statistics.solver(key) for key, _ in tasks}, fractiles
+            found = spread(_fractiles, shared, ValuesByTask(whole, tasks), "parts of the fractile curves")
+            for (_, points), (values, bounds) in zip(tasks, found, strict=True):
+                curves.reshape(len(curves), -1)[1:, points] = values
+                errors.reshape(len(curves), -1)[1:, points] = bounds
         return curves.swapaxes(0, 1), errors.swapaxes(0, 1)
 
-    def _weighted(self, values: Floats) -> tuple[Floats, Floats | None]:
+    def _weighted(self, whole: EndCurves) -> tuple[Floats, Floats | None]:
         """The weighted sum over end branches: in all, and for each source if that is wanted."""
         number = {source: i for i, source in enumerate(self.tree.sources)}
-        by_source = self.settings.by_source
-        sums = np.zeros((values.shape[1], len(number) if by_source else 1, values.shape[2]))
+        by_source, (sites, cells) = self.settings.by_source, whole.outside.shape
+        sums = np.zeros((sites, len(number) if by_source else 1, cells))
         for key, span in self._by_weights(self.cells):
             weights = self.tree.end_weights(self.tree.weights(key))
-            for end, weight, own in zip(self.tree.end_branches, weights, values, strict=True):
-                sums[:, number[end.source] if by_source else 0, span] += weight * own[:, span]
+            for end, weight, row in zip(self.tree.end_branches, weights, whole.rows, strict=True):
+                sums[:, number[end.source] if by_source else 0, span] += weight * row[:, span]
         return sums.sum(axis=1), sums if by_source else None
 
-    def _spectra(self, sites: Sites, curves: Floats, outside: Floats) -> tuple[Floats, Floats]:
+    def _spectra(self, sites: Sites, curves: Floats, outside: Floats, spread: Spread) -> tuple[Floats, Floats]:
         targets, measures = -np.log1p(-np.array(self.settings.poes, float)), self.cells.measures
         spectra = np.zeros((*curves.shape[:2], len(targets), len(measures)))
-        rough, shares = np.zeros(spectra.shape, bool), np.zeros(spectra[:, 0].shape)
-        for m, grid in enumerate(self._grids):
-            if self.settings.spectra_from_levels:
-                grid = self.cells.levels[m]
-            own = curves[..., self._index(m, grid)]
+        shares, rough = np.zeros(spectra[:, 0].shape), list[_Rough]()
+        grids = self.cells.levels if self.settings.spectra_from_levels else self._grids
+        for m, grid in enumerate(grids):
+            on_grid = curves[..., self._index(m, grid)]
             for p, target in enumerate(targets):
                 if self.settings.spectra_from_levels:
-                    spectra[:, :, p, m] = level_between(grid[1:], -np.expm1(-own[..., 1:]), self.settings.poes[p])
-                else:
-                    spectra[:, :, p, m], rough[:, :, p, m] = level_at(grid, own, target)
-            if len(again := np.flatnonzero(rough[..., m].any(axis=(1, 2)))):
-                cells = Cells((measures[m],), (FINE_LEVELS,))
-                fine, _ = self._summarise(self.end_curves(sites[again], cells).values, cells)
-                for p, target in enumerate(targets):
-                    found, _ = level_at(FINE_LEVELS, fine, target)
-                    spectra[again, :, p, m] = np.where(rough[again, :, p, m], found, spectra[again, :, p, m])
+                    spectra[:, :, p, m] = level_between(grid[1:], -np.expm1(-on_grid[..., 1:]), self.settings.poes[p])
+                    continue
+                spectra[:, :, p, m], again = level_at(grid, on_grid, target)
+                if again.any():
+                    rough.append(_Rough(m, p, target, *np.nonzero(again), _fine_about(grid, on_grid[again], target)))
+        if rough:
+            self._refine(spectra, rough, sites, spread)
+        for m, grid in enumerate(grids):
             for p in range(len(targets)):
                 shares[:, p, m] = value_at(grid[1:], outside[:, self._index(m, grid[1:])], spectra[:, 0, p, m])
         return spectra, shares
+
+    def _refine(self, spectra: Floats, rough: list[_Rough], sites: Sites, spread: Spread) -> None:
+        """Compute the curves again, at the fine levels about each value that the standard ones place badly."""
+        again = np.unique(np.concatenate([case.sites for case in rough]))
+        measures = sorted({case.measure for case in rough})
+        # By measure: which fine levels each site needs, and for which of them it needs more than the mean.
+        needed, ranked = np.zeros((2, len(measures), len(again), len(FINE_LEVELS)), bool)
+        for case in rough:
+            m, site = measures.index(case.measure), np.searchsorted(again, case.sites)
+            np.logical_or.at(needed[m], site, case.levels)
+            np.logical_or.at(ranked[m], site, case.levels & (case.statistics > 0)[:, None])
+        kept = needed.any(axis=1)
+        cells = Cells(tuple(self.cells.measures[m] for m in measures), tuple(FINE_LEVELS[levels] for levels in kept))
+        wanted = np.concatenate([by_site[:, levels] for by_site, levels in zip(ranked, kept, strict=True)], axis=1)
+        fine, _ = self._summarise(self.end_curves(sites[again], cells, spread), cells, wanted, spread)
+        for case in rough:
+            m, site = measures.index(case.measure), np.searchsorted(again, case.sites)
+            curves = np.zeros(case.levels.shape)
+            curves[:, kept[m]] = fine[site, case.statistics, cells.of(m)]
+            # Each curve is read within its own levels, so that it does not depend on the other sites of the block.
+            curves = np.where(case.levels, curves, np.where(case.levels.cumsum(axis=1) > 0, 0.0, np.inf))
+            found, _ = level_at(FINE_LEVELS, np.minimum.accumulate(curves, axis=1), case.target)
+            spectra[case.sites, case.statistics, case.poe, case.measure] = found
+
+
+def _integrated(shared: tuple[Calculation, Sites, Cells], pieces: range) -> Contribution:
+    calculation, sites, cells = shared
+    return calculation.contributions(pieces, sites, cells)
+
+
+def _fractiles(shared: tuple[dict[str, Any], Floats], task: tuple[str, Floats]) -> tuple[Floats, Floats]:
+    (solvers, fractiles), (key, values) = shared, task
+    return solvers[key].fractiles(values, fractiles)
+
+
+def _fine_about(grid: Floats, curves: Floats, target: float) -> Bools:
+    """For each curve on the standard `grid`, the fine levels between which it falls to the target."""
+    reached, edges = (curves[:, 1:] >= target).sum(axis=1), np.append(grid, np.inf)
+    low, high = edges[reached, None] / FINE_MARGIN, edges[reached + 1, None] * FINE_MARGIN
+    return (low <= FINE_LEVELS) & (high >= FINE_LEVELS)
 
 
 def _keep_falling(curves: Floats, errors: Floats) -> None:

@@ -4,8 +4,8 @@ Where many ruptures or sites would ask the ground-motion model much the same que
 evaluated on a distance grid alone, and the ruptures are pooled between its nodes.
 """
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from hazard.geometry.distance_grid import DistanceGrid
 from hazard.geometry.sites import Sites
 from hazard.ground_motion.base import DISTANCE_INPUTS
 from hazard.psha.cells import Cells
+from hazard.psha.end_curves import Contribution
 from hazard.psha.exceedance import add_pairs, add_tabulated, apply_rates, tail_table
 from hazard.psha.intervals import add_intervals, empty_table, fill_table, node_span
 from hazard.psha.pieces import Piece, Use, alike
@@ -31,25 +32,6 @@ FINER = 1  # intervals are halved so many times more than the request's grid
 # Once glibc has freed an array this large, it reuses the memory of smaller ones. Until then it hands each back to
 # the system, and fetching their pages again takes a fifth of a map's time.
 np.empty(4_000_000)
-
-
-@dataclass
-class Contribution:
-    """Values are -ln(1 - probability of exceedance in the window), which add over sources."""
-
-    rows: Ints  # end branches
-    values: Floats  # (rows, sites, cells)
-    outside: Floats  # (sites, cells): the weighted mean from beyond the models' ranges
-    limits: set[str] = field(default_factory=set)  # the limits that were passed, in words
-
-
-def total(parts: Iterable[Contribution], end_branches: int, sites: int, cells: int) -> Contribution:
-    whole = Contribution(np.arange(end_branches), np.zeros((end_branches, sites, cells)), np.zeros((sites, cells)))
-    for part in parts:
-        whole.values[part.rows] = part.values
-        whole.outside += part.outside
-        whole.limits |= part.limits
-    return whole
 
 
 def integrate(piece: Piece, sites: Sites, cells: Cells) -> Contribution:
@@ -117,6 +99,7 @@ class _Adder:
         if batch.tabulated:
             self._add_tabulated(batch)
         elif kinds := kinds_of(batch, self.use):
+            kinds = [runs for runs in kinds if self.occurs[batch.magnitude[runs[0, 0]]]]
             for sites in self.kinds:
                 self._add_pooled(batch, kinds, sites)
         else:
@@ -161,17 +144,35 @@ class _Adder:
 
     def _add_pairs(self, batch: Batch) -> None:
         count, step = len(self.sites), max(1, PAIR_VALUES // len(self.cells.measures))
+        waiting: list[tuple[int, Ints, Ints]] = []
         for magnitude, first, last in _runs(batch.magnitude):
-            all_sites, all_ruptures = np.nonzero(np.broadcast_to(batch.weights[:, first:last], (count, last - first)))
-            for start in range(0, len(all_sites), step):
-                site, rupture = all_sites[start : start + step], all_ruptures[start : start + step] + first
-                flat = site * len(batch.magnitude) + rupture
-                inputs = {name: _picked(batch.inputs[name], flat, rupture) for name in self.use.wanted}
-                inputs |= {name: values[site] for name, values in self.site_values.items()}
-                ln_median, sigma, outside = self._predict(batch.magnitude[rupture], inputs)
-                weights, sums = _picked(batch.weights, flat, rupture), self.sums.reshape(2 * count, -1)
-                add_pairs(ln_median, sigma, weights, outside * count + site, 0, len(site), *self.axes, sums)
-            self._apply_rates(magnitude, self.sums, self.index)
+            if not self.occurs[magnitude]:
+                continue
+            sites, ruptures = np.nonzero(np.broadcast_to(batch.weights[:, first:last], (count, last - first)))
+            for start in range(0, len(sites), step):
+                site, rupture = sites[start : start + step], ruptures[start : start + step] + first
+                if sum(len(pairs) for _, pairs, _ in waiting) + len(site) > step:
+                    self._add_slices(batch, waiting, magnitude)
+                    waiting = []
+                waiting.append((magnitude, site, rupture))
+        if waiting:
+            self._add_slices(batch, waiting, None)
+
+    def _add_slices(self, batch: Batch, slices: list[tuple[int, Ints, Ints]], following: int | None) -> None:
+        """Each slice is a magnitude, and pairs of site and rupture. The model is asked once for them all."""
+        magnitudes, sites, ruptures = zip(*slices, strict=True)
+        site, rupture = np.concatenate(sites), np.concatenate(ruptures)
+        flat = site * len(batch.magnitude) + rupture
+        inputs = {name: _picked(batch.inputs[name], flat, rupture) for name in self.use.wanted}
+        inputs |= {name: values[site] for name, values in self.site_values.items()}
+        ln_median, sigma, outside = self._predict(batch.magnitude[rupture], inputs)
+        weights, targets = _picked(batch.weights, flat, rupture), outside * len(self.sites) + site
+        sums, first = self.sums.reshape(2 * len(self.sites), -1), 0
+        for magnitude, pairs, after in zip(magnitudes, sites, [*magnitudes[1:], following], strict=True):
+            add_pairs(ln_median, sigma, weights, targets, first, first + len(pairs), *self.axes, sums)
+            first += len(pairs)
+            if after != magnitude:
+                self._apply_rates(magnitude, self.sums, self.index)
 
     def _predict(self, magnitude: Ints, inputs: dict[str, Floats]) -> tuple[Floats, Floats, Bools]:
         motion = self.use.motion

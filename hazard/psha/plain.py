@@ -6,7 +6,7 @@ from hazard.arrays import Floats, Ints
 from hazard.geometry.sites import Sites
 from hazard.ground_motion.motion import GroundMotion
 from hazard.psha.cells import Cells
-from hazard.psha.integral import Contribution
+from hazard.psha.end_curves import Contribution
 from hazard.psha.pieces import Piece, Use
 from hazard.sources.renewal import window_hazard
 from hazard.sources.ruptures import Batch, Request
@@ -26,7 +26,7 @@ def exceedance(epsilon: Floats, motion: GroundMotion) -> Floats:
 
 def pairs_at(batch: Batch, request: Request, use: Use, site: Sites) -> tuple[Ints, Floats, dict[str, Floats]]:
     """The magnitude numbers, weights and ground-motion inputs of the ruptures that count at one site."""
-    live = np.flatnonzero(batch.weights[0])
+    live = np.flatnonzero(batch.weights[0] * use.rates.any(axis=1)[batch.magnitude])
     inputs = {name: values[0, live] for name, values in batch.inputs.items()}
     inputs |= {name: site.parameter(name).repeat(len(live)) for name in use.site_inputs}
     inputs["magnitude"] = request.magnitudes[batch.magnitude[live]]
@@ -41,7 +41,7 @@ def integrate(piece: Piece, sites: Sites, cells: Cells) -> Contribution:
         site = sites[number : number + 1]
         for batch in piece.ruptures.one_by_one(piece.request, site):
             for use, curves in zip(piece.uses, by_use, strict=True):
-                if not (use.rates[batch.magnitude].any() and batch.weights.any()):
+                if not use.rates[batch.magnitude[batch.weights[0] != 0]].any():
                     continue
                 magnitude, weights, inputs = pairs_at(batch, piece.request, use, site)
                 beyond = {limit: flags for limit, flags in use.motion.outside(inputs).items() if flags.any()}

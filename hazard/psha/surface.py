@@ -15,7 +15,7 @@ from hazard.geometry.sites import Sites
 from hazard.ground_motion.base import Measure
 from hazard.psha.calculation import Calculation, Settings
 from hazard.psha.cells import Cells
-from hazard.psha.integral import Contribution
+from hazard.psha.end_curves import Contribution
 from hazard.psha.model import Model
 
 LEAST_SIGMA = 1e-4

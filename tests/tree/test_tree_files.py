@@ -118,7 +118,9 @@ def test_a_set_that_changes_nothing_draws_a_warning(cli):
 
 def test_a_misspelt_label_draws_a_warning(cli):
     write("shared_by: all", "shared_by: all\n    where: {region: inland}")
-    Path("faults.csv").write_text("id,length_km,xeq_km,rate,region\na,20,15,1,inland\nb,20,15,1,inlnd\nc,20,15,1,sea\n")
+    Path("faults.csv").write_text(
+        "id,length_km,xeq_km,rate,region\na,20,15,1e-3,inland\nb,20,15,1e-3,inlnd\nc,20,15,1e-3,sea\n"
+    )
     (warning,) = hazard.tree("site.yaml").run["warnings"]
     assert "faults.csv, line 3: region 'inlnd'" in warning and "Did you mean 'inland'" in warning
     assert hazard.tree("tomari").run["warnings"] == []

@@ -2,15 +2,17 @@
 
 import itertools
 from collections import Counter
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from scipy.stats import binom
 
 from hazard import InputError
-from hazard.logic_tree import convolution
+from hazard.logic_tree import convolution, factor
 from hazard.logic_tree.graph import Branch, BranchSet, LogicTree
 from hazard.logic_tree.paths import sample_paths
+from hazard.logic_tree.sensitivity import pinned_means, pinnings
 from hazard.logic_tree.statistics import Rules, Statistics
 
 FRACTILES = np.array([0.01, 0.16, 0.5, 0.84, 0.99])
@@ -65,12 +67,14 @@ def smallest_reaching(weights, totals, fractiles):
 
 
 def summary(tree, values, method, fractiles=FRACTILES, **rules):
-    return Statistics(tree, Rules(method, **rules)).summarise(values, tree.weights(), np.array(fractiles))
+    statistics = Statistics(tree, Rules(method, **rules))
+    found, errors = statistics.solver().fractiles(values, np.array(fractiles))
+    return SimpleNamespace(mean=statistics.mean(values), fractiles=found, errors=errors, method=statistics.method)
 
 
 @pytest.mark.parametrize("seed", range(40))
 def test_three_methods_agree_on_a_random_tree(seed, monkeypatch):
-    monkeypatch.setattr(convolution, "LISTED_PATHS", [1, 4, 64][seed % 3])
+    monkeypatch.setattr(convolution, "is_listed", lambda fork: fork.paths <= [1, 4, 64][seed % 3])
     tree, values = random_tree(seed)
     weights, totals = every_path(tree, values)
     exact = smallest_reaching(weights, totals, FRACTILES)
@@ -79,7 +83,7 @@ def test_three_methods_agree_on_a_random_tree(seed, monkeypatch):
     for result in (listed, convolved, sampled):
         np.testing.assert_allclose(-np.expm1(-result.mean), weights @ -np.expm1(-totals), rtol=1e-11)
     np.testing.assert_allclose(listed.fractiles, exact, rtol=1e-12)
-    assert convolved.errors.max() < 0.01
+    assert convolved.errors.max() <= 0.004
     assert (np.abs(convolved.fractiles - exact) <= (convolved.errors + 1e-9) * exact).all()
     margin = 4.5 * np.sqrt(FRACTILES * (1 - FRACTILES) / Rules.samples)
     assert (sampled.fractiles >= smallest_reaching(weights, totals, FRACTILES - margin) * (1 - 1e-12)).all()
@@ -91,14 +95,14 @@ def test_billions_of_paths_give_the_binomial_fractiles():
         [branch_set(f"b{i}", [0.25, 0.5, 0.25], [f"s{i}"]) for i in range(20)], {f"s{i}": () for i in range(20)}
     )
     values = 1e-9 * np.tile([0.5, 1, 1.5], 20)[:, None]
-    assert Statistics(tree, Rules()).root.paths == 3_486_784_401
+    assert Statistics(tree, Rules()).paths == 3_486_784_401
     result, exact = summary(tree, values, "auto"), 1e-9 * (10 + 0.5 * binom.ppf(FRACTILES, 40, 0.5))
     assert (np.abs(result.fractiles[:, 0] / exact - 1) <= result.errors[:, 0] + 1e-12).all()
     for seed in (1, 2):
         sampled = summary(tree, values, "sampling", seed=seed)
         np.testing.assert_allclose(sampled.mean, 20e-9, rtol=1e-8)
         assert sampled.errors.max() > 0
-    with pytest.raises(InputError, match="3,486,784,401 paths"):
+    with pytest.raises(InputError, match="3.4868e9 paths"):
         summary(tree, values, "enumeration")
 
 
@@ -127,8 +131,96 @@ def test_pinned_trees_average_to_the_whole(seed):
             0.1 * end.present * sum(int(b) + 1 for s, b in end.choices if end.source in tree.sets[s].sources)
             for end in tree.end_branches
         ]
-        return -np.expm1(-Statistics(tree, Rules()).mean(np.reshape(values, (-1, 1)), tree.weights()))
+        return -np.expm1(-Statistics(tree, Rules()).mean(np.reshape(values, (-1, 1))))
 
     for pinned in tree.sets.values():
         parts = [branch.weight * mean_probability(tree.fixed({pinned.id: branch.name})) for branch in pinned.branches]
         assert sum(parts) == pytest.approx(mean_probability(tree), rel=1e-12)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_every_pinned_mean_is_that_of_a_listing_with_the_branch_certain(seed):
+    tree, values = random_tree(seed)
+    if seed % 2:  # a branch of no weight still has a mean of its own
+        first, *others = tree.sets.values()
+        weights = np.eye(len(first.branches))[0]
+        tree = LogicTree([branch_set(first.id, weights, first.sources, first.when), *others], tree.sources)
+    pins = pinnings(tree)
+    found = iter(pinned_means(Statistics(tree, Rules()), pins, values)[1:])
+    for pin in pins:
+        for certain in np.eye(len(pin.branches)):
+            sets = [branch_set(s.id, certain, s.sources, s.when) if s in pin.sets else s for s in tree.sets.values()]
+            weights, totals = every_path(LogicTree(sets, tree.sources), values)
+            error = np.abs(-np.expm1(-next(found)) - weights @ -np.expm1(-totals))
+            assert (error <= 1e-11 * values.max(axis=0)).all()
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_paths_are_counted_without_the_sources(seed):
+    tree, _ = random_tree(seed)
+    assert factor.count_paths(tree) == len(list(tree.walk(list(tree.sets))))
+
+
+def regional_tree(regions, faults, largest, seed):
+    """Each region's faults share a set that halves or keeps their hazard. All values are whole numbers."""
+    rng = np.random.default_rng(seed)
+    names = [[f"f{region}.{fault}" for fault in range(faults)] for region in range(regions)]
+    sets = [branch_set(f"r{region}", [0.5, 0.5], members) for region, members in enumerate(names)]
+    sets += [branch_set(name, [0.25, 0.5, 0.25], [name]) for members in names for name in members]
+    tree = LogicTree(sets, {name: () for members in names for name in members})
+    outcomes = {name: (largest ** rng.random(3)).astype(int) - (rng.random() < 0.3) for name in tree.sources}
+    values = [(1 + int(end.choices[0][1])) * outcomes[end.source][int(end.choices[1][1])] for end in tree.end_branches]
+    whole = np.ones(1)
+    for members in names:
+        of_region = np.ones(1)
+        for name in members:
+            of_region = np.convolve(of_region, np.bincount(outcomes[name], [0.25, 0.5, 0.25]))
+        either = np.zeros(2 * len(of_region))
+        either[: len(of_region)] += of_region / 2
+        either[::2] += of_region / 2
+        whole = np.convolve(whole, either)
+    return tree, np.array(values, float)[:, None], np.cumsum(whole)
+
+
+@pytest.mark.parametrize(("regions", "faults", "largest"), [(1, 1500, 30), (1, 200, 400), (4, 100, 60), (12, 9, 100)])
+def test_the_bound_holds_on_trees_too_large_to_list(regions, faults, largest):
+    """Whole numbers are convolved exactly by numpy. With one region the median lies in a wide gap."""
+    tree, values, cumulative = regional_tree(regions, faults, largest, seed=faults)
+    fractiles = [0.001, 0.05, 0.16, 0.5, 0.84, 0.95]
+    exact = np.searchsorted(cumulative, np.array(fractiles) - 1e-12)[:, None] * [[1e-7, np.pi]]
+    result = summary(tree, values * [[1e-7, np.pi]], "convolution", fractiles)
+    assert result.errors.max() <= 0.004
+    assert (np.abs(result.fractiles - exact) <= result.errors * exact).all()
+
+
+def overlapping_tree(sources, shared_by):
+    sets = [branch_set(f"b{i}", [0.3, 0.7], [f"s{j}" for j in members]) for i, members in enumerate(shared_by)]
+    tree = LogicTree(sets, {f"s{i}": () for i in range(sources)})
+    return tree, np.array([[0.02 * sum(int(branch) for _, branch in end.choices)] for end in tree.end_branches])
+
+
+def mean_of_shared_steps(shared_by):
+    """Each set adds 0.02 for each of its sources with a weight of 0.7, whatever the others do."""
+    return -sum(np.log(0.3 + 0.7 * np.exp(-0.02 * len(members))) for members in shared_by)
+
+
+@pytest.mark.parametrize("count", [60, 400])
+def test_a_ring_of_shared_sets_is_sampled_and_keeps_its_exact_mean(count):
+    shared_by = [(i, (i + 1) % count) for i in range(count)]
+    tree, values = overlapping_tree(count, shared_by)
+    result = summary(tree, values, "auto")
+    assert result.method == "sampling"
+    assert result.mean[0] == pytest.approx(mean_of_shared_steps(shared_by), rel=1e-9)
+    assert result.fractiles[:, 0] == pytest.approx(0.04 * binom.ppf(FRACTILES, count, 0.7), abs=0.0801)
+
+
+def test_a_tree_that_cannot_be_taken_apart_is_sampled(monkeypatch):
+    monkeypatch.setattr(factor, "MAX_VISITS", 1000)
+    rng = np.random.default_rng(0)
+    shared_by = [rng.choice(60, 3, replace=False) for _ in range(50)]
+    tree, values = overlapping_tree(60, shared_by)
+    statistics = Statistics(tree, Rules())
+    assert (statistics.method, statistics.mean_is_exact, statistics.paths) == ("sampling", False, 2**50)
+    assert statistics.mean(values)[0] == pytest.approx(mean_of_shared_steps(shared_by), rel=5e-4)
+    with pytest.raises(InputError, match="--method sampling"):
+        Statistics(tree, Rules("convolution"))
