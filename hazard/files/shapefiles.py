@@ -20,6 +20,7 @@ from hazard.files.text import MAX_BYTES, InputFile
 PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 LONGEST_FIELD_NAME = 10  # bytes
 CODE_PAGES = {"65001": "utf-8", "88591": "latin-1", "sjis": "cp932", "shiftjis": "cp932", "windows31j": "cp932"}
+shapefile.VERBOSE = False  # or it logs each ring that runs the wrong way round, which it reads well enough
 _DAMAGE = (shapefile.ShapefileException, struct.error, ValueError, LookupError, TypeError, OverflowError, OSError)
 
 
@@ -140,8 +141,9 @@ def _encoding(parts: dict[str, InputFile], texts: list[tuple[bytes, int]]) -> st
         raise InputError(cause, "Name its encoding here, such as UTF-8 or CP932.", parts[".cpg"].place())
     if fits("utf-8"):
         return "utf-8"
-    try:  # a table's test of whether this is Japanese or a Western code page
-        InputFile(parts[".dbf"].path, b"\n".join(text for text, size in texts if len(text) < size)).text()
-    except InputError:
+    if not fits("cp932"):
         return "cp1252"
-    return "cp932" if fits("cp932") else "cp1252"
+    # Accented letters often decode as CP932 too, but into rare kanji or half-width kana, whose codes start high.
+    decoded = "".join(text.decode("cp932", "ignore") for text, _ in texts)
+    starts = [character.encode("cp932", "replace")[0] for character in decoded if not character.isascii()]
+    return "cp932" if 2 * sum(start < 0xA0 for start in starts) >= len(starts) else "cp1252"

@@ -34,6 +34,7 @@ from hazard.sources.ruptures import Ruptures
 
 ALONG_STRIKE, NEAR_STRIKE = 5, 22.5  # degrees from it, within which a dip direction is refused, and doubted
 VERTICAL_DIP = 85
+OVERDUE_CHANCE = 0.005  # of no earthquake in the elapsed time
 BEYOND_RANGE = 1.5  # the factor on length or area by which a magnitude relation is commonly taken past its data
 RATE_KEYS = ("rate", "mean_interval_yr", "a", "magnitude_rates")
 MAGNITUDE_KEYS = ("magnitude", "m_max", "magnitude_rates", "magnitude_weights", "length_km", "magnitude_relation")
@@ -143,10 +144,10 @@ class _Check:
     def fault_earthquakes(self, spec: FaultSpec, ruptures: Ruptures, line: ScaleLine) -> None:
         doubts, source = self.doubts, self.source
         drawn = extent_km(spec, ruptures)
+        if drawn:
+            doubts.check_drawn_length(source, drawn["length_km"], self.place("trace", "edges", "planes", "length_km"))
         for key, drawn_km in drawn.items():
-            if (stated_km := getattr(spec, key)) is None:
-                doubts.check_value(source, key, round(drawn_km, 2), self.place("trace", "edges", "planes"))
-            elif not 0.5 < stated_km / drawn_km < 2:
+            if (stated_km := getattr(spec, key)) is not None and not 0.5 < stated_km / drawn_km < 2:
                 self.doubt(f"stated {key}", f"{key} is {stated_km:g}, but its geometry gives {drawn_km:.3g}.", key)
         spec = with_extent(spec, ruptures)
         area_km2 = spec.length_km * spec.width_km if spec.length_km and spec.width_km else None
@@ -196,12 +197,13 @@ class _Check:
         if spec.occurrence != "bpt" or not (rate and spec.aperiodicity and (elapsed_yr := spec.elapsed_yr)):
             return
         question = "It is the time since the last earthquake, in years: is it a calendar year?"
-        if 1600 <= elapsed_yr <= 2100 and elapsed_yr % 1 == 0 and elapsed_yr % 10 and elapsed_yr % 25:
+        intervals = elapsed_yr * rate
+        if 1400 <= elapsed_yr <= 2100 and elapsed_yr % 1 == 0 and elapsed_yr % 10 and elapsed_yr % 25:
             self.doubt("calendar", f"elapsed_yr is {elapsed_yr:g}. {question}", "elapsed_yr")
-        elif Bpt(1 / rate, spec.aperiodicity, 0).probability(elapsed_yr) > 1 - 1e-4 and elapsed_yr * rate > 3:
-            text = f"elapsed_yr is {elapsed_yr:g}, or {elapsed_yr * rate:.1f} mean intervals, which its renewal model"
+        elif intervals > 2.5 and 1 - Bpt(1, spec.aperiodicity, 0).probability(min(intervals, 100)) < OVERDUE_CHANCE:
+            text = f"elapsed_yr is {elapsed_yr:g}, or {intervals:.1f} mean intervals, which its renewal model"
             self.doubt("overdue", f"{text} all but rules out. {question}", "elapsed_yr")
-        elif elapsed_yr * rate < 0.002 and elapsed_yr % 1:
+        elif intervals < 0.002 and elapsed_yr % 1:
             self.doubt("recent", f"elapsed_yr is {elapsed_yr:g}. Is it in thousands of years?", "elapsed_yr")
 
     def zone_or_point(self, spec: SpreadSpec, ruptures: Ruptures, outline: Outline | None, line: ScaleLine) -> None:

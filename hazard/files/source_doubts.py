@@ -80,6 +80,10 @@ class SourceDoubts:
         elif value > most:
             self.add(f"{key} high", source, f"{key} is {value:g}, above {most:,g}. {above}", place)
 
+    def check_drawn_length(self, source: str, length_km: float, place: Place | None) -> None:
+        if length_km > USUAL["length_km"][2]:
+            self.add("drawn", source, f"it is {length_km:,.0f} km long. Is a coordinate mistyped?", place)
+
     def check_rake(self, source: str, rake: float, place: Place | None) -> None:
         twelfths = abs(rake) / math.pi * 12
         if 0.5 < twelfths < 12.1 and rake != round(rake) and abs(twelfths - round(twelfths)) < 0.12:

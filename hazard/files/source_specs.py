@@ -1,5 +1,6 @@
 """The keys that describe a source, in a tree file or as the columns of a table."""
 
+import re
 from collections.abc import Callable
 from typing import Annotated, Any, Literal, get_args
 
@@ -50,6 +51,8 @@ def _from_cell(value: Any) -> Any:
 
 def drawn_as(value: Any) -> Geometry | None:
     """A trace or outline that is more than a list of longitudes and latitudes."""
+    if isinstance(value, str) and re.search(r"\[[^\[\],]+,[^\[\],]+,[^\[\],]+\]", value):
+        value = _from_cell(value)
     if isinstance(value, list) and any(isinstance(point, list) and len(point) == 3 for point in value):
         return Geometry("LineString", value)
     return geometry_of(value)
@@ -61,7 +64,7 @@ def _points_of(value: Any, closed: bool) -> Any:
         if geometry := geometry_of(value):
             return geometry.outline.polygons[0][0] if closed else geometry.joined[0]
     except InputError as error:
-        raise ValueError(f"{error.cause}. {error.remedy.rstrip('.')}") from None
+        raise ValueError(f"{error.cause}; {error.remedy[0].lower()}{error.remedy[1:].rstrip('.')}") from None
     if isinstance(value := _from_cell(value), list):
         return [point[:2] if isinstance(point, list) and len(point) == 3 else point for point in value]
     return value

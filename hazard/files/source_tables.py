@@ -106,7 +106,10 @@ def _from_layer(file: InputFile, group: str) -> SourceTable:
         raise InputError("the layer has no features", "Add at least one.", file.place())
     rows, standing = [], layer.attributes or layer.provenance
     for feature, name in zip(layer.features, _ids(layer.features, group), strict=True):
-        values = feature.properties | ({"id": str(name)} if name else {})
+        values = feature.properties | ({"id": name} if name else {})
+        values |= {key: str(values[key]) for key in ROW_KEYS if key in values}
+        if feature.geometry:  # any others are those of a label's place, or a centroid
+            values = {column: value for column, value in values.items() if column not in ("lon", "lat")}
         row = {column: Entry(value, feature.place, standing) for column, value in values.items()}
         if feature.geometry:
             row[GEOMETRY] = Entry(feature.geometry, feature.place, layer.provenance)

@@ -51,6 +51,8 @@ def _column_doubts(table: SourceTable, sources: list[Source], asked: set[str]) -
     mapped = {column: key for key, value in written if (column := column_named_by(value))}
     asked = asked | mapped.keys() | set(_columns_named_in([source.when.value for source in sources if source.when]))
     given = {*table.columns, *table.keys.values(), *mapped.values()} - {"dip_direction"}
+    if any("trace" in source.entries or "outline" in source.entries for source in sources):
+        given |= {"lon", "lat", "strike", "length_km"}
     read = {*SOURCE_KEYS, *table.keys, *asked}
     unknown = [column for column in table.unknown_columns() if column not in asked]
     for column in table.columns:
@@ -59,14 +61,14 @@ def _column_doubts(table: SourceTable, sources: list[Source], asked: set[str]) -
         if states_unit(column):
             yield f"{table.header}: column '{column}' is not used: values are read in the units that their keys name."
         elif (key := key_meant_by(column) or nearest(column, SOURCE_KEYS, 0.88)) and key not in given:
-            remedy = f"Rename it, or write '{key}: ${column}' beside 'table', if it holds such values in that unit."
+            remedy = f"If it holds values of that key, in that key's unit, write '{key}: ${column}' beside 'table'."
             yield f"{table.header}: column '{column}' looks like {key}, but is not used. {remedy}"
         else:
             continue
         unknown = [other for other in unknown if other != column]
     if unknown and table.from_gis:
-        listed = ", ".join(unknown[:MOST_NAMED]) + (", ..." if unknown[MOST_NAMED:] else "")
-        yield f"{table.header}: these attributes are not used: {listed}. List under 'labels' any that need not be."
+        listed = ", ".join(unknown[:MOST_NAMED]) + (" and others" if unknown[MOST_NAMED:] else "")
+        yield f"{table.header}: these attributes are not used: {listed}. List the harmless ones under 'labels'."
     if ranged := ", ".join(sorted(table.ranged & read)):
         yield f"{table.header}: of the (preferred, least, most) in {ranged}, only the first is used."
 

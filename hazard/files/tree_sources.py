@@ -21,7 +21,7 @@ class Text(Entry):
 
 
 class Blank(Entry):
-    """What stands for an empty cell, unless the tree has a default."""
+    """The dip direction of an empty cell."""
 
 
 def column_named_by(value: object) -> str | None:
@@ -44,6 +44,13 @@ class Source:
         rows = [{k: e for k, e in overlaid(row, entries).items() if k not in entries} for row in self.rows]
         return replace(self, entries=overlaid(self.entries, entries), rows=rows)
 
+    def is_blank(self, entry: Entry) -> bool:
+        """Whether it stands for an empty cell of this source's row."""
+        column = column_named_by(entry.value)
+        if self.table and column in self.table.columns:
+            return not any(column in cells for cells in (self.labels, self.entries, *self.rows))
+        return isinstance(entry, Blank)
+
     def lookup(self, entry: Entry) -> Entry:
         """`$name` stands for this source's value in that column."""
         if not isinstance(entry.value, str) or not entry.value.startswith("$") or isinstance(entry, Text):
@@ -52,7 +59,7 @@ class Source:
         if found := self.labels.get(name) or self.entries.get(name):
             return found
         if self.table and name in self.table.columns:
-            remedy = "Give it a value, the same in each of the source's rows."
+            remedy = "Give it one, the same in each of its rows; or give the key under 'defaults'."
             raise InputError(f"it has no value in column '{name}', which {entry.place} asks for", remedy, self.place)
         raise unknown(f"column of source '{self.id}':", name, self.entries | self.labels, entry.place)
 
@@ -129,7 +136,7 @@ def read_sources(sections: list[Entries], defaults: Entries) -> dict[str, Source
         with skipping("source"):
             keys = KINDS[kind_of(source.entries, source.place)].model_fields
             taken = {key: entry for key, entry in defaults.items() if key in keys or key.startswith(MOTION)}
-            given = {key: e for key, e in source.entries.items() if not (isinstance(e, Blank) and key in taken)}
+            given = {key: e for key, e in source.entries.items() if not (key in taken and source.is_blank(e))}
             whole[source.id] = replace(source, entries=overlaid(taken, given))
     return whole
 
@@ -179,7 +186,7 @@ def _from_rows(
         complain(InputError("the row has a weight but no case", "Name its case.", first["id"].place))
     common = {k: e for k, e in first.items() if all(k in row and row[k].value == e.value for row in rows)}
     entries = overlaid(template, {key: entry for key, entry in common.items() if key in SOURCE_KEYS})
-    if table.states_dip_direction and "dip_direction" not in first and "dip_direction" not in entries:
+    if table.states_dip_direction and "trace" in first and "dip_direction" not in first | entries:
         entries["dip_direction"] = Blank("unknown", first["id"].place)
     labels = {key: entry for key, entry in common.items() if key not in SOURCE_KEYS}
     for key in NAME_KEYS:  # unless it is the name of a column

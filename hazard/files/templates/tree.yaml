@@ -17,7 +17,7 @@ defaults:  # for every source that does not say otherwise
 sources:
   faults:  # each row of the table is a source; any key may be a column
     kind: fault
-    table: faults.csv
+    table: faults.csv  # or lines from a GIS, as GeoJSON or a shapefile
 
   zones:
     kind: zone
