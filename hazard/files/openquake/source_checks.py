@@ -34,9 +34,9 @@ def check_source(doubts: SourceDoubts, source: Source, mw: Floats, rates: Floats
         elif len(shape.positions) == 1:
             doubts.check_rates(name, mw, rates, None, None, place)
     elif area_km2 := _checked_area_km2(doubts, source, shape):
-        dip = shape.dip if isinstance(shape, SimpleSurface) else None
+        fault_dip = shape.dip if isinstance(shape, SimpleSurface) else None
         doubts.check_size(name, None if source.sizing else mw.min(), mw.max(), area_km2, place)
-        doubts.check_rates(name, mw, rates, area_km2, dip, place)
+        doubts.check_rates(name, mw, rates, area_km2, fault_dip, place)
 
 
 def _checked_area_km2(doubts: SourceDoubts, source: Source, shape: SimpleSurface | ComplexSurface | Planes) -> float:
