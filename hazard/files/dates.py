@@ -15,6 +15,8 @@ EPOCH = datetime(1970, 1, 1)
 MONTHS = "january february march april may june july august september october november december"
 ERAS = {"明治": 1867, "大正": 1911, "昭和": 1925, "平成": 1988, "令和": 2018, "s": 1925, "h": 1988, "r": 2018}
 _ISO = re.compile(r"\d{4}[-/]\d\d[-/]\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d:\d\d)?)?", re.ASCII)
+_PLAIN_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d:\d\d(?:\.\d{1,6})?Z?)?", re.ASCII)
+BULK_CELLS = 1000
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? *|\([月火水木金土日]\)")
 _CLOCK = re.compile(
     r"(?:(?<=\d)t|(?<=[ 日_,]))(?P<before>午前|午後)? ?(?P<h>\d\d?)(?:[:時]|(?=\d{4}))(?P<m>\d\d?)[:分]?"
@@ -38,6 +40,8 @@ def seconds_of(
     01/02/2024 is read only where the other cells show whether the day or the month comes first.
     A cell that is no date is refused; given `faults`, it is NaN instead, and its cause is noted there by row.
     """
+    if (in_bulk := _uniform_iso_seconds(cells)) is not None:
+        return in_bulk
     result = np.empty(len(cells))
     clock: timedelta | None = None
     orders: dict[bool, int] = {}  # whether the day is first, and a row that shows it
@@ -67,6 +71,23 @@ def seconds_of(
     for row, swap_s in undecided if True in orders else ():
         result[row] += swap_s
     return result
+
+
+def _uniform_iso_seconds(cells: Sequence[str]) -> Floats | None:
+    """All at once, where every cell is spelt digit for digit like a first of the form 2024-01-31T13:45:00.000Z."""
+    if len(cells) < BULK_CELLS or not _PLAIN_ISO.fullmatch(cells[0]) or len(set(map(len, cells))) > 1:
+        return None
+    grid = np.frombuffer("".join(cells).encode("ascii", "replace"), np.uint8).reshape(len(cells), -1)
+    for column in grid.T:
+        low, high = b"09" if chr(column[0]).isdigit() else (column[0], column[0])
+        if column.min() < low or column.max() > high:
+            return None
+    width = len(cells[0].removesuffix("Z"))
+    try:
+        moments = np.ascontiguousarray(grid[:, :width]).view(f"S{width}").ravel().astype(str).astype("datetime64[us]")
+    except ValueError:  # a leap second, or no such day
+        return None
+    return moments.astype(np.int64) / 1e6 if moments.min() >= np.datetime64("0001") else None
 
 
 def _moment(cell: str) -> tuple[datetime, float, bool | None]:

@@ -37,11 +37,13 @@ class Events:
     def distinct_rows(self) -> Ints:
         """In order of time, without repeats of the same time, place and magnitude."""
         order = np.argsort(self.seconds, kind="stable")
-        keys = [self.magnitude, self.lat, self.lon % 360, self.seconds]
-        if not (np.diff(self.seconds[order]) == 0).any():
-            return order
-        order = np.lexsort(keys)
-        return order[np.r_[True, np.any([np.diff(key[order]) != 0 for key in keys], axis=0)]]
+        same_time = np.diff(self.seconds[order]) == 0
+        tied = np.flatnonzero(np.r_[same_time, False] | np.r_[False, same_time])
+        rows = order[tied]
+        keys = np.array([self.magnitude[rows], self.lat[rows], self.lon[rows] % 360, self.seconds[rows]])
+        among_tied = np.lexsort(keys)
+        order[tied] = rows[among_tied]
+        return np.delete(order, tied[1:][(np.diff(keys[:, among_tied]) == 0).all(axis=0)])
 
     def within(self, outline: Outline) -> Ints:
         import shapely

@@ -75,6 +75,17 @@ def test_hours_and_minutes_are_not_taken_for_a_year():
     assert read(dated("date,time", "%Y-%m-%d,%H%M"))[0].seconds.tolist() == [s - s % 60 for s in SECONDS]
 
 
+@pytest.mark.parametrize(
+    "odd", ["", "2016-12-31T23:59:60.000Z", "2016-02-30T00:00:00.000Z", "2016/12/31 23:59:59.000Z"]
+)
+def test_a_long_column_of_dates_gives_what_a_short_one_does(odd):
+    times = pd.date_range("1703-12-31", periods=1200, freq="2000h1500ms")
+    cells = [f"{time.isoformat(timespec='milliseconds')}Z" for time in times] + [odd] * bool(odd)
+    events, warnings = read("time,lon,lat,mag\n" + "".join(f"{cell},140,36,5\n" for cell in cells))
+    assert events.seconds[:1200] == pytest.approx([time.timestamp() for time in times], abs=1e-4, rel=0)
+    assert ("is not a date" in warnings) == ("02-30" in odd) and len(events) == len(cells) - ("02-30" in odd)
+
+
 def test_a_decimal_year():
     events, _ = read("decimal year,lon,lat,M\n2001.5,140,36,5\n")
     assert events.seconds[0] == pd.Timestamp("2001-07-02 12:00").timestamp()
