@@ -293,8 +293,6 @@ def _idle_on_fault(spec: FaultSpec) -> set[str]:
         idle |= {"magnitude_floor", "magnitude_rounding"}
         if spec.lon is None and "rigidity_gpa" in idle:
             idle |= {"length_km", "width_km"}
-    if spec.occurrence == "poisson":
-        idle |= {"aperiodicity", "elapsed_yr"}
     return idle
 
 

@@ -137,7 +137,7 @@ def _restore_cut_names(table: SourceTable) -> None:
             values = {str(row[column].value).lower() for row in table.rows if column in row}
             whole = {"magnitude_scale"} if values <= {"mw", "mj"} else whole
             whole = {"magnitude_relation"} if values <= RELATIONS.keys() else whole
-        if len(whole) > 1:
+        if len(whole) > 1 and whole <= set(SOURCE_KEYS):
             cause = f"field '{column}' may be {' or '.join(sorted(whole))}"
             complain(InputError(cause, f"Say which in the tree, as '{min(whole)}: ${column}'.", table.header))
         if len(whole) == 1 and not whole & set(table.columns):

@@ -74,12 +74,11 @@ def _column_doubts(table: SourceTable, sources: list[Source], asked: set[str]) -
 
 
 def _row_doubts(tree: LogicTree, sources: dict[str, Source]) -> Iterator[str]:
+    """Rates of 0, and keys of a table that a branch set always puts aside for another way to say the same."""
     doubts = SourceDoubts()
     for source in sources.values():
         for key in ("slip_rate_mm_yr", "rate"):
-            if (entry := source.entries.get(key)) and _is_zero(
-                source.labels.get(column_named_by(entry.value) or "", entry)
-            ):
+            if key in source.entries and _is_zero(source, source.entries[key]):
                 doubts.add("zero", source.id, f"{key} is 0, so it adds no hazard. Does 0 mean 'unknown'?", source.place)
     for branch_set in tree.sets.values():
         if branch_set.when:
@@ -98,10 +97,10 @@ def _asked_by(branch_set: BranchSet) -> Iterator[str]:
     return _columns_named_in([entry.value for branch in branch_set.branches for entry in branch.values.values()])
 
 
-def _is_zero(entry: Entry) -> bool:
+def _is_zero(source: Source, entry: Entry) -> bool:
     try:
-        return number(entry.value) == 0
-    except ValueError:
+        return number(source.lookup(entry).value) == 0
+    except ValueError:  # which is reported when the source is built
         return False
 
 

@@ -75,7 +75,6 @@ def test_ordinary_sources_draw_none(source):
         (PLANE, {"slip_balance": "moment"}, "slip_balance has no effect"),
         (TRACED, {"width_km": 25}, "width_km has no effect"),
         (SLIPPING, {"magnitude_scale": "Mj"}, "rigidity_gpa has no effect"),
-        (RENEWING, {"occurrence": "poisson", "aperiodicity": None}, "elapsed_yr has no effect"),
     ],
 )
 def test_one_warning_with_its_place(source, keys, words):
