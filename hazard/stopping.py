@@ -1,0 +1,78 @@
+"""Stop the program promptly on Ctrl-C or SIGTERM, whatever it is doing.
+
+The signal raises KeyboardInterrupt, so that the run can save its blocks and tidy up. But Python raises it only between
+its own steps, and a library may swallow it. So a thread hears of the signal too, and ends the process if it lingers.
+"""
+
+import os
+import signal
+import socket
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import Any, NoReturn
+
+STATUS = 130
+GRACE_S = 1.0  # for the run to end by itself
+LAST_STEP_S = 0.4  # then, for a step that must not be cut
+
+uncut = threading.RLock()  # held during such a step
+
+_requested = threading.Event()
+_ending = threading.Lock()
+_duties: list[Callable[[], None]] = []
+
+
+def requested() -> bool:
+    return _requested.is_set()
+
+
+@contextmanager
+def before_ending(duty: Callable[[], None]) -> Iterator[None]:
+    """If the process is ended inside this context, `duty` is called first. It must be quick, and safe on any thread."""
+    _duties.append(duty)
+    try:
+        yield
+    finally:
+        _duties.remove(duty)
+
+
+def watch_signals(farewell: Callable[[], None]) -> None:
+    """For the program alone: a library leaves signals to its caller. One that is ignored, as under nohup, stays so."""
+    known = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    heard = [number for number in known if signal.getsignal(number) != signal.SIG_IGN]
+    receiver, sender = socket.socketpair()
+    sender.setblocking(False)
+    raised = False
+
+    def interrupt(number: int, frame: Any) -> None:
+        nonlocal raised
+        if not raised:  # a second Ctrl-C would only cut the tidying short
+            raised = True
+            _requested.set()
+            sys.unraisablehook = lambda unraisable: None
+            raise KeyboardInterrupt
+
+    def watch() -> None:
+        while receiver.recv(1)[0] not in heard:
+            pass
+        _requested.set()
+        time.sleep(GRACE_S)
+        end(farewell)
+
+    signal.set_wakeup_fd(sender.detach(), warn_on_full_buffer=False)
+    threading.Thread(target=watch, name="signals", daemon=True).start()
+    for number in heard:
+        signal.signal(number, interrupt)
+
+
+def end(farewell: Callable[[], None]) -> NoReturn:
+    """End the process now, without waiting for threads that are still computing."""
+    _ending.acquire()
+    uncut.acquire(timeout=LAST_STEP_S)
+    for duty in [*reversed(_duties), farewell]:
+        with suppress(Exception):
+            duty()
+    os._exit(STATUS)
