@@ -1,14 +1,19 @@
-"""How the user called the command that is now running, for run.json."""
+"""The command that is now running: how the user called it, for run.json, and what it has read."""
 
 import os
 import reprlib
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from functools import wraps
 from typing import Any
 
+IMPORTED_AT = time.time()  # with the package itself
+
 _CALL: ContextVar[str] = ContextVar("call", default="")
+_FUNCTION: ContextVar[str] = ContextVar("function", default="")
+_READ: ContextVar[set[str] | None] = ContextVar("files read", default=None)
 
 
 @contextmanager
@@ -18,6 +23,31 @@ def invoked(call: str) -> Iterator[None]:
         yield
     finally:
         _CALL.reset(token)
+
+
+@contextmanager
+def running(function: str) -> Iterator[None]:
+    """Notes which public function is at work. In a batch it is the job's, while the call is still the batch's."""
+    function_token, read_token = _FUNCTION.set(function), _READ.set(set())
+    try:
+        yield
+    finally:
+        _FUNCTION.reset(function_token)
+        _READ.reset(read_token)
+
+
+def running_function() -> str:
+    return _FUNCTION.get()
+
+
+def note_read(path: os.PathLike[str]) -> None:
+    """So that no result of the running function replaces this file."""
+    if (read := _READ.get()) is not None:
+        read.add(os.path.abspath(path))
+
+
+def files_read() -> set[str]:
+    return _READ.get() or set()
 
 
 def invocation() -> dict[str, str]:
@@ -32,7 +62,7 @@ def recorded(function: Callable) -> Callable:
     @wraps(function)
     def call(*arguments: Any, **keywords: Any) -> Any:
         parts = [*map(_written, arguments), *(f"{key}={_written(value)}" for key, value in keywords.items())]
-        with invoked(f"hazard.{function.__name__}({', '.join(parts)})"):
+        with invoked(f"hazard.{function.__name__}({', '.join(parts)})"), running(function.__name__):
             return function(*arguments, **keywords)
 
     call.__module__ = "hazard"  # where pickle must look for it

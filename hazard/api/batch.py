@@ -10,15 +10,15 @@ from typing import Any, Unpack
 import pyarrow as pa
 
 from hazard.api.batch_jobs import Job, JobReceipt, estimate, headline
-from hazard.api.delivery import Delivery, RunOptions
+from hazard.api.delivery import IDLE_WAIT, Delivery, RunOptions
 from hazard.api.result import Result
 from hazard.batch.pools import Pool
 from hazard.batch.progress import say
-from hazard.cautions import collects_warnings
+from hazard.cautions import collects_warnings, warn
 from hazard.errors import ClusterError, InputError, Place, RunError
 from hazard.files.batch_files import BatchFile, JobEntry, QueueSpec, read_batch
-from hazard.files.output import RECORD
-from hazard.files.record import Record, notice, run_record
+from hazard.files.ownership import RECORD
+from hazard.files.record import Record, add_collected_warnings, notice, run_record
 from hazard.provenance import Provenance
 
 LISTED_ERRORS = 20
@@ -49,11 +49,15 @@ def run_batch(file: str | Path, *, dry_run: bool = False, **options: Unpack[RunO
     if delivery.out is None and not dry_run:
         raise InputError("a batch needs a folder to write to", "Give out=FOLDER.")
     queue = None if options.get("scheduler") or options.get("scheduler_file") else batch.queue
+    if queue is not None and delivery.workers is not None:
+        warn("It has no effect, since 'cluster' in the batch file sets the workers.", Place("--workers"))
+    if queue is None and delivery.wait is not None and delivery.scheduler is None and delivery.scheduling.local:
+        warn(IDLE_WAIT, Place("--wait"))
     about = {} if queue is None else _about(queue)
     checked = _check(batch, Path(file).resolve().parent, delivery, dry_run)
-    settings = {"file": file, "dry_run": dry_run, "cluster": queue and queue.model_dump()}
+    settings = {"file": file, "title": batch.title, "dry_run": dry_run, "cluster": queue and queue.model_dump()}
     if dry_run:
-        record = run_record("batch", settings, [batch.provenance]) | about
+        record = add_collected_warnings(run_record("batch", settings, [batch.provenance])) | about
         return Result({"summary": _summary(checked, ESTIMATE_COLUMNS)}, record)
     with delivery.opened():
         _run(checked, delivery, queue, options.get("wait"))
@@ -110,8 +114,11 @@ def _run(checked: list[_Checked], delivery: Delivery, queue: QueueSpec | None, w
         say(f"Resuming: {len(checked) - len(waiting)} of {len(checked)} jobs are done.")
     if not waiting:
         return
+    for pending in waiting:
+        pending.job.check_folder(pending.receipt.out, delivery.format)
     with _pool(delivery, queue, wait_s) as pool:
-        _withdraw_summary(delivery)
+        assert delivery.folder is not None
+        delivery.folder.withdraw("batch")  # an earlier summary would speak for folders that are about to change
         for number, own in enumerate(waiting, len(checked) - len(waiting) + 1):
             if delivery.progress:
                 say(f"Job {number} of {len(checked)}: {own.job.name}")
@@ -134,14 +141,6 @@ def _pool(delivery: Delivery, queue: QueueSpec | None, wait_s: float | None) -> 
         opened = queue_pool(queue.model_dump(), wait_s or queue.wait, delivery.progress)
     with opened as pool:
         yield pool
-
-
-def _withdraw_summary(delivery: Delivery) -> None:
-    """An earlier batch's summary would speak for folders that are about to change."""
-    assert delivery.folder is not None
-    if delivery.folder.earlier().get("command") == "batch":
-        for name in (RECORD, "summary.parquet", "summary.csv"):
-            (delivery.folder.path / name).unlink(missing_ok=True)
 
 
 def _outcome(own: _Checked, delivery: Delivery, pool: Pool) -> dict[str, Any]:

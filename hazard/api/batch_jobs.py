@@ -15,6 +15,7 @@ import numpy as np
 
 import hazard
 from hazard.api.blocks import Work, run_block
+from hazard.api.delivery import Delivery
 from hazard.api.layers import Layers
 from hazard.api.result import Result
 from hazard.batch.pools import Pool, Rehearsal, Rehearsed
@@ -22,10 +23,12 @@ from hazard.errors import InputError, unknown
 from hazard.files.batch_files import JobEntry
 from hazard.files.checkpoint import write_whole
 from hazard.files.entries import Entry
-from hazard.files.output import RECORD, WORK, sha256_of
+from hazard.files.output import WORK
+from hazard.files.ownership import RECORD, seal_of, sha256_of
 from hazard.files.record import jsonable, to_json
 from hazard.files.shipped import FOLDERS, shipped_names
 from hazard.files.text import number_at, plain
+from hazard.invocation import running
 
 FUNCTIONS = {name: name for name in ("curves", "uhs", "run", "disagg", "sensitivity")}
 FUNCTIONS |= {"scenario": "scenario_waveforms", "map": "intensity_map"}
@@ -69,7 +72,14 @@ class Job:
         return None
 
     def run(self, out: Path, pool: Pool, **options: Any) -> Result:
-        return _function(self.command)(**self.arguments, out=out, scheduler=pool, **options)
+        with running(FUNCTIONS[self.command]):
+            return _function(self.command)(**self.arguments, out=out, scheduler=pool, **options)
+
+    def check_folder(self, out: Path, format: str) -> None:
+        """Refuse now if a file is in the way of the job's folder or of its main tables."""
+        if os.path.lexists(out):
+            with running(FUNCTIONS[self.command]), Delivery(out, format).opened():
+                pass
 
 
 def _function(command: str) -> Callable[..., Result]:
@@ -147,12 +157,13 @@ class JobReceipt:
     def save(self, files: list[str], outcome: dict[str, Any]) -> None:
         hashes = {name: sha256_of(self.out / name) for name in [*files, RECORD]}
         receipt = {"format_version": RECEIPT_FORMAT_VERSION, "inputs": self.inputs, "sha256": hashes}
-        write_whole(self.out / WORK / "job.json", to_json(receipt | {"outcome": outcome}).encode())
+        receipt |= {"outcome": outcome}
+        write_whole(self.out / WORK / "job.json", to_json(receipt | {"seal": seal_of(receipt)}).encode())
 
     def outcome(self) -> dict[str, Any] | None:
         with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
             receipt = json.loads((self.out / WORK / "job.json").read_text("utf-8"))
-            same = self.inputs is not None and receipt["inputs"] == self.inputs
+            same = self.inputs is not None and receipt["inputs"] == self.inputs and receipt["seal"] == seal_of(receipt)
             if same and all(sha256_of(self.out / name) == own for name, own in receipt["sha256"].items()):
                 return dict(receipt["outcome"])
         return None

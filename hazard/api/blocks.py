@@ -11,17 +11,19 @@ from typing import Any
 
 import pyarrow as pa
 
-from hazard.api.delivery import Delivery
+from hazard.api.delivery import SURE_TABLES, Delivery
 from hazard.api.result import Stored
+from hazard.api.user_code import user_code_digests
 from hazard.batch.pools import Rehearsal, Rehearsed
 from hazard.batch.progress import Progress, say
 from hazard.batch.worker import code_digest
-from hazard.errors import RunError
+from hazard.errors import InputError, RunError
 from hazard.files.checkpoint import Checkpoint, Receipt
 from hazard.files.columns import plain_text
 from hazard.files.record import Record, jsonable, to_json
 from hazard.files.table_writers import parquet_bytes, read_part
 from hazard.geometry.sites import Sites
+from hazard.invocation import running_function
 
 JOINED_BLOCKS = 8  # a run of no more blocks than this gives single files, not folders of parts
 UNSAVED_S = 1.5  # such a run starts to save its blocks once it has lasted this long, or when it is interrupted
@@ -60,7 +62,9 @@ class Work:
     def fingerprint(self) -> str:
         """Of all that bears on the results. The size of the blocks does not."""
         sites, names = self.sites, sorted(self.sites.parameters)
-        digest = hashlib.sha256(to_json([self.record, self.unit, names, code_digest()]).encode())
+        digest = hashlib.sha256(
+            to_json([self.record, self.unit, names, code_digest(), user_code_digests(self.record)]).encode()
+        )
         for start in range(0, len(sites), 10_000):
             own = sites[start : start + 10_000]
             digest.update(repr(own.ids.tolist()).encode())
@@ -108,14 +112,23 @@ def _carried_out(work: Work, delivery: Delivery) -> Iterator["_Run"]:
     if isinstance(delivery.scheduler, Rehearsal):
         raise Rehearsed(work)
     with delivery.opened():
+        delivery.foresee(_foreseen(work), work.record)
         run = _Run(work, delivery)
         try:
             run.compute()
             yield run
-        except (KeyboardInterrupt, RunError, OSError, MemoryError):
+        except (KeyboardInterrupt, InputError, RunError, OSError, MemoryError):
             run.stopped()
             raise
         run.clear()
+
+
+def _foreseen(work: Work) -> list[str]:
+    tables = list(SURE_TABLES.get(running_function(), ()))
+    if running_function() == "curves":
+        tables += ["uhs"] if work.record["settings"].get("poe") else []
+        tables += ["sources"] if work.sources is not None else []
+    return tables
 
 
 class _Run:

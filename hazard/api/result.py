@@ -12,12 +12,34 @@ from hazard.files.table_writers import read_part
 if TYPE_CHECKING:
     import pandas as pd
 
-Stored: TypeAlias = pa.Table | list[Path]  # in memory, or in Parquet parts that are read when asked for
+CSV_PART_BYTES = 8 << 20
+
+Stored: TypeAlias = pa.Table | list[Path]  # in memory, or in Parquet parts or a CSV file that are read when asked for
 
 
 def parts_of(stored: Stored, columns: list[str] | None = None) -> Iterator[pa.Table]:
     """Parts on disk are read one at a time: only `columns` of them, if given."""
-    return (read_part(part, columns) for part in stored) if isinstance(stored, list) else iter([stored])
+    if not isinstance(stored, list):
+        yield stored
+    elif stored[0].suffix == ".csv":
+        from pyarrow import csv
+
+        with csv.open_csv(stored[0], csv.ReadOptions(block_size=CSV_PART_BYTES), None, _csv_options(columns)) as parts:
+            yield from map(_blanks_as_nan, parts)
+    else:
+        yield from (read_part(part, columns) for part in stored)
+
+
+def _blanks_as_nan(part: pa.RecordBatch) -> pa.Table:
+    """As the table was before it was written. Only numbers are read as missing."""
+    filled = [cells.cast(pa.float64()).fill_null(float("nan")) if cells.null_count else cells for cells in part.columns]
+    return pa.table(filled, part.schema.names)
+
+
+def _csv_options(columns: list[str] | None = None) -> Any:
+    from pyarrow import csv
+
+    return csv.ConvertOptions(column_types={"site": pa.string()}, include_columns=columns)
 
 
 class Result(Mapping[str, "pd.DataFrame"]):
@@ -55,5 +77,5 @@ class Result(Mapping[str, "pd.DataFrame"]):
         if isinstance(stored, list) and stored[0].suffix == ".csv":
             from pyarrow import csv
 
-            return csv.read_csv(stored[0], convert_options=csv.ConvertOptions(column_types={"site": pa.string()}))
+            return csv.read_csv(stored[0], convert_options=_csv_options())
         return pa.concat_tables(parts_of(stored))

@@ -3,15 +3,18 @@
 import hashlib
 import pickle
 import threading
+import time
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from hazard.batch.memory import keep_freed_memory
 from hazard.errors import ClusterError
+from hazard.invocation import IMPORTED_AT
 from hazard.version import __version__
 
 MODELS_KEPT = 2
+CODE_SUFFIXES = (".py", ".csv", ".tsv", ".json", ".yaml")
 
 Identity = tuple[str, str]  # the version, and a digest of the code
 
@@ -23,9 +26,11 @@ _unpacked: dict[str, Any] = {}
 def code_digest() -> str:
     """Of the package's code and coefficients, which tells two checkouts of one version apart."""
     package, digest = Path(__file__).parents[1], hashlib.sha256()
-    for name in sorted(p.relative_to(package).as_posix() for kind in ("py", "csv") for p in package.rglob(f"*.{kind}")):
+    for name in sorted(p.relative_to(package).as_posix() for p in package.rglob("*") if p.suffix in CODE_SUFFIXES):
         if not name.startswith("data/"):  # catalogs are inputs, and lie elsewhere in a checkout
             digest.update((package / name).read_bytes().replace(b"\r\n", b"\n"))
+            if IMPORTED_AT < (package / name).stat().st_mtime <= time.time():  # memory may hold the code from before
+                digest.update(repr(IMPORTED_AT).encode())
     return digest.hexdigest()
 
 

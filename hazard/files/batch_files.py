@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field
 
+from hazard.cautions import warn
 from hazard.errors import InputError, Place
 from hazard.files import documents
 from hazard.files.documents import Map, Seq, read_document
@@ -68,6 +69,7 @@ class BatchFile:
     jobs: list[JobEntry]
     queue: QueueSpec | None
     provenance: Provenance
+    title: str
 
 
 def read_batch(path: Path) -> BatchFile:
@@ -82,13 +84,16 @@ def read_batch(path: Path) -> BatchFile:
     defaults = _options(document.get("defaults"), document.places.get("defaults", document.place))
     jobs: dict[str, JobEntry] = {}
     for number, item in enumerate(listed):
-        options = _layered(defaults, _options(item, listed.places[number]))
+        written = _options(item, listed.places[number])
+        options = _layered(defaults, written)
+        _warn_of_overruled(written, options.get("vary"))
         for job in _spelt_out(options, f"job{number + 1}", listed.places[number], MAX_JOBS - len(jobs)):
             if (other := jobs.setdefault(job.name.casefold(), job)) is not job:
                 cause = f"two jobs would write to the folder '{job.name}' (the first on line {other.place.line})"
                 raise InputError(cause, "Rename one, or label the varied values: {label: value, ...}.", job.place)
     queue = _queue(document["cluster"], document.places["cluster"]) if document.get("cluster") is not None else None
-    return BatchFile(list(jobs.values()), queue, Provenance("batch file", file=str(path), sha256=file.sha256))
+    provenance = Provenance("batch file", file=str(path), sha256=file.sha256)
+    return BatchFile(list(jobs.values()), queue, provenance, str(document.get("title") or ""))
 
 
 def _options(document: Any, place: Place) -> Entries:
@@ -96,7 +101,30 @@ def _options(document: Any, place: Place) -> Entries:
         return {}
     if not isinstance(document, Map):
         raise InputError("expected 'key: value' pairs here", "Check the indentation.", place)
-    return {key.lstrip("-").replace("-", "_"): Entry(value, document.places[key]) for key, value in document.items()}
+    options: Entries = {}
+    for key, value in document.items():
+        if (name := key.lstrip("-").replace("-", "_")) in options:
+            cause = f"'{name}' is given twice (first on line {options[name].place.line})"
+            raise InputError(cause, "Keep one.", document.places[key])
+        options[name] = Entry(value, document.places[key])
+    return options
+
+
+def _warn_of_overruled(written: Entries, vary: Entry | None) -> None:
+    """Of what a job says, or varies, that is set again by every value of a later item of `vary`."""
+    earlier = _settings(written)
+    for key, entry in _options(vary.value, vary.place).items() if vary else ():
+        settings = [_settings(options) for _, options in _axis(key, entry)]
+        for name, place in earlier.items():
+            if all(name in setting for setting in settings):
+                warn(f"'{name}' has no effect, since '{key}' under 'vary' sets it in every job. Remove one.", place)
+        earlier |= {name: place for setting in settings for name, place in setting.items()}
+
+
+def _settings(options: Entries) -> dict[str, Place]:
+    """Where each option is set. Each pair of `fix` and `set` counts as one."""
+    whole = {key: entry.place for key, entry in options.items() if key not in MERGED}
+    return whole | {f"{k} {name}": options[k].place for k in MERGED if k in options for name in _pairs(options[k])}
 
 
 def _layered(beneath: Entries, over: Entries) -> Entries:
@@ -113,8 +141,11 @@ def _pairs(entry: Entry) -> dict[str, Any]:
     texts = [str(text) for text in (entry.value if isinstance(entry.value, list) else [entry.value])]
     for text in (text for text in texts if "=" not in text):
         raise InputError(f"'{text}' is not of the form NAME=VALUE", "Write {NAME: VALUE}.", entry.place)
-    split = (pair.partition("=") for text in texts for pair in re.split(r",(?=[^,]*=)", text))
-    return {key.strip(): value.strip() for key, _, value in split}
+    pairs: dict[str, Any] = {}
+    for key, _, value in (pair.partition("=") for text in texts for pair in re.split(r",(?=[^,]*=)", text)):
+        if pairs.setdefault(key.strip(), value.strip()) != value.strip():
+            raise InputError(f"'{key.strip()}' is given twice", "Keep one, or list them under 'vary'.", entry.place)
+    return pairs
 
 
 def _spelt_out(options: Entries, unnamed: str, place: Place, room: int) -> list[JobEntry]:

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from hazard.files.output import sha256_of
+from hazard.files.ownership import seal_of, sha256_of
 from hazard.files.record import to_json
 
 CHECKPOINT_FORMAT_VERSION = 1
@@ -46,7 +46,7 @@ class Checkpoint:
         hashes = {table: hashlib.sha256(data).hexdigest() for table, data in parts.items()}
         receipt = {"format_version": CHECKPOINT_FORMAT_VERSION, "span": [span.start, span.stop], "sha256": hashes}
         receipt |= {"summary": summary}
-        sealed = receipt | {"seal": _seal(receipt)}
+        sealed = receipt | {"seal": seal_of(receipt)}
         write_whole(self.folder / f"block-{span.start:09}.json", to_json(sealed).encode())
         return Receipt(span, tuple(parts), summary)
 
@@ -65,7 +65,7 @@ class Checkpoint:
     def _verified(self, file: Path, published: Path) -> Receipt | None:
         with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
             receipt = json.loads(file.read_text("utf-8"))
-            if receipt.pop("seal") != _seal(receipt) or receipt["format_version"] != CHECKPOINT_FORMAT_VERSION:
+            if receipt["seal"] != seal_of(receipt) or receipt["format_version"] != CHECKPOINT_FORMAT_VERSION:
                 return None
             span = range(*receipt["span"])
             for table, sha256 in receipt["sha256"].items():
@@ -92,10 +92,6 @@ class Checkpoint:
 
 def _holds_parts(folder: Path) -> bool:
     return any(folder.glob("*/*.parquet"))
-
-
-def _seal(receipt: dict[str, Any]) -> str:
-    return hashlib.sha256(to_json(receipt).encode()).hexdigest()
 
 
 def link(source: Path, target: Path) -> None:

@@ -70,5 +70,6 @@ def jsonable(value: Any) -> Any:
     return str(value) if isinstance(value, Path) else value
 
 
-def to_json(value: Any, indent: int | None = None) -> str:
-    return json.dumps(jsonable(value), ensure_ascii=False, indent=indent, default=str)
+def to_json(value: Any, indent: int | None = None, ascii_only: bool = False) -> str:
+    text = json.dumps(jsonable(value), ensure_ascii=ascii_only, indent=indent, default=str)
+    return text.encode(errors="backslashreplace").decode()  # for a file's name that is not UTF-8

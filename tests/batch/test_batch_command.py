@@ -77,6 +77,14 @@ def test_only_jobs_that_changed_or_were_damaged_run_again(cli, study):
     assert list(summary().highest == before.highest) == [True, True, False, False]
 
 
+def test_a_damaged_receipt_is_not_believed(cli, study):
+    cli("batch", study(), *SYNC)
+    before, receipt = summary(), Path("out/towns_south_with/.hazard/job.json")
+    receipt.write_text(receipt.read_text().replace('"highest": ', '"highest": 1'))
+    cli("batch", study(), *SYNC)
+    assert list(summary().reused) == [True, True, False, True] and summary().highest.equals(before.highest)
+
+
 def test_a_failing_job_stops_no_other_and_sets_the_exit_status(cli, study, monkeypatch):
     contributions = hazard_job._contributions
 

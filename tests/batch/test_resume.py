@@ -5,7 +5,9 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
+import cloudpickle
 import pandas as pd
 import pytest
 from batch.clusters import JOB, PACKAGE, SITES, assert_identical, command, receipts, record_of, start
@@ -13,11 +15,15 @@ from pyarrow import csv
 
 import hazard
 from hazard.api import blocks, hazard_job
-from hazard.batch import progress
+from hazard.api.user_code import user_code_digests
+from hazard.batch import progress, worker
 from hazard.batch.worker import check_identity
+from hazard.errors import Place
 from hazard.files.shipped import FOLDERS
+from hazard.ground_motion.registry import REGISTERED
 
-SYNC = ("--scheduler", "sync", "--block-size", 8)
+UNSIZED = ("--scheduler", "sync", "--block-size")
+SYNC = (*UNSIZED, 8)
 
 
 @pytest.fixture(scope="module")
@@ -49,9 +55,9 @@ def tasks(monkeypatch):
 @pytest.mark.parametrize(("size", "then"), [(8, 8), (8, 25), (22, 22), (22, 5)])
 def test_only_missing_sites_are_computed_whatever_the_block_size(cli, tasks, expected, tmp_path, size, then):
     tasks.limit = 3
-    stopped = cli(*command("out", *SYNC, "--block-size", size))
+    stopped = cli(*command("out", *UNSIZED, size))
     assert stopped.status == 130 and "3 of" in stopped.err and os.listdir("out") == [".hazard"]
-    assert cli(*command("out", *SYNC, "--block-size", then)).status == 0
+    assert cli(*command("out", *UNSIZED, then)).status == 0
     assert sum(tasks) == SITES - 3 * size
     assert_identical(tmp_path / "out", expected)
     assert not list(tmp_path.glob("out/.hazard/**/*.parquet"))
@@ -84,7 +90,7 @@ def test_changed_inputs_start_afresh(cli, tasks, tmp_path, monkeypatch, change):
 
 def test_a_smaller_run_leaves_no_parts_of_a_larger_one(cli):
     cli(*command("out", *SYNC))
-    cli(*command("out", *SYNC, "--block-size", 2, grid="140,43,141,43.1,0.1"))
+    cli(*command("out", *UNSIZED, 2, grid="140,43,141,43.1,0.1"))
     assert pd.read_parquet("out/uhs.parquet").site.nunique() == 22
 
 
@@ -101,6 +107,7 @@ def test_damaged_parts_are_computed_again(cli, tasks, expected, tmp_path, finish
     tasks.clear()
     assert "computed again: 4" in cli(*command("out", *SYNC)).err
     assert len(tasks) == 4 + (0 if finished else 5)
+    assert (tmp_path / "out/curves.parquet.kept" / flipped.name).exists() == finished  # it may have been an edit
     assert_identical(tmp_path / "out", expected)
 
 
@@ -178,8 +185,28 @@ def test_a_worker_with_other_code_is_refused_by_name(found, words):
 @pytest.mark.parametrize("file", ["source_model.xml", "gmpe_logic_tree.xml", "job.ini"])
 def test_an_edit_to_any_file_of_an_openquake_job_is_noticed(cli, tasks, tmp_path, file):
     job = shutil.copytree(PACKAGE.parent / "benchmarks/jobs/map", tmp_path / "job")
-    arguments = ("run", job, "--grid", "135,35,135.1,35,0.1", "--no-plot", *SYNC, "--block-size", 1)
+    arguments = ("run", job, "--grid", "135,35,135.1,35,0.1", "--no-plot", *UNSIZED, 1)
     tasks.limit = 1
     cli(*arguments)
     (job / file).write_text((job / file).read_text() + "\n")
     assert "inputs have changed" in cli(*arguments).err and len(tasks) == 2
+
+
+def test_code_that_changed_after_it_was_imported_matches_no_other(monkeypatch):
+    on_disk = worker.code_digest()
+    monkeypatch.setattr(worker, "IMPORTED_AT", (PACKAGE / "version.py").stat().st_mtime - 1)
+    assert worker.code_digest.__wrapped__() != on_disk
+
+
+@pytest.mark.parametrize("edited", ["helper.py", "tables/pga.csv", "north.tsv", "notes.txt"])
+def test_an_edit_to_what_a_users_model_rests_on_is_noticed(tmp_path, monkeypatch, edited):
+    (tmp_path / "tables").mkdir()
+    files = {"model.py": 'read(HERE / "tables/pga.csv")', "helper.py": "read(f'{region}.tsv')"}
+    for name, text in (dict.fromkeys(("tables/pga.csv", "north.tsv", "notes.txt"), "1") | files).items():
+        (tmp_path / name).write_text(text)
+    monkeypatch.setitem(REGISTERED, "mine", SimpleNamespace(place=Place(str(tmp_path / "model.py")), sha256="0"))
+    monkeypatch.setitem(sys.modules, "helper", SimpleNamespace(__file__=str(tmp_path / "helper.py")))
+    monkeypatch.setattr(cloudpickle, "list_registry_pickle_by_value", lambda: {"helper"})
+    before = user_code_digests(record := {"inputs": [{"name": "mine"}]})
+    (tmp_path / edited).write_text("2")
+    assert (user_code_digests(record) == before) == (edited == "notes.txt")
