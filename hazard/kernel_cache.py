@@ -93,7 +93,7 @@ def _field_names(types: Any) -> Iterator[Any]:
     for kind in types:
         if isinstance(kind, numba.types.BaseTuple):
             yield getattr(kind, "fields", ())
-            yield from _field_names(kind.types)
+            yield from _field_names(kind)
 
 
 def _write(path: Path, data: bytes) -> None:

@@ -12,6 +12,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from types import SimpleNamespace
 from typing import Any, NoReturn
 
 STATUS = 130
@@ -20,13 +21,18 @@ LAST_STEP_S = 0.4  # then, for a step that must not be cut
 
 uncut = threading.RLock()  # held during such a step
 
-_requested = threading.Event()
+_state = SimpleNamespace(requested=False, may_raise=True)  # no locks: a signal's handler may run inside another
 _ending = threading.Lock()
 _duties: list[Callable[[], None]] = []
 
 
 def requested() -> bool:
-    return _requested.is_set()
+    return _state.requested
+
+
+def raise_no_more() -> None:
+    """From here on a signal raises nothing, but still ends a process that lingers."""
+    _state.may_raise = False
 
 
 @contextmanager
@@ -45,20 +51,18 @@ def watch_signals(farewell: Callable[[], None]) -> None:
     heard = [number for number in known if signal.getsignal(number) != signal.SIG_IGN]
     receiver, sender = socket.socketpair()
     sender.setblocking(False)
-    raised = False
 
     def interrupt(number: int, frame: Any) -> None:
-        nonlocal raised
-        if not raised:  # a second Ctrl-C would only cut the tidying short
-            raised = True
-            _requested.set()
+        _state.requested = True
+        if _state.may_raise:
+            raise_no_more()  # a second Ctrl-C would only cut the tidying short
             sys.unraisablehook = lambda unraisable: None
             raise KeyboardInterrupt
 
     def watch() -> None:
         while receiver.recv(1)[0] not in heard:
             pass
-        _requested.set()
+        _state.requested = True
         time.sleep(GRACE_S)
         end(farewell)
 
@@ -72,7 +76,14 @@ def end(farewell: Callable[[], None]) -> NoReturn:
     """End the process now, without waiting for threads that are still computing."""
     _ending.acquire()
     uncut.acquire(timeout=LAST_STEP_S)
-    for duty in [*reversed(_duties), farewell]:
+    for duty in [*reversed(_duties), farewell, _kill_workers]:
         with suppress(Exception):
             duty()
     os._exit(STATUS)
+
+
+def _kill_workers() -> None:
+    if processes := sys.modules.get("multiprocessing"):
+        for child in processes.active_children():
+            child.kill()
+        sys.modules["multiprocessing.util"]._run_finalizers(0)  # as at an ordinary exit: frees their semaphores

@@ -45,19 +45,27 @@ class LocalPool(Pool):
 
         from dask import local, system, threaded
 
-        lock = threading.Lock()
+        lock, abandoned = threading.Lock(), threading.Event()
 
         def step(key: int) -> None:
             result = task(shared, items[key])
             with lock:
-                take(key, result)
+                if not abandoned.is_set():
+                    take(key, result)
 
         graph = {f"item-{key:09}": (step, key) for key in items}
         if self.threads == 0:
             local.get_sync(graph, list(graph))
             return
-        with ThreadPoolExecutor(self.threads or system.CPU_COUNT) as pool:  # on an error, lets running items end
+        pool = ThreadPoolExecutor(self.threads or system.CPU_COUNT)
+        try:
             threaded.get(graph, list(graph), pool=pool)
+        except KeyboardInterrupt:
+            with lock:
+                abandoned.set()
+            raise
+        finally:
+            pool.shutdown(wait=not abandoned.is_set())  # an error lets running items end, and Ctrl-C does not wait
 
 
 class Rehearsed(Exception):

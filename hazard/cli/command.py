@@ -3,14 +3,16 @@
 import inspect
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from dataclasses import dataclass
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Annotated, Any, get_args, get_origin
 
 import typer
 
 from hazard.cli.options import Options
+from hazard.errors import InputError, Place
+from hazard.invocation import running
 
 if TYPE_CHECKING:
     from hazard.api.result import Result
@@ -29,11 +31,16 @@ class Command:
     values: Callable[["Result"], dict[str, Any]]  # for --json, beside the run's record
 
     def add_to(self, app: typer.Typer) -> None:
+        single = {option.name: option for option in self.options if _takes_one_value(option)}
+        # The parser would keep the last of two values. So it is asked for all of them.
+        parsed = [_as_list(option) if option.name in single else option for option in self.options]
+
         def callback(**arguments: Any) -> None:
+            arguments |= {name: _only_value(option, arguments[name]) for name, option in single.items()}
             self.run({key: value for key, value in arguments.items() if value is not None})
 
-        callback.__signature__ = inspect.Signature(self.options)  # type: ignore[attr-defined]
-        callback.__annotations__ = {option.name: option.annotation for option in self.options}
+        callback.__signature__ = inspect.Signature(parsed)  # type: ignore[attr-defined]
+        callback.__annotations__ = {option.name: option.annotation for option in parsed}
         epilog = f"\b\nExample:\n  hazard {self.name} {self.example}".rstrip()
         app.command(self.name, help=self.help, short_help=self.help.split(". ")[0].rstrip(".") + ".", epilog=epilog)(
             callback
@@ -45,20 +52,17 @@ class Command:
             arguments["plot"] = not arguments.pop("no_plot")
         if any(option.name == "scheduler" for option in self.options):
             arguments["progress"] = not quiet
-        for plugin in dict.fromkeys(arguments.pop("plugin", ())):
-            import_module("hazard.ground_motion.plugins").load_plugin(plugin)
-        module, name = self.function.split(".")
-        function = getattr(import_module(f"hazard.api.{module}"), name)
-        with _announce_compiling(quiet):
-            try:
+        with redirect_stdout(sys.stderr if as_json else sys.stdout):  # a plugin may print
+            for plugin in dict.fromkeys(arguments.pop("plugin", ())):
+                import_module("hazard.ground_motion.plugins").load_plugin(plugin)
+            module, name = self.function.split(".")
+            function = getattr(import_module(f"hazard.api.{module}"), name)
+            with _announce_compiling(quiet), running(name):
                 result = function(**arguments)
-            except KeyboardInterrupt:
-                print("Interrupted.", file=sys.stderr)
-                raise typer.Exit(130) from None
         if as_json:
             from hazard.files.record import to_json
 
-            print(to_json(result.run | self.values(result)))
+            print(to_json(result.run | self.values(result), ascii_only=True))  # valid in every encoding
         elif not quiet:
             print("\n".join(self.lines(result)), flush=True)
         sys.stderr.writelines(f"Error: {error}\n" for error in result.run.get("errors", ()))
@@ -70,6 +74,34 @@ class Command:
             sys.stderr.writelines(note + "\n" for note in notes)
         if status := result.run.get("exit_status"):
             raise typer.Exit(status)
+
+
+def _value_type(option: inspect.Parameter) -> Any:
+    kind = get_args(option.annotation)[0]
+    return get_args(kind)[0] if type(None) in get_args(kind) else kind
+
+
+def _takes_one_value(option: inspect.Parameter) -> bool:
+    kind, declared = _value_type(option), option.annotation.__metadata__[0]
+    return isinstance(declared, typer.models.OptionInfo) and kind is not bool and get_origin(kind) is not list
+
+
+def _as_list(option: inspect.Parameter) -> inspect.Parameter:
+    kind, declared = list[_value_type(option)], option.annotation.__metadata__[0]  # type: ignore[misc]
+    if option.default is option.empty:
+        return option.replace(annotation=Annotated[kind, declared])
+    return option.replace(annotation=Annotated[kind | None, declared], default=None)
+
+
+def _only_value(option: inspect.Parameter, values: list[Any] | None) -> Any:
+    if not values:
+        return option.default
+    if len(given := list(dict.fromkeys(map(str, values)))) > 1:
+        declared = option.annotation.__metadata__[0]
+        remedy = "Give one list, with commas." if declared.metavar == "LIST" else "Keep one."
+        flag = declared.default  # in an annotation, typer keeps the first spelling here
+        raise InputError(f"it is given twice, as '{given[0]}' and '{given[1]}'", remedy, Place(flag))
+    return values[0]
 
 
 def _listed(files: list[str]) -> str:

@@ -136,15 +136,15 @@ def test_a_worker_is_killed_in_mid_run(three, expected, tmp_path):
 @pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT])
 def test_the_client_is_stopped_and_the_run_resumed(three, expected, cli, tmp_path, stop):
     out = tmp_path / "out"
-    arguments = command(out, "--scheduler", three.address, "--block-size", 1)
-    client = start("-m", "hazard", *arguments, stderr=subprocess.PIPE)
+    arguments = command(out, "--scheduler", three.address, "--block-size")
+    client = start("-m", "hazard", *arguments, 1, stderr=subprocess.PIPE)
     until(lambda: len(receipts(out)) >= 5 or client.poll() is not None)
     client.send_signal(stop)
     said, kept = client.communicate()[1], {path: path.stat().st_mtime_ns for path in receipts(out)}
     assert 5 <= len(kept) < SITES and os.listdir(out) == [".hazard"]
     if stop == signal.SIGINT:
         assert client.returncode == 130 and "blocks are kept" in said and "Traceback" not in said
-    assert f"Resuming: {len(kept)} of {SITES} sites" in cli(*arguments, "--block-size", 9).err
+    assert f"Resuming: {len(kept)} of {SITES} sites" in cli(*arguments, 9).err
     assert record_of(out)["blocks"]["reused"] == len(kept)
     assert kept == {path: path.stat().st_mtime_ns for path in kept}
     assert_identical(out, expected)
