@@ -4,11 +4,13 @@ import asyncio
 import json
 import logging
 import multiprocessing
+import signal
 import sys
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
+from multiprocessing import resource_tracker
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +18,7 @@ import dask
 import dask.system
 import distributed
 
-from hazard.batch.cluster import ClusterPool
+from hazard.batch.cluster import ClusterPool, version_note
 from hazard.batch.pools import Scheduling
 from hazard.errors import ClusterError
 
@@ -51,24 +53,43 @@ def _local_cluster(workers: int | None) -> Iterator[distributed.LocalCluster]:
     """One single-threaded process a core. It listens on loopback alone."""
     if multiprocessing.current_process().daemon:
         raise ClusterError("a worker process cannot start processes of its own. Use the threads scheduler here.")
-    with (
-        dask.config.set(LOCAL_SETTINGS),
-        _main_not_rerun(),
-        quiet_logs(),
-        distributed.LocalCluster(
-            n_workers=workers or dask.system.CPU_COUNT,
-            threads_per_worker=1,
-            memory_limit=0,  # as with threads; at a limit, dask would pause a worker for ever
-            preload=[IGNORE_CTRL_C],
-            host="127.0.0.1",
-            protocol="tls" if tls_security() else "tcp",
-            security=tls_security(),
-            dashboard_address="127.0.0.1:0",
-            scheduler_kwargs={"dashboard": False},
-            silence_logs=logging.CRITICAL,
-        ) as cluster,
-    ):
+    with dask.config.set(LOCAL_SETTINGS), _main_not_rerun(), quiet_logs(), ExitStack() as stack:
+        with _ctrl_c_held():
+            cluster = distributed.LocalCluster(
+                n_workers=0,
+                threads_per_worker=1,
+                memory_limit=0,  # as with threads; at a limit, dask would pause a worker for ever
+                preload=[IGNORE_CTRL_C],
+                host="127.0.0.1",
+                protocol="tls" if tls_security() else "tcp",
+                security=tls_security(),
+                dashboard_address="127.0.0.1:0",
+                scheduler_kwargs={"dashboard": False},
+                silence_logs=logging.CRITICAL,
+            )
+            stack.enter_context(cluster)
+        cluster.scale(workers or dask.system.CPU_COUNT)
+        cluster.sync(scaled, cluster)
         yield cluster
+
+
+async def scaled(cluster: Any) -> None:
+    """Returns once the cluster has started its processes, or submitted its jobs."""
+    await cluster
+
+
+@contextmanager
+def _ctrl_c_held() -> Iterator[None]:
+    """Threads that start here never see Ctrl-C, nor do their processes, which would print a traceback as they start."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    resource_tracker.ensure_running()  # whose own start lifts the mask
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 @contextmanager
@@ -109,13 +130,16 @@ def _address(scheduling: Scheduling) -> str:
 def connected(target: Any, timeout_s: float) -> Iterator[distributed.Client]:
     """`target` is an address or a dask cluster."""
     with quiet_logs():
+        versions: dict[str, str] = {}
         try:
             if isinstance(target, str):
                 with ThreadPoolExecutor(1) as thread:  # the caller's thread may have an event loop of its own
-                    thread.submit(asyncio.run, _greet(target, timeout_s)).result()
+                    versions = thread.submit(asyncio.run, _greet(target, timeout_s)).result()
             client = distributed.Client(target, timeout=timeout_s, set_as_default=False)
         except Exception as error:  # dask has no class of its own for a bad address, certificate or answer
             cause = str(error.__cause__ or error).rpartition(">: ")[2] or "no answer"
+            if note := version_note(versions):
+                raise ClusterError(f"cannot work with the dask scheduler at {target} ({cause}). {note}") from None
             raise ClusterError(
                 f"cannot reach a dask scheduler at {target} ({cause}). Check the address, that 'dask scheduler' "
                 "is running there, and for tls:// dask's TLS settings."
@@ -127,11 +151,15 @@ def connected(target: Any, timeout_s: float) -> Iterator[distributed.Client]:
                 client.close(timeout=CONNECT_S)
 
 
-async def _greet(address: str, timeout_s: float) -> None:
-    """Client's own timeout does not cover a port that is open but never answers."""
+async def _greet(address: str, timeout_s: float) -> dict[str, str]:
+    """Gives the scheduler's version of dask. Client's own timeout does not cover a port that never answers."""
     arguments = distributed.Security().get_connection_args("client")
     comm = await asyncio.wait_for(distributed.comm.connect(address, timeout_s, **arguments), timeout_s + 0.5)
-    await comm.close()
+    try:
+        found = await asyncio.wait_for(distributed.core.send_recv(comm, op="versions"), timeout_s)
+    finally:
+        await comm.close()
+    return {"the scheduler": found["packages"]["distributed"]}
 
 
 @contextmanager

@@ -1,18 +1,24 @@
 """Workers from a SLURM or PBS queue, through dask-jobqueue. The scheduler runs in this process."""
 
 import os
+import shlex
 import shutil
+import signal
+import subprocess
 import tempfile
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 from distributed.deploy.spec import ProcessInterface
 
+from hazard import stopping
 from hazard.batch.cluster import ClusterPool
-from hazard.batch.connections import CONNECT_S, connected, quiet_logs, tls_security
+from hazard.batch.connections import CONNECT_S, connected, quiet_logs, scaled, tls_security
 from hazard.batch.progress import say
+from hazard.batch.queue_states import QueueWatch
 from hazard.errors import ClusterError
 
 Queue = Mapping[str, Any]  # the `cluster` of a batch file, validated, with every key
@@ -21,10 +27,13 @@ OPEN_SCHEDULER = "The scheduler has no TLS: anyone who can reach it can run code
 
 def _classes(queue: Queue) -> tuple[Any, Any]:
     """Of a job, and of a cluster."""
+    on_ctrl_c = signal.getsignal(signal.SIGINT)
     try:
         module = import_module(f"dask_jobqueue.{queue['kind']}")
     except ImportError:
         raise ClusterError("a queue needs dask-jobqueue. Install it with: pip install 'hazard[jobqueue]'") from None
+    if on_ctrl_c is not None and signal.getsignal(signal.SIGINT) is not on_ctrl_c:
+        signal.signal(signal.SIGINT, on_ctrl_c)  # importing dask-jobqueue makes Ctrl-C exit with status 0
     return getattr(module, f"{queue['kind'].upper()}Job"), getattr(module, f"{queue['kind'].upper()}Cluster")
 
 
@@ -34,6 +43,7 @@ def _job_options(queue: Queue) -> dict[str, Any]:
     logs = queue["log_directory"] and os.path.abspath(os.path.expanduser(queue["log_directory"]))
     options = {
         **{key: queue[key] for key in ("cores", "memory", "walltime", "queue", "account", "interface", "python")},
+        **({"walltime": _in_hours(queue["walltime"])} if queue["kind"] == "pbs" else {}),
         "processes": queue["processes"] or queue["cores"],
         "job_name": "hazard",
         "job_extra_directives": queue["directives"],
@@ -44,6 +54,13 @@ def _job_options(queue: Queue) -> dict[str, Any]:
         "protocol": security and "tls://",
     }
     return {key: value for key, value in options.items() if value}
+
+
+def _in_hours(walltime: str) -> str:
+    """PBS does not know SLURM's DAYS-HH:MM:SS."""
+    days, _, time = walltime.rpartition("-")
+    hours, _, rest = time.partition(":")
+    return f"{24 * int(days or 0) + int(hours):02}:{rest}"
 
 
 def job_script(queue: Queue) -> str:
@@ -65,17 +82,18 @@ def queue_pool(queue: Queue, wait_s: float, talk: bool) -> Iterator[ClusterPool]
             f"there is no '{job.submit_command}' here. Run this on the cluster's login node, or give --scheduler."
         )
     refusals: list[str] = []
+    ids: list[str] = []
     scheduler = {"dashboard": False, "dashboard_address": "127.0.0.1:0"} | (
         {"host": queue["host"]} if queue["host"] else {}
     )
-    options = {"job_cls": _noting(job, refusals), "scheduler_options": scheduler, "silence_logs": False}
-    with quiet_logs(), ExitStack() as stack:
+    options = {"job_cls": _noting(job, ids, refusals), "scheduler_options": scheduler, "silence_logs": False}
+    with quiet_logs(), stopping.before_ending(lambda: _cancel(job, ids)), ExitStack() as stack:
         try:
             cluster = stack.enter_context(kind(**options, **_job_options(queue)))
         except (RuntimeError, ValueError, OSError) as error:
             raise ClusterError(f"cannot start a scheduler: {error}. Check 'host' or 'interface'.") from None
         cluster.scale(jobs=queue["jobs"])
-        cluster.sync(_submitted, cluster)
+        cluster.sync(scaled, cluster)
         if len(refusals) >= queue["jobs"]:
             raise ClusterError(f"{job.submit_command} refused the jobs: {refusals[0]}. Check them with --dry-run.")
         if talk:
@@ -83,24 +101,32 @@ def queue_pool(queue: Queue, wait_s: float, talk: bool) -> Iterator[ClusterPool]
             say(f"Submitted {queue['jobs'] - len(refusals)} of {queue['jobs']} jobs to the queue.{refused}")
         if talk and not tls_security():
             say(f"Warning: {OPEN_SCHEDULER}")
-        pool = ClusterPool(stack.enter_context(connected(cluster, CONNECT_S)), wait_s, talk)
+        watch = QueueWatch(queue["kind"], ids, Path(_job_options(queue).get("log_directory", ".")))
+        pool = ClusterPool(stack.enter_context(connected(cluster, CONNECT_S)), wait_s, talk, watch)
         pool.await_workers()
         yield pool
 
 
-def _noting(job: Any, refusals: list[str]) -> Any:
-    """The class of job, noting a refusal by the queue. Dask would only log it, and wait for workers in vain."""
+def _cancel(job: Any, ids: list[str]) -> None:
+    """In a session of its own, so that it goes on after this process has ended."""
+    if ids:
+        command, silent = [*shlex.split(job.cancel_command), *ids], subprocess.DEVNULL
+        with suppress(OSError):
+            subprocess.Popen(command, stdin=silent, stdout=silent, stderr=silent, start_new_session=True)
+
+
+def _noting(job: Any, ids: list[str], refusals: list[str]) -> Any:
+    """The class of job, noting its id or a refusal by the queue. Dask would only log that, and wait in vain."""
 
     class Noting(job):
         async def start(self) -> None:
             try:
+                if stopping.requested():
+                    raise RuntimeError("interrupted")
                 await super().start()
+                ids.append(self.job_id)
             except (RuntimeError, ValueError, OSError) as error:
                 refusals.append(" ".join(str(error).rpartition("stderr:")[2].split()).rstrip(".") or "no reason given")
                 await ProcessInterface.start(self)
 
     return Noting
-
-
-async def _submitted(cluster: Any) -> None:
-    await cluster
