@@ -102,7 +102,7 @@ def test_billions_of_paths_give_the_binomial_fractiles():
         sampled = summary(tree, values, "sampling", seed=seed)
         np.testing.assert_allclose(sampled.mean, 20e-9, rtol=1e-8)
         assert sampled.errors.max() > 0
-    with pytest.raises(InputError, match="3.4868e9 paths"):
+    with pytest.raises(InputError, match=r"3\.4868e9 paths"):
         summary(tree, values, "enumeration")
 
 
