@@ -86,6 +86,7 @@ class _Run:
                 if site_input and (entry := site_input.column):
                     column = read_column(str(entry.value), entry.place)
                     self.inputs += column.response_inputs()
+                    self.warnings += column.notes
             with skipping():
                 if site_input and (entry := site_input.profile):
                     _, used, notes = read_profile(str(entry.value), entry.place)

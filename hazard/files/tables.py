@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from hazard.arrays import Floats
-from hazard.cautions import warn_at_end
+from hazard.cautions import warn, warn_at_end
 from hazard.errors import InputError, Place, unknown
 from hazard.files.dates import seconds_of
 from hazard.files.table_cells import Columns, settle_commas
@@ -129,7 +129,7 @@ def read_table(
     text = None if file.data.startswith(b"PK\3\4") else file.text()
     nearest: Row = (1, [])
     likeness, broken = (0, 0), None
-    for delimiter, rows in _readings(file, text):
+    for delimiter, rows in (readings := _readings(file, text)):
         notes = {}
         try:
             for line, cells in islice(rows, HEADER_WITHIN):
@@ -152,6 +152,10 @@ def read_table(
             broken = broken or error
             continue
         _check_header(file, (line, header))
+        for _, others in readings if text is None else ():
+            if any(set(required) <= set(names(cells)) for _, cells in islice(others, HEADER_WITHIN)):
+                warn("more than one sheet has these columns, and only the first is read.", file.place(line))
+                break
         bulk = _bulk(text, (line, header), delimiter) if text and len(text) > LARGE_BYTES else None
         columns, lines = bulk or _by_row(file, header, rows, delimiter, text is None)
         return _table(file, (line, header), columns, lines, notes)
@@ -245,6 +249,10 @@ def _by_row(
         for column, cell in zip(columns, cells, strict=False):
             column.append(cell)
         lines.append(line)
+    row_numbers = ([str(row + first) for row in range(len(lines))] for first in (0, 1))  # as pandas and R write them
+    for number, cells in enumerate(columns):
+        if not header[number] and any(cells) and (number or cells not in row_numbers):
+            warn(f"column {number + 1} has no heading, and is not used. Name it, or remove it.", file.place())
     return dict(zip(header, columns, strict=False)), lines
 
 
