@@ -12,6 +12,7 @@ from pydantic import BeforeValidator, create_model
 from hazard.cautions import warn, warn_at_end
 from hazard.errors import InputError, Place, unknown
 from hazard.files.entries import SET, Entries, NotNegative, Number, Spec, Word, placed, respell, validated
+from hazard.files.event_records import warn_if_old_ratios
 from hazard.files.shipped import find_data
 from hazard.files.tables import read_table
 from hazard.files.text import InputFile, plain
@@ -123,6 +124,8 @@ class MotionReader:
             table = read_table(InputFile.read(path, entry.place if entry else None), (*option.texts, *option.numbers))
             wanted = table.columns if option.optional is None else (*option.numbers, *option.optional)
             read = [column for column in table.columns if column in wanted and column not in option.texts]
+            if name == "observed_ratios":
+                warn_if_old_ratios(path, table.provenance(name).source)
             numbers = {column: table.numbers(column) for column in read}
             texts = {column: [plain(cell).lower() for cell in table.columns[column]] for column in option.texts}
             places = [table.place(row) for row in range(len(table.lines))]

@@ -137,8 +137,9 @@ def read_table(
                 if note := _NOTE.match(plain(f"{delimiter} ".join(filter(None, cells)))):
                     notes[note[1].lower()] = (note[2], file.place(line))
                     continue
-                if header[0].startswith("#") and (bare := names([cells[0].lstrip("#＃"), *cells[1:]]))[0] in known:
-                    header = bare  # a header written as a comment
+                if header[0].startswith("#") and (bare := names([cells[0].lstrip("#＃"), *cells[1:]]))[0]:
+                    is_header = bare[0] in known or (delimiter != " " and set(required) <= set(bare))
+                    header = bare if is_header else header  # a header may be written as a comment
                 if delimiter == " " and header[0].startswith("#"):
                     continue
                 if set(required) <= set(header) and (len(header) > 1 or delimiter == SHEET):

@@ -6,6 +6,7 @@ import io
 import json
 import os
 import random
+import re
 import shutil
 from pathlib import Path
 
@@ -57,7 +58,8 @@ def outcome(cli, name):
         return None
     assert done.status in (0, 3)
     warnings = json.loads(Path("out/run.json").read_text("utf-8"))["warnings"]
-    return {path.name: path.read_bytes() for path in Path("out").glob("*.csv")}, set(warnings)
+    without_hashes = {path.name: re.sub(rb"(?m)^#.*", b"", path.read_bytes()) for path in Path("out").glob("*.csv")}
+    return without_hashes, set(warnings)
 
 
 @pytest.mark.parametrize("name", TABLES)
@@ -65,13 +67,15 @@ def test_no_change_of_columns_gives_another_result_in_silence(cli, name):
     shutil.copytree(FOLDER, ".", dirs_exist_ok=True)
     lines = list(csv.reader(io.StringIO(InputFile.read(Path(name)).text())))
     width = len(lines[-1])
-    start = next(i for i, row in enumerate(lines) if len(row) == width and not row[0].startswith("# "))
+    start = next(i for i, row in enumerate(lines) if len(row) == width and ":" not in row[0])
+    mark = "# " if lines[start][0].startswith("#") else ""  # J-SHIS writes its header as a comment
+    lines[start][0] = lines[start][0].lstrip("# ")
     tables, warnings = outcome(cli, name)
     assert not [warning for warning in warnings if "not used. Check the spelling" in warning]
     for seed in range(ROUNDS):
         for change, rows, is_same in changes(lines[start:], random.Random(f"{name} {seed}")):
             with Path(name).open("w", encoding="utf-8", newline="") as stream:
-                csv.writer(stream).writerows([*lines[:start], *rows])
+                csv.writer(stream).writerows([*lines[:start], [mark + rows[0][0], *rows[0][1:]], *rows[1:]])
             changed = outcome(cli, name)
             if is_same:
                 assert changed and changed[0] == tables, change
