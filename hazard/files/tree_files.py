@@ -18,6 +18,7 @@ from hazard.files.entries import (
     read_layers,
     validated,
 )
+from hazard.files.model_settings import ModelSettings
 from hazard.files.motion_specs import MotionReader, MotionSpec, magnitude_line, option_spec
 from hazard.files.site_files import SiteParameters
 from hazard.files.source_rates import magnitude_rates, magnitude_scale, relation_of, renewal_of
@@ -107,7 +108,7 @@ def _defaults(layers: list[Layer]) -> Entries:
         for entry in _section([layer], "defaults"):
             defaults = overlaid(defaults, settings_of(entry.value, entry.place))
         for entry in _section([layer], "ground_motion"):
-            defaults |= motion_entries(entry)
+            defaults = overlaid(defaults, motion_entries(entry))
     return defaults
 
 
@@ -122,7 +123,7 @@ _Built = tuple[Variant, SourceSpec, str, tuple[Provenance, ...]]
 class _VariantBuilder:
     def __init__(self, tree: LogicTree, overrides: Entries, refine: int) -> None:
         self.tree, self.overrides, self.refine = tree, overrides, refine
-        self.motions, self.shapes = MotionReader(), ShapeReader(refine)
+        self.motions, self.model_settings, self.shapes = MotionReader(), ModelSettings(), ShapeReader(refine)
         self._source, self._earthquakes = "", dict[tuple, _Built]()
         self.settable: set[str] = set()
         self.matters: dict[tuple[str, Place], bool] = {}  # whether a key, as written at a place, ever has an effect
@@ -193,18 +194,18 @@ class _VariantBuilder:
         for set_id, branch in end.choices:
             if source.id in (branch_set := self.tree.sets[set_id]).sources:
                 entries = overlaid(entries, branch_set.branch(branch).values)
-        entries = {key: source.lookup(entry) for key, entry in entries.items()}
-        own = {key: entry for key, entry in entries.items() if not key.startswith(MOTION)}
+        keys = {key: source.lookup(entry) for key, entry in entries.items() if not key.startswith(MOTION)}
         motion = {key.removeprefix(MOTION): entry for key, entry in entries.items() if key.startswith(MOTION)}
+        model = self.overrides.get("model") or (source.lookup(motion["model"]) if "model" in motion else None)
         if self.overrides:
             options = set(MotionSpec.model_fields)
-            if model := (motion | self.overrides).get("model"):
+            if model:
                 with placed(model.place):
                     options = set(option_spec(model_class(plain(str(model.value)))).model_fields)
-            self.settable |= options | own.keys()
-            own |= {key: entry for key, entry in self.overrides.items() if key in own}
+            self.settable |= options | keys.keys()
+            keys |= {key: entry for key, entry in self.overrides.items() if key in keys}
             motion |= {key: entry for key, entry in self.overrides.items() if key in options}
-        return own, motion
+        return keys, self.model_settings.of(motion, model, source.lookup)
 
     def idle_notes(self) -> list[str]:
         """One for each key and file, at its first line."""

@@ -9,6 +9,7 @@ from typing import Any
 from hazard.errors import InputError, Place, unknown
 from hazard.files.documents import Map
 from hazard.files.entries import Entries, Entry, Names, Spec, check_keys, entries_of, validated
+from hazard.files.model_settings import beside_their_model
 from hazard.files.source_specs import SOURCE_KEYS
 from hazard.files.tables import standing_of
 from hazard.files.text import number_at, plain
@@ -165,6 +166,10 @@ def _branches(spec: SetSpec, entries: Entries) -> tuple[Branch, ...]:
         values = settings_of(body, place, ["weight"]) if isinstance(body, Map) else {"weight": Entry(body, place)}
         weight = values.pop("weight", Entry(None, place))
         named = {spec.sets: Entry(name, place)} if spec.sets else {}
+        if model := named.get(MOTION + "model"):  # the branch's name is the model that its settings stand beside
+            motion = {key.removeprefix(MOTION): entry for key, entry in values.items() if key.startswith(MOTION)}
+            beside = beside_their_model({"model": model} | motion)
+            values |= {MOTION + key: beside[key] for key in motion}
         branches.append(_branch(name, weight, named | values, values or named))
     return tuple(branches)
 

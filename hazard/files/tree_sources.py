@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from hazard.errors import InputError, Place, unknown
 from hazard.files.entries import Entries, Entry, check_keys, entries_of
 from hazard.files.gis_layers import heading
+from hazard.files.model_settings import Beside, beside_their_model
 from hazard.files.source_specs import ALTERNATIVES, KINDS, SOURCE_KEYS
 from hazard.files.source_tables import SourceTable, read_source_table
 from hazard.files.text import plain
@@ -78,11 +79,14 @@ def settings_of(document: object, place: Place, also: Collection[str] = ()) -> E
 def motion_entries(motion: Entry) -> Entries:
     if isinstance(motion.value, str):
         return {MOTION + "model": motion}
-    return {MOTION + key: entry for key, entry in entries_of(motion.value, motion.place).items()}
+    return {MOTION + key: entry for key, entry in beside_their_model(entries_of(motion.value, motion.place)).items()}
 
 
 def overlaid(base: Entries, over: Entries) -> Entries:
     result = base | over
+    for key, entry in over.items():
+        if isinstance(entry, Beside) and key in base:
+            result[key] = entry.over(base[key])
     for keys in ALTERNATIVES:
         given = [key for key in keys if key in over and over[key].value is not None]
         if len(given) > 1:
