@@ -20,7 +20,7 @@ from hazard.geometry.sites import Sites
 from hazard.logic_tree.factor import recorded_paths
 from hazard.logic_tree.statistics import Rules
 from hazard.psha.calculation import Block, Calculation
-from hazard.psha.end_curves import Contribution, Spread
+from hazard.psha.end_curves import Contribution, Spread, in_this_thread
 
 BLOCK_SITES = 1280
 BLOCK_VALUES = 8_000_000  # float64s of end-branch curves in one block
@@ -45,7 +45,7 @@ class HazardJob:
             count = -(-count // width) * width
         return -(-sites // count)
 
-    def results(self, block: Block) -> tuple[dict[str, pa.Table], dict[str, Any]]:
+    def results(self, block: Block, spread: Spread = in_this_thread) -> tuple[dict[str, pa.Table], dict[str, Any]]:
         settings, sources = self.calculation.settings, list(self.calculation.tree.sources)
         missed = np.isnan(block.spectra)
         summary = {
@@ -73,7 +73,8 @@ def compute(job: HazardJob, sites: Sites, record: Record, delivery: Delivery) ->
     count, size = len(calculation.pieces), calculation.pieces_per_task
     with run_sources(_contributions, (calculation, sites), sites, count, size, record, delivery) as groups:
         parts = (_unpacked(*group, len(sites), len(calculation.cells)) for group in groups)
-        tables, summary = job.results(calculation.block(sites, parts, over_workers(delivery)))
+        spread = over_workers(delivery)
+        tables, summary = job.results(calculation.block(sites, parts, spread), spread)
         yield _concluded(Blocks(dict(tables), [jsonable(summary)]), calculation, sites, record)
 
 

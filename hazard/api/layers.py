@@ -12,7 +12,7 @@ import pyarrow as pa
 
 from hazard.api.result import Stored, parts_of
 from hazard.arrays import Floats
-from hazard.files.columns import column_values
+from hazard.files.columns import EVERY_ROW, column_values
 from hazard.files.geojson import write_geojson
 from hazard.files.record import Record
 from hazard.report.rows import Rows
@@ -21,8 +21,8 @@ FEW_SITES = 16  # up to here a job is split by sources, each source's curves are
 USUAL_LEVELS = {"gal": 200.0, "g": 0.2, "cm/s": 20.0}  # mapped where no probability is asked for
 
 
-def rows_of(table: pa.Table) -> Rows:
-    return Rows({name: column_values(table, name) for name in table.column_names})
+def rows_of(table: pa.Table, rows: slice | np.ndarray = EVERY_ROW) -> Rows:
+    return Rows({name: column_values(table, name, rows) for name in table.column_names})
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ class Layers:
         """Ids, longitudes, latitudes and values (sites, layers)."""
         stride = len(self._site_rows)
         for part in parts_of(self._table, ["site", "lon", "lat", self.value]):
-            ids, lon, lat = (column_values(part, name, stride) for name in ("site", "lon", "lat"))
+            ids, lon, lat = (column_values(part, name, slice(None, None, stride)) for name in ("site", "lon", "lat"))
             yield ids, lon, lat, column_values(part, self.value).reshape(-1, stride)[:, self.keys["row"]]
 
     def extremes(self) -> dict[str, Any]:

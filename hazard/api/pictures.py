@@ -11,6 +11,7 @@ import pyarrow as pa
 from hazard.api.delivery import Writers
 from hazard.api.layers import FEW_SITES, Layers, rows_of
 from hazard.api.result import Stored, parts_of
+from hazard.files.columns import column_values
 from hazard.files.record import Record
 from hazard.report.rows import Rows, shown_measures, source_shares
 
@@ -33,6 +34,19 @@ def first_site(stored: Stored) -> Rows:
     return rows.where(site=rows["site"][0])
 
 
+def sources_at(stored: Stored, periods_s: list[float]) -> Rows:
+    """One site's table of sources, at these periods alone: for a large tree the whole has millions of rows."""
+    table = next(parts_of(stored))
+    periods = column_values(table, "period_s")
+    wanted = np.isin(periods, periods_s) | (np.isnan(periods) & np.isnan(periods_s).any())
+    return rows_of(table, np.flatnonzero(wanted))
+
+
+def _draw_sources(tables: Mapping[str, Stored], caption: str, path: Path) -> None:
+    periods_s = [period_s for _, period_s in shown_measures(first_site(tables["curves"]))]
+    drawing("curves.draw_sources", sources_at(tables["sources"], periods_s), caption)(path)
+
+
 def hazard_plots(tables: Mapping[str, Stored], record: Record) -> Writers:
     """One site in detail, a few side by side, and a map wherever `compute` put one in the record."""
 
@@ -49,7 +63,7 @@ def hazard_plots(tables: Mapping[str, Stored], record: Record) -> Writers:
     if "uhs" in tables:
         plots["uhs.png"] = later("spectra.draw_uhs" if count == 1 else "hazard_maps.draw_site_spectra", "uhs")
     if count == 1 and "sources" in tables:
-        plots["sources.png"] = later("curves.draw_sources", "sources")
+        plots["sources.png"] = lambda path: _draw_sources(tables, _caption(record), path)
     if count == 1 and "uhs" in tables and len(first_site(tables["uhs"]).where(imt="SA").distinct("period_s")) > 1:
         plots["uhs_tripartite.png"] = later("spectra.draw_tripartite", "uhs")
     return plots
@@ -93,7 +107,7 @@ def leading_sources(tables: Mapping[str, Stored]) -> dict[str, Any] | None:
     """At the first site and measure, at the mean level whose annual probability is nearest 1e-4."""
     spectra = first_site(tables["uhs"]).where(statistic="mean")
     measure = {key: spectra[key][0] for key in ("component", "imt", "period_s")}
-    spectra, rows = spectra.where(**measure), first_site(tables["sources"]).where(**measure)
+    spectra, rows = spectra.where(**measure), sources_at(tables["sources"], [measure["period_s"]]).where(**measure)
     row = np.abs(np.log(spectra["poe"] / spectra["years"] / 1e-4)).argmin()
     if not (shares := source_shares(rows, spectra["level"][row])):
         return None

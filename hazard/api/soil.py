@@ -77,7 +77,7 @@ def soil_response(
     soil, settings = _column(column, water_table, max_thickness, soil_class)
     if water_table is not None and not soil.response_depends_on_water:
         warn("--water-table changes nothing here: no layer's weight or curves depend on it.")
-    under = _motion(soil, motion, scale, unit, dt, site=site, case=case, surface=surface)
+    under = _motion(soil, input, motion, scale, unit, dt, site=site, case=case, surface=surface)
     base = under.waveform
     ground = shake(soil, base, analysis)
     above, below = (
@@ -149,7 +149,7 @@ def liquefaction(
         assessment, ground, used = assess(soil, load, rules), None, [GUESSED_TYPE] if motion_type is None else []
         warnings = [*soil.remarks, *soil.water_remarks, *_pga_warnings(load)]
     else:
-        under = _motion(soil, motion, scale, unit, dt, site=site, case=case, surface=surface)
+        under = _motion(soil, input, motion, scale, unit, dt, site=site, case=case, surface=surface)
         rules = Rules(edition, _motion_type(motion_type, under.origin.kind))
         ground = shake(soil, under.waveform, analysis)
         assessment, more = assess(soil, ground.stress, rules), {"strains": response_layers(soil, ground)}
@@ -212,7 +212,7 @@ def _column(
 
 
 def _motion(
-    column: Column, motion: Files, scale: float, unit: str | None, dt_s: float | None, **choices: str | None
+    column: Column, input: str, motion: Files, scale: float, unit: str | None, dt_s: float | None, **choices: str | None
 ) -> _Motion:
     given = [motion] if isinstance(motion, str | Path) else motion
     files = [part for name in given for part in ([name] if os.path.exists(name) else str(name).split(",")) if part]
@@ -225,6 +225,8 @@ def _motion(
     origin = origin_of(files[0])
     if origin.through_soil or str(choices["surface"]).lower() == "ground":
         warn("The record is at the top of a soil column already: put under this one, it is amplified twice.")
+    if waveform.origin and waveform.origin.borehole and input == "outcrop":
+        warn("The record is from a borehole, but is taken as motion on an outcrop. Give --input within.")
     for text in bedrock_mismatch(column, origin.bedrock_vs_m_s):
         warn(text)
     scaled = Waveform(waveform.dt_s, {name: scale * acc_gal for name, acc_gal in waveform.components.items()})

@@ -28,6 +28,7 @@ from hazard.ground_motion.mixtures import ground_velocities
 from hazard.provenance import Provenance
 from hazard.psha.calculation import Block, Calculation, Settings, standard_levels
 from hazard.psha.cells import Cells
+from hazard.psha.end_curves import Spread, in_this_thread
 from hazard.psha.surface import Amplification, SurfaceCalculation, bedrock_levels
 from hazard.soil import amplification
 from hazard.soil.amplification import LADDER_GAL, Motion, Trials
@@ -42,9 +43,9 @@ TOLERANCE = 0.005  # of G and damping: far inside the scatter between motions
 class _SurfaceJob(HazardJob):
     surface: SurfaceCalculation = field(kw_only=True)
 
-    def results(self, block: Block) -> tuple[dict[str, pa.Table], dict[str, Any]]:
+    def results(self, block: Block, spread: Spread = in_this_thread) -> tuple[dict[str, pa.Table], dict[str, Any]]:
         tables, summary = super().results(block)
-        above = block_tables(self.surface.block(block.sites), self.surface.settings, (), self.unit)
+        above = block_tables(self.surface.block(block.sites, spread=spread), self.surface.settings, (), self.unit)
         return tables | {f"surface_{name}": table for name, table in above.items()}, summary
 
 

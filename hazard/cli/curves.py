@@ -41,7 +41,8 @@ def lines(result: "Result") -> Iterator[str]:
         yield ""
     if "horizontal" in run["settings"]["components"]:
         yield horizontal_label(run["horizontal"])
-    summary = f"Paths through the tree: {count_label(run['tree']['paths'])}. The mean is exact"
+    summary = f"Paths through the tree: {count_label(run['tree']['paths'])}. "
+    summary += "The mean rests in part on sampling" if "mean" in run else "The mean is exact"
     if fractiles := run.get("fractiles"):
         error = fractiles["error_bound"]
         summary += {

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+EVERY_ROW = slice(None)
+
 
 @dataclass(frozen=True)
 class Labels:
@@ -39,17 +41,16 @@ def along(axis: int, axes: int, values: Any) -> Any:
     return Labels(column.names, column.index.reshape(shape)) if isinstance(column, Labels) else column.reshape(shape)
 
 
-def column_values(table: pa.Table, name: str, stride: int = 1) -> np.ndarray:
-    """A column as a numpy array, or every `stride`th row of it; text as objects."""
+def column_values(table: pa.Table, name: str, rows: slice | np.ndarray = EVERY_ROW) -> np.ndarray:
+    """A column as a numpy array, or these rows of it; text as objects."""
     column = table[name].chunk(0) if table[name].num_chunks == 1 else table[name].combine_chunks()  # which copies
     if pa.types.is_dictionary(column.type):
-        return np.array(column.dictionary.to_pylist(), object)[np.from_dlpack(column.indices)[::stride].astype(int)]
-    numeric = pa.types.is_floating(column.type) or pa.types.is_integer(column.type)
-    if numeric:
-        return np.from_dlpack(column)[::stride]
-    return np.array(
-        column.to_pylist() if stride == 1 else [column[i].as_py() for i in range(0, len(column), stride)], object
-    )
+        return np.array(column.dictionary.to_pylist(), object)[np.from_dlpack(column.indices)[rows].astype(int)]
+    if pa.types.is_floating(column.type) or pa.types.is_integer(column.type):
+        return np.from_dlpack(column)[rows]
+    if rows is EVERY_ROW:
+        return np.array(column.to_pylist(), object)
+    return np.array([column[i].as_py() for i in np.arange(len(column))[rows].tolist()], object)
 
 
 def plain_text(table: pa.Table) -> pa.Table:

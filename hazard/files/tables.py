@@ -36,6 +36,8 @@ _GUARDED = re.compile(r"'[=+\-@＝＋－＠]")  # as our CSV files keep a name f
 _SHEET_ERROR = re.compile(r"#(?:DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!)")  # a broken cell, not a comment
 _NOTE = re.compile(r"#\s*(name|source|standing(?: of [\w.]+)?)\s*:\s*(.*)", re.IGNORECASE | re.DOTALL)
 
+csv.field_size_limit(max(csv.field_size_limit(), 20_000_000))  # an outline as WKT is one cell
+
 Row = tuple[int, list[str]]  # line number and cells
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from hazard.arrays import Bools, Floats
 from hazard.errors import InputError
+from hazard.motion.spectrum import USUAL_DAMPING
 from hazard.provenance import UNSTATED, Provenance
 
 # What a model may ask for. Each comes as a 1-D array, with one entry for each rupture-site pair.
@@ -28,7 +29,6 @@ SITE_INPUTS = (
     "lat",
 )
 
-USUAL_DAMPING = 0.05  # a fraction of critical
 HARD_ROCK_VS30_M_S = 1500.0  # NEHRP class A
 
 Inputs = Mapping[str, Floats]

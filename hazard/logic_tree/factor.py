@@ -54,10 +54,10 @@ def count_paths(tree: LogicTree) -> int:
     return _Factoriser(tree).split([("set", set_id) for set_id in tree.sets], {}, 0).paths
 
 
-def paths_text(paths: int | str) -> str:
-    """2,048 or 2.2265e15. The number may be too large for a float, or be text already."""
-    if isinstance(paths, str) or paths < 10**9:
-        return paths if isinstance(paths, str) else f"{paths:,}"
+def paths_text(paths: int) -> str:
+    """2,048 or 2.2265e15. The number may be too large for a float."""
+    if paths < 10**9:
+        return f"{paths:,}"
     return f"{Decimal(paths):.4e}".replace("e+", "e")
 
 

@@ -14,7 +14,7 @@ from hazard.logic_tree.graph import Condition, LogicTree, Weights
 class Paths:
     branches: dict[str, Ints]  # for each set, each path's branch number, or -1 where it bypasses the set
     weights: Floats
-    rows: Ints  # (sources, paths): the end branch that each path takes at each source
+    rows: np.ndarray  # (sources, paths): the end branch that each path takes at each source
 
     def totals(self, values: Floats) -> Floats:
         """Sum over sources for each path: (end branches, cells) to (paths, cells)."""
@@ -62,7 +62,7 @@ def _meets(tree: LogicTree, condition: Condition, branches: dict[str, Ints], cou
     return met
 
 
-def _rows(tree: LogicTree, branches: dict[str, Ints], count: int) -> Ints:
+def _rows(tree: LogicTree, branches: dict[str, Ints], count: int) -> np.ndarray:
     number = {source: i for i, source in enumerate(tree.sources)}
     rows = np.zeros((len(number), count), np.int32)
     for row, end in enumerate(tree.end_branches):

@@ -186,7 +186,8 @@ class Calculation:
                     continue
                 spectra[:, :, p, m], again = level_at(grid, on_grid, target)
                 if again.any():
-                    rough.append(_Rough(m, p, target, *np.nonzero(again), _fine_about(grid, on_grid[again], target)))
+                    site, statistic = np.nonzero(again)
+                    rough.append(_Rough(m, p, target, site, statistic, _fine_about(grid, on_grid[again], target)))
         if rough:
             self._refine(spectra, rough, sites, spread)
         for m, grid in enumerate(grids):
@@ -204,7 +205,7 @@ class Calculation:
             m, site = measures.index(case.measure), np.searchsorted(again, case.sites)
             np.logical_or.at(needed[m], site, case.levels)
             np.logical_or.at(ranked[m], site, case.levels & (case.statistics > 0)[:, None])
-        kept = needed.any(axis=1)
+        kept = needed.max(axis=1)
         cells = Cells(tuple(self.cells.measures[m] for m in measures), tuple(FINE_LEVELS[levels] for levels in kept))
         wanted = np.concatenate([by_site[:, levels] for by_site, levels in zip(ranked, kept, strict=True)], axis=1)
         fine, _ = self._summarise(self.end_curves(sites[again], cells, spread), cells, wanted, spread)

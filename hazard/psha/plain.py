@@ -26,7 +26,7 @@ def exceedance(epsilon: Floats, motion: GroundMotion) -> Floats:
 
 def pairs_at(batch: Batch, request: Request, use: Use, site: Sites) -> tuple[Ints, Floats, dict[str, Floats]]:
     """The magnitude numbers, weights and ground-motion inputs of the ruptures that count at one site."""
-    live = np.flatnonzero(batch.weights[0] * use.rates.any(axis=1)[batch.magnitude])
+    live = np.flatnonzero(batch.weights[0] * use.rates[batch.magnitude].any(axis=1))
     inputs = {name: values[0, live] for name, values in batch.inputs.items()}
     inputs |= {name: site.parameter(name).repeat(len(live)) for name in use.site_inputs}
     inputs["magnitude"] = request.magnitudes[batch.magnitude[live]]

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
 from hazard.ground_motion.base import USUAL_DAMPING
+from hazard.logic_tree.factor import paths_text
 from hazard.psha.inversion import value_at
 
 SHOWN_SETS = 14  # of a sensitivity analysis
@@ -104,8 +104,8 @@ def window_label(years: float) -> str:
     return "in a year" if years == 1 else f"in {years:g} years"
 
 
-def count_label(count: int) -> str:
-    return f"{count:,}" if count < 10**9 else f"{Decimal(count):.4e}".replace("e+", "e")
+def count_label(count: int | str) -> str:
+    return count if isinstance(count, str) else paths_text(count)
 
 
 def target_label(rows: Rows, level: str) -> str:

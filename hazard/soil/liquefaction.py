@@ -51,7 +51,7 @@ class Assessment:
 
 def motion_type_for(kind: str) -> int:
     """For this kind of earthquake. Only those in the crust are of the inland type, with few cycles."""
-    return 2 if kind == "crustal" else 1
+    return 2 if kind in ("crustal", "long") else 1
 
 
 def pl_class_index(pl: Floats | float) -> np.ndarray:
