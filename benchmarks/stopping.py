@@ -17,7 +17,7 @@ import psutil
 
 FAULTS = Path(__file__).resolve().parents[1] / "tests/data/faults/many-faults"
 GRID = "curves --tree tomari-region --grid 140,42.6,141,43.3,0.01 --no-plot --block-size 400"
-LARGE_TREE = f"curves --site {FAULTS}/site.yaml --tree {FAULTS}/f300.yaml --no-plot"
+LARGE_TREE = f"curves --site {FAULTS}/site.yaml --tree {FAULTS}/f3000.yaml --no-plot"
 
 Reached = Callable[[psutil.Process], object]
 
@@ -39,7 +39,7 @@ STAGES: dict[str, tuple[str, Reached]] = {
     "Compiling": (GRID, once("empty-cache/*/*.nbc")),
     "Reading 2 million samples": ("motion long.csv --no-plot", after(1.2)),
     "Blocks on threads": (GRID, once("out/.hazard/blocks-*/*.json")),
-    "A tree of 300 faults": (LARGE_TREE, after(4)),
+    "A tree of 3,000 faults": (LARGE_TREE, after(4)),
     "Starting processes": (f"{GRID} --scheduler processes", workers_after(0.2)),
     "Blocks on processes": (f"{GRID} --scheduler processes", once("out/.hazard/blocks-*/*.json")),
     "Plotting": ("curves --site tomari --periods 0.02,1", once("out/.hazard/staging/*.png")),
@@ -68,7 +68,7 @@ def stopped(stage: str, stop: signal.Signals) -> str:
             left += child.status() != psutil.STATUS_ZOMBIE
     said = run.stderr.read()
     clean = (status, left, said) == (130, 0, "Interrupted.\n")
-    return f"{seconds:.1f} s" + ("" if clean else f" (exit {status}, {left} processes left, {said[-600:]!r})")
+    return f"{seconds:.2f} s" + ("" if clean else f" (exit {status}, {left} processes left, {said[-600:]!r})")
 
 
 def main() -> None:
