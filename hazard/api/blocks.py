@@ -104,7 +104,7 @@ def run_sources(
     """As `run_blocks`, for `task(job, numbers)` over ranges of `count` sources. Gives each range's own result."""
     with _carried_out(Work(task, job, sites, size, jsonable(record), range(count)), delivery) as run:
         record["blocks"] = run.counts()
-        yield (({name: run.table(name, r.span) for name in r.tables}, r.summary) for r in run.in_order())
+        yield ((run.handed_over(receipt), receipt.summary) for receipt in run.in_order())
 
 
 @contextmanager
@@ -214,6 +214,13 @@ class _Run:
 
     def table(self, name: str, span: range) -> pa.Table:
         return self.held[span.start][name] if span.start in self.held else read_part(self.checkpoint.path(name, span))
+
+    def handed_over(self, receipt: Receipt) -> Tables:
+        """A block's tables, which are then held no longer, unless they have yet to be saved."""
+        tables = {name: self.table(name, receipt.span) for name in receipt.tables}
+        if self.folder is None or receipt.span.start not in self.unsaved:
+            self.held.pop(receipt.span.start, None)
+        return tables
 
     def stored(self, name: str) -> Stored:
         spans = [receipt.span for receipt in self.in_order()]

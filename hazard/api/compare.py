@@ -16,7 +16,7 @@ from hazard.api.hazard_job import HazardJob, compute
 from hazard.api.motion import USUAL_PERIODS_S
 from hazard.api.pictures import drawing, rows_of
 from hazard.api.result import Result
-from hazard.api.scenario import method_of, profile_for, reach_warnings, waveform_table
+from hazard.api.scenario import method_of, profile_for, reach_warnings, synthesis_warnings, waveform_table
 from hazard.api.study import Name, Study, load_study, motion_record
 from hazard.arrays import Bools, Floats
 from hazard.cautions import collects_warnings
@@ -102,6 +102,7 @@ def compare(
     if work:
         used, notes = [*used, RECALLED, *layer_inputs], [*notes, *layer_notes, S_WAVES_ONLY]
         notes += [note for _, case in work for note in reach_warnings(case.source.fault, study.sites)]
+        notes += [note for _, case in work for note in synthesis_warnings(case.source.fault, method, [layers])]
     notes += [*_idle_options(study, method, profile), *soil_is_left_out(study)]
     scenario_s = _scenario_periods(target, own_s)
     predicted = [

@@ -163,7 +163,7 @@ def _depths(written: Floats, screening: Screening) -> Floats:
         depth = 0.0 - depth
         note = "the depths are negative, and were read as distances below the surface."
         screening.notes.append(f"{screening.place(0).file}: {note}")
-    if (depth > 0).any() and np.nanmax(depth) < 0.8:
+    if (depth > 0).sum() > 1 and np.nanmax(depth) < 0.8:
         note = f"no event is deeper than {np.nanmax(depth):g} km. If the depths are in km, head their column depth_km."
         screening.notes.append(f"{screening.place(0).file}: {note}")
     impossible = (depth < -10) | (depth > 800)

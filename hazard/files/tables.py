@@ -15,7 +15,6 @@ import numpy as np
 from hazard.arrays import Floats
 from hazard.cautions import warn, warn_at_end
 from hazard.errors import InputError, Place, unknown
-from hazard.files.dates import seconds_of
 from hazard.files.table_cells import Columns, settle_commas
 from hazard.files.text import InputFile, number_at, plain
 from hazard.provenance import STANDINGS, UNSTATED, Provenance
@@ -77,14 +76,6 @@ class Table:
                 missing = blank and plain(cell).lower() in BLANKS
                 known[cell] = np.nan if missing else number_at(cell, column, self.place(row))
         return np.array([known[cell] for cell in cells])
-
-    def seconds(self, *columns: str) -> Floats:
-        """Seconds from 1970, from one column of dates, or a column of dates and one of times of day."""
-        cells = self.columns[columns[0]]
-        if len(columns) > 1:
-            days = (cell.removesuffix(" 00:00:00") for cell in cells)  # a workbook's dates come with midnight
-            cells = [f"{day} {time}".strip() for day, time in zip(days, self.columns[columns[1]], strict=True)]
-        return seconds_of(cells, " and ".join(columns), self.place)
 
     def provenance(self, default_name: str, column: str = "") -> Provenance:
         """Of the table, or of a column that declares a standing of its own."""

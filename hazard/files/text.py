@@ -11,6 +11,7 @@ from functools import cached_property
 from pathlib import Path
 
 from hazard.errors import InputError, Place
+from hazard.invocation import note_read
 
 MAX_BYTES = 1_000_000_000
 MARKS = (
@@ -32,6 +33,7 @@ class InputFile:
 
     @classmethod
     def read(cls, path: Path, named_at: Place | None = None, max_bytes: int = MAX_BYTES) -> "InputFile":
+        note_read(path)
         try:
             with path.open("rb") as stream:
                 size = os.fstat(stream.fileno()).st_size  # 0 for a pipe, which is read until it proves too long

@@ -83,7 +83,7 @@ class Model:
     disclaimer: str = ""
     notes: tuple[str, ...] = ()
     deterministic: tuple[Deterministic, ...] = ()
-    lapsed: tuple[str, ...] = ()  # notes on inherited deterministic branches that no longer fit the tree
+    lapsed: tuple[str, ...] = ()  # notes on deterministic branches that no longer fit the tree, or are doubtful
 
     def present(self) -> Iterator[tuple[str, Variant]]:
         for end, variant in zip(self.tree.end_branches, self.variants, strict=True):

@@ -38,7 +38,7 @@ def disguised():
 
 def with_a_duty():
     with stopping.before_ending(lambda: print("cancelled", file=sys.stderr)):
-        compiled()
+        swallowed()
 
 Command.run = lambda self, arguments, stage=globals()[sys.argv.pop()]: stage()
 main()

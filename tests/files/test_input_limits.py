@@ -95,7 +95,7 @@ CASES = {
     "job.ini magnitude bins": ("job.ini", lambda: sample("job.ini", "bin = 0.5", "bin = 1e-9"), "bin"),
     "table too large": ("earthquakes.csv", 1_100_000_000, "larger than 1000 MB"),
     "table too wide": ("sites.csv", lambda: "lon,lat" + ",a" * 100_000, "20,000 named columns"),
-    "table with an endless cell": ("sites.csv", lambda: "lon,lat\n1," + "1" * 5_000_000, "broken row"),
+    "table with an endless cell": ("sites.csv", lambda: "lon,lat\n1," + "1" * 25_000_000, "broken row"),
     "xlsx zip bomb": ("sites.csv", lambda: workbook(b"", padding_mb=100), "unpacks to"),
     "xlsx entities": ("sites.csv", lambda: workbook(b"<row>&e10;</row>", entities("w", "").encode()), "entities"),
     "xlsx far cells": ("sites.csv", lambda: workbook(FAR_CELLS), "30,000,000 cells"),

@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 
 from hazard.errors import InputError, Place
 from hazard.files import tables
+from hazard.files.catalog_columns import read_event_table
 from hazard.files.dates import seconds_of
 from hazard.files.tables import read_table
 from hazard.files.text import InputFile
@@ -172,8 +173,10 @@ def test_zones_leap_seconds_and_impossible_dates():
 
 def test_a_workbooks_date_and_time_columns_join():
     moment = datetime(2024, 1, 31, 13, 4, 5)
-    table = read(workbook([["id", "d", "t"], ["a", moment.date(), moment.time()]]))
-    assert table.seconds("d", "t").tolist() == [at(2024, 1, 31, 13, 4, 5)]
+    data = workbook([["date", "time", "lon", "lat", "mw"], [moment.date(), moment.time(), 140, 36, 5]])
+    assert read_event_table(InputFile(Path("events.xlsx"), data), None, ())[0].seconds.tolist() == [
+        at(2024, 1, 31, 13, 4, 5)
+    ]
 
 
 def outcome(data):

@@ -183,7 +183,8 @@ def test_a_copy_of_a_recalled_table_stays_recalled(cli):
     ],
 )
 def test_bad_options(cli, arguments, words):
-    run = cli("curves", "--site", "tomari", *arguments.split())
+    site = [] if "--site" in arguments.split() else ["--site", "tomari"]
+    run = cli("curves", *site, *arguments.split())
     assert (run.status, run.out) == (2, "") and words in run.err
     assert not OUT.exists()
 
