@@ -11,6 +11,7 @@ from hazard.api.study import is_job, read_tree
 from hazard.cautions import collected_warnings, collects_warnings
 from hazard.errors import InputError
 from hazard.files.entries import Entries, overrides_of
+from hazard.files.output import sha256_of
 from hazard.files.record import to_json
 from hazard.files.result_folder import ResultFolder, Run
 from hazard.files.site_files import SiteParameters, read_site
@@ -77,7 +78,9 @@ class Trace:
             return t("The tree cannot be read again: {}", error)
         not_shown = {item for motion in reading.model.motions() for item in motion.provenance(())}
         hashes = {item.sha256 for item in reading.model.inputs_used(()) if item not in not_shown}
-        return reading if hashes <= {"", *(item.sha256 for item in run.inputs)} else stale
+        reissued = (self.folder.locate(item, run)[0] for item in files if self.states[item] == "reissued")
+        known = {"", *(item.sha256 for item in run.inputs), *map(sha256_of, filter(None, reissued))}
+        return reading if hashes <= known else stale
 
     def damping(self, run: Run) -> float:
         """Of a run's spectra. The first release recorded only whether it was 5%: it is NaN if nothing else tells."""
@@ -262,7 +265,8 @@ def _hashes_by_name(run: Run) -> dict[str, set[str]]:
 
 
 def _documents(run: Run, kind: str) -> list[str]:
-    return [item.sha256 for item in run.files_of(kind) if item.file.lower().endswith(("ml", "json"))]
+    files = [item for item in run.files_of(kind) if item.file.lower().endswith(("ml", "json"))]
+    return [] if any(item.sha256 in REISSUED_HASHES for item in files) else [item.sha256 for item in files]
 
 
 def _pairs(run: Run, option: str) -> dict[str, str]:

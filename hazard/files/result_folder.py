@@ -4,6 +4,7 @@ import os
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cached_property
+from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +16,7 @@ from hazard.files.output import RECORD, sha256_of
 from hazard.files.own_results import FIRST, is_parquet, read_chosen
 from hazard.files.record import RESULT_FORMAT_VERSION
 from hazard.files.shipped import DATA, PACKAGE
-from hazard.files.superseded import superseded
+from hazard.files.superseded import as_first_released, superseded
 from hazard.files.tables import unguarded
 from hazard.files.text import InputFile
 from hazard.provenance import Provenance
@@ -116,7 +117,7 @@ class ResultFolder:
     def locate(self, item: Provenance, run: Run) -> tuple[Path | None, str]:
         """Where an input file is now, and whether it is 'unchanged', 'changed' or 'not found'.
 
-        One that ships with hazard, and is now different, is 'reissued'.
+        One that ships with hazard, and is now different, is 'reissued'. It has a path only if it means the same.
         """
         file, state = Path(item.file), "not found"
         shipped = [root / Path(*file.parts[-depth:]) for root in (DATA, PACKAGE) for depth in (2, 3)]
@@ -127,6 +128,8 @@ class ResultFolder:
                         return path, "unchanged"
                     if path not in shipped:
                         return None, "changed"
+                    if path.is_file() and sha256(as_first_released(path.read_bytes())).hexdigest() == item.sha256:
+                        return path, "reissued"
                     state = "reissued"
         return None, state
 

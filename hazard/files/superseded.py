@@ -1,5 +1,6 @@
 """Stored results that rest on something which has since been corrected."""
 
+import re
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
@@ -9,9 +10,12 @@ OLD_SITE_TERM_HASHES = (
     "fdf9d745dd2c733a4be5d249407224801e490f3f067f0abf12893d17833dd108",
     "955ba126cb591df4d349a9879cd2fcc0e6f936e9dd02e66a380450563430a937",
 )
-# With noda2002_control_points.csv, of which only the citation has changed. No user is to answer for these.
+# Shipped files that have changed since, for which no user is to answer: that table, the Tomari tree, and
+# noda2002_control_points.csv, of which only the citation is new.
 REISSUED_HASHES = (
     *OLD_SITE_TERM_HASHES,
+    "e183834e2591b2e3b1302e95ce6778688340d98cd19b7483da16414591f62de3",
+    "57db5e51e7b8911bbf2bfd768421d56ac4c5fc8b478301077369879105d7a9cc",
     "ddfbf14d5ace683ea8279dedfe87d6da604f3c3658bc0afd6571e8d579236a59",
     "90cfbafb294b9b469d0c124752db47496f3c221e9ca3980f282f8c73a17c275f",
 )
@@ -29,6 +33,11 @@ ON_BEDROCK = ("With no vs_km_s, noda2002 is evaluated on", "noda2002 takes rock 
 WITHOUT_MOTION = ("tree", "check")  # these name the model's tables, and compute nothing from them
 # These evaluate the model themselves. Other commands take over the inputs of the results that they read.
 EVALUATING = ("curves", "uhs", "disagg", "sensitivity", "compare", "spectrum", "correction")
+
+
+def as_first_released(data: bytes) -> bytes:
+    """A shipped file without the one line that the Tomari tree has gained, which only states a default."""
+    return re.sub(rb"  observed_correction: false  #.*\n", b"", data)
 
 
 def superseded(record: Mapping[str, Any]) -> list[str]:

@@ -90,3 +90,10 @@ def test_computing_again_clears_the_warning_command_by_command(stored):
     hazard.compare("site.yaml", design="design.csv", **quick)
     assert report("rock")[1] == []
     assert superseded(hazard.uhs("site.yaml", periods=0.02, overrides={"damping": 0.01}).run) == []
+
+
+def test_old_results_of_a_shipped_tree_keep_their_sources_and_tree(stored):
+    page, warnings = report("tomari")
+    assert warnings == [f"uhs: {OLD_SITE_TERM}"] and 'id="tree"' in page and "hagiwara-E1" in page
+    hazard.disagg("tomari", out="tomari", plot=False)
+    assert report("tomari")[1] == warnings
