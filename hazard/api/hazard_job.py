@@ -11,6 +11,7 @@ import pyarrow as pa
 from hazard.api.blocks import Blocks, Tables, run_blocks, run_sources
 from hazard.api.delivery import Delivery
 from hazard.api.layers import FEW_SITES, Layers
+from hazard.batch.memory import return_freed_memory
 from hazard.batch.progress import Progress
 from hazard.errors import InputError
 from hazard.files.columns import arrow_table, column_values
@@ -74,7 +75,10 @@ def compute(job: HazardJob, sites: Sites, record: Record, delivery: Delivery) ->
     with run_sources(_contributions, (calculation, sites), sites, count, size, record, delivery) as groups:
         parts = (_unpacked(*group, len(sites), len(calculation.cells)) for group in groups)
         spread = over_workers(delivery)
-        tables, summary = job.results(calculation.block(sites, parts, spread), spread)
+        block = calculation.block(sites, parts, spread)
+        if calculation.values_per_site() > BLOCK_VALUES:
+            return_freed_memory()
+        tables, summary = job.results(block, spread)
         yield _concluded(Blocks(dict(tables), [jsonable(summary)]), calculation, sites, record)
 
 

@@ -192,7 +192,7 @@ class _VariantBuilder:
         """The source's own keys, then each branch's, then --set: for the source, and for its ground motion."""
         entries = source.entries
         for set_id, branch in end.choices:
-            if source.id in (branch_set := self.tree.sets[set_id]).sources:
+            if (branch_set := self.tree.sets[set_id]).acts_on(source.id):
                 entries = overlaid(entries, branch_set.branch(branch).values)
         keys = {key: source.lookup(entry) for key, entry in entries.items() if not key.startswith(MOTION)}
         motion = {key.removeprefix(MOTION): entry for key, entry in entries.items() if key.startswith(MOTION)}

@@ -224,7 +224,7 @@ def _condition(when: Entry | None, sources: list[Source], by_source: dict[str, l
         return ()
     clauses = []
     for name, entry in entries_of(when.value, when.place).items():
-        common = [s for s in by_source[sources[0].id] if {x.id for x in sources} <= set(s.sources)]
+        common = [s for s in by_source[sources[0].id] if all(s.acts_on(x.id) for x in sources)]
         if not (sets := [branch_set for branch_set in common if branch_set.name == name]):
             subject = f"source '{sources[0].id}'" if len(sources) == 1 else "all of these sources"
             error = unknown("branch set", name, [branch_set.name for branch_set in common])
@@ -250,7 +250,7 @@ def _check_use(tree: LogicTree, sources: dict[str, Source]) -> None:
     for end in tree.end_branches:
         met: dict[str, BranchSet] = {}
         for branch_set in (tree.sets[set_id] for set_id, _ in end.choices):
-            if end.source in branch_set.sources and met.setdefault(branch_set.name, branch_set) is not branch_set:
+            if branch_set.acts_on(end.source) and met.setdefault(branch_set.name, branch_set) is not branch_set:
                 cause = f"two branch sets named '{branch_set.name}' act on source '{end.source}' at once"
                 other = met[branch_set.name].place
                 remedy = f"Rename one, or keep them apart with 'when' or 'where'. The other is at {other}."

@@ -45,6 +45,13 @@ class BranchSet:
     when: Condition = ()
     place: Place | None = None
 
+    @cached_property
+    def _sources(self) -> frozenset[str]:
+        return frozenset(self.sources)
+
+    def acts_on(self, source: str) -> bool:
+        return source in self._sources
+
     def branch(self, name: str) -> Branch:
         return next(branch for branch in self.branches if branch.name == name)
 
@@ -129,11 +136,10 @@ class LogicTree:
             if depth == len(set_ids):
                 yield chosen
                 continue
-            node = ("set", set_ids[depth])
-            names: list[str | None] = [None]
-            if holds(self.graph.nodes[node]["when"], chosen):
-                names = [n[2] for n in self.graph.successors(node) if n[0] == "branch"]
-            stack.extend((depth + 1, {**chosen, node[1]: name}) for name in reversed(names))
+            branch_set = self.sets[set_ids[depth]]
+            names: Sequence[str | None]
+            names = [branch.name for branch in branch_set.branches] if holds(branch_set.when, chosen) else [None]
+            stack.extend((depth + 1, {**chosen, branch_set.id: name}) for name in reversed(names))
 
     @cached_property
     def scope(self) -> dict[str, tuple[str, ...]]:

@@ -43,7 +43,7 @@ def test_sensitivity_gives_the_level_of_the_tree_pinned_by_hand():
     for row in table.head(9).itertuples():
         fix = {row.set.removesuffix(" (all)"): row.branch}
         pinned = hazard.uhs(SITE, periods=[0.2], fractiles=[], fix=fix, **options).uhs
-        assert row.level == pytest.approx(pinned.level[0], rel=0.003)
+        assert row.level == pytest.approx(pinned.level[0], rel=1e-9)
     assert (np.diff(table.swing) <= 1e-12).all()
 
 
