@@ -30,6 +30,7 @@ from hazard.motion.waveform import VERTICAL
 JITTER = 0.02  # of a step, allowed for the rounding of printed times
 _INTEGRAL = re.compile(r"(?<![a-z])(?:vel|dis)|(?<!加)速度|変位")
 _NAMED_AS_INTEGRAL = re.compile(r"(?<![a-z])(?:vel(?:ocity)?|dis(?:p|placement)?|[vd]t2)(?![a-z])|(?<!加)速度|変位")
+_SEISMOMETER = re.compile(r"(?<![a-z])[bhes]h[zne12](?![a-z])")
 
 Heading = tuple[str, str | None]  # a name and a unit
 
@@ -41,6 +42,11 @@ def read_columns(file: InputFile, lines: list[str], unit: str | None, dt_s: floa
     wanted = _wanted(headings, top)
     columns = dict(zip(wanted, rows.columns(wanted), strict=True))
     timed = [i for i in wanted if _is_time(headings[i][0], columns[i], i == 0 and len(wanted) > 1)]
+    if any(headings[i][0] in TIME_NAMES and not _is_numbering(headings[i], columns[i]) for i in timed):
+        for i in [i for i in timed if headings[i][0] not in TIME_NAMES]:  # it cannot overrule the column of times
+            timed.remove(i)
+            if not _is_numbering(headings[i], columns.pop(i)):
+                warn(f"Passed over, since it only rises: column {i + 1}, '{headings[i][0]}'.", top)
     dt_s = _step(rows, [(headings[i], columns.pop(i)) for i in timed], dt_s, top)
     if not 1 <= len(columns) <= 3:
         remedy = "Give one to three, a sample a row, after an optional column of times."
@@ -59,6 +65,11 @@ def read_columns(file: InputFile, lines: list[str], unit: str | None, dt_s: floa
     if not all(headed_units) and not in_titles and _NAMED_AS_INTEGRAL.search(file.path.name.lower()):
         warn(
             "The file's name suggests velocity or displacement, but its values are taken as acceleration.", file.place()
+        )
+    if not all(headed_units) and not in_titles and any(_SEISMOMETER.search(headings[i][0]) for i in columns):
+        warn(
+            "The channel codes are a seismometer's, which records velocity, but the values are taken as acceleration.",
+            top,
         )
     standing = ""
     for text, place in rows.titles:
@@ -110,11 +121,15 @@ def _is_time(name: str, values: Floats, first_of_several: bool) -> bool:
     return bool(rising > 0.9 if first_of_several else rising == 1 and len(values) > 50)
 
 
+def _is_numbering(heading: Heading, values: Floats) -> bool:
+    return heading[1] is None and bool((np.diff(values) == 1).all())
+
+
 def _step(rows: NumericRows, times: list[tuple[Heading, Floats]], given_s: float | None, top: Place) -> float:
     """From the last column of times; else from the titles; else from --dt."""
     stated = stated_step(rows.titles)
     known_s = stated[0] if stated else given_s
-    numbering = [unit is None and (np.diff(values) == 1).all() for (_, unit), values in times]
+    numbering = [_is_numbering(heading, values) for heading, values in times]
     if known_s is not None or not all(numbering):
         times = [column for column, is_numbering in zip(times, numbering, strict=True) if not is_numbering]
     if not times:

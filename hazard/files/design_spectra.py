@@ -61,6 +61,7 @@ def read_design(name_or_path: str | Path, named_at: Place | None = None, damping
     damping = settle_damping(stated, damping)
     spectra = {name: checked_spectrum(periods_s, sa_gal, rows[name], table.place, damping) for name in sorted(rows)}
     _check_unit(table)
+    _check_component(table)
     for name, spectrum in spectra.items():
         _check_steps(spectrum, sorted(rows[name], key=lambda row: periods_s[row]), table)
         _check_shape(spectrum, name, table.file.place())
@@ -119,6 +120,14 @@ def _check_unit(table: Table) -> None:
     for unit, place in stated:
         if GAL_PER_UNIT.get(unit_name(unit)) != 1:
             raise InputError(f"the unit is {unit[:40]}, but the column is sa_gal", "Give the levels in gal.", place)
+
+
+def _check_component(table: Table) -> None:
+    titles = [] if "component" in table.columns else _titles(table)
+    if not any(re.search("horizontal|水平", text) for text, _ in titles):
+        for place in [place for text, place in titles if re.search("vertical|鉛直|上下", text)][:1]:
+            text = "This line speaks of the vertical, but the spectrum is taken as horizontal."
+            warn(f"{text} Add a column 'component' that says which it is.", place)
 
 
 def _check_steps(spectrum: Spectrum, rows: list[int], table: Table) -> None:

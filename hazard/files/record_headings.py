@@ -26,7 +26,8 @@ def name_and_unit(heading: str) -> tuple[str, str | None]:
     """From ns_gal, 'NS (m/s2)' or plain NS."""
     heading = plain(heading[:100]).lower()
     if found := _BRACKETED.fullmatch(heading):
-        if unit_name(found[2]) in UNITS or not (direction_of(found[2]) or found[2] in "+-"):
+        scaled = re.search(r"(?<![a-z])x ?\d", found[2])  # that x is no direction
+        if unit_name(found[2]) in UNITS or scaled or not (direction_of(found[2]) or found[2] in "+-"):
             return found[1], found[2]
         return name_and_unit(found[1])[0] + f" {found[2]}", name_and_unit(found[1])[1]  # acc(NS), or U(+)
     found = _SUFFIXED.fullmatch(heading)

@@ -16,7 +16,11 @@ _STEP = re.compile(
     r"(?:(?<![a-z])(?:dt|δt|delta[ _]?t?|(?:time[ _]?)?step|sampl\w+[ _](?:interval|period)"
     rf"|time[ _]in(?:terval|crement))|時間刻み|刻み|時間間隔|サンプリング間隔){_LABEL_END}{_NUMBER}\s*(ms|)"
 )
-_RATE = re.compile(rf"(?:sampl\w+?[ _]?(?:rate|freq(?:uency)?)|\bfs|サンプリング周波数){_LABEL_END}{_NUMBER}\s*(k?)")
+_RATE = re.compile(
+    rf"(?:sampl\w+?[ _]?(?:rate|freq(?:uency)?)|\bfs|サンプリング周波数"
+    r"|(?:samples(?:/| per )sec(?:ond)?|\bsps)(?= *[:=]))"
+    rf"{_LABEL_END}{_NUMBER}\s*(k?)"
+)
 _RATE_BEFORE = re.compile(rf"{_NUMBER}\s*(?:sps|samples(?:/| per )s|hz sampl)|sampl(?:ed at|ing:?)\s*{_NUMBER}\s*hz")
 _COUNT = re.compile(
     r"(?:npts|ndata|nsamples|(?:number|no\.?) of (?:data|samples|points|values)(?: points)?|データ(?:個)?数)"

@@ -16,7 +16,7 @@ MAX_GAL = 1e6
 DT_RANGE_S = (1e-5, 0.5)  # so that a column of sample numbers is not taken for seconds
 GAL_PER_UNIT = {"gal": 1.0, "cm/s2": 1.0, "m/s2": 100.0, "mm/s2": 0.1, "g": GAL_PER_G}
 GAL_PER_UNIT |= {"mg": GAL_PER_G / 1000, "%g": GAL_PER_G / 100, "um/s2": 1e-4, "nm/s2": 1e-7}
-GAL_PER_UNIT |= {"in/s2": 2.54, "ft/s2": 30.48}
+GAL_PER_UNIT |= {"in/s2": 2.54, "ft/s2": 30.48, "mgal": 1e-3, "ug": GAL_PER_G / 1e6}
 COUNTS = "raw counts"
 OTHER_QUANTITIES = dict.fromkeys(("cm/s", "m/s", "mm/s", "um/s", "nm/s", "in/s", "kine"), "velocity")
 OTHER_QUANTITIES |= dict.fromkeys(("cm", "m", "mm", "nm"), "displacement")
@@ -64,6 +64,8 @@ def gal_per(unit: str, place: Place) -> float:
         error = unknown("unit of acceleration", unit[:40], GAL_PER_UNIT, place)
         if name in OTHER_QUANTITIES:
             raise InputError(error.cause, f"That is {OTHER_QUANTITIES[name]}: give acceleration.", place)
+        if re.search(r"10|[x×/] ?\d", unit.lower()):  # x100 may be what was done to the values, or what they need
+            raise InputError(error.cause, "Write what a value of 1 stands for, as 0.01gal or 1e-3g.", place)
         raise error
     if (multiple := number_at(scaled[1], "the unit", place) if scaled else 1.0) == 0:
         raise InputError(f"the unit is {unit[:40]}", "Give a multiple above 0.", place)

@@ -81,3 +81,9 @@ def test_doubtful_spectra(read, text, message):
 @collects_warnings
 def test_the_example_draws_no_warning():
     assert (read_design("example-550gal").damping, collected_warnings()) == (0.05, [])
+
+
+def test_a_title_that_says_vertical_is_not_ignored(read):
+    assert "taken as horizontal" in read(table(above="# vertical design spectrum"))[1]
+    assert not read(table(above="# vertical design spectrum", heading="component", cell="vertical"))[1]
+    assert not read(table(above="# horizontal; the vertical is two thirds of it"))[1]

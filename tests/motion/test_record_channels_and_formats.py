@@ -278,3 +278,27 @@ def test_without_obspy_the_format_and_the_extra_are_named(read, monkeypatch):
     monkeypatch.setitem(sys.modules, "obspy", None)
     with pytest.raises(InputError, match=r"miniSEED.*hazard\[obspy\]"):
         read(b"000001D TEST   HNZXX" + bytes(492), "gal")
+
+
+def test_a_rising_column_does_not_overrule_the_times(read):
+    found, warnings = read("time ns_gal temperature\n" + rows(TIME_S, NS, 20 + TIME_S / 10))
+    assert found == pytest.approx({"ns": 100}) and "'temperature'" in warnings
+
+
+@pytest.mark.parametrize("unit", ["gal x 10", "x0.1 gal", "g x 10^-3", "×10-2 m/s2"])
+def test_a_factor_in_a_heading_is_not_dropped(read, unit):
+    with pytest.raises(InputError, match="what a value of 1 stands for"):
+        read(f"time,NS ({unit})\n" + rows(TIME_S, NS, between=","))
+
+
+@pytest.mark.parametrize("unit, per_gal", [("mGal", 1000), ("µg", 1e6 / 980.665)])
+def test_small_units(read, unit, per_gal):
+    assert read(f"time,NS ({unit})\n" + rows(TIME_S, NS * per_gal, between=",")) == silently({"ns": 100})
+
+
+def test_samples_per_second_as_a_label(read):
+    assert read("Units: cm/s/s\nSamples per second: 100\n" + rows(NS)) == silently({"h1": 100})
+
+
+def test_columns_headed_as_a_seismometer_draw_a_warning(read):
+    assert "seismometer" in read("time EHZ EHN EHE\n" + rows(TIME_S, UD, NS, EW), "gal")[1]
