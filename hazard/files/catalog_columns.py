@@ -15,16 +15,23 @@ from hazard.files.text import InputFile, number
 from hazard.seismicity.events import EARTHQUAKE, Events
 
 RIVAL_TYPES = ("Mj", "Mw", "ML", "mb")  # between columns of these, the user must choose
+STATUS_HEADINGS = ("status", "evaluationstatus", "evaluation_status")  # where an agency marks an event as withdrawn
 
 
 def read_event_table(file: InputFile, scale: str | None, types: Sequence[str]) -> tuple[Events, Screening, Table]:
-    table = read_table(file, ("lon", "lat"), ALIASES, number_repeats=True)
+    table = read_table(file, ("lon", "lat"), ALIASES, number_repeats=True, keep_misfits=True)
     found, screening = find_columns(table), Screening(len(table.lines), table.place)
+    misfit = np.isin(np.arange(len(table.lines)), list(table.misfits))
+    remedy = "If it is an event, give it the header's columns, and quote any value that holds the delimiter."
+    screening.leave_out(misfit, table.misfits.__getitem__, remedy)
     _settle_type(table, found)
     magnitude, magnitude_type = _magnitudes(table, found, scale, types, screening)
     lon, lat = (_angle(table, name, found.get(f"{name}_minutes"), screening) for name in ("lon", "lat"))
     seconds, depth_km = event_seconds(table, found, screening), _depths(table, found, screening)
     kinds = named(table.columns[found["kind"]], kind_name) if "kind" in found else np.full(len(lon), EARTHQUAKE, object)
+    for heading in (name for name in STATUS_HEADINGS if name in table.columns):
+        status = named(table.columns[heading], kind_name)
+        kinds = np.where((status == "deleted") | (status == "rejected"), status, kinds)
     pass_over_harmless(table)
     return Events(seconds, lon, lat, depth_km, magnitude, magnitude_type, kinds), screening, table
 

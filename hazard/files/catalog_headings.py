@@ -16,7 +16,7 @@ SPELLINGS = {
     "lon_minutes": "lon_min long_min longitude_min lon_minutes longitude_minutes 経度_分",
     "lat_minutes": "lat_min latitude_min lat_minutes latitude_minutes 緯度_分",
     "depth_km": "depth_km depth dep dep_km depthkm focal_depth focal_depth_km evdp ev_depth_km profundidad derinlik "
-    "深さ 深さ_km 深度 深度_km 震源深さ 震源深さ_km 震源の深さ 震源の深さ_km",
+    "prof_km profondeur 深さ 深さ_km 深度 深度_km 震源深さ 震源深さ_km 震源の深さ 震源の深さ_km",
     "depth_m": "depth_m dep_m depth_metres depth_meters 深さ_m 深度_m 震源深さ_m",
     "magnitude": "magnitude mag magnitud マグニチュード マグニチュード_m 規模 地震規模 地震の規模 震级 m",
     "Mj": "mj mjma m_jma mag_mj magnitude_mj マグニチュード_mj 気象庁マグニチュード",
@@ -41,7 +41,7 @@ SPELLINGS = {
     "day_of_year": "day_of_year dayofyear doy jday julday julian_day julianday yday 通日",
     "hour": "hour hr hh ho hours hrs ihr hora ora heure stunde saat 時 时",
     "minute": "minute min mi minutes mins imn minuto dakika 分",
-    "second": "second sec se ss sc seconds secs segundo sekunde saniye 秒",
+    "second": "second sec se ss ss_s ss_ss sc seconds secs segundo sekunde saniye 秒",
 }
 CALENDAR = ("year", "month", "day", "hour", "minute", "second")
 TIMES = ("date", "time", "month_day", "day_of_year", *CALENDAR)
@@ -64,7 +64,7 @@ _HARMLESS = re.compile(
     r"|place|region\w*|country|\w*location(?:_?name)?|name|geometry|震央地名|震源地|震央|地名|地震名|最大震度|震度"
     r"|\w*(?:author|agency|source|_auth)|catalog|contributor|net|updated|modificationtime|status|evaluation\w+"
     r"|\w*(?:error|uncertainty)\w*|\w*_(?:err|unc)|unc(?:_\w+)?|sig(?:ma)?_?m\w*|smajax|sminax|semim(?:aj|in)or90"
-    r"|depfix|depthtype|earthmodel|nst|magnst|nph|ngrm|gt|gap|azimuthalgap|dmin|minimumdistance|rms|q|s|\w+count"
+    r"|depfix|depth_?type|earthmodel|nst|magnst|nph|ngrm|gt|gap|azimuthalgap|dmin|minimumdistance|rms|q|s|\w+count"
     r"|(?:str|strike|dip|rake)\d?|mo|fac|m(?:rr|tt|pp|rt|rp|tp|pr)"
 )
 

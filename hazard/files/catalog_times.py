@@ -143,6 +143,7 @@ def _from_parts(table: Table, found: dict[str, str], screening: Screening) -> Fl
     elif "day" not in found and ("month" not in found or (years % 1 != 0).any()):
         remedy = "Give dates such as 2024-01-31, or decimal years."
         screening.leave_out((years < 1) | (years > 3000), lambda row: f"{years[row]:g} is not a year", remedy)
+        _refuse_packed_months(table, found["year"], years[~screening.left_out])
         if not headings_of(table, ["year"]) and years.min() < 1000:
             screening.notes.append(f"{table.header}: {found['year']} was read as years, from {years.min():g}.")
         return seconds_at(years.clip(1, 3000))
@@ -156,6 +157,15 @@ def _from_parts(table: Table, found: dict[str, str], screening: Screening) -> Fl
     parts = [whole, np.where(month == 0, 1, month), np.where(day == 0, 1, day), midnight, midnight, midnight]
     seconds = calendar_seconds(parts, screening) + _of_day(table, found, screening)
     return np.where(decimal & (month == 0), seconds_at(years.clip(1, 9999)), seconds)
+
+
+def _refuse_packed_months(table: Table, heading: str, years: Floats) -> None:
+    """Decimal years do not all fall between .01 and .1231, year after year."""
+    fractions = np.round(years % 1, 6)
+    fractions = fractions[fractions > 0]
+    if len(np.unique(np.floor(years))) >= 5 and len(np.unique(fractions)) >= 5 and fractions.max() < 0.1232:
+        cause = f"{heading} seems to hold year.month, such as {years.max():.8g}, and not decimal years"
+        raise InputError(cause, DATE_REMEDY, table.header)
 
 
 def _find_by_place(table: Table, found: dict[str, str], screening: Screening) -> None:
@@ -195,6 +205,12 @@ def _from_day_of_year(table: Table, found: dict[str, str], years: Floats, day: F
     return seconds if (day % 1 != 0).any() else seconds + _of_day(table, found, screening)
 
 
+def _packed_clock(text: str) -> float:
+    """220151, from 22.01.51, 22 01 51 or 22h01m51s."""
+    parts = re.fullmatch(r"(\d\d?)[.h -](\d\d)[.m -](\d\d(?:\.\d+)?)s?", text)
+    return number("".join(parts.groups()) if parts else text)
+
+
 def _of_day(table: Table, found: dict[str, str], screening: Screening) -> Floats:
     """Seconds from midnight, by hour, minute and second; or a time such as 22:01:51, 220151, 2201 or 0.918 of a day."""
     if "hour" in found or "time" not in found:
@@ -204,12 +220,13 @@ def _of_day(table: Table, found: dict[str, str], screening: Screening) -> Floats
         cells = [f"1970-01-01 {cell}".strip() for cell in table.columns[found["time"]]]
         return _dates(cells, ["1970-01-01"] * len(cells), found["time"], screening)
     else:
-        values, unreadable, _ = numbers_of(table, found["time"])
+        values, unreadable, _ = numbers_of(table, found["time"], _packed_clock)
         values = np.nan_to_num(values)
-        if values.min() >= 0 and values.max() < 1:
-            return values * DAY_S
-        packed = values * (100 if values.max() <= 2400 else 1)
-        hour, minute, second = packed // 10_000, packed // 100 % 100, packed % 100
+        if values.max() <= 24:  # hours, or fractions of a day
+            hour, minute, second = values * (24 if values.max() < 1 else 1), 0 * values, 0 * values
+        else:
+            packed = values * (100 if values.max() <= 2400 else 1)
+            hour, minute, second = packed // 10_000, packed // 100 % 100, packed % 100
     bad = unreadable | (hour < 0) | (hour > 24) | (minute < 0) | (minute > 60) | (second < 0) | (second >= 61)
     screening.mend(bad, lambda _: "the time of day cannot be read", "The event was placed at midnight.")
     return np.where(bad, 0, hour * 3600 + minute * 60 + second)

@@ -148,7 +148,16 @@ def _epicentres(lon: Floats, lat: Floats, screening: Screening) -> tuple[Floats,
     outside = ~unknown & ((np.abs(lat) > 90) | (lon < -180) | (lon > 360))
     for act in (screening.refuse_if_common, screening.leave_out):
         act(outside, lambda row: f"{where(row)} is not on the Earth", "Give degrees; are the two swapped?")
+    if _decimals_are_minutes(lon[~unknown]) and _decimals_are_minutes(lat[~unknown]):
+        note = "no epicentre's decimals pass .60, as if 35.30 stood for 35°30′, but they were read as degrees."
+        screening.notes.append(f"{screening.place(0).file}: {note} If they are minutes, write 35°30′ or 35.5.")
     return np.where(unknown, np.nan, lon), np.where(unknown, np.nan, lat)
+
+
+def _decimals_are_minutes(angles: Floats) -> bool:
+    angles = np.abs(angles[~np.isnan(angles)])
+    fractions = angles % 1
+    return bool(len(np.unique(fractions.round(2))) > 15 and fractions.max() < 0.6001 and np.ptp(angles) > 1)
 
 
 def _depths(written: Floats, screening: Screening) -> Floats:

@@ -5,7 +5,7 @@ import re
 from array import array
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from itertools import islice
 from typing import Any
@@ -29,6 +29,7 @@ MAX_SHEET_CELLS = 30_000_000  # empty ones included
 MAX_UNPACKED_BYTES = 2_000_000_000
 LARGE_BYTES = 500_000  # from here, Arrow repays its import
 REMARKS = ("remark", "remarks", "note", "notes", "comment", "comments", "備考")  # columns that are passed over
+FREE_TEXT = ("place", "region", "region_name", "location", "location_name", "eventlocationname")  # of a catalog
 TOTALS = ("total", "totals", "grand total", "sum", "合計", "総計", "計")
 BLANKS = ("", "-", "--", "nan", "na", "n/a", "#n/a", "null", "none", "不明")
 _GUARDED = re.compile(r"'[=+\-@＝＋－＠]")  # as our CSV files keep a name from being run as a formula
@@ -47,6 +48,7 @@ class Table:
     columns: Columns  # names in lower case; cells trimmed, numbers with a decimal point
     lines: Sequence[int]
     notes: dict[str, tuple[str, Place]]  # from lines such as '# standing: assumed' above the header
+    misfits: dict[int, str] = field(default_factory=dict)  # by row, why it was left blank: see `read_table`
 
     def place(self, row: int) -> Place:
         return self.file.place(self.lines[row])
@@ -98,11 +100,16 @@ def standing_of(text: object, place: Place) -> str:
 
 
 def read_table(
-    file: InputFile, required: Sequence[str], aliases: Mapping[str, str] | None = None, number_repeats: bool = False
+    file: InputFile,
+    required: Sequence[str],
+    aliases: Mapping[str, str] | None = None,
+    number_repeats: bool = False,
+    keep_misfits: bool = False,
 ) -> Table:
     """The header is the first row that has the required columns; titles and notes may stand above it.
 
     A repeated heading is refused. With `number_repeats`, for layouts that have them, the second `x` is `x#2`.
+    So is a row with too few or too many cells. With `keep_misfits` it is blank, and the caller must report it.
     """
     known = {name: name for name in (*required, *(aliases or {}).values())} | dict(aliases or {})
 
@@ -151,8 +158,9 @@ def read_table(
                 warn("more than one sheet has these columns, and only the first is read.", file.place(line))
                 break
         bulk = _bulk(text, (line, header), delimiter) if text and len(text) > LARGE_BYTES else None
-        columns, lines = bulk or _by_row(file, header, rows, delimiter, text is None)
-        return _table(file, (line, header), columns, lines, notes)
+        misfits: dict[int, str] = {}
+        columns, lines = bulk or _by_row(file, header, rows, delimiter, text is None, misfits if keep_misfits else None)
+        return _table(file, (line, header), columns, lines, notes, misfits if keep_misfits else None)
     raise broken if broken and not likeness[0] else _no_header(file, nearest, required)
 
 
@@ -223,7 +231,12 @@ def _bulk(text: str, head: Row, delimiter: str) -> tuple[dict[str, Any], Sequenc
 
 
 def _by_row(
-    file: InputFile, header: list[str], rows: Iterator[Row], delimiter: str, ragged: bool
+    file: InputFile,
+    header: list[str],
+    rows: Iterator[Row],
+    delimiter: str,
+    ragged: bool,
+    misfits: dict[int, str] | None,
 ) -> tuple[dict[str, Any], Sequence[int]]:
     width = max(i for i, name in enumerate(header) if name) + 1
     lines: list[int] = []
@@ -233,10 +246,17 @@ def _by_row(
         hashed = cells[0].startswith("#") and not _SHEET_ERROR.fullmatch(cells[0])
         if hashed and (sum(map(bool, cells)) < named or cells[0][1:2].isspace() or cells[0] == "#"):
             continue
+        if cells[0].startswith(("---", "===")) and not "".join(cells).strip("-=+"):  # a ruled line
+            continue
         if len(cells) != width:
+            if misfits is not None and header[width - 1] in FREE_TEXT and _is_prose(cells[width - 1 :]):
+                cells[width - 1 :] = [delimiter.join(filter(None, cells[width - 1 :]))]
             if any(cells[width:]) or (len(cells) < width and not ragged):
-                remedy = f"Give every row the header's columns, and quote any value that holds '{delimiter}'."
-                raise InputError(f"the row has {len(cells)} values for {width} columns", remedy, file.place(line))
+                cause = f"the row has {len(cells)} values for {width} columns"
+                if misfits is None:
+                    remedy = f"Give every row the header's columns, and quote any value that holds '{delimiter}'."
+                    raise InputError(cause, remedy, file.place(line))
+                misfits[len(lines)], cells = f"{cause}: '{delimiter.join(cells)[:80]}'", []
             cells += [""] * (width - len(cells))
         if len(lines) >= most_rows:
             raise InputError(f"the table has more than {most_rows:,} rows", "Split it.", file.place(line))
@@ -250,14 +270,26 @@ def _by_row(
     return dict(zip(header, columns, strict=False)), lines
 
 
-def _table(file: InputFile, head: Row, stored: dict[str, Any], lines: Sequence[int], notes: dict) -> Table:
+def _is_prose(cells: list[str]) -> bool:
+    """Whether a row's last cells are one unquoted text. A number among them may have been pushed from its column."""
+    return bool(cells) and all(cell[0].isalpha() for cell in cells if cell)
+
+
+def _table(
+    file: InputFile,
+    head: Row,
+    stored: dict[str, Any],
+    lines: Sequence[int],
+    notes: dict,
+    misfits: dict[int, str] | None = None,
+) -> Table:
     if not lines:
         raise InputError("the table has no rows", "Add at least one below the header.", file.place(head[0]))
     stored = {name: cells for name, cells in stored.items() if name and name not in REMARKS}
-    for cells in islice(stored.values(), 2):
+    for cells in islice(stored.values(), 2) if misfits is None else ():
         if plain(str(cells[len(lines) - 1])).lower().rstrip(":") in TOTALS:
             raise InputError("the last row is a total", "Remove it.", file.place(lines[-1]))
-    table = Table(file, file.place(head[0]), Columns(stored), lines, notes)
+    table = Table(file, file.place(head[0]), Columns(stored), lines, notes, misfits or {})
     if not file.data.startswith(b"PAR1"):
         settle_commas(table.columns, head[1], table.place)
         if "id" in stored:

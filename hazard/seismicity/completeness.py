@@ -62,7 +62,11 @@ def longest_silence(years: Floats, start: float, end: float) -> tuple[float, flo
         return None
     before = int(np.diff(filled).argmax())
     empty = filled[before + 1] - filled[before] - 1
-    if empty < 4 or len(filled) * (1 - len(filled) / slices) ** empty > 1e-4:
+    chance = len(filled) * (1 - len(filled) / slices) ** empty
+    if empty > slices / 2:  # as when a mistyped year crowds all other events into a few slices: count months instead
+        months = len(np.unique(np.floor(years * 12)))
+        chance = min(chance, months * (1 - empty / slices) ** (months - 1))
+    if empty < 4 or chance > 1e-4:
         return None
     return float(years[slice_of == filled[before]].max()), float(years[slice_of == filled[before + 1]].min())
 

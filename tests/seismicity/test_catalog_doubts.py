@@ -163,3 +163,10 @@ def test_swapped_coordinates_where_both_could_be_either(run):
 )
 def test_what_would_make_a_rate_wrong_draws_a_warning(run, change, options, message):
     assert message in run(change(invented()), **options)[1]
+
+
+@pytest.mark.parametrize("year", [1090, 2990, 9190])
+def test_a_year_mistyped_by_centuries_draws_a_warning(run, year):
+    events = invented().round({"mw": 1}).astype({"time": str})
+    events.loc[0, ["time", "mw"]] = f"{year}-05-10 00:00:00", 5.0
+    assert "a date is mistyped" in run(events)[1]

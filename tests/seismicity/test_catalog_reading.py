@@ -303,3 +303,47 @@ def test_obspy_is_given_bytes_and_a_format_and_no_entities(monkeypatch):
         with pytest.raises(InputError, match=message):
             read(text)
     assert [(type(source), options) for source, options in calls] == [(io.BytesIO, {"format": "ZMAP"})]
+
+
+@pytest.mark.parametrize("headings, pattern", [("time", "%F %T"), ("year,month,day,time", "%Y,%m,%d,%T")])
+@pytest.mark.parametrize("row", ["STOP", "2005-01-01,36.", "2005,1,1,0,36,5,140,5,5,1", "Total,3,,"])
+def test_a_footer_or_a_cut_row_is_left_out_and_counted(headings, pattern, row):
+    events, warnings = read(dated(headings, pattern) + row)
+    assert events.seconds.tolist() == SECONDS
+    assert "line 5" in warnings and "Left out: 1 row" in warnings
+
+
+def test_an_unquoted_place_is_read_unless_a_number_was_pushed_into_it():
+    rows = "1990-01-01,36,140,5.1,Mito, Japan\n" * 2 + "1991-01-01,36,5,140,5.2,Mito\n"
+    events, warnings = read("time,lat,lon,mw,place\n----------\n" + rows)
+    assert events.magnitude.tolist() == [5.1, 5.1] and "line 5: the row has 6 values" in warnings
+    events, warnings = read("date lat lon mw region\n1990-01-01 36 140 5.1 OFF IBARAKI PREF\n")
+    assert events.magnitude.tolist() == [5.1] and not warnings
+
+
+@pytest.mark.parametrize("pattern", ["%F,%H.%M.%S", "%F,%Hh%Mm%Ss", "%F,%H時%M分%S秒頃"])
+def test_other_spellings_of_the_time_of_day(pattern):
+    events, warnings = read(dated("date,time", pattern))
+    assert events.seconds.tolist() == SECONDS and not warnings
+
+
+def test_a_column_of_unreadable_times_draws_a_warning():
+    assert "placed at midnight" in read(dated("date,time", "%F,night"))[1]
+
+
+@pytest.mark.parametrize("day", ["", "15"])
+def test_year_point_month_is_not_a_decimal_year(day):
+    rows = "".join(f"{1990 + month}.{month:02}{day},36,140,5\n" for month in range(1, 13))
+    with pytest.raises(InputError, match=r"year\.month"):
+        read("date,lat,lon,mw\n" + rows)
+
+
+@pytest.mark.parametrize("largest, doubted", [(59, True), (99, False)])
+def test_decimals_that_look_like_minutes(largest, doubted):
+    rows = "".join(f"1990-01-01,{35 + n % 3}.{n:02},{139 + n % 4}.{n:02},5\n" for n in range(largest + 1))
+    assert ("35°30′" in read("date,lat,lon,mw\n" + rows)[1]) == doubted
+
+
+def test_an_event_that_its_agency_withdrew_is_no_earthquake():
+    rows = "".join(f"1990-01-01,36,140,5,{status}\n" for status in ("reviewed", "deleted"))
+    assert read("date,lat,lon,mw,status\n" + rows)[0].kind.tolist() == ["earthquake", "deleted"]
