@@ -115,7 +115,7 @@ class Delivery:
         self, tables: Mapping[str, Stored], record: Record, plots: Writers | None = None, files: Writers | None = None
     ) -> Result:
         """Write the tables, other files, plots and run.json, all or none, if there is a folder to write to."""
-        stored = dict(tables)
+        stored, hashes = dict(tables), dict[Path, str]()
         add_collected_warnings(record)
         with self.opened():
             if self.folder is not None:
@@ -130,8 +130,9 @@ class Delivery:
                         stored[name] = [path] if self.format == "csv" else [path / part.name for part in table]
                 for name, write in writers.items():
                     write(self.folder.staging / name)
-                self.folder.publish(record)
-        return Result(stored, record)
+                folder = self.folder.path.resolve()
+                hashes = {folder / file: sha256 for file, sha256 in self.folder.publish(record).items()}
+        return Result(stored, record, hashes)
 
 
 def _write_table(table: Stored, path: Path, record: Record) -> None:

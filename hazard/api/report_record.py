@@ -229,7 +229,7 @@ class Trace:
             yield Text(run.call or f"hazard {run.command}", "code")
             yield Text(
                 t(
-                    "Run with hazard {}, in {}. It wrote {}.",
+                    "Run with hazard {}, in {}. Its files here: {}.",
                     run.package_version,
                     run.directory or ".",
                     t.listed(run.files),
@@ -240,6 +240,9 @@ class Trace:
                 f"{key} = {_short(value)}" for key, value in run.settings.items() if value not in (None, {}, [])
             ]
             yield Text(t("Settings: {}", "; ".join(settings)), "small")
+        if self.folder.left_over:
+            sentence = "These files in the folder are left from runs that were since replaced, and are not used: {}."
+            yield Text(t(sentence, t.listed(self.folder.left_over)))
 
 
 def same_study(run: Run, main: Run) -> bool:

@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import pyarrow as pa
 
+from hazard.errors import RunError
 from hazard.files.columns import plain_text
+from hazard.files.ownership import sha256_of
 from hazard.files.table_writers import read_part
 
 if TYPE_CHECKING:
@@ -45,13 +47,17 @@ def _csv_options(columns: list[str] | None = None) -> Any:
 class Result(Mapping[str, "pd.DataFrame"]):
     """Pandas tables by name, as `result.curves` or `result["curves"]`, and `result.run`, the record of the run."""
 
-    def __init__(self, tables: Mapping[str, Stored], run: dict[str, Any]) -> None:
+    def __init__(
+        self, tables: Mapping[str, Stored], run: dict[str, Any], _hashes: Mapping[Path, str] | None = None
+    ) -> None:
         self.run = run
+        self._hashes = dict(_hashes or {})  # of the files, as this run wrote them
         self._stored = dict(tables)
         self._frames: dict[str, pd.DataFrame] = {}
 
     def __getitem__(self, name: str) -> "pd.DataFrame":
         if name not in self._frames:
+            self._check_unchanged(name)
             self._frames[name] = plain_text(self._arrow(name)).to_pandas()
         return self._frames[name]
 
@@ -71,6 +77,17 @@ class Result(Mapping[str, "pd.DataFrame"]):
 
     def __repr__(self) -> str:
         return f"<hazard {self.run['command']}: {', '.join(self)}. {self.run['notice']}>"
+
+    def _check_unchanged(self, name: str) -> None:
+        """A large table stays on disk, where a later run may have put its own."""
+        if not isinstance(self._stored[name], list):
+            return
+        for path, written in self._hashes.items():
+            if path.name in (f"{name}.csv", f"{name}.parquet") and not (path.exists() and sha256_of(path) == written):
+                raise RunError(
+                    f"{path} has been replaced or removed since this run wrote it, and the table was too large to "
+                    f"be kept in memory. Read result.{name} before the next run, or give each run its own out."
+                )
 
     def _arrow(self, name: str) -> pa.Table:
         stored = self._stored[name]

@@ -13,7 +13,7 @@ import locket
 
 from hazard import stopping
 from hazard.errors import InputError, Place, RunError
-from hazard.files.ownership import RECORD, Ledger, Owner, same_file, seal_of, sha256_of
+from hazard.files.ownership import RECORD, Ledger, Owner, same_file, seal_of_record, sha256_of
 from hazard.files.record import Record, to_json
 from hazard.invocation import files_read, invocation
 
@@ -83,12 +83,12 @@ class OutputFolder:
         paths = (self.path / f"{name}.kept{number or ''}" for number in count())
         return next(path for path in paths if not os.path.lexists(path))
 
-    def publish(self, record: Record) -> None:
-        """Move everything staged into place. run.json leaves first and arrives last."""
+    def publish(self, record: Record) -> dict[str, str]:
+        """Move everything staged into place, and give each file's hash. run.json leaves first and arrives last."""
         names = record["files"] = sorted(path.name for path in self.staging.iterdir())
         whole = record | invocation() | {"sha256": {name: sha256_of(self.staging / name) for name in names}}
         whole["earlier_runs"] = self._ledger.still_standing(names)
-        (self.staging / RECORD).write_text(to_json(whole | {"seal": seal_of(whole)}, indent=1) + "\n", "utf-8")
+        (self.staging / RECORD).write_text(to_json(whole | {"seal": seal_of_record(whole)}, indent=1) + "\n", "utf-8")
         in_doubt = self.claim(names, record)
         with stopping.uncut:
             self._replaced.mkdir()
@@ -100,6 +100,7 @@ class OutputFolder:
             for name in [*names, RECORD]:
                 os.replace(self.staging / name, self.path / name)
         self._ledger = Ledger(self.path)
+        return whole["sha256"]
 
     def withdraw(self, command: str) -> None:
         """Delete what this command wrote here earlier, as far as it is still as written."""

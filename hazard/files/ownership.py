@@ -37,15 +37,21 @@ def seal_of(content: Record) -> str:
     return hashlib.sha256(to_json({key: content[key] for key in content if key != "seal"}).encode()).hexdigest()
 
 
+def seal_of_record(record: Record) -> str:
+    """Where each run was made is left out: it may be corrected when a study moves."""
+    runs = [*record.get("earlier_runs", []), record | {"earlier_runs": None, "seal": None}]
+    return seal_of({"runs": [run | {"directory": None} for run in runs]})
+
+
 class Ledger:
     """What a folder's run.json says was written there. It is empty if there is none, or if that is not hazard's."""
 
     def __init__(self, folder: Path) -> None:
-        self.folder, self.runs, self._edited = folder, list[Record](), False
+        self.folder, self.runs, self.edited = folder, list[Record](), False
         self._hashes: dict[tuple[object, ...], str] = {}
         with suppress(OSError, ValueError, RecursionError, TypeError, AttributeError):
             last = json.loads((folder / RECORD).read_text("utf-8-sig")) if (folder / RECORD).is_file() else {}
-            self._edited = "seal" in last and last.pop("seal") != seal_of(last)
+            self.edited = "seal" in last and last.pop("seal") != seal_of_record(last)
             runs = [*last.pop("earlier_runs", []), last]
             self.runs = [run for run in runs if _is_record(run)] if _is_record(last) else []
         self._writers = {name: run for run in self.runs for name in run["files"]}
@@ -56,7 +62,7 @@ class Ledger:
         if path.is_symlink() or not (path.is_file() or _holds_only_parts(path)):
             return Owner.USER
         if name == RECORD:
-            return Owner.USER if not self.runs else Owner.IN_DOUBT if self._edited else Owner.HAZARD
+            return Owner.USER if not self.runs else Owner.IN_DOUBT if self.edited else Owner.HAZARD
         if (listed := self.listed_as(name)) is None:
             return Owner.USER
         parts = list(path.iterdir()) if path.is_dir() else [path]
@@ -81,11 +87,14 @@ class Ledger:
         return next((listed for listed in alike if same_file(self.folder / listed, self.folder / name)), None)
 
     def still_standing(self, written: list[str]) -> list[Record]:
-        """The records of earlier runs, for those of their files that a new run leaves in place."""
+        """The records of earlier runs, for those of their files that a new run leaves in place.
+
+        Those from an edited run.json are marked, or the new seal would vouch for them.
+        """
         replaced, standing = {self.listed_as(name) for name in written}, []
         for run in self.runs:
             if files := [name for name in run["files"] if name not in replaced and os.path.exists(self.folder / name)]:
-                standing.append(run | {"files": files})
+                standing.append(run | {"files": files} | ({"edited": True} if self.edited else {}))
         return standing
 
 

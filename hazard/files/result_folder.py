@@ -12,8 +12,8 @@ import numpy as np
 from pydantic import BaseModel, ValidationError
 
 from hazard.errors import InputError, Place
-from hazard.files.output import RECORD, sha256_of
 from hazard.files.own_results import FIRST, is_parquet, read_chosen
+from hazard.files.ownership import RECORD, Ledger, sha256_of
 from hazard.files.record import RESULT_FORMAT_VERSION
 from hazard.files.shipped import DATA, PACKAGE
 from hazard.files.superseded import as_first_released, superseded
@@ -46,11 +46,17 @@ class Run(BaseModel):
     damping: float | None = None  # absent from the first release's records
     horizontal: dict[str, str] = {}  # its definition, by model
     map: dict[str, Any] = {}
+    edited: bool = False  # this record was taken over from a run.json that had been changed
     earlier_runs: list["Run"] = []
 
     def files_of(self, kind: str) -> list[Provenance]:
         """Its site files or tree files, base first."""
         return [item for item in self.inputs if item.name.startswith(f"{kind} ") and item.sha256]
+
+    def replaces(self, earlier: "Run") -> bool:
+        """Whether this is the same analysis, done again otherwise."""
+        same_analysis = self.command == earlier.command or (self.command, earlier.command) == ("curves", "uhs")
+        return same_analysis and (self.settings, self.inputs) != (earlier.settings, earlier.inputs)
 
     @cached_property
     def superseded(self) -> list[str]:
@@ -75,6 +81,22 @@ class ResultFolder:
             raise InputError(cause, "Upgrade hazard.", place)
         self.writers = {file: run for run in self.runs for file in run.files if self._holds(file)}
         self._tables = {Path(file).stem: file for file in self.writers if file.endswith((".parquet", ".csv"))}
+        self.left_over: list[str] = []
+        self._set_aside_replaced()
+
+    def _set_aside_replaced(self) -> None:
+        """A command that is run again with --no-plot, or in another format, leaves files that no longer hold."""
+        read = {item.sha256 for run in self.runs for item in run.inputs}
+        standing = []
+        for number, run in enumerate(self.runs, 1):
+            if any(later.replaces(run) for later in self.runs[number:]):
+                in_use = any(file in self._tables.values() or run.sha256.get(file) in read for file in run.files)
+                self.left_over += [f for f in run.files if f in self.writers and (f.endswith(".png") or not in_use)]
+                if not in_use:
+                    continue
+            standing.append(run)
+        self.runs = standing
+        self.writers = {file: run for file, run in self.writers.items() if file not in self.left_over}
 
     def _holds(self, file: str) -> bool:
         """A record cannot bring a file from elsewhere into the report."""
@@ -107,12 +129,15 @@ class ResultFolder:
     @cached_property
     def altered(self) -> list[str]:
         """Results that are missing, or no longer as their run wrote them."""
-        return [
+        files = [
             file
             for run in self.runs
             for file in run.files
-            if file not in self.writers or (file in run.sha256 and sha256_of(self.path / file) != run.sha256[file])
+            if file not in self.left_over
+            and (file not in self.writers or (file in run.sha256 and sha256_of(self.path / file) != run.sha256[file]))
         ]
+        edited = Ledger(self.path).edited or any(run.edited for run in self.runs)
+        return [*files, RECORD] if edited else files
 
     def locate(self, item: Provenance, run: Run) -> tuple[Path | None, str]:
         """Where an input file is now, and whether it is 'unchanged', 'changed' or 'not found'.

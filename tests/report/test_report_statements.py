@@ -261,3 +261,34 @@ def test_a_pinned_or_changed_tree_does_not_pass_for_the_whole(cli, project):
     cli("uhs", *HERE, "--periods", 0.02, "--fix", "size=6.8", "--set", "sigma=0.3")
     answer = report(cli).partition("Table 1.")[0]
     assert "pinned with --fix: size=6.8." in answer and "Changed with --set: sigma=0.3." in answer
+
+
+def test_an_edited_record_is_named_also_after_another_run(cli, project):
+    cli("uhs", *HERE, "--periods", 0.2)
+    record = Path("hazard-out/run.json")
+    record.write_text(json.dumps(json.loads(record.read_text())))
+    assert "Check before use" not in report(cli)  # only the layout is new
+    record.write_text(record.read_text().replace('"recalled"', '"published"'))
+    assert "changed or removed since they were written: run.json." in report(cli)
+    cli("tree", *HERE)
+    assert "changed or removed since they were written: run.json." in report(cli)
+    cli("uhs", *HERE, "--periods", 0.2)
+    assert "Check before use" not in report(cli)
+
+
+def test_tables_left_in_another_format_cast_no_doubt_on_the_new_results(cli, project):
+    cli("uhs", *HERE, "--periods", 0.2)
+    project(TREE.replace("rate: 0.001", "rate: 0.002"))
+    cli("uhs", *HERE, "--periods", 0.2, "--format", "csv")
+    text = report(cli)
+    assert "Check before use" not in text and "are not used: uhs.parquet." in text
+    assert "使用していない：uhs.parquet" in report(cli, "--language", "ja")
+
+
+@pytest.mark.parametrize("magnitude, shown", [(7, True), (6, False)])
+def test_a_picture_is_shown_only_while_it_is_of_the_folder_s_tables(cli, magnitude, shown):
+    cli("spectrum", "--magnitude", 7, "--distance", 30)
+    cli("spectrum", "--magnitude", magnitude, "--distance", 30, "--no-plot")
+    assert cli("report").status == 0
+    page = Path("hazard-out/report.html").read_text("utf-8")
+    assert ("<img" in page) is shown and ("are not used: spectrum.png" in page) is not shown
