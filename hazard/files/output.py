@@ -86,7 +86,8 @@ class OutputFolder:
     def publish(self, record: Record) -> dict[str, str]:
         """Move everything staged into place, and give each file's hash. run.json leaves first and arrives last."""
         names = record["files"] = sorted(path.name for path in self.staging.iterdir())
-        whole = record | invocation() | {"sha256": {name: sha256_of(self.staging / name) for name in names}}
+        hashes = {name: sha256_of(self.staging / name) for name in names}
+        whole: Record = record | invocation() | {"sha256": hashes}
         whole["earlier_runs"] = self._ledger.still_standing(names)
         (self.staging / RECORD).write_text(to_json(whole | {"seal": seal_of_record(whole)}, indent=1) + "\n", "utf-8")
         in_doubt = self.claim(names, record)
@@ -100,7 +101,7 @@ class OutputFolder:
             for name in [*names, RECORD]:
                 os.replace(self.staging / name, self.path / name)
         self._ledger = Ledger(self.path)
-        return whole["sha256"]
+        return hashes
 
     def withdraw(self, command: str) -> None:
         """Delete what this command wrote here earlier, as far as it is still as written."""
