@@ -139,6 +139,11 @@ def _warnings(trials: Sequence[Trials], sigma: float | None) -> list[str]:
         )
     if len(trials) < 5 and sigma is None:
         warnings.append(f"{len(trials)} motions say little of the amplification's scatter: give more, or --soil-sigma.")
+    if sigma is not None and sigma >= 1:
+        warnings.append(
+            f"--soil-sigma is in natural logarithms: {sigma:g} is a factor of {np.exp(sigma):.1f}. "
+            "Soils have about 0.2 to 0.5."
+        )
     return warnings
 
 

@@ -10,7 +10,8 @@ from hazard.files.xml_documents import Element
 
 TEST = "標準貫入試験"
 LONGEST_DRIVE_CM = 150.0
-NO_WATER = re.compile("水位(無|な)し|^(無|な)し$|水位未確認")
+MISSING_PENETRATION = (999, 9999)
+NO_WATER = re.compile("(水位|地下水|孔内水)は?((無|な)し|未確認|(認められ|確認され|確認でき)[ずな])|^(無|な)し$")
 MISSING_WATER = re.compile(r"-?9{2,}(\.(9*0*))?")  # -99.99, 999, 9999.00 and the like
 HIGHEST_WATER_M = 20.0  # above the ground
 WATER_SPREAD_M = 0.3  # readings that differ by more draw a warning
@@ -74,6 +75,8 @@ def _test(element: Element, cm_per_unit: float) -> tuple[float | None, float, st
     if count and not re.fullmatch(r"-?[\d.]+", count):
         return min(n_of_cell(count, place), MAX_N), 0.0, ""
     (blows, steps_agree), (penetration, _) = _total(element, "打撃回数"), _total(element, "貫入量")
+    if penetration in MISSING_PENETRATION:
+        penetration = None
     penetration_cm = (penetration or 0.0) * cm_per_unit
     if REFUSAL.search(remark) and not (blows and penetration_cm >= FULL_CM):
         return MAX_N, penetration_cm, ""
@@ -90,6 +93,9 @@ def _test(element: Element, cm_per_unit: float) -> tuple[float | None, float, st
         return n_for_30_cm(blows, penetration_cm / 10), FULL_CM, "go in by over 1.5 m: that is read as millimetres"
     if cm_per_unit < 1 and penetration == FULL_CM and blows < MAX_N:
         return blows, FULL_CM, "go in by 30 mm: that is read as centimetres"
+    if 0 < blows < MAX_N and penetration_cm <= FULL_CM / 2:
+        doubt = "stop within 15 cm, short of 50 blows: they are scaled to 30 cm, which may make N far too high"
+        return n_for_30_cm(blows, penetration_cm), penetration_cm, doubt
     doubt = "" if steps_agree else "have a total of blows that is not the sum of their steps: the total is taken"
     return n_for_30_cm(blows, penetration_cm), penetration_cm, doubt
 
@@ -137,6 +143,8 @@ def read_water_table(root: Element, hole_m: float) -> tuple[float | None, list[s
         doubts.append(f"A water reading of {shallowest_m:g} m lies above the ground, unless its sign is wrong.")
     elif shallowest_m == 0:
         doubts.append("A water reading is 0 m, which some logs write for a dry hole.")
+    elif shallowest_m >= hole_m:
+        doubts.append("The water is no higher than the bottom of the hole: it may be a dry hole, or an elevation.")
     elif re.search("^2.$|^.[345]$|泥水|被圧|宙水", kind):
         doubts.append("The shallowest reading is of drilling mud, or of confined or perched water.")
     if left_out:

@@ -1,11 +1,13 @@
 """Deep profiles: a table of layers from engineering bedrock down, its last row the half-space."""
 
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
 from hazard.errors import InputError, Place, unknown
 from hazard.files.shipped import find
+from hazard.files.soil_doubts import order_remarks
 from hazard.files.tables import BLANKS, Table, read_table
 from hazard.files.text import InputFile, number_at, plain
 from hazard.motion.layers import DeepProfile
@@ -16,6 +18,7 @@ MAX_LAYERS, MAX_DELAY_S = 200, 20.0
 RANGES = {"vs_m_s": (100, 6000), "vp_m_s": (150, 12000), "density_g_cm3": (1, 5), "qs": (2, 1e6), "qp": (2, 1e6)}
 REQUIRED = ("thickness_m", "vs_m_s", "density_g_cm3")
 SEISMIC_BEDROCK_M_S, SOFTEST_BEDROCK_M_S, FASTEST_VP_M_S = 2500, 250, 9000
+FASTEST_VS_M_S = 4800  # above that of the upper mantle
 LOWEST_Q = 10  # damping of 5%
 THINNEST_M = 15  # of all the layers together
 ENDLESS = (*BLANKS, "inf", "∞")
@@ -69,7 +72,11 @@ def profile_of(table: Table) -> tuple[DeepProfile, list[Provenance], list[str]]:
     profile = DeepProfile((*thickness_m, 0.0), *(tuple(column.tolist()) for column in columns))
     if 0 < sum(thickness_m) < THINNEST_M:
         notes.append(f"the layers are {sum(thickness_m):g} m thick in all. Is thickness_m in km?")
-    return profile, used, [f"{file.path.name}: {note}" for note in (*notes, *profile_doubts(profile))]
+    return (
+        profile,
+        used,
+        [f"{file.path.name}: {note}" for note in (*notes, *order_remarks(table), *profile_doubts(profile))],
+    )
 
 
 def profile_doubts(profile: DeepProfile) -> list[str]:
@@ -77,6 +84,10 @@ def profile_doubts(profile: DeepProfile) -> list[str]:
     top_m_s, base_m_s, doubts = profile.vs_m_s[0], profile.vs_m_s[-1], []
     if base_m_s < 0.8 * max(profile.vs_m_s):
         doubts.append(f"the half-space, with Vs {base_m_s:g} m/s, is slower than a layer. Are the rows top down?")
+    elif slow := [(above, below) for above, below in pairwise(profile.vs_m_s) if below < above / 2]:
+        doubts.append(f"a layer of Vs {slow[0][1]:g} m/s lies under one of {slow[0][0]:g}. Check both.")
+    if (fastest_m_s := max(profile.vs_m_s)) > FASTEST_VS_M_S:
+        doubts.append(f"no rock under a site has Vs {fastest_m_s:g} m/s. Does the column hold Vp?")
     if base_m_s < SEISMIC_BEDROCK_M_S:
         doubts.append(
             f"the half-space has Vs {base_m_s:g} m/s, which is not seismic bedrock. "

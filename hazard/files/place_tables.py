@@ -146,12 +146,13 @@ def warn_of_rows(table: Table, doubtful: Bools, doubt: str, outcome: str) -> Non
 
 
 def refuse_repeats(table: Table, places: Places, rows: Ints | None = None) -> None:
-    """`rows` are those of the table from which the places come, if not all."""
+    """`rows` are those of the table from which the places come, if not all: the first layer of each cell."""
     order = np.lexsort((places.x, places.y))
     if (same := (np.diff(places.x[order]) == 0) & (np.diff(places.y[order]) == 0)).any():
         pair = order[same.argmax() :][:2]
         first, second = map(int, pair if rows is None else rows[pair])
-        raise InputError(f"this cell is already on line {table.lines[first]}", "Keep one.", table.place(second))
+        remedy = "Keep one." if rows is None else "Keep each cell's layers together, top down."
+        raise InputError(f"this cell is already on line {table.lines[first]}", remedy, table.place(second))
 
 
 def unpacked(file: InputFile) -> InputFile:

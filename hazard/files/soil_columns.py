@@ -10,7 +10,7 @@ from hazard.errors import InputError, Place
 from hazard.files.blow_counts import n_of_cell
 from hazard.files.borings import read_boring
 from hazard.files.shipped import find
-from hazard.files.soil_doubts import column_remarks, water_remarks
+from hazard.files.soil_doubts import LAYER_NUMBERS, column_remarks, half_space_doubts, order_remarks, water_remarks
 from hazard.files.soil_layers import RANGES, check_range, layer_of
 from hazard.files.soil_names import ChosenClasses, read_chosen_classes
 from hazard.files.tables import Table, read_table
@@ -30,7 +30,7 @@ OTHER_UNITS = {
     "damping_percent": ("damping", 0.01),
 }
 DEPTHS = ("top_m", "bottom_m", "depth_m")  # not needed, but checked against the thicknesses
-LABELS = ("layer", "no", "no.", "id", "name", "description")
+LABELS = (*LAYER_NUMBERS, "id", "name", "description")
 KNOWN = (*RANGES, *OTHER_UNITS, *DEPTHS, "soil", "curves", "format_version")
 RATIOS = ("damping", "reference_strain", "max_damping")  # only these may be written as 1/1000
 PERCENTAGES = ("fines_percent", "plasticity_index", "damping_percent")
@@ -90,10 +90,12 @@ def column_of(table: Table, chosen: ChosenClasses | None = None) -> Column:
         top_m += layers[-1].thickness_m
     name, file_name = table.file.path.stem, table.file.path.name
     inputs = (table.provenance(f"column {name}"), *chosen.inputs_for(names))
-    column = Column(name, tuple(layers[:-1]), layers[-1], water_table_m, inputs)
+    half_space = replace(layers[-1], doubts=(*layers[-1].doubts, *half_space_doubts(layers[-1], stated)))
+    column = Column(name, tuple(layers[:-1]), half_space, water_table_m, inputs)
+    remarks = (*order_remarks(table), *column_remarks(column, stated))
     return replace(
         column,
-        remarks=(*unread, *(f"{file_name}: {text}" for text in column_remarks(column, stated))),
+        remarks=(*unread, *(f"{file_name}: {text}" for text in remarks)),
         water_remarks=water_remarks(water_table_m, column.edges_m[-1], file_name),
     )
 

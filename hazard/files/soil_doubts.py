@@ -1,21 +1,28 @@
 """Values of a soil column that are possible, but more likely a wrong unit, a mark for "missing" or an oversight."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
 import numpy as np
 
 from hazard.files.blow_counts import MAX_N
+from hazard.files.tables import Table
+from hazard.files.text import plain
 from hazard.soil.classes import Soil
-from hazard.soil.column import Column, Doubt
+from hazard.soil.column import Column, Doubt, Layer
 
 LARGEST_REFERENCE_STRAIN = 0.01  # sands and clays have 0.0002 to 0.005
 SOFT_ROCK_N = 30.0  # below this, the Vs of a class of rock is far too high
 LOOSE_N = 15.0  # and below this, it might liquefy if it is soil
+DENSEST_SOIL_G_CM3 = 2.45  # its particles have 2.5 to 2.8
+SLOWEST_ROCK_M_S = 300.0
+LARGEST_PLASTICITY = 500.0  # that of bentonite
 DEEP_WATER_M = 50.0
 RISING_LAYERS = 4  # so many, each thicker than the last, look like depths
 DEPTH_TOLERANCE_M = 0.06
+LAYER_NUMBERS = ("layer", "no", "no.")
 
 
 def layer_doubts(given: Mapping[str, float], soil: Soil | None, curves: str) -> Iterator[Doubt]:
@@ -27,7 +34,15 @@ def layer_doubts(given: Mapping[str, float], soil: Soil | None, curves: str) -> 
         yield Doubt(
             "The density is not that of soil or rock, 1 to 3.3 g/cm³: give the total density, not the submerged."
         )
-    if 0 < given.get("plasticity_index", 0) < 1:
+    is_soil = soil.kind != "rock" if soil else given.get("vs_m_s", math.inf) < SLOWEST_ROCK_M_S
+    if is_soil and DENSEST_SOIL_G_CM3 < given.get("density_g_cm3", 0) <= 3.3:
+        yield Doubt("The density is too high for soil: give the total density, not that of the particles.")
+    if (plasticity := given.get("plasticity_index", 0)) > LARGEST_PLASTICITY:
+        yield Doubt(
+            f"A plasticity_index of {plasticity:g} is used as given. "
+            "Write NP for a soil that is not plastic, and leave it blank if it is not known."
+        )
+    if 0 < plasticity < 1:
         yield Doubt("The plasticity_index is below 1: it is in percent, not a fraction.")
     if spt_n in (99, 999) or spt_n > 300:
         yield Doubt(f"An N of {spt_n:g} is used as given. If it marks a missing test, leave it blank.")
@@ -68,6 +83,26 @@ def _grain_doubts(given: Mapping[str, float], soil: Soil | None) -> Iterator[str
         yield "The d10_mm is above D50: check both, and that they are in millimetres."
     if soil and soil.d50_mm >= 2 and math.isnan(d50_mm) and fines >= 10:
         yield f"The fines are not used: {soil.name} counts as gravel, with D50 of 2 mm. Give d50_mm."
+
+
+def half_space_doubts(half_space: Layer, rows: Sequence[Mapping[str, float]]) -> Iterator[Doubt]:
+    """`rows` has the numbers that each row of the table states."""
+    fastest_m_s = max(row.get("vs_m_s", 0) for row in rows)
+    if fastest_m_s > 1.5 * half_space.vs_m_s:
+        yield Doubt(
+            f"The half-space has Vs {half_space.vs_m_s:g} m/s, under a layer of {fastest_m_s:g}. "
+            "Check both, that neither is Vp, and that the rows are top down.",
+            liquefaction=False,
+        )
+
+
+def order_remarks(table: Table) -> Iterator[str]:
+    """Of a table of layers that numbers them."""
+    for name in (name for name in LAYER_NUMBERS if name in table.columns):
+        cells = (plain(cell or "") for cell in table.columns[name])
+        numbers = [float(cell) for cell in cells if re.fullmatch(r"[1-9][0-9]*(\.0)?", cell)]
+        if numbers != sorted(numbers):
+            yield f"The numbers under '{name}' are out of order. The rows are taken top down as they stand."
 
 
 def column_remarks(column: Column, rows: Sequence[Mapping[str, float]]) -> Iterator[str]:

@@ -15,7 +15,10 @@ from hazard.soil.classes import soil_named
 BESIDE = "soil_names.csv"
 MAX_BYTES = 5_000_000
 OPTION = Place("--soil-class")
-HOW_TO_CHOOSE = f"Choose with {OPTION} NAME=CLASS, or in a table {BESIDE} (name, soil) in the same folder."
+HOW_TO_CHOOSE = (
+    f"Choose in a table {BESIDE} (name, soil) in the same folder or, for soil and liquefaction, "
+    f"with {OPTION} NAME=CLASS."
+)
 
 
 @dataclass(frozen=True)

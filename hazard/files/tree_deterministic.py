@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
+from difflib import get_close_matches
 from functools import cache
 from itertools import pairwise
 from typing import Annotated, Literal
@@ -21,6 +22,7 @@ from hazard.files.scenario_faults import (
     read_position,
     usual_asperities,
 )
+from hazard.files.scenario_names import differ_by_a_slip
 from hazard.files.shipped import find_data
 from hazard.files.source_shapes import planes_of
 from hazard.files.source_specs import SOURCE_KEYS, FaultSpec, PlaneSpec, Rake, SourceSpec
@@ -173,7 +175,9 @@ class _Reader:
         spec, planes = self.spec, [(plane, source.rake) for plane in planes_of(source) or _under_trace(source)]
         if not planes and spec.plane_table:
             rows, provenance = self.plane_rows()
-            planes = rows.get((end.source, self._choices(end).get("case", ""))) or rows.get((end.source, ""), [])
+            case = self._choices(end).get("case", "")
+            planes = rows.get((end.source, case)) or rows.get((end.source, ""), [])
+            self.notes += self._stray_rows(end.source, case)
             used.append(provenance)
         if not planes:
             remedy = "Give the source planes or a trace, or name a plane_table that has a row for its id and case."
@@ -202,6 +206,20 @@ class _Reader:
         used += [item for item in cases[0].source.rests_on if item != SLAB_MAGNITUDE]
         used += [ASSUMED_ASPERITIES] * (not asperities) + [ASSUMED_START] * (not starts)
         return cases
+
+    def _stray_rows(self, source: str, case: str) -> Iterator[str]:
+        """Rows of the plane table that fit no path of the tree, and may have been meant for this one."""
+        rows, _ = self.plane_rows()
+        cases = {self._choices(end).get("case") for end in self.tree.end_branches if end.source == source}
+        for row_id, row_case in rows:
+            if row_id == source and row_case and row_case not in cases:
+                if (source, case) not in rows or not case or get_close_matches(row_case.lower(), [case.lower()]):
+                    yield (
+                        f"{self.spec.plane_table}: '{source}' has no case '{row_case}' in the tree, "
+                        "so its rows with that case are not used. Check the spelling."
+                    )
+            elif row_id != source and row_id not in self.tree.scope and differ_by_a_slip(source, row_id):
+                yield f"{self.spec.plane_table}: the rows of '{row_id}' are not used. Is it '{source}', misspelt?"
 
     def _plane_rows(self) -> tuple[dict[tuple[str, str], list[tuple[Plane, float | None]]], Provenance]:
         """By id and case. Several rows of one are its segments."""

@@ -20,11 +20,12 @@ FLATTEST_DEGREES = 5.0
 MOMENT_FACTOR, LEVEL_FACTOR, MJ_GAP = 5.0, 1.25, 0.5
 CRUSTAL_STRESS_MPA, INTRASLAB_STRESS_MPA = 50.0, 300.0  # of an asperity
 SEGMENT_GAP_KM = 20.0
+CRUSTAL_BETA_KM_S, INTRASLAB_BETA_KM_S, RHO_G_CM3 = (2.5, 4.2), (3.0, 5.0), (2.2, 3.6)
 
 
 def doubts(source: Source) -> list[str]:
     """Warnings, each of which names the fault."""
-    found = (*_of_planes(source.fault), *_of_moment(source), *_of_asperities(source))
+    found = (*_of_planes(source.fault), *_of_medium(source.fault), *_of_moment(source), *_of_asperities(source))
     return [f"{source.fault.name}: {text}" for text in found]
 
 
@@ -62,6 +63,16 @@ def _of_planes(fault: Fault) -> Iterator[str]:
         )
     elif flat := [plane.dip for plane in fault.planes if min(plane.dip, 180 - plane.dip) < FLATTEST_DEGREES]:
         yield f"a dip of {flat[0]:g}° is all but level. Is it in radians?"
+
+
+def _of_medium(fault: Fault) -> Iterator[str]:
+    beta_km_s = INTRASLAB_BETA_KM_S if fault.kind == "intraslab" else CRUSTAL_BETA_KM_S
+    for key, (low, high), meaning in (("beta_km_s", beta_km_s, "Vs, not Vp,"), ("rho_g_cm3", RHO_G_CM3, "the density")):
+        if not low <= (value := getattr(fault, key)) <= high:
+            yield (
+                f"{key} {value:g} is outside the {low:g} to {high:g} of rock around such a fault. "
+                f"It is {meaning} at the depth of the source."
+            )
 
 
 def _of_moment(source: Source) -> Iterator[str]:

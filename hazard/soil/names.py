@@ -28,6 +28,7 @@ ROCK = re.compile(
     r"等?(風化[帯部])?[IV\dA-D]*$"
 )
 PAVING = re.compile("アスファルト|コンクリ|^コン$|^co$|モルタル|舗装|石張|擁壁", re.IGNORECASE)
+RUBBLE = re.compile("ガラ|がら|[片塊殻屑混]|まじ")  # of paving, in a fill
 FILL = re.compile("盛り?土|埋め?土|埋め?戻|埋立|表土|表層|耕作?土|客土|砕石|路盤|改良土|廃棄物|人工材料")
 TALUS = re.compile("崩積土|崩壊?土|崖[錐錘]")
 COARSE_DEPOSIT = re.compile("段丘|河床|土石流|扇状地")
@@ -60,7 +61,7 @@ def meaning_of(name: str) -> Meaning:
         rock = "" if is_fill or TALUS.search(name) else rock
         return Meaning(soil, alike and not rock, rock)
     if PAVING.search(name):
-        return Meaning("concrete")
+        return Meaning("fill", certain=False) if RUBBLE.search(name) else Meaning("concrete")
     if is_fill:
         return Meaning("fill", certain=False)
     if TALUS.search(name):

@@ -205,3 +205,46 @@ def test_a_plane_table_says_which_way_its_planes_dip():
 def test_a_deterministic_branch_dips_as_its_source_does(shape):
     model = deterministic(f"{shape}, dip_direction: W", "method: waveforms")
     assert model.deterministic[0].cases[0].hypocentre[0] < 139.95
+
+
+@pytest.mark.parametrize(
+    ("second_row", "said"),
+    [
+        ({"id": "eastern", "case": "steep"}, None),
+        ({"id": "eastern", "case": "stepe"}, "has no case 'stepe'"),
+        ({"id": "Eastern", "case": "steep"}, "the rows of 'Eastern' are not used"),
+        ({"id": "western", "case": "other"}, None),
+    ],
+)
+def test_a_misspelt_row_of_a_plane_table(second_row, said):
+    table("planes.csv", [{"id": "eastern", **ROW}, ROW | {"dip": 60} | second_row])
+    Path("tree.yaml").write_text(
+        "format_version: 1\nground_motion: {model: noda2002, sigma: 0.5, truncation: none}\n"
+        "defaults: {magnitude_scale: Mj, xeq_site: [140.3, 40.1]}\n"
+        "sources:\n  eastern: {kind: fault, magnitude: 7.1, rate: 0.001}\n"
+        "branch_sets:\n  - name: case\n    for_each: eastern\n"
+        "    branches: {base: {weight: 0.5, xeq_km: 30}, steep: {weight: 0.5, xeq_km: 35}}\n"
+        "deterministic:\n  big: {source: eastern, one_for_each: case, method: waveforms, plane_table: planes.csv}\n"
+    )
+    assert [said in text for text in read_model("tree.yaml").lapsed] == ([True] if said else [])
+
+
+@pytest.mark.parametrize(("key", "value"), [("beta_km_s", 5.9), ("beta_km_s", 1.2), ("rho_g_cm3", 1.8)])
+def test_a_medium_that_is_not_rock_at_the_source(key, value):
+    assert f"{key} {value} is outside" in " ".join(recipe({key: value}).run["warnings"])
+
+
+@pytest.mark.parametrize(
+    ("numbers", "velocities", "said"),
+    [
+        ((1, 2, 3), (700, 1700, 3100), None),
+        ((1, 2, 3), (900, 700, 3100), None),
+        ((1, 2, 3), (2100, 3500, 5500), "hold Vp"),
+        ((1, 2, 3), (700, 170, 3100), "Vs 170 m/s lies under one of 700"),
+        ((2, 1, 3), (900, 700, 3100), "out of order"),
+    ],
+)
+def test_slips_that_leave_a_possible_profile(numbers, velocities, said):
+    layers = zip(numbers, (200, 800, ""), velocities, strict=True)
+    rows = [{"layer": n, "thickness_m": thickness, "vs_m_s": vs, "density_g_cm3": 2.3} for n, thickness, vs in layers]
+    assert [said in text for text in read_profile(table("profile.csv", rows))[2]] == ([True] if said else [])

@@ -184,3 +184,31 @@ def test_measured_velocities_replace_those_from_n(log):
 )
 def test_what_the_log_says_and_the_column_cannot_hold_draws_a_warning(log, more, words):
     assert words in assessed(log(more=more))[1]
+
+
+@pytest.mark.parametrize("penetration", [0, 0.3, 3])
+def test_a_drive_that_stops_early_without_refusal_is_doubted(log, penetration):
+    assert "stop within 15 cm" in assessed(log(tests=[test | {"合計貫入量": penetration} for test in EVERY_METRE]))[1]
+
+
+def test_a_penetration_of_999_is_missing(log, pl_of_table):
+    pl, warnings = assessed(log(tests=[test | {"合計貫入量": 999} for test in EVERY_METRE]))
+    assert pl == pl_of_table("sand") and "taken as 30 cm" in warnings
+
+
+@pytest.mark.parametrize("name", ["盛土(コンクリートガラ)", "埋土(アスファルト片混じり)"])
+def test_rubble_is_fill_and_not_paving(log, pl_of_table, name):
+    pl, warnings = assessed(log(strata=((8, name), (10, "砂岩"))))
+    assert pl == pl_of_table("fill") and "does not settle the soil" in warnings
+
+
+@pytest.mark.parametrize(
+    ("remark", "water_m"), [("地下水なし", None), ("孔内水位認められず", None), ("湧水なし", 3), ("無水掘り", 3)]
+)
+def test_a_remark_may_say_that_the_hole_is_dry(log, remark, water_m):
+    reading = element("孔内水位", {"孔内水位": 3, "水位種別コード": 99, "水位種別備考": remark})
+    assert read_column(log(water=(), more=reading)).water_table_m == water_m
+
+
+def test_water_at_the_bottom_of_the_hole_is_doubted(log):
+    assert "may be a dry hole" in assessed(log(water=((10, 12),)))[1]

@@ -169,3 +169,20 @@ def test_real_borings_run_through_to_pl(shared, name):
     assert weak == 0 < strong < 100
     result = hazard.liquefaction(path, motion=MOTION, scale=300, water_table=1)
     assert result.run["converged"] and result.layers.fl.notna().any()
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        (VS + "10,150,1.8\n,60,2\n", "under a layer of 150"),
+        (VS + "10,1500,1.8\n,600,2\n", "neither is Vp"),
+        (VS + "10,150,2.68\n,600,2\n", "particles"),
+        (VS + "10,700,2.6\n,600,2\n", None),
+        ("thickness_m,soil,spt_n,density_g_cm3\n8,sand,5,2.68\n,base,,\n", "particles"),
+        ("thickness_m,soil,spt_n,plasticity_index\n8,silt,5,999\n,base,,\n", "plasticity_index of 999"),
+        ("layer," + VS + "2,5,200,1.8\n1,5,150,1.8\n3,,600,2\n", "out of order"),
+        ("layer," + VS + "1,5,200,1.8\n1,5,150,1.8\nbase,,600,2\n", None),
+    ],
+)
+def test_slips_that_leave_a_possible_column(tmp_path, text, said):
+    assert [said in note for note in column_of(tmp_path, text).notes] == ([True] if said else [])

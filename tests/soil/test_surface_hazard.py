@@ -55,3 +55,10 @@ def test_soil_options_need_a_column(cli):
 def test_curves_imports_no_soil_until_there_is_a_column():
     code = "import sys, hazard.api.curves; sys.exit(any(name.startswith('hazard.soil') for name in sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], cwd=Path(__file__).parents[2]).returncode == 0
+
+
+def test_a_sigma_that_looks_like_a_factor():
+    result = hazard.uhs(
+        "tomari", overrides={"column": "example-terrace"}, periods=[0.2], soil_method="linear", soil_sigma=1.5
+    )
+    assert "1.5 is a factor of 4.5" in " ".join(result.run["warnings"])
