@@ -26,6 +26,7 @@ from hazard.psha.end_curves import Contribution, Spread, in_this_thread
 BLOCK_SITES = 1280
 BLOCK_VALUES = 8_000_000  # float64s of end-branch curves in one block
 MAX_SITE_VALUES = 500_000_000
+SOME_OUTSIDE = "Some hazard is from outside the model's range"
 
 
 @dataclass(frozen=True)
@@ -163,17 +164,20 @@ def _conclude(calculation: Calculation, summaries: list[dict[str, Any]], record:
         "largest_share": [{"poe": poe, "share": share} for poe, share in zip(settings.poes, shares, strict=True)],
     }
     warnings = [*record["warnings"], *_method_warnings(calculation, record)]
+    missed = np.sum([summary["missed"] for summary in summaries], axis=0)
     if limits:
-        at = ", ".join(f"{max(share, 0.01):.0%} at {poe:.3g}" for poe, share in zip(settings.poes, shares, strict=True))
-        at = at or f"{max(summary['outside_curves'] for summary in summaries):.0%}"
-        warnings.append(
-            f"Share of mean hazard extrapolated outside the model's range, at most: {at} ({limits_text(limits)})."
+        reached = (
+            (poe, share) for poe, share, count in zip(settings.poes, shares, missed, strict=True) if share or not count
         )
+        at = ", ".join(f"{max(share, 0.01):.0%} at {poe:.3g}" for poe, share in reached)
+        if not settings.poes:
+            at = f"{max(summary['outside_curves'] for summary in summaries):.0%}"
+        lead = f"Share of mean hazard extrapolated outside the model's range, at most: {at}"
+        warnings.append(f"{lead if at else SOME_OUTSIDE} ({limits_text(limits)}).")
     total = max(summary["total"] for summary in summaries)
     if total == 0:
         warnings.append("There is no hazard: no earthquake occurs within reach. Are longitude and latitude swapped?")
-    missed = np.sum([s["missed"] for s in summaries], axis=0) * (total > 0)
-    for poe, count in zip(settings.poes, missed, strict=True):
+    for poe, count in zip(settings.poes, missed * (total > 0), strict=True):
         if count and (needed := -np.log1p(-poe)) >= total:
             warnings.append(
                 f"Probability {poe:g} ({needed / settings.years:.3g} a year) exceeds the total rate of earthquakes, "

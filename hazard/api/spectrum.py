@@ -55,7 +55,9 @@ def spectrum(
     if "model" in entries and entries["model"].value != model:
         raise InputError("the model cannot be set here", "Name it with --model.", SET)
     motion = MotionReader().motion(entries | {"model": Entry(model, Place("--model"))}, SET)
-    values = dict.fromkeys(set(DISTANCE_INPUTS) - {"rx_km"}, within(distance, "--distance", -1e-300, 13_000)) | given
+    if not 0 <= (distance_km := within(distance, "--distance", -float("inf"))) < 13_000:
+        raise InputError(f"{distance_km:g} is out of range", "Give 0 to 13,000 km.", Place("--distance"))
+    values = dict.fromkeys(set(DISTANCE_INPUTS) - {"rx_km"}, distance_km) | given
     values["magnitude"] = within(magnitude, "--magnitude", 0, 10.5)
     inputs = {name: np.array([value]) for name, value in values.items()}
     inputs |= {name: site_input.sites.parameter(name) for name in SITE_INPUTS}

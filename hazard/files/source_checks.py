@@ -120,6 +120,7 @@ class _Check:
 
     def trace(self, spec: FaultSpec, trace: list, dip: float) -> None:
         self.doubts.note_position(self.source, trace[0][0], trace[0][1], self.place("trace"))
+        self.doubts.check_trace(self.source, trace, self.place("trace"))
         self.third_coordinate("trace")
         geometry = geometry_of(self.entries["trace"].value)
         if geometry and (gap_km := geometry.joined[1]) > TOUCHING_KM:

@@ -4,7 +4,7 @@ The limits are wide, and are assumed unless a source is named. They draw warning
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import compress
 
@@ -12,6 +12,7 @@ import numpy as np
 
 from hazard.arrays import Floats
 from hazard.errors import Place
+from hazard.geometry.fault_meshes import line_length_km
 from hazard.geometry.sphere import cartesian_km
 from hazard.sources.distributions import moment_nm
 from hazard.sources.rupture_sizes import Sizing
@@ -23,6 +24,7 @@ TOO_LARGE, TOO_SMALL = 1.0, 1.5  # magnitude units from log10 A + 4
 BEYOND_MW = 0.6  # how far an area relation is commonly taken past its data
 BUSIEST_M5_PER_KM2_YR = 1e-3  # about three times the Japan Trench
 FAR_KM, NEAR_KM = 1_500, 500
+MOST_WINDING = 2  # a trace's length over the distance between its ends; a half circle's is 1.57
 MOST_NAMED = 3
 UNKNOWN_MARKS = (999, 9999, 99999, 999999, 999.9, 9999.9)
 
@@ -83,6 +85,15 @@ class SourceDoubts:
     def check_drawn_length(self, source: str, length_km: float, place: Place | None) -> None:
         if length_km > USUAL["length_km"][2]:
             self.add("drawn", source, f"it is {length_km:,.0f} km long. Is a coordinate mistyped?", place)
+
+    def check_trace(self, source: str, trace: Sequence[Sequence[float]], place: Place | None) -> None:
+        if len(trace) < 3:
+            return
+        points = [point[:2] for point in trace]
+        along_km, across_km = line_length_km(points), line_length_km([points[0], points[-1]])
+        if along_km > MOST_WINDING * across_km:
+            text = f"its trace runs {along_km:,.0f} km between ends {across_km:,.0f} km apart."
+            self.add("winding", source, f"{text} Is a point mistyped, or out of order?", place)
 
     def check_rake(self, source: str, rake: float, place: Place | None) -> None:
         twelfths = abs(rake) / math.pi * 12

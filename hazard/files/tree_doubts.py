@@ -3,18 +3,22 @@
 from collections.abc import Iterator, Sequence
 
 from hazard.errors import nearest
-from hazard.files.entries import Entry
+from hazard.files.entries import Entries, Entry
 from hazard.files.source_doubts import SourceDoubts
 from hazard.files.source_headings import key_meant_by, states_unit
 from hazard.files.source_specs import ALTERNATIVES, SOURCE_KEYS
 from hazard.files.source_tables import SourceTable
 from hazard.files.tables import MOST_NAMED
 from hazard.files.text import number, plain
+from hazard.files.tree_overlaps import overlap_doubts
 from hazard.files.tree_sources import Source, column_named_by
 from hazard.logic_tree.graph import BranchSet, LogicTree
 
 
-def tree_doubts(tree: LogicTree, sections: Sequence[Entry], sources: dict[str, Source]) -> Iterator[str]:
+def tree_doubts(
+    tree: LogicTree, sections: Sequence[Entry], sources: dict[str, Source], defaults: Entries, files: Sequence[str]
+) -> Iterator[str]:
+    """`files` are those of the tree, base first."""
     for branch_set in tree.sets.values():
         acts = (b.values or tree.graph.out_degree(("branch", branch_set.id, b.name)) for b in branch_set.branches)
         if len(branch_set.branches) > 1 and not any(acts):
@@ -28,6 +32,8 @@ def tree_doubts(tree: LogicTree, sections: Sequence[Entry], sources: dict[str, S
     for table, members in tables.items():
         yield from _column_doubts(table, members, asked)
     yield from _row_doubts(tree, sources)
+    mapped = {column_named_by(entry.value) for source in sources.values() for entry in source.entries.values()}
+    yield from overlap_doubts(tree, sources, defaults, files, asked | set(filter(None, mapped)))
     for column, wanted in selected.items():
         for source in sources.values():
             if (entry := (source.entries | source.labels).get(column)) is None:

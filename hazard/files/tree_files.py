@@ -21,6 +21,7 @@ from hazard.files.entries import (
 from hazard.files.model_settings import ModelSettings
 from hazard.files.motion_specs import MotionReader, MotionSpec, magnitude_line, option_spec
 from hazard.files.site_files import SiteParameters
+from hazard.files.source_depths import depth_doubts
 from hazard.files.source_rates import magnitude_rates, magnitude_scale, relation_of, renewal_of
 from hazard.files.source_shapes import ShapeReader
 from hazard.files.source_specs import KINDS, SOURCE_KEYS, SourceSpec, idle_keys
@@ -56,7 +57,8 @@ def read_model(
         for layer in layers
     ]
     whole, standings = read_sets(set_sections, sources)
-    doubts = list(tree_doubts(whole, set_sections, sources))
+    files = [layer.document.place.file for layer in layers]
+    doubts = list(tree_doubts(whole, set_sections, sources, _defaults(layers), files))
     tree, fix_notes = pinned(whole, fix or {})
     builder = _VariantBuilder(whole, overrides or {}, refine)
     variants = [builder.checked(end, sources[end.source]) if end.present else None for end in tree.end_branches]
@@ -70,6 +72,7 @@ def read_model(
     notes = [str(n) for e in _section(layers, "notes") for n in (e.value if isinstance(e.value, list) else [e.value])]
     provenance = (*weights, *(layer.provenance for layer in layers))
     notes += [*doubts, *fix_notes, *builder.idle_notes(), *_stray_regions(tree, sources)]
+    notes += depth_doubts((end.source, v) for end, v in zip(tree.end_branches, variants, strict=True) if v)
     describe = cache(lambda end: builder.described(end, sources[end.source]))
     strict_in = "" if overrides else layers[-1].document.place.file
     deterministic = read_deterministic(_section(layers, "deterministic"), strict_in, whole, sources, describe)
@@ -78,7 +81,7 @@ def read_model(
 
 def source_names(tree: Path, key: str) -> dict[str, str]:
     """By id, the `name` or `name_ja` of each source that has one."""
-    named = {id: own.entries.get(key) for id, own in _sources(read_layers("tree", tree)).items()}
+    named = {id: source.entries.get(key) for id, source in _sources(read_layers("tree", tree)).items()}
     return {id: str(entry.value) for id, entry in named.items() if entry and entry.value}
 
 

@@ -19,6 +19,7 @@ KINDS = ("crustal", "interplate", "intraslab")
 SCATTERS = ("paper", "herp")
 SATURATION_MW = 8.3  # the national maps' cap, not the paper's
 BEDROCK_VS30_M_S = 400.0
+JAPAN = (122, 20, 154, 46)  # west, south, east and north, in degrees
 NEAR_STEP_M_S = 50.0  # within this of that boundary, a run warns
 OPENQUAKE_SITE_FACTORS = {400.0: 1.41, 600.0: 1.0, 800.0: 0.8}
 
@@ -105,6 +106,19 @@ class _SiMidorikawa1999(GroundMotionModel):
             )
 
     def site_notes(self, measures: Sequence[Measure], site: Inputs) -> list[str]:
+        return self._step_notes(measures, site) + self._correction_notes(site)
+
+    def _correction_notes(self, site: Inputs) -> list[str]:
+        west, south, east, north = JAPAN
+        abroad = (site["lon"] < west) | (site["lon"] > east) | (site["lat"] < south) | (site["lat"] > north)
+        if self.correction == "none" or not abroad.any():
+            return []
+        return [
+            f"Si and Midorikawa's {self.correction} correction goes by the distance from Japan's arcs, and means "
+            f"nothing at longitude {site['lon'][abroad][0]:g}, latitude {site['lat'][abroad][0]:g}. Leave it out."
+        ]
+
+    def _step_notes(self, measures: Sequence[Measure], site: Inputs) -> list[str]:
         near_step = np.abs(site["vs30_m_s"] - BEDROCK_VS30_M_S) <= NEAR_STEP_M_S
         if self.as_openquake or not near_step.any() or all(measure.imt != "PGA" for measure in measures):
             return []

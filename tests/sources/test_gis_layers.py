@@ -98,7 +98,8 @@ def test_the_parts_of_a_line_are_joined_in_order():
 def test_a_database_of_faults():
     """As GEM's are laid out: no id, no order in the lines, and a preferred value with its bounds."""
     properties = {"name": "A", "average_dip": "(45,30,60)", "dip_dir": None, "accuracy": 40000, "notes": "creeps"}
-    layer = write_geojson(*[(properties | {"net_slip_rate": "(1,,)"}, "LineString", NORTHWARD)] * 2)
+    lines = NORTHWARD, [[141, 36.15], [141, 35.85]]
+    layer = write_geojson(*[(properties | {"net_slip_rate": "(1,,)"}, "LineString", line) for line in lines])
     model, warnings = read(FAULT | {"table": layer, "dip": "$average_dip"})
     assert list(model.tree.sources) == ["f-1", "f-2"] and model.variants[0].ruptures.surface.dip == 45
     words = ("looks like slip_rate_mm_yr", "not used: accuracy.", "only the first is used", "way its line was drawn")

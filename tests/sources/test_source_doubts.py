@@ -16,6 +16,7 @@ TRACED, AREA = FAULT | {"trace": NORTHWARD}, ZONE | {"outline": SQUARE}
 SLIPPING = PLANE | {"rate": None, "slip_rate_mm_yr": 2, "rigidity_gpa": 30}
 SCALED = PLANE | {"magnitude": None, "magnitude_scale": "Mj", "magnitude_relation": "matsuda1975"}
 RENEWING = PLANE | {"occurrence": "bpt", "aperiodicity": 0.24, "elapsed_yr": 1200}
+IN_SLAB = {"ground_motion": "zhao2006_intraslab"}
 POINT = ZONE | {"kind": "point", "lon": 140, "lat": 36}
 
 
@@ -41,7 +42,7 @@ def test_ordinary_sources_draw_none(source):
         (AREA, {"rate": None, "a": 9}, "more than anywhere on Earth"),
         (AREA, {"b": 2.07}, "Is it beta"),
         (AREA, {"m_max": 9.9}, "None so large"),
-        (AREA, {"depth_km": 800}, "in metres"),
+        (AREA | IN_SLAB, {"depth_km": 800}, "in metres"),
         (
             POINT,
             {
@@ -60,8 +61,8 @@ def test_ordinary_sources_draw_none(source):
         (RENEWING, {"aperiodicity": 2.4}, "less regular than Poisson"),
         (PLANE, {"dip": 0.785}, "in radians"),
         (PLANE, {"rake": 1.571}, "in radians"),
-        (PLANE, {"top_km": 500}, "depths in metres"),
-        (TRACED, {"bottom_km": 180, "mesh_km": 10}, "depths in metres"),
+        (PLANE | IN_SLAB, {"top_km": 500}, "depths in metres"),
+        (TRACED | IN_SLAB, {"bottom_km": 180, "mesh_km": 10}, "depths in metres"),
         (PLANE, {"magnitude": 8.4}, "cannot fit on a fault of 600 km²"),
         (PLANE, {"magnitude": 5}, "breaks the whole"),
         (SCALED, {"length_km": 300}, "far beyond its data of 7 to 80 km"),
@@ -87,7 +88,7 @@ def test_a_rake_past_180_is_the_same_angle():
 
 
 def test_many_sources_share_one_warning():
-    Path("f.csv").write_text("id,slip_rate_mm_yr\nsound,2\n" + "".join(f"f{i},0.002\n" for i in range(40)))
+    Path("f.csv").write_text("id,slip_rate_mm_yr,strike\nsound,2,0\n" + "".join(f"f{i},0.002,{i}\n" for i in range(40)))
     factors = {"name": "factor", "for_each": "f", "sets": "rate_factor", "branches": {1: 0.5, 2: 0.5}}
     (warning,) = read(SLIPPING | {"table": "f.csv"}, branch_sets=[factors])[1]
     assert warning.startswith("f.csv, line 3: source 'f0'") and "Likewise 39 more (f1, f2, f3, ...)" in warning

@@ -14,6 +14,7 @@ from hazard.files.openquake.shapes import Planes, Points
 from hazard.files.openquake.source_checks import check_source
 from hazard.files.openquake.source_tree import SourceTree
 from hazard.files.openquake.sources import Source
+from hazard.files.source_depths import depth_doubts
 from hazard.files.source_doubts import SourceDoubts
 from hazard.geometry.grids import area_nodes
 from hazard.geometry.sites import Sites
@@ -64,7 +65,8 @@ def read_job_model(job: JobFile, fix: Mapping[str, str] | None = None, sites: Si
     if not any(variants):
         raise InputError("no source has any earthquakes", "Check their rates, and minimum_magnitude.", job.file.place())
     name = " ".join(job.text("description", job.file.path.name).split())
-    notes = (*given.notes, *builder.doubts.messages())
+    present = ((end.source, variant) for end, variant in zip(tree.end_branches, variants, strict=True) if variant)
+    notes = (*given.notes, *builder.doubts.messages(), *depth_doubts(present))
     return Model(name, tree, variants, (provenance_of(job.file), *given.files, *files), notes=notes)
 
 

@@ -53,6 +53,7 @@ def _checked_area_km2(doubts: SourceDoubts, source: Source, shape: SimpleSurface
         top = shape.trace
         length_km, width_km = line_length_km(top), (shape.bottom_km - shape.top_km) / math.sin(math.radians(shape.dip))
         doubts.check_value(name, "dip", shape.dip, place)
+        doubts.check_trace(name, top, place)
         doubts.check_drawn_length(name, length_km, place)
         doubts.check_depths(name, shape.top_km, shape.bottom_km, shape.dip, place)
     else:
