@@ -42,7 +42,9 @@ def differences(theirs: Path, ours: Path) -> Iterator[str]:
         before, after = pd.read_parquet(table), pd.read_parquet(ours / table.name)
         if added := [name for name in after if name not in before]:
             print(f"  {table.stem} has new columns: {', '.join(added)}")
-        yield from (f"{table.stem}.{name}" for name in before if name not in after or not before[name].equals(after[name]))
+        yield from (
+            f"{table.stem}.{name}" for name in before if name not in after or not before[name].equals(after[name])
+        )
 
 
 def main() -> int:

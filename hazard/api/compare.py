@@ -11,7 +11,7 @@ import pyarrow as pa
 from hazard.api.arguments import STANDARD_PERIODS_S, Numbers, Pairs, numbers
 from hazard.api.curves import STANDARD_POES
 from hazard.api.delivery import Delivery, RunOptions
-from hazard.api.disagg_job import EXTRAPOLATED, soil_is_left_out
+from hazard.api.disagg_job import soil_is_left_out
 from hazard.api.hazard_job import HazardJob, compute
 from hazard.api.motion import USUAL_PERIODS_S
 from hazard.api.pictures import drawing, rows_of
@@ -114,7 +114,7 @@ def compare(
     record["warnings"] = list(dict.fromkeys(record["warnings"] + notes))
     record |= motion_record([*study.model.motions(), *(b.variant.motion for b in branches if not b.cases)])
     job = HazardJob(Calculation(study.model, study.sites, Settings(cells, poes=poes)))
-    with compute(job, study.sites, record, delivery) as blocks:
+    with compute(job, study.sites, record, delivery, range_prefix="Uniform hazard spectra: ") as blocks:
         curves, uhs = (rows_of(blocks.tables[name]) for name in ("curves", "uhs"))
         shared = study.sites, layers, method, scenario_s, target.damping
         with delivery.scheduling.pool() as pool:
@@ -200,9 +200,6 @@ def _say_what_is_extrapolated(design: Rows, record: Record) -> None:
             f"outside the model's range (at {design['period_s'][worst]:g} s, {design['component'][worst]}). "
             "The table design has each period's share."
         )
-    record["warnings"] = [
-        f"Uniform hazard spectra: {text}" if text.startswith(EXTRAPOLATED) else text for text in record["warnings"]
-    ]
 
 
 def _covered(models: list[GroundMotionModel], component: str, periods_s: Any) -> list[Measure]:

@@ -7,15 +7,7 @@ import numpy as np
 
 from hazard.api.arguments import Numbers, Pairs, numbers, within
 from hazard.api.delivery import Delivery, RunOptions
-from hazard.api.disagg_job import (
-    EXTRAPOLATED,
-    bins_record,
-    disagg_plots,
-    disagg_tables,
-    disaggregate,
-    mean_values,
-    soil_is_left_out,
-)
+from hazard.api.disagg_job import bins_record, disagg_plots, disagg_tables, disaggregate, mean_values, soil_is_left_out
 from hazard.api.hazard_job import HazardJob, compute, limits_text
 from hazard.api.layers import rows_of
 from hazard.api.pictures import drawing
@@ -78,7 +70,7 @@ def disagg(
     used = [conditional_spectrum.CORRELATION] if periods else []
     record = study.record("disagg", measures, settings | bins_record(bins), used)
     record["warnings"] += [*soil_is_left_out(study), *_doubts(study.model, asked, levels)]
-    with compute(HazardJob(calculation), study.sites, record, delivery) as blocks:
+    with compute(HazardJob(calculation), study.sites, record, delivery, range_prefix=None) as blocks:
         if poes:
             uhs = mean_values(blocks.tables["uhs"], "level", 1, 1).reshape(len(poes), -1)
             targets = [Target(m, uhs[p, measures.index(m)], own) for m in asked for p, own in enumerate(poes)]
@@ -152,7 +144,6 @@ def _doubts(model: Model, asked: tuple[Measure, ...], levels: Floats) -> Iterato
 
 def _say_what_is_extrapolated(found: Disaggregation, shares: Floats, record: Record) -> None:
     """In place of what the hazard job says, which is of every level, and of the conditional spectrum's periods."""
-    record["warnings"] = [text for text in record["warnings"] if not text.startswith(EXTRAPOLATED)]
     known = [(target, float(share)) for target, share in zip(found.targets, shares, strict=True) if share == share]
     by_poe: dict[float, float] = {}
     for target, share in known:
@@ -165,7 +156,9 @@ def _say_what_is_extrapolated(found: Disaggregation, shares: Floats, record: Rec
         largest = sorted(known, key=lambda pair: -pair[1])[:MOST_SHARES]
         listed = ", ".join(f"{percent(share)} of {_label(target)}" for target, share in largest)
         listed += f", and no more of the other {len(known) - len(largest)}" if len(known) > len(largest) else ""
-        record["warnings"].append(f"{EXTRAPOLATED} outside the model's range: {listed} ({limits_text(found.limits)}).")
+        record["warnings"].append(
+            f"Share of mean hazard extrapolated outside the model's range: {listed} ({limits_text(found.limits)})."
+        )
 
 
 def _label(target: Target) -> str:

@@ -19,7 +19,6 @@ from hazard.geometry.sites import Sites
 from hazard.psha.disaggregation import Bins, Disaggregation, Disaggregator, Sums, Target
 
 TASKS_PER_SITE = 16
-EXTRAPOLATED = "Share of mean hazard extrapolated"  # how a hazard job begins that warning
 
 
 def soil_is_left_out(study: Study) -> list[str]:

@@ -62,15 +62,20 @@ class HazardJob:
 
 
 @contextmanager
-def compute(job: HazardJob, sites: Sites, record: Record, delivery: Delivery) -> Iterator[Blocks]:
-    """Adds the statistics' method and the run's warnings to `record`. Deliver the results inside the context."""
+def compute(
+    job: HazardJob, sites: Sites, record: Record, delivery: Delivery, range_prefix: str | None = ""
+) -> Iterator[Blocks]:
+    """Adds the statistics' method and the run's warnings to `record`. Deliver the results inside the context.
+
+    `range_prefix` opens the warning of what is extrapolated. With None, the caller gives that warning itself.
+    """
     calculation = job.calculation
     paths = recorded_paths(calculation.statistics.paths)
     record["tree"] = {"paths": paths, "end_branches": len(calculation.tree.end_branches)}
     size = delivery.block_size or job.block_size(len(sites), delivery.scheduling.width)
     if len(sites) > min(FEW_SITES, size) or not calculation.pieces:
         with run_blocks(_block, job, sites, size, record, delivery) as blocks:
-            yield _concluded(blocks, calculation, sites, record)
+            yield _concluded(blocks, calculation, sites, record, range_prefix)
         return
     count, size = len(calculation.pieces), calculation.pieces_per_task
     with run_sources(_contributions, (calculation, sites), sites, count, size, record, delivery) as groups:
@@ -80,7 +85,7 @@ def compute(job: HazardJob, sites: Sites, record: Record, delivery: Delivery) ->
         if calculation.values_per_site() > BLOCK_VALUES:
             return_freed_memory()
         tables, summary = job.results(block, spread)
-        yield _concluded(Blocks(dict(tables), [jsonable(summary)]), calculation, sites, record)
+        yield _concluded(Blocks(dict(tables), [jsonable(summary)]), calculation, sites, record, range_prefix)
 
 
 def over_workers(delivery: Delivery) -> Spread:
@@ -100,8 +105,10 @@ def over_workers(delivery: Delivery) -> Spread:
     return spread
 
 
-def _concluded(blocks: Blocks, calculation: Calculation, sites: Sites, record: Record) -> Blocks:
-    _conclude(calculation, blocks.summaries, record)
+def _concluded(
+    blocks: Blocks, calculation: Calculation, sites: Sites, record: Record, range_prefix: str | None
+) -> Blocks:
+    _conclude(calculation, blocks.summaries, record, range_prefix)
     if len(sites) > 1 or record["settings"].get("sites") or record["settings"].get("grid") is not None:
         record["map"] = jsonable(Layers(blocks.tables).extremes())
     return blocks
@@ -152,7 +159,9 @@ def _method_warnings(calculation: Calculation, record: Record) -> Iterator[str]:
         yield f"--samples and --seed have no effect: the fractiles are by {statistics.method}."
 
 
-def _conclude(calculation: Calculation, summaries: list[dict[str, Any]], record: Record) -> None:
+def _conclude(
+    calculation: Calculation, summaries: list[dict[str, Any]], record: Record, range_prefix: str | None
+) -> None:
     settings, method = calculation.settings, calculation.statistics.method
     if settings.fractiles:
         record["fractiles"] = {"method": method, "error_bound": float(max(s["error"] for s in summaries))}
@@ -165,7 +174,7 @@ def _conclude(calculation: Calculation, summaries: list[dict[str, Any]], record:
     }
     warnings = [*record["warnings"], *_method_warnings(calculation, record)]
     missed = np.sum([summary["missed"] for summary in summaries], axis=0)
-    if limits:
+    if limits and range_prefix is not None:
         reached = (
             (poe, share) for poe, share, count in zip(settings.poes, shares, missed, strict=True) if share or not count
         )
@@ -173,7 +182,7 @@ def _conclude(calculation: Calculation, summaries: list[dict[str, Any]], record:
         if not settings.poes:
             at = f"{max(summary['outside_curves'] for summary in summaries):.0%}"
         lead = f"Share of mean hazard extrapolated outside the model's range, at most: {at}"
-        warnings.append(f"{lead if at else SOME_OUTSIDE} ({limits_text(limits)}).")
+        warnings.append(f"{range_prefix}{lead if at else SOME_OUTSIDE} ({limits_text(limits)}).")
     total = max(summary["total"] for summary in summaries)
     if total == 0:
         warnings.append("There is no hazard: no earthquake occurs within reach. Are longitude and latitude swapped?")
