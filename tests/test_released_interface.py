@@ -22,9 +22,10 @@ def breaks(owner, released, now):
             yield f"{owner} has lost {name}"
         elif was["position"] not in (None, now[name]["position"]):
             yield f"{owner} has moved {name}"
+        elif was["default"] == "optional" and now[name]["default"] != "required":
+            continue  # one of several options that were passed on together
         elif was["default"] not in ("required", now[name]["default"]) and (owner, name) not in CORRECTED_DEFAULTS:
-            if was["default"] != "optional" or now[name]["default"] == "required":
-                yield f"{owner} has another default for {name}: {now[name]['default']} for {was['default']}"
+            yield f"{owner} has another default for {name}: {now[name]['default']} for {was['default']}"
     yield from (f"{owner} now needs {name}" for name in now.keys() - released if now[name]["default"] == "required")
 
 

@@ -1,5 +1,6 @@
 """Carry out a hazard calculation, for one site or many, and say what needs saying about it."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -131,6 +132,10 @@ def _unpacked(tables: Tables, summary: list[Any], sites: int, cells: int) -> Con
     return Contribution(np.array(rows, int), curves[:-1], curves[-1], set(limits))
 
 
+def _percent_up(share: float) -> str:
+    return f"{max(math.ceil(100 * share - 1e-9), 1)}%"
+
+
 def limits_text(limits: Iterable[str]) -> str:
     """Limits of the form "model: limit", with each model named once."""
     by_model: dict[str, list[str]] = {}
@@ -178,9 +183,9 @@ def _conclude(
         reached = (
             (poe, share) for poe, share, count in zip(settings.poes, shares, missed, strict=True) if share or not count
         )
-        at = ", ".join(f"{max(share, 0.01):.0%} at {poe:.3g}" for poe, share in reached)
+        at = ", ".join(f"{_percent_up(share)} at {poe:.3g}" for poe, share in reached)
         if not settings.poes:
-            at = f"{max(summary['outside_curves'] for summary in summaries):.0%}"
+            at = _percent_up(max(summary["outside_curves"] for summary in summaries))
         lead = f"Share of mean hazard extrapolated outside the model's range, at most: {at}"
         warnings.append(f"{range_prefix}{lead if at else SOME_OUTSIDE} ({limits_text(limits)}).")
     total = max(summary["total"] for summary in summaries)

@@ -112,7 +112,8 @@ def _simple_plan(scenario: Scenario, cells: Places, avs30: Located | float | Non
     names = [own.name for own in scenario.cases] * simple.by_case
     job, warnings = (simple, names, cells.cell), simple.warnings
     if isinstance(avs30, float):  # a file nearly always has some cells at the step, of which the notice tells
-        warnings += simple.model.site_notes(PEAKS, {"vs30_m_s": np.array([avs30])})
+        lon, lat = cells.lon_lat
+        warnings += simple.model.site_notes(PEAKS, {"vs30_m_s": np.array([avs30]), "lon": lon, "lat": lat})
     return Plan(cells, parameters, _simple_block, job, SIMPLE_BLOCK, names, settings, used, warnings)
 
 
