@@ -17,7 +17,7 @@ from many_sites import MAP_BOX, MAP_JOB, TOMARI_BOX, grid, map_job
 from timing import HAZARD, Cost, once
 
 import hazard
-from hazard.api.hazard_job import BLOCK_SITES
+from hazard.runs.hazard_job import BLOCK_SITES
 
 JAPAN_CELLS = 6_000_000
 SMALL = 2_500

@@ -17,7 +17,7 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests" / "peers"))
 import make_soil_values as peer
 import numpy as np
 
-from hazard.files.soil_columns import read_column
+from hazard.files.ground.soil_columns import read_column
 from hazard.soil.equivalent_linear import Analysis, solve
 
 TOLERANCE = 1e-3

@@ -10,8 +10,8 @@ import time
 import numpy as np
 from timing import FLOOR, HAZARD, warm
 
-from hazard.api.recipe import load_scenario
-from hazard.files.deep_profiles import DEFAULT_PROFILE, read_profile
+from hazard.api.scenario.recipe import load_scenario
+from hazard.files.ground.deep_profiles import DEFAULT_PROFILE, read_profile
 from hazard.scenario.elements import Method, subdivide
 from hazard.scenario.plain import synthesise_plainly
 from hazard.scenario.synthesis import synthesise

@@ -8,57 +8,57 @@ from hazard.invocation import recorded
 from hazard.version import __version__
 
 if TYPE_CHECKING:
-    from hazard.api.batch import run_batch
-    from hazard.api.catalog import catalog
-    from hazard.api.check import check
-    from hazard.api.compare import compare
-    from hazard.api.correction import correction
-    from hazard.api.curves import curves, uhs
-    from hazard.api.disagg import disagg
-    from hazard.api.init import init
-    from hazard.api.map import intensity_map
-    from hazard.api.match import match
-    from hazard.api.motion import motion_measures
-    from hazard.api.names import list_names
-    from hazard.api.recipe import recipe
-    from hazard.api.report import write_report
-    from hazard.api.result import Result
-    from hazard.api.run import run
-    from hazard.api.scenario import scenario_waveforms
-    from hazard.api.sensitivity import sensitivity
-    from hazard.api.soil import liquefaction, soil_response
-    from hazard.api.spectrum import spectrum
-    from hazard.api.tree import tree
+    from hazard.api.project.batch import run_batch
+    from hazard.api.project.catalog import catalog
+    from hazard.api.project.check import check
+    from hazard.api.project.init import init
+    from hazard.api.project.names import list_names
+    from hazard.api.project.report import write_report
+    from hazard.api.psha.curves import curves, uhs
+    from hazard.api.psha.disagg import disagg
+    from hazard.api.psha.run import run
+    from hazard.api.psha.sensitivity import sensitivity
+    from hazard.api.psha.spectrum import spectrum
+    from hazard.api.psha.tree import tree
+    from hazard.api.records.correction import correction
+    from hazard.api.records.match import match
+    from hazard.api.records.motion import motion_measures
+    from hazard.api.records.soil import liquefaction, soil_response
+    from hazard.api.scenario.compare import compare
+    from hazard.api.scenario.map import intensity_map
+    from hazard.api.scenario.recipe import recipe
+    from hazard.api.scenario.waveforms import scenario_waveforms
     from hazard.ground_motion.base import GroundMotionModel
     from hazard.ground_motion.registry import register_model
+    from hazard.runs.result import Result
 
 # Imported on first use, so that a command pays only for what it runs.
 _MODULES = {
     "GroundMotionModel": "ground_motion.base",
-    "Result": "api.result",
-    "catalog": "api.catalog",
-    "check": "api.check",
-    "compare": "api.compare",
-    "correction": "api.correction",
-    "curves": "api.curves",
-    "disagg": "api.disagg",
-    "init": "api.init",
-    "intensity_map": "api.map",
-    "liquefaction": "api.soil",
-    "list_names": "api.names",
-    "match": "api.match",
-    "motion_measures": "api.motion",
-    "recipe": "api.recipe",
+    "Result": "runs.result",
+    "catalog": "api.project.catalog",
+    "check": "api.project.check",
+    "compare": "api.scenario.compare",
+    "correction": "api.records.correction",
+    "curves": "api.psha.curves",
+    "disagg": "api.psha.disagg",
+    "init": "api.project.init",
+    "intensity_map": "api.scenario.map",
+    "liquefaction": "api.records.soil",
+    "list_names": "api.project.names",
+    "match": "api.records.match",
+    "motion_measures": "api.records.motion",
+    "recipe": "api.scenario.recipe",
     "register_model": "ground_motion.registry",
-    "run": "api.run",
-    "run_batch": "api.batch",
-    "scenario_waveforms": "api.scenario",
-    "sensitivity": "api.sensitivity",
-    "soil_response": "api.soil",
-    "spectrum": "api.spectrum",
-    "tree": "api.tree",
-    "uhs": "api.curves",
-    "write_report": "api.report",
+    "run": "api.psha.run",
+    "run_batch": "api.project.batch",
+    "scenario_waveforms": "api.scenario.waveforms",
+    "sensitivity": "api.psha.sensitivity",
+    "soil_response": "api.records.soil",
+    "spectrum": "api.psha.spectrum",
+    "tree": "api.psha.tree",
+    "uhs": "api.psha.curves",
+    "write_report": "api.project.report",
 }
 
 __all__ = [

@@ -12,8 +12,8 @@ from collections import Counter
 from pathlib import Path
 
 from hazard.errors import InputError
-from hazard.files.soil_columns import read_column, with_water_table
-from hazard.files.text import InputFile
+from hazard.files.ground.soil_columns import read_column, with_water_table
+from hazard.files.parsing.text import InputFile
 from hazard.soil.liquefaction import Rules, assess
 
 PGA_GAL = 300.0

@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from hazard.files.design_spectra import EXAMPLE, read_design
+from hazard.files.records.design_spectra import EXAMPLE, read_design
 from hazard.motion.envelope import Envelope
 from hazard.motion.matching import matched, measure_fit
 

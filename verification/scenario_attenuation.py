@@ -8,12 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
-from hazard.api.recipe import load_scenario
-from hazard.files.deep_profiles import DEFAULT_PROFILE, read_profile
-from hazard.files.scenario_faults import read_catalog, scenario_titles
+from hazard.api.scenario.recipe import load_scenario
+from hazard.files.ground.deep_profiles import DEFAULT_PROFILE, read_profile
+from hazard.files.scenarios.faults import read_catalog, scenario_titles
 from hazard.geometry.rectangles import boxes, shortest_km
 from hazard.geometry.sphere import cartesian_km, step
-from hazard.ground_motion.si_midorikawa1999 import pgv600_cm_s
+from hazard.ground_motion.models.si_midorikawa1999 import pgv600_cm_s
 from hazard.motion.measures import pgv_cm_s
 from hazard.scenario.elements import Method, subdivide
 from hazard.scenario.synthesis import synthesise

@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from hazard.errors import InputError, Place, unknown
-from hazard.files.text import number_at
-from hazard.files.tree_sets import measure_of
+from hazard.files.parsing.text import number_at
+from hazard.files.trees.sets import measure_of
 from hazard.ground_motion.base import GroundMotionModel, Measure
 
 Numbers = str | float | Iterable[float] | Iterable[str]  # text is comma-separated

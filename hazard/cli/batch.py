@@ -8,7 +8,7 @@ from hazard.cli import options
 from hazard.cli.command import Command, aligned, cell_text, records
 
 if TYPE_CHECKING:
-    from hazard.api.result import Result
+    from hazard.runs.result import Result
 
 
 def lines(result: "Result") -> Iterator[str]:
@@ -32,7 +32,7 @@ def _outcomes(rows: list[dict[str, Any]]) -> Iterator[str]:
 
 
 def _estimates(result: "Result", rows: list[dict[str, Any]]) -> Iterator[str]:
-    from hazard.batch.progress import duration
+    from hazard.runs.progress import duration
 
     if queue := result.run["settings"]["cluster"]:
         yield result.run["job_script"].rstrip()
@@ -74,7 +74,7 @@ OPTIONS = [
 COMMANDS = [
     Command(
         "batch",
-        "batch.run_batch",
+        "project.batch.run_batch",
         "Run many jobs, a folder each, with one summary.",
         "batch.yaml --workers 2",
         OPTIONS,

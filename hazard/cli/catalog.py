@@ -7,7 +7,7 @@ from hazard.cli.command import Command, aligned, records
 from hazard.cli.options import REQUIRED, argument, option
 
 if TYPE_CHECKING:
-    from hazard.api.result import Result
+    from hazard.runs.result import Result
 
 SHOWN = ("id", "events", "b", "b_sigma", "b_aki_utsu", "rate", "m_max", "depth_km", "depth_sigma_km")
 
@@ -33,7 +33,7 @@ def values(result: "Result") -> dict[str, Any]:
 COMMANDS = [
     Command(
         "catalog",
-        "catalog.catalog",
+        "project.catalog.catalog",
         "Zones' b, rate, Mmax and depth from an earthquake catalog. The table of zones can be used in a tree as it is.",
         "earthquakes.csv --zones zones.geojson --max-depth 30",
         [

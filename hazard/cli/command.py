@@ -15,7 +15,7 @@ from hazard.errors import InputError, Place
 from hazard.invocation import running
 
 if TYPE_CHECKING:
-    from hazard.api.result import Result
+    from hazard.runs.result import Result
 
 MOST_NAMED = 6
 
@@ -55,12 +55,12 @@ class Command:
         with redirect_stdout(sys.stderr if as_json else sys.stdout):  # a plugin may print
             for plugin in dict.fromkeys(arguments.pop("plugin", ())):
                 import_module("hazard.ground_motion.plugins").load_plugin(plugin)
-            module, name = self.function.split(".")
+            module, name = self.function.rsplit(".", 1)
             function = getattr(import_module(f"hazard.api.{module}"), name)
             with _announce_compiling(quiet), running(name):
                 result = function(**arguments)
         if as_json:
-            from hazard.files.record import to_json
+            from hazard.files.results.json_text import to_json
 
             print(to_json(result.run | self.values(result), ascii_only=True))  # valid in every encoding
         elif not quiet:

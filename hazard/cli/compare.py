@@ -9,7 +9,7 @@ from hazard.cli.options import option
 from hazard.cli.scenario import PROFILE, SYNTHESIS
 
 if TYPE_CHECKING:
-    from hazard.api.result import Result
+    from hazard.runs.result import Result
 
 
 def values(result: "Result") -> dict[str, Any]:
@@ -17,10 +17,10 @@ def values(result: "Result") -> dict[str, Any]:
 
 
 def lines(result: "Result") -> Iterator[str]:
-    from hazard.api.layers import rows_of
     from hazard.report.exceedances import exceedance_table, verdict, worst_cases
     from hazard.report.rows import horizontal_label
     from hazard.report.words import Words, damping_percent
+    from hazard.runs.layers import rows_of
 
     above, seeds = worst_cases(rows_of(result._arrow("exceedances"))), result.run["settings"]["seeds"]
     yield from map(cell_text, verdict(above, rows_of(result._arrow("spectra")), seeds, Words()))
@@ -47,7 +47,7 @@ def lines(result: "Result") -> Iterator[str]:
 COMMANDS = [
     Command(
         "compare",
-        "compare.compare",
+        "scenario.compare.compare",
         "A design spectrum against the hazard and the scenarios. It gives the annual exceedance at each period, "
         "and where the tree's deterministic branches exceed it.",
         "--site tomari --design example-550gal",

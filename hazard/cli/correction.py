@@ -7,7 +7,7 @@ from hazard.cli.command import Command, aligned, records
 from hazard.cli.options import argument, option
 
 if TYPE_CHECKING:
-    from hazard.api.result import Result
+    from hazard.runs.result import Result
 
 
 def values(result: "Result") -> dict[str, Any]:
@@ -26,7 +26,7 @@ def lines(result: "Result") -> list[str]:
 COMMANDS = [
     Command(
         "correction",
-        "correction.correction",
+        "records.correction.correction",
         "The mean ratio of a site's recorded spectra to Noda's. A tree names the result as observed_ratios.",
         "recorded.csv --site tomari",
         [

@@ -7,15 +7,15 @@ from hazard.cli import options, soil
 from hazard.cli.command import Command, aligned, cell_text, records
 
 if TYPE_CHECKING:
-    from hazard.api.result import Result
+    from hazard.runs.result import Result
 
 SHOWN_MEASURES = 4
 SHOWN_LEVELS = 8
 
 
 def lines(result: "Result") -> Iterator[str]:
-    from hazard.api.pictures import first_site
     from hazard.report.rows import at_damping, count_label, horizontal_label, measure_label, site_label, window_label
+    from hazard.runs.pictures import first_site
 
     run = result.run
     if run.get("map", {}).get("sites", 1) > 1:
@@ -55,8 +55,8 @@ def lines(result: "Result") -> Iterator[str]:
 
 def _few_levels(result: "Result") -> Iterator[str]:
     """Whoever asks for a few levels wants to know how often they are exceeded."""
-    from hazard.api.pictures import first_site
     from hazard.report.rows import at_damping, measure_label, window_label
+    from hazard.runs.pictures import first_site
 
     rows = first_site(result._stored["curves"]).where(statistic="mean")
     levels = sorted(rows.distinct("level"))
@@ -76,8 +76,8 @@ def _few_levels(result: "Result") -> Iterator[str]:
 
 def _many_sites(result: "Result") -> Iterator[str]:
     """The range over the sites; where they are few, each one too."""
-    from hazard.api.layers import FEW_SITES, Layers
     from hazard.report.rows import at_damping, measure_label, window_label
+    from hazard.runs.layers import FEW_SITES, Layers
 
     found = result.run["map"]
     layers = list(found["layers"].values())
@@ -136,7 +136,7 @@ REST = [*options.STATISTICS, *SOIL, *options.OUTPUT, *options.SCHEDULER]
 COMMANDS = [
     Command(
         "curves",
-        "curves.curves",
+        "psha.curves.curves",
         "Mean and fractile hazard curves, spectra and leading sources.",
         "--site tomari",
         [*STUDY, *LEVELS, *REST],
@@ -144,6 +144,12 @@ COMMANDS = [
         values,
     ),
     Command(
-        "uhs", "curves.uhs", "Uniform hazard spectra.", "--site tomari --poe 1e-4,1e-5", [*STUDY, *REST], lines, values
+        "uhs",
+        "psha.curves.uhs",
+        "Uniform hazard spectra.",
+        "--site tomari --poe 1e-4,1e-5",
+        [*STUDY, *REST],
+        lines,
+        values,
     ),
 ]

@@ -7,14 +7,14 @@ from hazard.cli import options
 from hazard.cli.command import Command, aligned, cell_text, records
 
 if TYPE_CHECKING:
-    from hazard.api.result import Result
+    from hazard.runs.result import Result
 
 SHOWN_ROWS = 12
 
 
 def lines(result: "Result") -> Iterator[str]:
-    from hazard.api.layers import rows_of
     from hazard.report.rows import at_damping, measure_label, window_label
+    from hazard.runs.layers import rows_of
 
     rows = records(result, "disagg_summary")
     km = f"{rows[0]['distance'].capitalize()} km"
@@ -39,8 +39,8 @@ def values(result: "Result") -> dict[str, Any]:
 
 
 def sensitivity_lines(result: "Result") -> Iterator[str]:
-    from hazard.api.layers import rows_of
     from hazard.report.rows import target_label
+    from hazard.runs.layers import rows_of
 
     for _, rows in rows_of(result._arrow("sensitivity")).groups("component", "imt", "period_s", "poe"):
         damping = f", {100 * result.run['damping']:g}% damping" if rows["imt"][0] == "SA" else ""
@@ -83,7 +83,7 @@ EXAMPLE = "--site tomari --period 0.02 --poe 1e-4"
 COMMANDS = [
     Command(
         "disagg",
-        "disagg.disagg",
+        "psha.disagg.disagg",
         "Which earthquakes make the hazard. It also gives the conditional mean spectrum.",
         EXAMPLE,
         [*TARGET, *BINS, *REST],
@@ -92,7 +92,7 @@ COMMANDS = [
     ),
     Command(
         "sensitivity",
-        "sensitivity.sensitivity",
+        "psha.sensitivity.sensitivity",
         "Which branch sets move the design level most.",
         EXAMPLE,
         [*TARGET, *REST],

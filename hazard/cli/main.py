@@ -128,7 +128,7 @@ def main() -> None:
 
 
 def _prepare_process() -> None:
-    from hazard.batch.memory import keep_freed_memory
+    from hazard.runs.memory import keep_freed_memory
 
     # Work is spread by dask; idle BLAS threads would only compete with it.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

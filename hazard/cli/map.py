@@ -8,7 +8,7 @@ from hazard.cli.command import Command, aligned, cell_text, records
 from hazard.cli.options import option
 
 if TYPE_CHECKING:
-    from hazard.api.result import Result
+    from hazard.runs.result import Result
 
 MOST_AREAS = 30
 
@@ -56,7 +56,7 @@ WAVEFORM = [
 COMMANDS = [
     Command(
         "map",
-        "map.intensity_map",
+        "scenario.map.intensity_map",
         "A scenario's JMA intensity on a mesh, and the people exposed.",
         "tsukisamu --method simple --grid 141.1,42.9,141.7,43.25,250m --avs30 300",
         [

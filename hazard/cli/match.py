@@ -7,7 +7,7 @@ from hazard.cli.command import Command, aligned, records
 from hazard.cli.options import REQUIRED, argument, option
 
 if TYPE_CHECKING:
-    from hazard.api.result import Result
+    from hazard.runs.result import Result
 
 
 def lines(result: "Result") -> list[str]:
@@ -31,7 +31,7 @@ def values(result: "Result") -> dict[str, Any]:
 COMMANDS = [
     Command(
         "match",
-        "match.match",
+        "records.match.match",
         "A time history fitted to a design or uniform hazard spectrum.",
         "example-550gal --magnitude 7.1 --distance 28",
         [

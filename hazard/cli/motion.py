@@ -7,7 +7,7 @@ from hazard.cli.command import Command, aligned, records
 from hazard.cli.options import argument, option
 
 if TYPE_CHECKING:
-    from hazard.api.result import Result
+    from hazard.runs.result import Result
 
 MOST_PRINTED = 20
 PRINTED_PERIODS_S = (0.02, 0.05, 0.1, 0.2, 0.3, 0.5, 1, 2, 3, 5, 10)
@@ -61,7 +61,7 @@ def lines(result: "Result") -> list[str]:
 COMMANDS = [
     Command(
         "motion",
-        "motion.motion_measures",
+        "records.motion.motion_measures",
         "Peaks, response spectra and JMA intensity of a record. It reads K-NET, KiK-net, JMA CSV, PEER AT2, "
         "ESM, plain columns and hazard's own waveforms; with ObsPy, also SAC, miniSEED and others.",
         "record.csv --periods 0.1,0.5,1",

@@ -6,7 +6,7 @@ from hazard.cli.command import Command, aligned, records
 COMMANDS = [
     Command(
         "list",
-        "names.list_names",
+        "project.names.list_names",
         "The shipped sites, trees, soil columns, scenarios and models.",
         "",
         [*options.PLUGIN, *options.PRINTING],

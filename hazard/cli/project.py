@@ -9,7 +9,7 @@ from hazard.cli.command import Command, records
 from hazard.cli.options import argument, option
 
 if TYPE_CHECKING:
-    from hazard.api.result import Result
+    from hazard.runs.result import Result
 
 
 def init_lines(result: "Result") -> list[str]:
@@ -30,7 +30,7 @@ def check_lines(result: "Result") -> list[str]:
 COMMANDS = [
     Command(
         "init",
-        "init.init",
+        "project.init.init",
         "Start a project. It is a small example that runs as it is, or an editable copy of a shipped study.",
         "my-site --lon 139.0 --lat 37.5",
         [
@@ -46,7 +46,7 @@ COMMANDS = [
     ),
     Command(
         "check",
-        "check.check",
+        "project.check.check",
         "List every error in a project, without computing. Exit status 2 if there is any.",
         "my-site",
         [

@@ -7,7 +7,7 @@ from hazard.cli.command import Command, aligned, cell_text, records
 from hazard.cli.options import argument, option
 
 if TYPE_CHECKING:
-    from hazard.api.result import Result
+    from hazard.runs.result import Result
 
 SCENARIO = [
     *argument("name", str, "A shipped scenario, or one in --catalog.", "NAME"),
@@ -59,7 +59,7 @@ def lines(result: "Result") -> list[str]:
 COMMANDS = [
     Command(
         "recipe",
-        "recipe.recipe",
+        "scenario.recipe.recipe",
         "The characterised source of a scenario fault. Asperities and background follow HERP's recipe.",
         "tsukisamu --asperities 2",
         [*SCENARIO, *options.OUTPUT],

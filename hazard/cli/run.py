@@ -7,7 +7,7 @@ from hazard.cli import curves, disagg, options
 from hazard.cli.command import Command
 
 if TYPE_CHECKING:
-    from hazard.api.result import Result
+    from hazard.runs.result import Result
 
 
 def lines(result: "Result") -> Iterator[str]:
@@ -31,5 +31,7 @@ OPTIONS = [
     *options.SCHEDULER,
 ]
 COMMANDS = [
-    Command("run", "run.run", "Run a classical or disaggregation job of OpenQuake.", "job.ini", OPTIONS, lines, values)
+    Command(
+        "run", "psha.run.run", "Run a classical or disaggregation job of OpenQuake.", "job.ini", OPTIONS, lines, values
+    )
 ]

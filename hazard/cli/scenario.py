@@ -9,7 +9,7 @@ from hazard.cli.recipe import SCENARIO
 from hazard.cli.soil import FOR_COLUMN
 
 if TYPE_CHECKING:
-    from hazard.api.result import Result
+    from hazard.runs.result import Result
 
 MOST_PRINTED = 30
 COLUMNS = {"site": "site", "case": "case", "surface": "surface", "pga_gal": "PGA (gal)", "pgv_cm_s": "PGV (cm/s)"}
@@ -38,7 +38,7 @@ def lines(result: "Result") -> list[str]:
 COMMANDS = [
     Command(
         "scenario",
-        "scenario.scenario_waveforms",
+        "scenario.waveforms.scenario_waveforms",
         "Three-component waveforms of a scenario earthquake. They are made by the stochastic Green's function method.",
         "tsukisamu --sites sites.csv --at2",
         [

@@ -7,7 +7,7 @@ from hazard.cli.command import Command, aligned, records
 from hazard.cli.options import REQUIRED, argument, option
 
 if TYPE_CHECKING:
-    from hazard.api.result import Result
+    from hazard.runs.result import Result
 
 MOST_LAYERS = 60
 MOTION_TYPE_NAMES = {1: "I (plate boundary)", 2: "II (inland)"}
@@ -83,7 +83,7 @@ ANALYSIS = [
 COMMANDS = [
     Command(
         "soil",
-        "soil.soil_response",
+        "records.soil.soil_response",
         "Carry a record up a soil column. It gives the surface motion, the transfer function, and strain, "
         "stiffness and damping by layer.",
         "example-alluvium --motion record.csv --method eql",
@@ -101,7 +101,7 @@ COMMANDS = [
     ),
     Command(
         "liquefaction",
-        "soil.liquefaction",
+        "records.soil.liquefaction",
         "FL by depth, and PL, by the highway-bridge method.",
         "example-alluvium --water-table 1.5 --pga 300",
         [

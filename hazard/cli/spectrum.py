@@ -7,7 +7,7 @@ from hazard.cli.command import Command, aligned, records
 from hazard.cli.options import REQUIRED, option
 
 if TYPE_CHECKING:
-    from hazard.api.result import Result
+    from hazard.runs.result import Result
 
 
 def lines(result: "Result") -> list[str]:
@@ -29,7 +29,7 @@ def values(result: "Result") -> dict[str, Any]:
 COMMANDS = [
     Command(
         "spectrum",
-        "spectrum.spectrum",
+        "psha.spectrum.spectrum",
         "The median spectrum of one earthquake.",
         "--model noda2002 --site tomari --magnitude 7.1 --distance 28",
         [

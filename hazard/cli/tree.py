@@ -7,12 +7,12 @@ from hazard.cli import options
 from hazard.cli.command import Command, aligned, records
 
 if TYPE_CHECKING:
-    from hazard.api.result import Result
+    from hazard.runs.result import Result
 
 
 def lines(result: "Result") -> Iterator[str]:
-    from hazard.api.layers import rows_of
     from hazard.report.rows import count_label
+    from hazard.runs.layers import rows_of
 
     table: list[list[Any]] = [["source", "end branches", "magnitude", "mean annual rate"]]
     for source, rows in rows_of(result._stored["branches"]).groups("source"):
@@ -28,7 +28,7 @@ def lines(result: "Result") -> Iterator[str]:
 COMMANDS = [
     Command(
         "tree",
-        "tree.tree",
+        "psha.tree.tree",
         "The logic tree: its end branches, a picture and GraphML.",
         "--site tomari",
         [*options.SITE, *options.TREE, *options.FIX, *options.SET, *options.YEARS, *options.OUTPUT],

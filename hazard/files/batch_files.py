@@ -11,10 +11,20 @@ from pydantic import AfterValidator, Field
 
 from hazard.cautions import warn
 from hazard.errors import InputError, Place
-from hazard.files import documents
-from hazard.files.documents import Map, Seq, read_document
-from hazard.files.entries import Entries, Entry, Names, Positive, Spec, Word, check_keys, check_version, validated
-from hazard.files.text import InputFile
+from hazard.files.parsing import documents
+from hazard.files.parsing.documents import Map, Seq, read_document
+from hazard.files.parsing.entries import (
+    Entries,
+    Entry,
+    Names,
+    Positive,
+    Spec,
+    Word,
+    check_keys,
+    check_version,
+    validated,
+)
+from hazard.files.parsing.text import InputFile
 from hazard.provenance import Provenance
 
 KEYS = ("format_version", "title", "defaults", "jobs", "cluster")

@@ -59,7 +59,7 @@ def model_class(name: str) -> type[GroundMotionModel]:
     """Shipped, registered, or offered by an installed package."""
     if name in _SHIPPED:
         module, attribute = _SHIPPED[name].split(":")
-        return getattr(import_module(f"hazard.ground_motion.{module}"), attribute)
+        return getattr(import_module(f"hazard.ground_motion.models.{module}"), attribute)
     if name not in REGISTERED:
         if name not in (installed := _installed()):
             error = unknown("ground-motion model", name, model_names())

@@ -10,7 +10,7 @@ from hazard.geometry import rectangles
 from hazard.geometry.sites import Sites
 from hazard.geometry.sphere import cartesian_km
 from hazard.ground_motion.base import GroundMotionModel, Measure
-from hazard.ground_motion.si_midorikawa1999 import SiMidorikawa1999Crustal, SiMidorikawa1999Intraslab
+from hazard.ground_motion.models.si_midorikawa1999 import SiMidorikawa1999Crustal, SiMidorikawa1999Intraslab
 from hazard.provenance import Provenance
 from hazard.scenario.cases import Case
 from hazard.scenario.fault import Fault

@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 from sample_inputs import COMMANDS, FOLDER
 
-from hazard.files.text import InputFile
+from hazard.files.parsing.text import InputFile
 
 ROUNDS = int(os.environ.get("COLUMN_ROUNDS", 1))
 NOT_TABLES = ("jma_record.csv",)

@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 from sample_inputs import COMMANDS, FOLDER
 
-from hazard.files.text import InputFile
-from hazard.files.xml_documents import read_xml
+from hazard.files.parsing.text import InputFile
+from hazard.files.parsing.xml_documents import read_xml
 
 ROUNDS = int(os.environ.get("DAMAGE_ROUNDS", 8))
 VALUES = [

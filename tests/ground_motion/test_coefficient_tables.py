@@ -3,7 +3,7 @@ import pytest
 
 from hazard.errors import InputError
 from hazard.ground_motion.base import Measure
-from hazard.ground_motion.coefficients import coefficients
+from hazard.ground_motion.models.coefficients import coefficients
 
 
 def test_columns_are_interpolated_in_log_period_and_cannot_be_changed():

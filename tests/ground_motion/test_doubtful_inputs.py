@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import hazard
-from hazard.ground_motion import noda2002
+from hazard.ground_motion.models import noda2002
 
 BASIN = Path(__file__).parents[1] / "data/faults/site-basin-depth"
 MORIKAWA = "morikawa_fujiwara2013_crustal"

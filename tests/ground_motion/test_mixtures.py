@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 import hazard
-from hazard.api.pictures import hazard_plots
 from hazard.report.figures import diverted
+from hazard.runs.pictures import hazard_plots
 
 LEAK = Path(__file__).parents[1] / "data/faults/sigma-leak"
 QUICK = {"poe": 1e-4, "fractiles": []}

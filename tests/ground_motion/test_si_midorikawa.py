@@ -5,7 +5,7 @@ import pytest
 
 from hazard.errors import InputError
 from hazard.ground_motion.base import Measure
-from hazard.ground_motion.si_midorikawa1999 import (
+from hazard.ground_motion.models.si_midorikawa1999 import (
     SiMidorikawa1999Crustal,
     SiMidorikawa1999Intraslab,
     pga_gal,

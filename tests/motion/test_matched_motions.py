@@ -7,11 +7,11 @@ import pytest
 from scipy import signal
 from scipy.integrate import cumulative_trapezoid
 
-from hazard.api.match import match
+from hazard.api.records.match import match
 from hazard.errors import InputError
-from hazard.files.design_spectra import read_design
-from hazard.files.superseded import OLD_SITE_TERM_HASHES
-from hazard.files.uhs_targets import read_uhs
+from hazard.files.records.design_spectra import read_design
+from hazard.files.records.uhs_targets import read_uhs
+from hazard.files.results.superseded import OLD_SITE_TERM_HASHES
 from hazard.motion.envelope import Envelope
 
 EVENT = ("--magnitude", 6.5, "--distance", 15, "--dt", 0.01)

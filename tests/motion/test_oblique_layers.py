@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.linalg import expm
 
-from hazard.files.deep_profiles import read_profile
+from hazard.files.ground.deep_profiles import read_profile
 from hazard.motion.layers import DeepProfile, descend, rays_through, transfer_functions
 from hazard.motion.split_complex import BLOCK, from_blocks
 

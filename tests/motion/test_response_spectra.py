@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from hazard.files.records import read_record
+from hazard.files.records.record_files import read_record
 from hazard.motion.response import band_limited_spectrum, response_spectrum
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pystrata
 
-from hazard.files.deep_profiles import read_profile
+from hazard.files.ground.deep_profiles import read_profile
 
 ours, f_hz = read_profile("vs600")[0], np.geomspace(0.05, 25, 60)
 layers = [

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import hazard
-from hazard.files.superseded import OLD_DAMPING_RULE, OLD_SITE_TERM, OLD_SITE_TERM_HASHES, superseded
+from hazard.files.results.superseded import OLD_DAMPING_RULE, OLD_SITE_TERM, OLD_SITE_TERM_HASHES, superseded
 
 DATA = Path(__file__).parents[1] / "data"
 OLD_TABLE = """# name: Noda site terms

@@ -5,8 +5,8 @@ from pathlib import Path
 import pytest
 
 import hazard
-from hazard.api.recipe import load_scenario
-from hazard.files.scenario_faults import SHIPPED, read_catalog, scenario_titles
+from hazard.api.scenario.recipe import load_scenario
+from hazard.files.scenarios.faults import SHIPPED, read_catalog, scenario_titles
 from hazard.scenario.recipe import moment_from_area_nm
 
 PUBLISHED = list(csv.DictReader((Path(__file__).parents[1] / "data/recipe_published.csv").read_text().splitlines()))

@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from hazard.api.recipe import load_scenario
-from hazard.files.deep_profiles import read_profile
+from hazard.api.scenario.recipe import load_scenario
+from hazard.files.ground.deep_profiles import read_profile
 from hazard.geometry.plane import Plane
 from hazard.geometry.sphere import distance_km, step
 from hazard.motion.layers import DeepProfile

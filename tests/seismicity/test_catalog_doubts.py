@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from test_catalog_statistics import boxes
+from seismicity.test_catalog_statistics import boxes
 
 import hazard
 

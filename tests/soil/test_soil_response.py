@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import hazard
-from hazard.files.soil_columns import read_column
+from hazard.files.ground.soil_columns import read_column
 from hazard.soil import strain_spectra
 from hazard.soil.curves import YasudaYamaguchi
 from hazard.soil.equivalent_linear import Analysis, solve

@@ -10,7 +10,7 @@ from hazard.files.openquake.nrml import child, values
 from hazard.files.openquake.rates import GutenbergRichter, read_distribution
 from hazard.files.openquake.shapes import Points, read_shape, read_surface
 from hazard.files.openquake.sources import Source, relation_named
-from hazard.files.xml_documents import Element
+from hazard.files.parsing.xml_documents import Element
 
 Change = Callable[[Source], Source]
 

@@ -9,10 +9,10 @@ import numpy as np
 import pyarrow as pa
 
 from hazard.arrays import Floats
-from hazard.files.columns import column_values
-from hazard.files.hazard_tables import unit_of
 from hazard.files.openquake.job_settings import Asked
-from hazard.files.table_writers import spreadsheet_text
+from hazard.files.results.columns import column_values
+from hazard.files.results.hazard_tables import unit_of
+from hazard.files.results.table_writers import spreadsheet_text
 from hazard.geometry.sites import Sites
 from hazard.ground_motion.base import Measure
 from hazard.psha.disaggregation import Bins, Disaggregation

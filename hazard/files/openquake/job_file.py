@@ -12,7 +12,7 @@ import numpy as np
 
 from hazard.errors import InputError, Place, unknown
 from hazard.files.openquake.job_keys import HARMLESS, OFF, OLD_NAMES, READ, REFUSED
-from hazard.files.text import InputFile, number_at, plain
+from hazard.files.parsing.text import InputFile, number_at, plain
 from hazard.provenance import Provenance
 
 MAX_JOB_BYTES = 20_000_000

@@ -14,8 +14,8 @@ from hazard.files.openquake.shapes import Planes, Points
 from hazard.files.openquake.source_checks import check_source
 from hazard.files.openquake.source_tree import SourceTree
 from hazard.files.openquake.sources import Source
-from hazard.files.source_depths import depth_doubts
-from hazard.files.source_doubts import SourceDoubts
+from hazard.files.trees.source_depths import depth_doubts
+from hazard.files.trees.source_doubts import SourceDoubts
 from hazard.geometry.grids import area_nodes
 from hazard.geometry.sites import Sites
 from hazard.logic_tree.graph import BranchSet, LogicTree

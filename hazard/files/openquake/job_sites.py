@@ -8,14 +8,14 @@ import numpy as np
 from hazard.arrays import Floats
 from hazard.cautions import warn
 from hazard.errors import InputError, Place, unknown
-from hazard.files.entries import Entry, validated
 from hazard.files.openquake.job_file import JobFile, provenance_of, unsupported
 from hazard.files.openquake.nrml import document, only
-from hazard.files.site_files import MAY_BE_UNKNOWN, UNKNOWN, SiteInput, SiteParameters
-from hazard.files.site_tables import ALIASES, numbered, sites_of, with_parameters
-from hazard.files.table_cells import Columns
-from hazard.files.tables import Table, read_table
-from hazard.files.text import InputFile, number_at, plain
+from hazard.files.parsing.entries import Entry, validated
+from hazard.files.parsing.table_cells import Columns
+from hazard.files.parsing.tables import Table, read_table
+from hazard.files.parsing.text import InputFile, number_at, plain
+from hazard.files.sites.site_files import MAY_BE_UNKNOWN, UNKNOWN, SiteInput, SiteParameters
+from hazard.files.sites.site_tables import ALIASES, numbered, sites_of, with_parameters
 from hazard.geometry.sites import Sites
 from hazard.geometry.sphere import wrap
 

@@ -3,7 +3,7 @@
 from hazard.errors import InputError, Place, unknown
 from hazard.files.openquake.job_file import JobFile, provenance_of, unsupported
 from hazard.files.openquake.nrml import attribute, branch_sets, branches, child, document, values
-from hazard.files.xml_documents import Element
+from hazard.files.parsing.xml_documents import Element
 from hazard.ground_motion.base import Measure
 from hazard.ground_motion.motion import GroundMotion
 from hazard.ground_motion.openquake_names import OPENQUAKE_NAMES

@@ -4,8 +4,8 @@ import math
 from collections.abc import Collection
 
 from hazard.errors import InputError, unknown
-from hazard.files.text import InputFile, number_at, plain
-from hazard.files.xml_documents import Element, read_xml
+from hazard.files.parsing.text import InputFile, number_at, plain
+from hazard.files.parsing.xml_documents import Element, read_xml
 
 WEIGHT_TOLERANCE = 1e-6  # OpenQuake's
 

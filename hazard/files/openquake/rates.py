@@ -10,7 +10,7 @@ from hazard.arrays import Floats
 from hazard.errors import InputError
 from hazard.files.openquake.job_file import unsupported
 from hazard.files.openquake.nrml import attribute, child, only, value, values
-from hazard.files.xml_documents import Element
+from hazard.files.parsing.xml_documents import Element
 from hazard.sources.distributions import centres, gutenberg_richter, moment_nm
 
 MAX_BINS = 2_000

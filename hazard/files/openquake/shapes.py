@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from hazard.errors import InputError
 from hazard.files.openquake.job_file import JobFile, unsupported
 from hazard.files.openquake.nrml import child, only, value, values
-from hazard.files.xml_documents import Element
+from hazard.files.parsing.xml_documents import Element
 from hazard.sources.mesh_ruptures import ComplexSurface, Line, SimpleSurface
 from hazard.sources.plane_ruptures import Corners
 

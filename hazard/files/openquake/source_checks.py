@@ -6,7 +6,7 @@ from hazard.arrays import Floats
 from hazard.files.openquake.rates import GutenbergRichter
 from hazard.files.openquake.shapes import Planes, Points
 from hazard.files.openquake.sources import Source
-from hazard.files.source_doubts import SourceDoubts
+from hazard.files.trees.source_doubts import SourceDoubts
 from hazard.geometry.fault_meshes import line_length_km
 from hazard.geometry.sphere import EARTH_RADIUS_KM
 from hazard.sources.mesh_ruptures import ComplexSurface, SimpleSurface

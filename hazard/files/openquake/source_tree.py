@@ -9,8 +9,8 @@ from hazard.files.openquake.changes import read_change
 from hazard.files.openquake.job_file import JobFile, beside, provenance_of, unsupported
 from hazard.files.openquake.nrml import attribute, branch_sets, branches, child, document, value
 from hazard.files.openquake.sources import Source, merged, read_sources
-from hazard.files.text import InputFile
-from hazard.files.xml_documents import Element
+from hazard.files.parsing.text import InputFile
+from hazard.files.parsing.xml_documents import Element
 from hazard.logic_tree.graph import Branch, BranchSet, Choice, Condition, holds
 from hazard.provenance import Provenance
 

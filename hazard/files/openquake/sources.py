@@ -8,8 +8,8 @@ from hazard.files.openquake.job_file import JobFile, unsupported
 from hazard.files.openquake.nrml import attribute, check_sum, child, document, only, value
 from hazard.files.openquake.rates import Distribution, read_distribution, read_many
 from hazard.files.openquake.shapes import Points, Shape, read_shape, read_surface
-from hazard.files.text import InputFile
-from hazard.files.xml_documents import Element
+from hazard.files.parsing.text import InputFile
+from hazard.files.parsing.xml_documents import Element
 from hazard.sources.point_ruptures import NodalPlanes
 from hazard.sources.rupture_sizes import AREA_RELATIONS, AreaRelation, Sizing
 from hazard.sources.zone import Depths

@@ -1,0 +1,1 @@
+"""Starting, checking, batching and reporting a study."""

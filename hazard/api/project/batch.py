@@ -1,0 +1,175 @@
+"""Many jobs in one go: a folder each, and one summary."""
+
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Unpack
+
+import pyarrow as pa
+
+from hazard.api.project.batch_jobs import Job, JobReceipt, estimate, headline
+from hazard.cautions import collects_warnings, warn
+from hazard.errors import ClusterError, InputError, Place, RunError
+from hazard.files.batch_files import BatchFile, JobEntry, QueueSpec, read_batch
+from hazard.files.results.ownership import RECORD
+from hazard.provenance import Provenance
+from hazard.runs.delivery import IDLE_WAIT, Delivery, RunOptions
+from hazard.runs.pools import Pool
+from hazard.runs.progress import say
+from hazard.runs.record import Record, add_collected_warnings, notice, run_record
+from hazard.runs.result import Result
+
+LISTED_ERRORS = 20
+TEXT, NUMBER = pa.string(), pa.float64()
+JOB_COLUMNS = {"job": TEXT, "command": TEXT, "status": TEXT, "sites": pa.int64()}
+OUTCOME_COLUMNS = {
+    **{"component": TEXT, "imt": TEXT, "period_s": NUMBER, "poe": NUMBER, "years": NUMBER, "unit": TEXT},
+    **{"lowest": NUMBER, "highest": NUMBER, "highest_at": TEXT, "seconds": NUMBER, "reused": pa.bool_(), "error": TEXT},
+}
+ESTIMATE_COLUMNS = {"tasks": pa.int64(), "core_seconds": NUMBER, "megabytes": NUMBER}
+
+
+@dataclass
+class _Checked:
+    job: Job
+    receipt: JobReceipt
+    row: dict[str, Any]
+
+
+@collects_warnings
+def run_batch(file: str | Path, *, dry_run: bool = False, **options: Unpack[RunOptions]) -> Result:
+    """Check every job of a batch file, then run each into its own folder of `out`: the table `summary`.
+
+    A job that fails is listed, not raised, and sets `result.run["exit_status"]`. `dry_run` estimates each job's
+    size instead, and puts the queue's script in `result.run["job_script"]`.
+    """
+    delivery, batch = Delivery(**options), read_batch(Path(file))
+    if delivery.out is None and not dry_run:
+        raise InputError("a batch needs a folder to write to", "Give out=FOLDER.")
+    queue = None if options.get("scheduler") or options.get("scheduler_file") else batch.queue
+    if queue is not None and delivery.workers is not None:
+        warn("It has no effect, since 'cluster' in the batch file sets the workers.", Place("--workers"))
+    if queue is None and delivery.wait is not None and delivery.scheduler is None and delivery.scheduling.local:
+        warn(IDLE_WAIT, Place("--wait"))
+    about = {} if queue is None else _about(queue)
+    checked = _check(batch, Path(file).resolve().parent, delivery, dry_run)
+    settings = {"file": file, "title": batch.title, "dry_run": dry_run, "cluster": queue and queue.model_dump()}
+    if dry_run:
+        record = add_collected_warnings(run_record("batch", settings, [batch.provenance])) | about
+        return Result({"summary": _summary(checked, ESTIMATE_COLUMNS)}, record)
+    with delivery.opened():
+        _run(checked, delivery, queue, options.get("wait"))
+        record = _record([own.row for own in checked], settings, batch.provenance)
+        return delivery.finish({"summary": _summary(checked, OUTCOME_COLUMNS)}, record)
+
+
+def _about(queue: QueueSpec) -> dict[str, Any]:
+    from hazard.runs.queues import job_script
+
+    return {"job_script": job_script(queue.model_dump())}
+
+
+def _check(batch: BatchFile, folder: Path, delivery: Delivery, dry_run: bool) -> list[_Checked]:
+    """Only one job's model is in memory at a time."""
+    checked, errors = [], dict[Any, Any]()
+    for entry in batch.jobs:
+        try:
+            work = None
+            job = Job.of(entry, folder)
+            work = job.rehearse()
+        except InputError as error:
+            errors.setdefault(str(_placed(error, entry)), []).append(entry.name)
+            continue
+        receipt = JobReceipt.of(job, work, Path(delivery.out or "", job.name), [delivery.format, delivery.plot])
+        row = {"job": job.name, "command": job.command, "status": "not run", "sites": work and len(work.sites)}
+        if dry_run and work and not errors:
+            row |= estimate(
+                replace(work, size=delivery.block_size) if delivery.block_size and not work.sources else work
+            )
+        if delivery.out is not None and (outcome := receipt.outcome()):
+            row |= outcome | {"reused": True}
+        checked.append(_Checked(job, receipt, row))
+    if errors:
+        lines = [f"{names[0]}{f' and {len(names) - 1} more' * (len(names) > 1)}: {e}" for e, names in errors.items()]
+        count = len(batch.jobs) - len(checked)
+        listed = "\n  ".join([*lines[:LISTED_ERRORS], *["..."] * (len(lines) > LISTED_ERRORS)])
+        raise InputError(f"bad input in {count} of {len(batch.jobs)} jobs", f"None was started.\n  {listed}")
+    return checked
+
+
+def _placed(error: InputError, entry: JobEntry) -> InputError:
+    """An error that blames an option is put at the line of the batch file that gives it."""
+    place: Place | None = error.place
+    if place is None or place.file.startswith("--"):
+        own = entry.options.get(place.file[2:].replace("-", "_")) if place else None
+        place = own.place if own else entry.place
+    return InputError(error.cause, error.remedy, place)
+
+
+def _run(checked: list[_Checked], delivery: Delivery, queue: QueueSpec | None, wait_s: float | None) -> None:
+    waiting = [own for own in checked if not own.row.get("reused")]
+    if delivery.progress and len(waiting) < len(checked):
+        say(f"Resuming: {len(checked) - len(waiting)} of {len(checked)} jobs are done.")
+    if not waiting:
+        return
+    for pending in waiting:
+        pending.job.check_folder(pending.receipt.out, delivery.format)
+    with _pool(delivery, queue, wait_s) as pool:
+        assert delivery.folder is not None
+        delivery.folder.withdraw("batch")  # an earlier summary would speak for folders that are about to change
+        for number, own in enumerate(waiting, len(checked) - len(waiting) + 1):
+            if delivery.progress:
+                say(f"Job {number} of {len(checked)}: {own.job.name}")
+            try:
+                own.row |= _outcome(own, delivery, pool)
+            except Exception as error:  # whatever befalls one job, the rest still run
+                known = isinstance(error, InputError | RunError)
+                own.row |= {"status": "failed", "error": str(error) if known else f"{type(error).__name__}: {error}"}
+                if isinstance(error, ClusterError):
+                    break
+
+
+@contextmanager
+def _pool(delivery: Delivery, queue: QueueSpec | None, wait_s: float | None) -> Iterator[Pool]:
+    if queue is None:
+        opened = delivery.scheduling.pool()
+    else:
+        from hazard.runs.queues import queue_pool
+
+        opened = queue_pool(queue.model_dump(), wait_s or queue.wait, delivery.progress)
+    with opened as pool:
+        yield pool
+
+
+def _outcome(own: _Checked, delivery: Delivery, pool: Pool) -> dict[str, Any]:
+    started = time.monotonic()
+    options = {key: getattr(delivery, key) for key in ("format", "plot", "block_size", "progress", "workers")}
+    result = own.job.run(own.receipt.out, pool, **options)
+    outcome = headline(result) | {key: result.run[key] for key in ("warnings", "unverified")}
+    outcome |= {"status": "unconverged" if result.run.get("exit_status") == 3 else "done", "reused": False}
+    outcome |= {"seconds": round(time.monotonic() - started, 2)}
+    unverified = [Provenance(**item) for item in outcome["unverified"]]
+    outcome["disclaimer"] = result.run["notice"].removesuffix(notice(unverified, "")).strip()
+    own.receipt.save(result.run["files"], outcome)
+    return outcome
+
+
+def _summary(checked: list[_Checked], columns: dict[str, pa.DataType]) -> pa.Table:
+    varied = {f"vary_{key}": TEXT for own in checked for key in own.job.varied}
+    rows = [own.row | {f"vary_{key}": label for key, label in own.job.varied.items()} for own in checked]
+    return pa.Table.from_pylist(rows, pa.schema(JOB_COLUMNS | varied | columns))
+
+
+def _record(rows: list[dict[str, Any]], settings: dict[str, Any], file: Provenance) -> Record:
+    """With the unverified inputs of all jobs. Their warnings are in their own records."""
+    unverified = [Provenance(**item) for row in rows for item in row.get("unverified", ())]
+    warned = sum(bool(row.get("warnings")) for row in rows)
+    warnings = [f"{warned} of {len(rows)} jobs have warnings, which are in each job's own {RECORD}."] if warned else []
+    disclaimer = " ".join(dict.fromkeys(row.get("disclaimer", "") for row in rows))
+    record = run_record("batch", settings, [file, *unverified], warnings, disclaimer)
+    statuses = {row["status"] for row in rows}
+    record["errors"] = [f"job {row['job']}: {row['error']}" for row in rows if row.get("error")]
+    record["exit_status"] = 1 if statuses & {"failed", "not run"} else 3 if "unconverged" in statuses else 0
+    return record

@@ -1,0 +1,60 @@
+"""Start a project."""
+
+import os
+from pathlib import Path
+
+from hazard.api.arguments import within
+from hazard.cautions import collects_warnings
+from hazard.errors import InputError, Place
+from hazard.files.results.columns import arrow_table
+from hazard.files.trees.schemas import schema_files
+from hazard.files.trees.starter import copied_project, example_project
+from hazard.runs.record import run_record
+from hazard.runs.result import Result
+
+EXAMPLE_SITE = (139.0, 37.5)
+
+
+@collects_warnings
+def init(
+    folder: str | Path = ".",
+    *,
+    lon: float | None = None,
+    lat: float | None = None,
+    name: str | None = None,
+    copy: str | None = None,
+) -> Result:
+    """Write a runnable project, and list its files in the table `files`. No file is ever overwritten.
+
+    It is an invented example around `lon` and `lat`; or, with `copy`, that shipped site or tree.
+    """
+    folder = Path(folder).expanduser()
+    if copy is not None:
+        if (lon, lat, name) != (None, None, None):
+            remedy = "Leave out --lon, --lat and --name, and edit the copy."
+            raise InputError("a copy keeps its own site", remedy, Place("--from"))
+        files = copied_project(copy)
+    elif (lon is None) != (lat is None):
+        raise InputError("only one of --lon and --lat is given", "Give both.")
+    else:
+        x, y = EXAMPLE_SITE if lon is None else (within(lon, "--lon", -180.001, 360), within(lat, "--lat", -85, 85))
+        label = "".join(filter(str.isprintable, name or os.path.basename(os.path.abspath(folder))))
+        files = example_project(label.strip() or "site", x, y)
+    files |= {f"schemas/{file}": text for file, text in schema_files().items()}
+    if present := [file for file in files if os.path.lexists(folder / file)]:
+        raise InputError(f"{', '.join(present)} would be overwritten", "Choose a new folder.", Place(str(folder)))
+    written: list[Path] = []
+    try:
+        (folder / "schemas").mkdir(parents=True, exist_ok=True)
+        for file, text in files.items():
+            # Without a byte-order mark, Excel takes Japanese in a CSV for another encoding.
+            with (folder / file).open("x", encoding="utf-8-sig" if file.endswith(".csv") else "utf-8") as stream:
+                written.append(folder / file)
+                stream.write(text)
+    except (OSError, ValueError) as error:
+        for path in written:
+            path.unlink()
+        cause = f"cannot write there: {getattr(error, 'strerror', error)}"
+        raise InputError(cause, "Choose another folder.", Place(str(folder))) from None
+    settings = {"folder": folder, "lon": lon, "lat": lat, "name": name, "copy": copy}
+    return Result({"files": arrow_table({"file": list(map(str, written))})}, run_record("init", settings, []))

@@ -1,0 +1,1 @@
+"""Hazard curves, spectra, disaggregation and the tree."""

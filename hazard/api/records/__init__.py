@@ -1,0 +1,1 @@
+"""Records, and the soil that they pass through."""

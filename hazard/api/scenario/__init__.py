@@ -1,0 +1,1 @@
+"""Scenario earthquakes, their waveforms and maps."""

@@ -1,0 +1,43 @@
+"""The options of a map's method, and what either method hands to the run."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypedDict
+
+from hazard.api.arguments import Numbers
+from hazard.arrays import Floats
+from hazard.geometry.places import Places
+from hazard.provenance import Provenance
+from hazard.runs.blocks import BlockTask
+
+BARE_BEDROCK = Provenance("no soil above the bedrock, since no AVS30 is given", "assumed")
+
+
+class WaveformOptions(TypedDict, total=False):
+    profile: str | Path
+    profile_layers: str | Path
+    column: str | Path
+    water_table: float
+    soil_method: str
+    max_iterations: int
+    edition: int
+    motion_type: int
+    seed: int
+    seeds: int
+    element: float
+    q: Numbers
+    no_fill: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    cells: Places
+    parameters: dict[str, Floats]  # of each cell
+    task: BlockTask  # its summary counts cells, by the warning that they call for
+    job: Any
+    block_size: int
+    cases: list[str]  # empty if they cannot differ
+    settings: dict[str, Any]
+    used: list[Provenance]
+    warnings: list[str]
+    with_pl: bool = False

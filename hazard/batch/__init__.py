@@ -1,1 +1,0 @@
-"""Spreading a calculation over threads, processes or a cluster with dask."""

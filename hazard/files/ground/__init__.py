@@ -1,0 +1,1 @@
+"""Soil columns, boring logs and deep profiles."""

@@ -1,0 +1,1 @@
+"""NIED's J-SHIS files."""

@@ -1,0 +1,1 @@
+"""Text, tables, YAML, XML and GIS layers, whatever they are about."""

@@ -1,0 +1,41 @@
+"""Find sites, trees and catalogs: by path, or by name among those that ship with the package."""
+
+import os
+from pathlib import Path
+
+from hazard.errors import InputError, Place, unknown
+
+PACKAGE = Path(__file__).resolve().parents[2]
+DATA = PACKAGE / "data" if (PACKAGE / "data").is_dir() else PACKAGE.parent  # installed, or a checkout
+FOLDERS = {"site": DATA / "sites", "tree": DATA / "logic_trees", "column": DATA / "sites" / "columns"}
+FOLDERS["profile"] = DATA / "sites" / "profiles"
+SUFFIXES = {"column": ".csv", "profile": ".csv"}  # the rest are YAML
+CATALOGS = DATA / "catalogs"
+
+
+def shipped_names(kind: str) -> list[str]:
+    return sorted(path.stem for path in FOLDERS[kind].glob("*" + SUFFIXES.get(kind, ".yaml")))
+
+
+def find(kind: str, name: str | Path, named_at: Place | None = None) -> Path:
+    """A bare name is a shipped one; anything else is a path, relative to the file that names it."""
+    if isinstance(name, str) and name in shipped_names(kind):
+        return FOLDERS[kind] / (name + SUFFIXES.get(kind, ".yaml"))
+    path = _beside(name, named_at)
+    if os.path.isfile(path):
+        return path
+    if path.suffix or len(Path(name).parts) > 1:
+        raise InputError(f"no {kind} file {path}", "Check its name and folder.", named_at)
+    raise unknown(kind, name, shipped_names(kind), named_at)
+
+
+def find_data(name: str, named_at: Place) -> Path:
+    """A file beside the one that names it; failing that, a shipped catalog of that name."""
+    path = _beside(name, named_at)
+    shipped = CATALOGS / name
+    return shipped if not os.path.exists(path) and Path(name).name == name and os.path.isfile(shipped) else path
+
+
+def _beside(name: str | Path, named_at: Place | None) -> Path:
+    folder = Path(named_at.file).parent if named_at else Path()
+    return folder / os.path.expanduser(name)

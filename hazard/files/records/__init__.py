@@ -1,0 +1,1 @@
+"""Strong-motion records and design spectra."""

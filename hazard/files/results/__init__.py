@@ -1,0 +1,1 @@
+"""Result tables: writing them, and reading them back."""

@@ -1,0 +1,92 @@
+"""The result tables of a disaggregation."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from hazard.arrays import Floats, Ints
+from hazard.files.results.columns import Labels, arrow_table
+from hazard.files.results.hazard_tables import measure_columns, unit_of
+from hazard.ground_motion.base import Measure
+from hazard.psha.disaggregation import Bins, Disaggregation
+
+
+def disagg_table(found: Disaggregation, years: float, unit: str) -> pa.Table:
+    """A row for each cell that is not empty. Magnitude, distance and epsilon are the centres of its bins."""
+    bins, totals = found.bins, np.bincount(found.target, found.events, len(found.targets))
+    return arrow_table({
+        **_target_columns(found, found.target, years, unit),
+        "source": Labels([name for name, _ in found.sources], found.source),
+        "magnitude": Bins.centres(bins.magnitudes)[found.magnitude],
+        "distance_km": Bins.centres(bins.distances_km)[found.distance],
+        "epsilon": Bins.centres(bins.epsilons)[found.epsilon],
+        "annual_rate": found.events / years,
+        "share": found.events / totals[found.target],
+        "damping": found.targets[0].measure.damping,
+    })  # fmt: skip
+
+
+def summary_table(found: Disaggregation, years: float, unit: str, outside: Floats | None = None) -> pa.Table:
+    """The mean and the modal earthquake. The mode is the fullest magnitude-distance bin, and its fullest epsilon.
+
+    `outside` is each target's share of hazard from beyond the models' ranges, where that is known.
+    """
+    count, bins = len(found.targets), found.bins
+    modes, leaders = np.full((count, 4), np.nan), [""] * count
+    for t in np.unique(found.target):
+        own = found.target == t
+        place = found.magnitude * bins.shape[1] + found.distance
+        modal = own & (place == np.bincount(place[own], found.events[own]).argmax())
+        epsilon = np.bincount(found.epsilon[modal], found.events[modal]).argmax()
+        modes[t, 0] = Bins.centres(bins.magnitudes)[found.magnitude[modal][0]]
+        modes[t, 1] = Bins.centres(bins.distances_km)[found.distance[modal][0]]
+        modes[t, 2:] = Bins.centres(bins.epsilons)[epsilon], found.events[modal].sum() / found.events[own].sum()
+        leaders[t] = found.sources[int(np.bincount(found.source[own], found.events[own]).argmax())][0]
+    axes = ("magnitude", "distance_km", "epsilon")
+    return arrow_table({
+        **_target_columns(found, np.arange(count), years, unit),
+        "annual_rate": np.bincount(found.target, found.events, count) / years,
+        "distance": bins.distance.removesuffix("_km"),
+        **{f"mean_{axis}": values for axis, values in zip(axes, found.means.T, strict=True)},
+        **{f"mode_{axis}": values for axis, values in zip((*axes, "share"), modes.T, strict=True)},
+        "leading_source": leaders,
+        **({} if outside is None else {"outside_share": outside}),
+        "damping": found.targets[0].measure.damping,
+    })  # fmt: skip
+
+
+def spectrum_table(
+    found: Disaggregation, which: Ints, periods: Sequence[Measure], uhs: Floats, years: float
+) -> pa.Table:
+    """The conditional spectra of these targets, in gal. `uhs` is (targets, periods), at each target's probability."""
+    given = _target_columns(found, which[:, None], years, "gal")
+    return arrow_table({
+        "site": given["site"],
+        **measure_columns(periods, np.arange(len(periods))),
+        "given_imt": given["imt"],
+        "given_period_s": given["period_s"],
+        "poe": given["poe"],
+        "years": years,
+        "level": np.exp(found.ln_spectrum[which]),
+        "sigma_ln": found.spectrum_sigma[which],
+        "uhs_level": uhs[which],
+        "unit": "gal",
+        "damping": periods[0].damping,
+    })  # fmt: skip
+
+
+def _target_columns(found: Disaggregation, index: Ints, years: float, unit: str) -> dict[str, Any]:
+    measures = [target.measure for target in found.targets]
+    units, sizes = zip(*(unit_of(measure, unit) for measure in measures), strict=True)
+    return {
+        "site": str(found.site.ids[0]),
+        "lon": found.site.lon[0],
+        "lat": found.site.lat[0],
+        **measure_columns(measures, index),
+        "poe": np.array([target.poe for target in found.targets])[index],
+        "years": float(years),
+        "level": (np.array([target.level for target in found.targets]) / sizes)[index],
+        "unit": Labels(units, index),
+    }

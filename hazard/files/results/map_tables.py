@@ -1,0 +1,75 @@
+"""The table of an intensity map, and its cells as geometry."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+import pyarrow as pa
+
+from hazard.arrays import Floats
+from hazard.files.results.columns import Labels, along, arrow_table
+from hazard.files.results.table_writers import GEOMETRY
+from hazard.geometry.lattice import Lattice
+from hazard.geometry.sites import Sites
+from hazard.motion.measures import CLASSES, class_index
+from hazard.soil.liquefaction import PL_CLASSES, pl_class_index
+
+HIGHEST = "max"  # the case that holds each measure's highest value
+UNCONVERGED = "The soil's response did not converge (see the table layers)"
+
+
+def map_table(
+    sites: Sites, cell: Lattice | None, distance_km: Floats, cases: Sequence[str], values: Mapping[str, np.ndarray]
+) -> pa.Table:
+    """A row for each cell and case, then one for their maximum. `values` are (cells, cases), or (cells, 1) if
+    there are no `cases` to tell apart."""
+    if cases:
+        worst = {name: own.min(1) if name == "converged" else own.max(1) for name, own in values.items()}
+        values = {name: np.column_stack([own, worst[name]]) for name, own in values.items()}
+    classes = {"intensity_class": Labels([*CLASSES, ""], class_index(values["intensity"]))}
+    if "pl" in values:
+        classes["pl_class"] = Labels([*PL_CLASSES, ""], pl_class_index(values["pl"]))
+    table = arrow_table({
+        "cell": along(0, 2, sites.ids),
+        "lon": sites.lon[:, None],
+        "lat": sites.lat[:, None],
+        "case": along(1, 2, [*cases, HIGHEST]),
+        "avs30_m_s": sites.parameters["avs30_m_s"][:, None],
+        "distance_km": distance_km[:, None],
+        **values,
+        **classes,
+    })  # fmt: skip
+    lon, lat = (np.repeat(own, len(cases) + 1) for own in (sites.lon, sites.lat))
+    return table.append_column(GEOMETRY, _well_known_binary(lon, lat, cell))
+
+
+def cell_layers(
+    sites: Sites, cases: Sequence[str], runs: Sequence[tuple[int, int, Floats, Mapping[str, np.ndarray]]]
+) -> pa.Table:
+    """A row for each layer of each run: its cell and case, by number, its layers' tops, and their values."""
+
+    def joined(parts: Iterable[np.ndarray], kind: type) -> np.ndarray:
+        return np.concatenate([np.zeros(0, kind), *parts])
+
+    cell, case = (joined((np.full(len(run[2]), run[key]) for run in runs), int) for key in (0, 1))
+    kinds = {"peak_strain": float, "converged": bool, "beyond_range": bool}
+    return arrow_table({
+        "cell": sites.ids[cell] if sites.ids.dtype.kind == "i" else Labels(sites.ids, cell),
+        "case": Labels(cases, case),
+        "layer": joined((np.arange(1, len(run[2]) + 1) for run in runs), int),
+        "top_m": joined((run[2] for run in runs), float),
+        **{name: joined((run[3][name] for run in runs), kind) for name, kind in kinds.items()},
+    })  # fmt: skip
+
+
+def _well_known_binary(lon: Floats, lat: Floats, cell: Lattice | None) -> pa.Array:
+    """Rectangles, or points where there is no cell."""
+    head = [1] if cell is None else [3, 1, 5]  # the type; then a polygon's rings, and the points of its one ring
+    east, north = np.zeros((2, 1))
+    if cell is not None:
+        east, north = np.array([-1, 1, 1, -1, -1]) * cell.step_lon / 2, np.array([-1, -1, 1, 1, -1]) * cell.step_lat / 2
+    shapes = np.empty(len(lon), [("order", "u1"), ("head", "<u4", (len(head),)), ("xy", "<f8", (len(east), 2))])
+    shapes["order"], shapes["head"] = 1, head
+    shapes["xy"][..., 0], shapes["xy"][..., 1] = (lon[:, None] + east).round(9), (lat[:, None] + north).round(9)
+    offsets = np.arange(len(lon) + 1, dtype=np.int64) * shapes.itemsize
+    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(shapes.view(np.uint8))]
+    return pa.Array.from_buffers(pa.large_binary(), len(lon), buffers)

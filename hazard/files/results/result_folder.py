@@ -1,0 +1,171 @@
+"""A folder of results, read back: the runs that wrote to it, their tables, and whether their inputs still stand."""
+
+import os
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import cached_property
+from hashlib import sha256
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pydantic import BaseModel, ValidationError
+
+from hazard.errors import InputError, Place
+from hazard.files.parsing.shipped import DATA, PACKAGE
+from hazard.files.parsing.tables import unguarded
+from hazard.files.parsing.text import InputFile
+from hazard.files.results.json_text import RESULT_FORMAT_VERSION
+from hazard.files.results.own_results import FIRST, is_parquet, read_chosen
+from hazard.files.results.ownership import RECORD, Ledger, sha256_of
+from hazard.files.results.superseded import as_first_released, superseded
+from hazard.provenance import Provenance
+from hazard.report.rows import Rows
+
+MAX_RECORD_BYTES = 50_000_000
+PNG = b"\x89PNG\r\n\x1a\n"
+
+
+class Run(BaseModel):
+    """What a report takes from the record of a run."""
+
+    format_version: int
+    package_version: str
+    command: str
+    settings: dict[str, Any]
+    inputs: list[Provenance]
+    warnings: list[str]
+    notice: str
+    files: list[str] = []
+    sha256: dict[str, str] = {}
+    call: str = ""
+    directory: str = ""
+    tree: dict[str, int | str] = {}  # a count too long for JSON is text
+    mean: dict[str, Any] = {}  # only where it is not exact
+    fractiles: dict[str, Any] = {}
+    damping: float | None = None  # absent from the first release's records
+    horizontal: dict[str, str] = {}  # its definition, by model
+    map: dict[str, Any] = {}
+    edited: bool = False  # this record was taken over from a run.json that had been changed
+    earlier_runs: list["Run"] = []
+
+    def files_of(self, kind: str) -> list[Provenance]:
+        """Its site files or tree files, base first."""
+        return [item for item in self.inputs if item.name.startswith(f"{kind} ") and item.sha256]
+
+    def replaces(self, earlier: "Run") -> bool:
+        """Whether this is the same analysis, done again otherwise."""
+        same_analysis = self.command == earlier.command or (self.command, earlier.command) == ("curves", "uhs")
+        return same_analysis and (self.settings, self.inputs) != (earlier.settings, earlier.inputs)
+
+    @cached_property
+    def superseded(self) -> list[str]:
+        return superseded(self.model_dump(exclude={"earlier_runs"}, exclude_unset=True))
+
+
+class ResultFolder:
+    def __init__(self, path: Path) -> None:
+        self.path, place = path, Place(str(path / RECORD))
+        if not os.path.isfile(path / RECORD):
+            remedy = "Name the folder that --out wrote to, such as hazard-out."
+            raise InputError(f"there is no {RECORD} here", remedy, Place(str(path)))
+        try:
+            last = Run.model_validate_json(InputFile.read(path / RECORD, None, MAX_RECORD_BYTES).text())
+        except ValidationError as error:
+            fault = error.errors()[0]
+            cause = f"this is not the record of a run ({'.'.join(map(str, fault['loc']))} {fault['msg']})"
+            raise InputError(cause.replace("( ", "("), "Run the commands again.", place) from None
+        self.runs = [*last.earlier_runs, last]
+        if (version := max(run.format_version for run in self.runs)) > RESULT_FORMAT_VERSION:
+            cause = f"format_version is {version}, and this release reads version {RESULT_FORMAT_VERSION}"
+            raise InputError(cause, "Upgrade hazard.", place)
+        self.writers = {file: run for run in self.runs for file in run.files if self._holds(file)}
+        self._tables = {Path(file).stem: file for file in self.writers if file.endswith((".parquet", ".csv"))}
+        self.left_over: list[str] = []
+        self._set_aside_replaced()
+
+    def _set_aside_replaced(self) -> None:
+        """A command that is run again with --no-plot, or in another format, leaves files that no longer hold."""
+        read = {item.sha256 for run in self.runs for item in run.inputs}
+        standing = []
+        for number, run in enumerate(self.runs, 1):
+            if any(later.replaces(run) for later in self.runs[number:]):
+                in_use = any(file in self._tables.values() or run.sha256.get(file) in read for file in run.files)
+                self.left_over += [f for f in run.files if f in self.writers and (f.endswith(".png") or not in_use)]
+                if not in_use:
+                    continue
+            standing.append(run)
+        self.runs = standing
+        self.writers = {file: run for file, run in self.writers.items() if file not in self.left_over}
+
+    def _holds(self, file: str) -> bool:
+        """A record cannot bring a file from elsewhere into the report."""
+        return (
+            os.path.basename(file) == file and os.path.exists(self.path / file) and not (self.path / file).is_symlink()
+        )
+
+    def writer(self, table: str) -> Run | None:
+        return self.writers[self._tables[table]] if table in self._tables else None
+
+    def rows(self, table: str, texts: Sequence[str], numbers: Sequence[str], site: Any = FIRST) -> Rows:
+        """One site's rows, or with None those of all; there may be none. A blank number is NaN."""
+        path = self.path / self._tables[table]
+        source = path if is_parquet(path) else InputFile.read(path)
+        if _has_no_rows(source):
+            return Rows({name: np.empty(0, object) for name in texts} | {name: np.empty(0) for name in numbers})
+        chosen = read_chosen(source, [*texts, *numbers], {} if site is None else {"site": site})
+        columns = {name: np.array([unguarded(str(cell)) for cell in chosen.columns[name]], object) for name in texts}
+        for name in numbers:
+            cells = chosen.columns[name]
+            filled = [row for row, cell in enumerate(cells) if cell not in ("", None) and cell == cell]
+            columns[name] = np.full(len(cells), np.nan)
+            columns[name][filled] = chosen.numbers(name, None if len(filled) == len(cells) else filled)
+        return Rows(columns)
+
+    def picture(self, file: str) -> bytes | None:
+        data = InputFile.read(self.path / file, None, MAX_RECORD_BYTES).data if file in self.writers else b""
+        return data if data.startswith(PNG) else None
+
+    @cached_property
+    def altered(self) -> list[str]:
+        """Results that are missing, or no longer as their run wrote them."""
+        files = [
+            file
+            for run in self.runs
+            for file in run.files
+            if file not in self.left_over
+            and (file not in self.writers or (file in run.sha256 and sha256_of(self.path / file) != run.sha256[file]))
+        ]
+        edited = Ledger(self.path).edited or any(run.edited for run in self.runs)
+        return [*files, RECORD] if edited else files
+
+    def locate(self, item: Provenance, run: Run) -> tuple[Path | None, str]:
+        """Where an input file is now, and whether it is 'unchanged', 'changed' or 'not found'.
+
+        One that ships with hazard, and is now different, is 'reissued'. It has a path only if it means the same.
+        """
+        file, state = Path(item.file), "not found"
+        shipped = [root / Path(*file.parts[-depth:]) for root in (DATA, PACKAGE) for depth in (2, 3)]
+        for path in (Path(run.directory) / file, file, self.path.parent / file, *shipped):
+            with suppress(OSError, ValueError):
+                if path.is_file() or (path.is_dir() and is_parquet(path)):
+                    if sha256_of(path) == item.sha256:
+                        return path, "unchanged"
+                    if path not in shipped:
+                        return None, "changed"
+                    if path.is_file() and sha256(as_first_released(path.read_bytes())).hexdigest() == item.sha256:
+                        return path, "reissued"
+                    state = "reissued"
+        return None, state
+
+
+def _has_no_rows(source: Path | InputFile) -> bool:
+    """As when nothing exceeds the design. A damaged table is left for its reader to refuse."""
+    if isinstance(source, InputFile):
+        return source.data.endswith(b"\n") and source.data.count(b"\n") == 1
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    with suppress(pa.ArrowException, OSError):
+        return source.is_file() and pq.read_metadata(source).num_rows == 0
+    return False

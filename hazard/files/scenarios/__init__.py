@@ -1,0 +1,1 @@
+"""Catalogs of scenario faults."""

@@ -1,0 +1,1 @@
+"""Sites, and tables of places."""

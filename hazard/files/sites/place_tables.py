@@ -1,0 +1,194 @@
+"""Tables with a row for each place, given by a JIS mesh code or by lon and lat, and the one of AVS30."""
+
+import io
+import re
+import zipfile
+import zlib
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from hazard.arrays import Bools, Ints
+from hazard.cautions import warn
+from hazard.errors import InputError, Place, unknown
+from hazard.files.parsing.tables import Table, read_table
+from hazard.files.parsing.text import MAX_BYTES, InputFile, plain
+from hazard.files.sites import site_tables
+from hazard.geometry import mesh_codes
+from hazard.geometry.lattice import Lattice
+from hazard.geometry.places import Places
+from hazard.provenance import Provenance
+
+_CODE_NAMES = ("code", "mesh", "meshcode", "mesh_id", "key_code", "メッシュ", "メッシュコード", "地域メッシュコード")
+ALIASES = {
+    **{name: own for name, own in site_tables.ALIASES.items() if own in ("lon", "lat", "id")},
+    **dict.fromkeys(_CODE_NAMES, "mesh_code"),
+}
+AVS30 = dict.fromkeys(("avs", "avs30", "vs30", "vs30_m_s"), "avs30_m_s")
+AVS30_RANGE_M_S = (30, 5000)
+MISSING_MARKS = (-9999, -999, -99, -1, 9999, 99999)
+JSHIS_OTHERS = ("arv", "avs_eb", "avs_ref")  # these follow from AVS30, or say where it came from
+TOKYO_NAMES = ("tokyo", "tokyo datum", "日本測地系", "旧日本測地系")
+WORLD_NAMES = ("jgd2000", "jgd2011", "jgd2024", "wgs84", "世界測地系")
+DATUM_SHIFT_DEGREES = 0.005  # the most, between the two
+CODE_FORM = "A code has 4, 6, 8, 9, 10 or 11 digits, the 5th and 6th from 0 to 7, and any after the 8th from 1 to 4."
+
+
+@dataclass(frozen=True, eq=False)
+class Located:
+    """A value at each place."""
+
+    places: Places
+    values: np.ndarray
+    used: tuple[Provenance, ...]
+
+    def at(self, places: Places) -> np.ndarray:
+        if places is self.places:
+            return self.values.copy()
+        index = self.places.locate(*places.lon_lat)[0]
+        return np.where(index >= 0, self.values[index], np.nan)
+
+
+def has_places(table: Table) -> bool:
+    return "mesh_code" in table.columns or ("lon" in table.columns and "lat" in table.columns)
+
+
+def places_of(table: Table, tokyo: bool) -> Places:
+    """One for each row. J-SHIS marks codes of the Tokyo datum with a last N."""
+    if not has_places(table):
+        remedy = f"Name a column mesh_code, or two lon and lat. Found: {', '.join(table.columns)[:200]}."
+        raise InputError("the rows have no position", remedy, table.header)
+    table.pass_over("id", "name")
+    tokyo = _all_in_tokyo_datum(table, tokyo)
+    if "mesh_code" in table.columns:
+        codes, marked = _codes(table)
+        lengths = np.searchsorted(10 ** np.arange(12), codes, "right")
+        digits = int(np.bincount(lengths).argmax())
+        lon, lat, valid = mesh_codes.centres(codes, digits if digits in mesh_codes.DIVISIONS else 8)
+        if not (valid := valid & (lengths == digits) & (digits in mesh_codes.DIVISIONS)).all():
+            row = int(valid.argmin())
+            mixed = lengths[row] != digits and lengths[row] in mesh_codes.DIVISIONS
+            raise _bad_code(table, row, f"The others have {digits} digits: use one size." if mixed else CODE_FORM)
+        places = Places(codes, lon, lat, mesh_codes.cell_of(digits), tokyo or marked)
+        _check_positions(table, places)
+        return places
+    lon, lat = table.numbers("lon"), table.numbers("lat")
+    refuse(table, np.abs(lat) > 90, "lat is not within ±90", "Are lon and lat swapped?")
+    refuse(table, (lon < -180) | (lon > 360), "lon is not within -180 to 360", "Give degrees.")
+    ids = np.array(table.columns["id"], object) if "id" in table.columns else np.arange(len(lon))
+    return Places(ids, lon, lat, Lattice.of(lon, lat), tokyo)
+
+
+def is_tokyo_datum(name: str, place: Place) -> bool | None:
+    """None where no datum is named."""
+    if not (name := plain(name).lower()):
+        return None
+    if name not in TOKYO_NAMES and re.sub(r"[\s_-]", "", name) not in WORLD_NAMES:
+        raise unknown("datum", name, (TOKYO_NAMES[0], *WORLD_NAMES), place)
+    return name in TOKYO_NAMES
+
+
+def _all_in_tokyo_datum(table: Table, by_option: bool) -> bool:
+    if "datum" not in table.columns:
+        return by_option
+    names = table.columns["datum"]
+    stated = {is_tokyo_datum(name, table.place(names.index(name))) for name in dict.fromkeys(names)} - {None}
+    if len(stated) > 1:
+        raise InputError("the rows are in two datums", "Convert them to one.", table.header)
+    if by_option and stated == {False}:
+        raise InputError("the column datum contradicts --tokyo-datum", "Correct one of them.", table.header)
+    return by_option or stated == {True}
+
+
+def _check_positions(table: Table, places: Places) -> None:
+    """A table may give both a code and a position. The code decides."""
+    if places.cell is None or "lon" not in table.columns or "lat" not in table.columns:
+        return
+    try:
+        lon, lat = table.numbers("lon", blank=True), table.numbers("lat", blank=True)
+    except InputError:
+        return warn("lon and lat are not in degrees. The mesh codes alone are used.", table.header)
+    astray = np.abs(lon - places.x) > places.cell.step_lon + DATUM_SHIFT_DEGREES
+    astray |= np.abs(lat - places.y) > places.cell.step_lat + DATUM_SHIFT_DEGREES
+    warn_of_rows(table, astray, "lon and lat are not in the cell of the mesh code", "The code is used.")
+
+
+def _codes(table: Table) -> tuple[Ints, bool]:
+    try:
+        values = table.numbers("mesh_code")
+        if ((values == values.round()) & (values >= 0) & (values < 1e11)).all():
+            return values.astype(np.int64), False
+    except InputError:
+        pass
+    cells = [re.sub(r"(?<=\d)[- ](?=\d)|\.0*$", "", plain(cell).upper()) for cell in table.columns["mesh_code"]]
+    form = re.compile(r"[0-9]{1,11}" + "N" * (marked := cells[0].endswith("N")))
+    for row, cell in enumerate(cells):
+        if not form.fullmatch(cell):
+            raise _bad_code(table, row, "Either all end in N, or none." if cell.rstrip("N").isdigit() else CODE_FORM)
+    return np.array([int(cell.rstrip("N")) for cell in cells]), marked
+
+
+def _bad_code(table: Table, row: int, remedy: str) -> InputError:
+    return InputError(f"bad mesh code '{table.columns['mesh_code'][row][:40]}'", remedy, table.place(row))
+
+
+def refuse(table: Table, faulty: Bools, cause: str, remedy: str) -> None:
+    if faulty.any():
+        raise InputError(cause, remedy, table.place(int(faulty.argmax())))
+
+
+def warn_of_rows(table: Table, doubtful: Bools, doubt: str, outcome: str) -> None:
+    """Once, at the first such row."""
+    if count := int(doubtful.sum()):
+        more = f", here and in {count - 1:,} more of the {len(doubtful):,} rows" if count > 1 else ""
+        warn(f"{doubt}{more}. {outcome}", table.place(int(doubtful.argmax())))
+
+
+def refuse_repeats(table: Table, places: Places, rows: Ints | None = None) -> None:
+    """`rows` are those of the table from which the places come, if not all: the first layer of each cell."""
+    order = np.lexsort((places.x, places.y))
+    if (same := (np.diff(places.x[order]) == 0) & (np.diff(places.y[order]) == 0)).any():
+        pair = order[same.argmax() :][:2]
+        first, second = map(int, pair if rows is None else rows[pair])
+        remedy = "Keep one." if rows is None else "Keep each cell's layers together, top down."
+        raise InputError(f"this cell is already on line {table.lines[first]}", remedy, table.place(second))
+
+
+def unpacked(file: InputFile) -> InputFile:
+    """The one table in a zip archive, as agencies supply it. Any other file, a workbook included, is left as it is."""
+    if not file.data.startswith(b"PK\3\4"):
+        return file
+    try:
+        with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
+            if "[Content_Types].xml" in archive.namelist():
+                return file
+            members = [member for member in archive.infolist() if not member.filename.startswith("__MACOSX")]
+            tables = [member for member in members if member.filename.lower().endswith((".csv", ".txt"))]
+            if len(tables) != 1:
+                raise InputError(f"the archive holds {len(tables)} tables", "Unpack it, and name one.", file.place())
+            if tables[0].file_size > MAX_BYTES:
+                raise InputError(f"it unpacks to more than {MAX_BYTES / 1e6:g} MB", "Split it.", file.place())
+            with archive.open(tables[0]) as stream:
+                return InputFile(file.path, stream.read(MAX_BYTES))
+    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as error:
+        if isinstance(error, InputError):
+            raise
+        raise InputError(f"unreadable zip archive: {error}", "Download or save it again.", file.place()) from None
+
+
+def read_avs30(path: str | Path, tokyo: bool = False) -> Located:
+    """A J-SHIS surface-ground file, or any table of positions and AVS30. Sea, 0 and blank become NaN."""
+    table = read_table(unpacked(InputFile.read(Path(path), Place("--avs30"))), ["avs30_m_s"], ALIASES | AVS30)
+    places, values = places_of(table, tokyo), table.numbers("avs30_m_s", blank=True)
+    sea = False
+    if "jcode" in table.columns:
+        sea = table.numbers("jcode", blank=True) == 0
+        table.pass_over(*JSHIS_OTHERS)
+    marked = np.isin(values, MISSING_MARKS)
+    doubt = f"AVS30 {values[marked.argmax()]:g} is taken to mark a missing value"
+    warn_of_rows(table, marked, doubt, "Such cells are left without a result.")
+    values, (low, high) = np.where((values == 0) | sea | marked, np.nan, values), AVS30_RANGE_M_S
+    refuse(table, (values < low) | (values > high), f"AVS30 is not within {low} to {high}", "Give m/s, or 0 for none.")
+    refuse_repeats(table, places)
+    return Located(places, values, (table.provenance("AVS30"),))

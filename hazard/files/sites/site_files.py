@@ -1,0 +1,107 @@
+"""Site files: one site, with its parameters and the tree that goes with it."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field, field_validator
+
+from hazard.arrays import Floats
+from hazard.errors import Place
+from hazard.files.parsing.entries import (
+    FILE_KEYS,
+    SET,
+    Entries,
+    Entry,
+    Latitude,
+    Longitude,
+    NotNegative,
+    Number,
+    Positive,
+    Spec,
+    check_keys,
+    entries_of,
+    read_layers,
+    validated,
+)
+from hazard.files.parsing.text import number
+from hazard.geometry.sites import Sites
+from hazard.provenance import Provenance
+
+UNKNOWN = (-999.0, -9999.0)  # marks for a missing basin depth or distance; OpenQuake's is the first
+MAY_BE_UNKNOWN = ("z1pt0_m", "z1pt4_m", "z2pt5_km", "xvf_km")
+
+
+class SiteParameters(Spec):
+    """The upper bounds catch a value in the wrong unit."""
+
+    vs30_m_s: Annotated[Number, Field(ge=10, le=5000)] | None = None
+    vs30_measured: bool | None = None
+    z1pt0_m: NotNegative | None = None
+    z1pt4_m: NotNegative | None = None
+    z2pt5_km: Annotated[NotNegative, Field(le=50)] | None = None
+    xvf_km: Number | None = None
+    vs_km_s: Annotated[Positive, Field(le=10)] | None = None
+    vp_km_s: Annotated[Positive, Field(le=15)] | None = None
+    primary_period_s: Positive | None = None
+
+    @field_validator(*MAY_BE_UNKNOWN, mode="before")
+    @classmethod
+    def _known(cls, value: object) -> object:
+        return None if value is None or number(value) in UNKNOWN else value
+
+
+class SiteSpec(SiteParameters):
+    lon: Longitude
+    lat: Latitude
+    tree: str | None = None
+    profile: str | None = None  # the deep structure, for waveforms
+    column: str | None = None  # the soil above it
+
+
+@dataclass(frozen=True)
+class SiteInput:
+    sites: Sites
+    files: tuple[Provenance, ...] = ()
+    values: dict[str, Provenance] = field(default_factory=dict)  # of the parameters that declare a standing
+    tree: Entry | None = None
+    profile: Entry | None = None
+    column: Entry | None = None
+    notes: tuple[str, ...] = ()
+    columns: tuple[Entry | None, ...] = ()  # each site's own soil, from a table of sites
+    overridden: tuple[str, ...] = ()  # the keys that --set gave
+    tabulated: tuple[str, ...] = ()  # the parameters that a table of sites gave
+
+
+def read_site(name: str | Path, overrides: Entries, named_at: Place | None = None) -> SiteInput:
+    layers = read_layers("site", name, named_at)
+    entries: Entries = {}
+    for layer in layers:
+        check_keys(layer.document.places, (*SiteSpec.model_fields, *FILE_KEYS), layer.document)
+        entries |= entries_of(layer.document, layer.document.place)
+    entries = {key: entry for key, entry in (entries | overrides).items() if key not in FILE_KEYS}
+    spec = validated(SiteSpec, entries, layers[-1].document.place)
+    parameters = _parameters(spec)
+    sites = Sites(np.array([layers[-1].name], object), np.array([spec.lon]), np.array([spec.lat]), parameters)
+    values = {key: entry.provenance for key, entry in entries.items() if entry.provenance}
+    tree, profile, column = (entries[key] if getattr(spec, key) else None for key in ("tree", "profile", "column"))
+    files = tuple(layer.provenance for layer in layers)
+    return SiteInput(sites, files, values, tree, profile, column, overridden=_given(overrides))
+
+
+def bare_site(overrides: Entries) -> SiteInput:
+    """A site with parameters but no position."""
+    given = {key: entry for key, entry in overrides.items() if entry.value is not None}
+    profile, column, nowhere = given.pop("profile", None), given.pop("column", None), np.array([np.nan])
+    sites = Sites(np.array(["site"], object), nowhere, nowhere, _parameters(validated(SiteParameters, given, SET)))
+    return SiteInput(sites, profile=profile, column=column, overridden=_given(overrides))
+
+
+def _given(overrides: Entries) -> tuple[str, ...]:
+    return tuple(key for key, entry in overrides.items() if entry.value is not None)
+
+
+def _parameters(spec: SiteParameters) -> dict[str, Floats]:
+    given = spec.model_dump(include=set(SiteParameters.model_fields), exclude_none=True)
+    return {key: np.array([value], float) for key, value in given.items()}

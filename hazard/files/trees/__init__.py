@@ -1,0 +1,1 @@
+"""Tree files, and the tables of sources that they name."""

@@ -1,0 +1,251 @@
+"""The `deterministic` section of a tree file: earthquakes taken from paths of the tree, with no weight in it."""
+
+import math
+import re
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from difflib import get_close_matches
+from functools import cache
+from itertools import pairwise
+from typing import Annotated, Literal
+
+from pydantic import BeforeValidator, Field
+
+from hazard.errors import InputError, Place, unknown
+from hazard.files.parsing.entries import Entries, Entry, Number, Spec, Word, entries_of, placed, validated
+from hazard.files.parsing.shipped import find_data
+from hazard.files.parsing.tables import read_table
+from hazard.files.parsing.text import InputFile, plain
+from hazard.files.scenarios.faults import (
+    MEDIUM,
+    PLANE,
+    PLANE_HEADINGS,
+    RANGES,
+    as_stated,
+    read_position,
+    usual_asperities,
+)
+from hazard.files.scenarios.names import differ_by_a_slip
+from hazard.files.trees.source_shapes import planes_of
+from hazard.files.trees.source_specs import SOURCE_KEYS, FaultSpec, PlaneSpec, Rake, SourceSpec
+from hazard.files.trees.sources import Source
+from hazard.gathering import complain, skipped
+from hazard.geometry.plane import Plane
+from hazard.geometry.sphere import azimuth, distance_km
+from hazard.logic_tree.graph import EndBranch, LogicTree
+from hazard.provenance import Provenance
+from hazard.psha.model import Deterministic, Variant
+from hazard.scenario.cases import ASSUMED_ASPERITIES, ASSUMED_START, Case, rupture_cases
+from hazard.scenario.fault import Fault, Segment
+from hazard.scenario.limits import doubts
+from hazard.scenario.recipe import SLAB_MAGNITUDE, moment_from_mj_nm, moment_from_mw_nm
+
+FOR_WAVEFORMS = ("plane_table", "fault_kind", "asperities", "asperity", "start", *MEDIUM)
+SUBDUCTION = re.compile(r"slab|inter(plate|face)|subduction", re.IGNORECASE)  # in the name of a region or a model
+_listed = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
+Name = Annotated[str, BeforeValidator(lambda value: plain(str(value)))]
+
+Describe = Callable[[EndBranch], tuple[Variant, SourceSpec, str]]  # with its keys and its magnitude scale
+
+
+class DeterministicSpec(Spec):
+    source: Annotated[list[Name], _listed, Field(min_length=1)]
+    method: Annotated[list[Annotated[Literal["spectrum", "waveforms"], Word]], _listed, Field(min_length=1)]
+    path: dict[Name, Name] = Field(default_factory=dict)
+    one_for_each: Annotated[list[Name], _listed] = Field(default_factory=list)
+    plane_table: str | None = None
+    fault_kind: Annotated[Literal["crustal", "long", "intraslab"], Word] = "crustal"
+    asperities: int | None = None
+    asperity: Annotated[list[str], _listed] = Field(default_factory=list)
+    start: Annotated[list[str], _listed] = Field(default_factory=list)
+    beta_km_s: Annotated[Number, Field(ge=RANGES["beta_km_s"][0], le=RANGES["beta_km_s"][1])] | None = None
+    rho_g_cm3: Annotated[Number, Field(ge=RANGES["rho_g_cm3"][0], le=RANGES["rho_g_cm3"][1])] | None = None
+    fmax_hz: Annotated[Number, Field(ge=RANGES["fmax_hz"][0], le=RANGES["fmax_hz"][1])] | None = None
+
+
+class _PlaneRow(PlaneSpec):
+    rake: Rake | None = None
+
+
+def read_deterministic(
+    sections: list[Entry], strict_in: str, tree: LogicTree, sources: Mapping[str, Source], describe: Describe
+) -> tuple[tuple[Deterministic, ...], tuple[str, ...]]:
+    """The branches, and notes on those that lapsed or are doubtful. Only commands that use the branches show them.
+
+    An entry of the file `strict_in` must fit the tree. One inherited from a tree that has since been changed need not.
+    """
+    merged: Entries = {}
+    for section in sections:
+        merged |= entries_of(section.value, section.place)
+    branches, notes = list[Deterministic](), list[str]()
+    for key, entry in merged.items():
+        if entry.value is None or any(map(skipped, ("source", "set", "variant"))):
+            continue
+        try:
+            entries = entries_of(entry.value, entry.place)
+            spec = validated(DeterministicSpec, entries, entry.place)
+            with placed(entry.place, f"deterministic branch '{key}'"):
+                taken = {(own.name, own.method) for own in branches}
+                reader = _Reader(key, spec, entries, tree, describe)
+                made = list(reader.branches(sources))
+            notes += dict.fromkeys(reader.notes)
+            branches += [replace(b, name=f"{key}/{b.name}") if (b.name, b.method) in taken else b for b in made]
+        except InputError as error:
+            if entry.place.file == strict_in:
+                complain(error)
+            notes.append(f"Left out: {error.cause}.")
+    return tuple(branches), tuple(notes)
+
+
+class _Reader:
+    def __init__(self, key: str, spec: DeterministicSpec, entries: Entries, tree: LogicTree, describe: Describe):
+        self.key, self.spec, self.entries, self.tree, self.describe = key, spec, entries, tree, describe
+        self.plane_rows = cache(self._plane_rows)
+        self.notes: list[str] = []
+
+    def branches(self, sources: Mapping[str, Source]) -> Iterator[Deterministic]:
+        spec, groups = self.spec, {source.group for source in sources.values()}
+        for name in spec.source:
+            if name not in sources and name not in groups:
+                raise unknown("source", name, [*groups, *sources], self.entries["source"].place)
+        chosen = [id for id, source in sources.items() if id in spec.source or source.group in spec.source]
+        if "waveforms" not in spec.method and (idle := [key for key in FOR_WAVEFORMS if key in spec.model_fields_set]):
+            self.notes.append(f"{self.entries[idle[0]].place}: only the method waveforms uses {', '.join(idle)}.")
+        for source in chosen:
+            for labels, ends in self._paths(source).items():
+                name = "/".join([source if len(chosen) > 1 else self.key, *labels])
+                for method in dict.fromkeys(spec.method):
+                    yield self._branch(name, method, ends)
+
+    def _paths(self, source: str) -> dict[tuple[str, ...], list[EndBranch]]:
+        """The end branches on the path, by their branches of the sets in `one_for_each`."""
+        ends = [end for end in self.tree.end_branches if end.source == source and end.present]
+        sets = [self.tree.sets[set_id].name for set_id in self.tree.scope[source]]
+        for key in ("path", "one_for_each"):
+            for name in (name for name in getattr(self.spec, key) if name not in sets):
+                raise unknown(f"branch set of source '{source}':", name, sets, self.entries[key].place)
+        for name, branch in self.spec.path.items():
+            known = [own for end in ends if (own := self._choices(end).get(name))]
+            if not (ends := [end for end in ends if self._choices(end).get(name) == branch]):
+                raise unknown(
+                    f"branch of '{name}' on this path of '{source}':", branch, known, self.entries["path"].place
+                )
+        paths: dict[tuple[str, ...], list[EndBranch]] = {}
+        for end in ends:
+            paths.setdefault(tuple(filter(None, map(self._choices(end).get, self.spec.one_for_each))), []).append(end)
+        return paths
+
+    def _choices(self, end: EndBranch) -> dict[str, str]:
+        return {self.tree.sets[set_id].name: branch for set_id, branch in end.choices}
+
+    def _branch(self, name: str, method: str, ends: list[EndBranch]) -> Deterministic:
+        end, (variant, source, scale) = ends[0], self.describe(ends[0])
+        if len(variant.magnitudes) != 1 or not isinstance(source, FaultSpec) or source.area_relation:
+            raise InputError(
+                f"'{end.source}' is not one earthquake", "Name a fault that breaks whole, at one magnitude."
+            )
+
+        def earthquake(own: Variant) -> tuple:
+            return own.magnitudes.tolist(), own.ruptures, own.motion if method == "spectrum" else None
+
+        others = [other for other in ends if earthquake(self.describe(other)[0]) != earthquake(variant)]
+        if others:
+            differing = [key for key, own in self._choices(end).items() if self._choices(others[0]).get(key) != own]
+            cause = f"the path leaves the earthquake of '{end.source}' open"
+            raise InputError(cause, f"Name a branch of '{differing[0]}' under path, or list it under one_for_each.")
+        choices = tuple(choice for choice in end.choices if all(choice in other.choices for other in ends))
+        used = [*variant.provenance, *(entry.provenance for entry in self.entries.values() if entry.provenance)]
+        cases = (
+            self._cases(name, end, source, float(variant.magnitudes[0]), scale, used) if method != "spectrum" else ()
+        )
+        if cases:
+            self.notes += doubts(cases[0].source)
+            said = next(filter(SUBDUCTION.search, (source.region or "", variant.motion.model.name)), None)
+            if said and "fault_kind" not in self.spec.model_fields_set:
+                self.notes.append(
+                    f"{name}: its waveforms follow the recipe for crustal faults, though the tree has '{said}' for it. "
+                    "Set fault_kind; there is no recipe here for plate boundaries."
+                )
+        path = self._choices(replace(end, choices=choices))
+        return Deterministic(name, method, end.source, choices, path, variant, scale, cases, tuple(used))
+
+    def _cases(
+        self, name: str, end: EndBranch, source: FaultSpec, magnitude: float, scale: str, used: list[Provenance]
+    ) -> tuple[Case, ...]:
+        spec, planes = self.spec, [(plane, source.rake) for plane in planes_of(source) or _under_trace(source)]
+        if not planes and spec.plane_table:
+            rows, provenance = self.plane_rows()
+            case = self._choices(end).get("case", "")
+            planes = rows.get((end.source, case)) or rows.get((end.source, ""), [])
+            self.notes += self._stray_rows(end.source, case)
+            used.append(provenance)
+        if not planes:
+            remedy = "Give the source planes or a trace, or name a plane_table that has a row for its id and case."
+            raise InputError(f"waveforms need a plane, and '{name}' has none", remedy)
+        segments = (Segment(p, 90.0 if rake is None else rake, (usual_asperities(p.length_km),)) for p, rake in planes)
+        m0_nm = moment_from_mw_nm(magnitude)
+        if scale == "Mj" and spec.fault_kind == "intraslab":
+            used.append(SLAB_MAGNITUDE)
+        elif scale == "Mj":
+            m0_nm = moment_from_mj_nm(magnitude)
+        medium = spec.model_dump(include=set(MEDIUM), exclude_none=True)
+        fault = Fault(name, tuple(segments), spec.fault_kind, m0_nm=m0_nm, **medium)
+        asperities = [read_position(text, self.entries["asperity"].place, sized=True) for text in spec.asperity]
+        starts = [read_position(text, self.entries["start"].place).centre for text in spec.start if text]
+        try:
+            cases = rupture_cases(fault, spec.asperities, asperities, starts)
+        except InputError as error:  # placed at an option of the command line, which is a key here
+            key = error.place.file.lstrip("-") if error.place else ""
+            raise InputError(
+                error.cause, error.remedy, self.entries[key].place if key in self.entries else None
+            ) from None
+        assumed = ["rake 90"] * any(rake is None for _, rake in planes)
+        assumed += [f"{key} {getattr(fault, key):g}" for key in MEDIUM if key not in medium]
+        assumed += ["number of asperities"] * (spec.asperities is None and not asperities)
+        used += [Provenance(what, "assumed") for what in assumed]
+        used += [item for item in cases[0].source.rests_on if item != SLAB_MAGNITUDE]
+        used += [ASSUMED_ASPERITIES] * (not asperities) + [ASSUMED_START] * (not starts)
+        return cases
+
+    def _stray_rows(self, source: str, case: str) -> Iterator[str]:
+        """Rows of the plane table that fit no path of the tree, and may have been meant for this one."""
+        rows, _ = self.plane_rows()
+        cases = {self._choices(end).get("case") for end in self.tree.end_branches if end.source == source}
+        for row_id, row_case in rows:
+            if row_id == source and row_case and row_case not in cases:
+                if (source, case) not in rows or not case or get_close_matches(row_case.lower(), [case.lower()]):
+                    yield (
+                        f"{self.spec.plane_table}: '{source}' has no case '{row_case}' in the tree, "
+                        "so its rows with that case are not used. Check the spelling."
+                    )
+            elif row_id != source and row_id not in self.tree.scope and differ_by_a_slip(source, row_id):
+                yield f"{self.spec.plane_table}: the rows of '{row_id}' are not used. Is it '{source}', misspelt?"
+
+    def _plane_rows(self) -> tuple[dict[tuple[str, str], list[tuple[Plane, float | None]]], Provenance]:
+        """By id and case. Several rows of one are its segments."""
+        named: Place = self.entries["plane_table"].place
+        file = InputFile.read(find_data(str(self.spec.plane_table), named), named)
+        table = read_table(file, ("id", *PLANE), PLANE_HEADINGS)
+        table.pass_over(*SOURCE_KEYS, "weight", "correction")  # it may be a table of sources too
+        read = [key for key in ("id", "case", *_PlaneRow.model_fields) if key in table.columns]
+        rows = dict[tuple[str, str], list]()
+        for row in range(len(table.lines)):
+            cells = {key: plain(table.columns[key][row] or "") for key in read}
+            entries = {key: Entry(cells.get(key) or None, table.place(row)) for key in _PlaneRow.model_fields}
+            checked = validated(_PlaneRow, entries, table.place(row))
+            plane = as_stated(Plane(*(getattr(checked, key) for key in PLANE)), table, row)
+            rows.setdefault((cells["id"], cells.get("case", "")), []).append((plane, checked.rake))
+        return rows, table.provenance(file.path.name)
+
+
+def _under_trace(source: FaultSpec) -> list[Plane]:
+    """A plane for each leg of the trace, which is where the fault would meet the ground."""
+    if source.trace is None or source.dip is None or source.top_km is None or source.bottom_km is None:
+        return []
+    planes, sine = [], math.sin(math.radians(source.dip))
+    for start, end in pairwise(source.trace):
+        whole = Plane(*start, float(azimuth(*start, *end)), source.dip, 0.0, float(distance_km(*start, *end)), 0.0)
+        lon, lat, _ = map(float, whole.point(0, source.top_km / sine))
+        width_km = (source.bottom_km - source.top_km) / sine
+        planes += [replace(whole, lon=lon, lat=lat, top_km=source.top_km, width_km=width_km)] * (whole.length_km > 0)
+    return planes

@@ -1,0 +1,121 @@
+"""What a tree file may validly say, but seldom means."""
+
+from collections.abc import Iterator, Sequence
+
+from hazard.errors import nearest
+from hazard.files.parsing.entries import Entries, Entry
+from hazard.files.parsing.tables import MOST_NAMED
+from hazard.files.parsing.text import number, plain
+from hazard.files.trees.overlaps import overlap_doubts
+from hazard.files.trees.source_doubts import SourceDoubts
+from hazard.files.trees.source_headings import key_meant_by, states_unit
+from hazard.files.trees.source_specs import ALTERNATIVES, SOURCE_KEYS
+from hazard.files.trees.source_tables import SourceTable
+from hazard.files.trees.sources import Source, column_named_by
+from hazard.logic_tree.graph import BranchSet, LogicTree
+
+
+def tree_doubts(
+    tree: LogicTree, sections: Sequence[Entry], sources: dict[str, Source], defaults: Entries, files: Sequence[str]
+) -> Iterator[str]:
+    """`files` are those of the tree, base first."""
+    for branch_set in tree.sets.values():
+        acts = (b.values or tree.graph.out_degree(("branch", branch_set.id, b.name)) for b in branch_set.branches)
+        if len(branch_set.branches) > 1 and not any(acts):
+            yield f"{branch_set.place}: the branches of '{branch_set.name}' change nothing. Is 'sets' missing?"
+    selected = _selected_values(sections)
+    asked = {*selected, *_columns_named_in([section.value for section in sections])}
+    tables: dict[SourceTable, list[Source]] = {}
+    for source in sources.values():
+        if source.table:
+            tables.setdefault(source.table, []).append(source)
+    for table, members in tables.items():
+        yield from _column_doubts(table, members, asked)
+    yield from _row_doubts(tree, sources)
+    mapped = {column_named_by(entry.value) for source in sources.values() for entry in source.entries.values()}
+    yield from overlap_doubts(tree, sources, defaults, files, asked | set(filter(None, mapped)))
+    for column, wanted in selected.items():
+        for source in sources.values():
+            if (entry := (source.entries | source.labels).get(column)) is None:
+                continue
+            value = plain(str(entry.value))
+            if value.casefold() not in wanted and (meant := nearest(value, wanted, 0.8)):
+                yield f"{entry.place}: {column} '{value}' is in no branch set's 'where'. Did you mean '{meant}'?"
+
+
+def _columns_named_in(document: object) -> Iterator[str]:
+    if column := column_named_by(document):
+        yield column
+    elif isinstance(document, dict | list):
+        for part in document.values() if isinstance(document, dict) else document:
+            yield from _columns_named_in(part)
+
+
+def _column_doubts(table: SourceTable, sources: list[Source], asked: set[str]) -> Iterator[str]:
+    """`asked` are the columns that branch sets refer to."""
+    written = ((key, entry.value) for source in sources for key, entry in source.entries.items())
+    mapped = {column: key for key, value in written if (column := column_named_by(value))}
+    asked = asked | mapped.keys() | set(_columns_named_in([source.when.value for source in sources if source.when]))
+    given = {*table.columns, *table.keys.values(), *mapped.values()} - {"dip_direction"}
+    if any("trace" in source.entries or "outline" in source.entries for source in sources):
+        given |= {"lon", "lat", "strike", "length_km"}
+    read = {*SOURCE_KEYS, *table.keys, *asked}
+    unknown = [column for column in table.unknown_columns() if column not in asked]
+    for column in table.columns:
+        if column in read or not (column in table.labels or column in unknown):
+            continue
+        if states_unit(column):
+            yield f"{table.header}: column '{column}' is not used: values are read in the units that their keys name."
+        elif (key := key_meant_by(column) or nearest(column, SOURCE_KEYS, 0.88)) and key not in given:
+            remedy = f"If it holds values of that key, in that key's unit, write '{key}: ${column}' beside 'table'."
+            yield f"{table.header}: column '{column}' looks like {key}, but is not used. {remedy}"
+        else:
+            continue
+        unknown = [other for other in unknown if other != column]
+    if unknown and table.from_gis:
+        listed = ", ".join(unknown[:MOST_NAMED]) + (" and others" if unknown[MOST_NAMED:] else "")
+        yield f"{table.header}: these attributes are not used: {listed}. List the harmless ones under 'labels'."
+    if ranged := ", ".join(sorted(table.ranged & read)):
+        yield f"{table.header}: of the (preferred, least, most) in {ranged}, only the first is used."
+
+
+def _row_doubts(tree: LogicTree, sources: dict[str, Source]) -> Iterator[str]:
+    """Rates of 0, and keys of a table that a branch set always puts aside for another way to say the same."""
+    doubts = SourceDoubts()
+    for source in sources.values():
+        for key in ("slip_rate_mm_yr", "rate"):
+            if key in source.entries and _is_zero(source, source.entries[key]):
+                doubts.add("zero", source.id, f"{key} is 0, so it adds no hazard. Does 0 mean 'unknown'?", source.place)
+    for branch_set in tree.sets.values():
+        if branch_set.when:
+            continue
+        for keys in ALTERNATIVES:
+            setting = [[key for key in keys if key in branch.values] for branch in branch_set.branches]
+            for source in map(sources.__getitem__, branch_set.sources if all(setting) else ()):
+                for key in (source.entries.keys() & keys).difference(*setting, _asked_by(branch_set)):
+                    if (entry := source.entries[key]).place.file == source.place.file and source.table:
+                        text = f"its {key} is not used: every branch of '{branch_set.name}' sets {setting[0][0]}."
+                        doubts.add(f"{key} displaced", source.id, text, entry.place)
+    return doubts.messages()
+
+
+def _asked_by(branch_set: BranchSet) -> Iterator[str]:
+    return _columns_named_in([entry.value for branch in branch_set.branches for entry in branch.values.values()])
+
+
+def _is_zero(source: Source, entry: Entry) -> bool:
+    try:
+        return number(source.lookup(entry).value) == 0
+    except ValueError:  # which is reported when the source is built
+        return False
+
+
+def _selected_values(sections: Sequence[Entry]) -> dict[str, list[str]]:
+    """For each column, the values that some 'where' asks for."""
+    wanted: dict[str, list[str]] = {}
+    for item in (item for section in sections if isinstance(section.value, list) for item in section.value):
+        where = item.get("where") if isinstance(item, dict) else None
+        for column, values in where.items() if isinstance(where, dict) else ():
+            listed = values if isinstance(values, list) else [values]
+            wanted.setdefault(column.lower(), []).extend(plain(str(value)).casefold() for value in listed)
+    return wanted

@@ -1,0 +1,161 @@
+"""The `ground_motion` settings of a tree file."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import Field, fields, is_dataclass
+from functools import cache
+from pathlib import Path
+from typing import Annotated, Any, Literal, get_origin, get_type_hints
+
+from pydantic import BeforeValidator, create_model
+
+from hazard.cautions import warn, warn_at_end
+from hazard.errors import InputError, Place, unknown
+from hazard.files.parsing.entries import SET, Entries, NotNegative, Number, Spec, Word, placed, respell, validated
+from hazard.files.parsing.shipped import find_data
+from hazard.files.parsing.tables import read_table
+from hazard.files.parsing.text import InputFile, plain
+from hazard.files.records.event_records import warn_if_old_ratios
+from hazard.gathering import complain
+from hazard.ground_motion.base import GroundMotionModel
+from hazard.ground_motion.motion import GroundMotion
+from hazard.ground_motion.option_tables import RATIOS, NumberTable, TableOption, ratio_doubts
+from hazard.ground_motion.registry import model_class
+from hazard.sources.magnitude_relations import MJ_TO_MW
+
+OPTION_TYPES: dict[str, Any] = {"float": Number, "int": int, "bool": bool, "str": str}
+USUAL_SIGMA = (0.3, 1.2)  # in natural-log units; assumed, and it only chooses when to warn
+SWITCHES = {"observed_ratios": "observed_correction", "inland_ratios": "inland_correction", "tails": "truncation"}
+
+
+class MotionSpec(Spec):
+    model: str
+    sigma: NotNegative | None = None
+    truncation: Annotated[NotNegative | None, BeforeValidator(lambda v: None if v == "none" else v), Word] = None
+    tails: Annotated[Literal["both", "upper"], Word] = "both"
+    observed_correction: bool = False
+    observed_ratios: str | None = None
+    magnitude_conversion: Annotated[str, Word] | None = None
+
+
+def _options(model: Any) -> tuple[Field, ...]:
+    declared = get_type_hints(GroundMotionModel)  # a user's class may annotate these too
+    return tuple(f for f in fields(model) if f.init and f.name not in declared) if is_dataclass(model) else ()
+
+
+@cache
+def option_spec(model: type[GroundMotionModel]) -> type[Spec]:
+    """The settings that all models take, and this model's dataclass fields."""
+    options: dict[str, Any] = {}
+    for option in _options(model):
+        hint = "str" if "table" in option.metadata else getattr(option.type, "__name__", str(option.type))
+        choice = get_origin(option.type) is Literal
+        kind: Any = option.type if choice else OPTION_TYPES.get(hint.removesuffix(" | None"))
+        if option.name in MotionSpec.model_fields or kind is None or not option.name[0].isalpha():
+            remedy = f"Options are float, int, bool, str or Literal, and are not {', '.join(MotionSpec.model_fields)}."
+            raise InputError(f"model {model.name} cannot have the option '{option.name}: {hint}'", remedy)
+        options[option.name] = (kind | None, None)
+    return create_model(f"{model.__name__}Spec", __base__=MotionSpec, **options)
+
+
+class MotionReader:
+    """Builds each distinct setting once, and reads each table once."""
+
+    def __init__(self) -> None:
+        self._tables: dict[Path, NumberTable] = {}
+        self._known: dict[object, GroundMotion] = {}
+        self._in_effect: dict[tuple[str, Place], bool] = {}  # for each key of SWITCHES, as written at a place
+        warn_at_end(self._idle_notes)
+
+    def motion(self, entries: Entries, place: Place, scale: str | None = None) -> GroundMotion:
+        """`scale` is that of the source's magnitudes. Without one, only the median is wanted."""
+        key = (tuple((name, str(entry.value), entry.place) for name, entry in entries.items()), scale)
+        if key not in self._known:
+            self._known[key] = self._build(entries, place, scale)
+        return self._known[key]
+
+    def _build(self, entries: Entries, place: Place, scale: str | None) -> GroundMotion:
+        if "model" not in entries:
+            raise InputError("no ground-motion model is named", "Add 'ground_motion: {model: NAME}'.", place)
+        with placed(place := entries["model"].place):
+            kind = model_class(plain(str(entries["model"].value)))
+            entries, known = dict(entries), option_spec(kind).model_fields
+            for key in [key for key, entry in entries.items() if key not in known and entry.value is not None]:
+                complain(unknown(f"option of {kind.name}:", key, known, entries[key].place))
+                respell(entries, key, known)
+            spec = validated(option_spec(kind), entries, place)
+            assert isinstance(spec, MotionSpec)
+            options = spec.model_dump(exclude=set(MotionSpec.model_fields), exclude_none=True)
+            for option in _options(kind):
+                if table := option.metadata.get("table"):
+                    options[option.name] = self._table(option.name, table, entries)
+            model = kind(**options)
+            if scale and spec.sigma is None and not model.gives_sigma:
+                raise InputError(f"{model.name} has no sigma of its own", "Add 'sigma', in natural-log units.")
+            if spec.observed_correction and not spec.observed_ratios:
+                raise InputError("observed_correction is on, with no observed_ratios", "Name the file of ratios.")
+            ratios = self._table("observed_ratios", RATIOS, entries) if spec.observed_correction else None
+            line = magnitude_line(entries, scale or model.magnitude_scale, model.magnitude_scale, model.name)
+        for doubt, key in _doubts(spec):
+            warn(doubt, entries[key].place)
+        for doubt in ratio_doubts(ratios) if ratios else ():
+            warn(doubt)
+        self._note_switches(spec, entries)
+        truncation = math.inf if spec.truncation is None else spec.truncation
+        return GroundMotion(model, spec.sigma, truncation, spec.tails == "both", ratios, line)
+
+    def _note_switches(self, spec: MotionSpec, entries: Entries) -> None:
+        """A file that turns a switch off on purpose, or a run that pins it off, may keep the key that goes with it."""
+        for key, switch in SWITCHES.items():
+            if key in spec.model_fields_set:
+                written = key, entries[key].place
+                on_purpose = switch in entries and entries[key].place != SET
+                self._in_effect[written] = self._in_effect.get(written) or on_purpose or bool(getattr(spec, switch))
+
+    def _idle_notes(self) -> list[str]:
+        idle = {key: place for (key, place), in_effect in self._in_effect.items() if not in_effect}
+        return [f"{place}: {key} has no effect, since no branch has {SWITCHES[key]}." for key, place in idle.items()]
+
+    def _table(self, name: str, option: TableOption, entries: Entries) -> NumberTable:
+        entry = entries.get(name)
+        path = find_data(entry.value, entry.place) if entry and entry.value else option.shipped
+        assert path is not None
+        if path not in self._tables:
+            table = read_table(InputFile.read(path, entry.place if entry else None), (*option.texts, *option.numbers))
+            wanted = table.columns if option.optional is None else (*option.numbers, *option.optional)
+            read = [column for column in table.columns if column in wanted and column not in option.texts]
+            if name == "observed_ratios":
+                warn_if_old_ratios(path, table.provenance(name).source)
+            numbers = {column: table.numbers(column) for column in read}
+            texts = {column: [plain(cell).lower() for cell in table.columns[column]] for column in option.texts}
+            places = [table.place(row) for row in range(len(table.lines))]
+            self._tables[path] = NumberTable(table.provenance(name), numbers, texts, table.header, places)
+        return self._tables[path]
+
+
+def _doubts(spec: MotionSpec) -> Iterator[tuple[str, str]]:
+    """Each with the key that it is about. A sigma or truncation of 0 asks for the median alone."""
+    if spec.sigma and spec.sigma < USUAL_SIGMA[0]:
+        in_ln = spec.sigma * math.log(10)
+        yield f"sigma {spec.sigma:g} is very low in natural-log units. If it is in log10, give {in_ln:.3g}.", "sigma"
+    if spec.sigma and spec.sigma > USUAL_SIGMA[1]:
+        yield f"sigma {spec.sigma:g} is very high. It is in natural-log units, not a factor or a percentage.", "sigma"
+    if spec.sigma is not None and "scatter" in spec.model_fields_set:
+        yield "scatter has no effect, since sigma replaces the model's own.", "scatter"
+    if spec.truncation and spec.truncation < 1:
+        yield f"truncation {spec.truncation:g} cuts off most scatter. It counts sigmas, such as 3.", "truncation"
+
+
+def magnitude_line(entries: Entries, given: str, wanted: str, user: str) -> tuple[float, float]:
+    """Slope and offset from one magnitude scale to the other, by the tree's `magnitude_conversion`."""
+    entry = entries.get("magnitude_conversion")
+    name = plain(str(entry.value)).lower() if entry and entry.value else None
+    if entry and name and name not in MJ_TO_MW:
+        raise unknown("magnitude conversion", name, MJ_TO_MW, entry.place)
+    if given == wanted:
+        return 1.0, 0.0
+    if name is None:
+        remedy = f"Set magnitude_conversion under ground_motion to {' or '.join(MJ_TO_MW)}."
+        raise InputError(f"its magnitudes are {given}, and {user} takes {wanted}", remedy)
+    slope, offset = MJ_TO_MW[name]
+    return (slope, offset) if wanted == "Mw" else (1 / slope, -offset / slope)

@@ -1,0 +1,50 @@
+"""Sources that lie too deep or too shallow for the kind of earthquake that their ground-motion model describes.
+
+Most crustal models take no depth, so they would shake a site as hard from 100 km down as from 10.
+"""
+
+import math
+from collections.abc import Iterable, Iterator
+from statistics import fmean
+
+from hazard.files.trees.source_doubts import SourceDoubts
+from hazard.psha.model import Variant
+from hazard.sources.hypocentres import Hypocentres
+from hazard.sources.mesh_ruptures import ComplexSurface, MeshRuptures
+from hazard.sources.plane_ruptures import PlaneRuptures
+from hazard.sources.point_ruptures import PointRuptures
+from hazard.sources.ruptures import Ruptures
+from hazard.sources.zone import Zone
+
+# The bounds are assumed, and wide: they only choose when to warn.
+DEPTHS_KM = {"crustal": (0, 50), "interplate": (0, 100), "intraslab": (20, math.inf)}
+JAPANESE_MODELS = ("si_midorikawa1999", "morikawa_fujiwara2013", "zhao2006")
+CRUSTAL_MODELS = ("sadigh1997", "boore2014", "boore_atkinson2008", "chiou_youngs2008", "toro2002", "campbell2003")
+KIND_OF_MODEL = dict.fromkeys(CRUSTAL_MODELS, "crustal") | {
+    f"{family}_{kind}": kind for family in JAPANESE_MODELS for kind in DEPTHS_KM
+}
+
+
+def depth_doubts(variants: Iterable[tuple[str, Variant]]) -> Iterator[str]:
+    """`variants` come with the ids of their sources."""
+    doubts = SourceDoubts()
+    for source, variant in variants:
+        model = variant.motion.model.name
+        if (kind := KIND_OF_MODEL.get(model)) and (depth_km := _mean_depth_km(variant.ruptures)) is not None:
+            shallowest_km, deepest_km = DEPTHS_KM[kind]
+            if not shallowest_km <= depth_km <= deepest_km:
+                text = f"its mean depth is {depth_km:.0f} km, but {model} is for {kind} earthquakes."
+                doubts.add(kind, source, f"{text} Check the depth, and the choice of model.", variant.place)
+    return doubts.messages()
+
+
+def _mean_depth_km(ruptures: Ruptures) -> float | None:
+    if isinstance(ruptures, Zone | Hypocentres | PointRuptures):
+        return sum(depth_km * weight for depth_km, weight in ruptures.depths)
+    if isinstance(ruptures, PlaneRuptures):
+        return fmean(corner[2] for corners in ruptures.segments for corner in corners)
+    if not isinstance(ruptures, MeshRuptures):
+        return None
+    if isinstance(surface := ruptures.surface, ComplexSurface):
+        return fmean(point[2] for edge in surface.edges for point in edge)
+    return (surface.top_km + surface.bottom_km) / 2

@@ -1,0 +1,1 @@
+"""A module a paper, its coefficients in a CSV beside it."""

@@ -1,0 +1,1 @@
+"""Carrying out a run: its blocks, workers, checkpoints, record and results."""

@@ -1,0 +1,115 @@
+"""Choose the plots of a hazard result, and pick out its leading sources."""
+
+from collections.abc import Callable, Mapping
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from hazard.files.results.columns import column_values
+from hazard.report.rows import Rows, shown_measures, source_shares
+from hazard.runs.delivery import Writers
+from hazard.runs.layers import FEW_SITES, Layers, rows_of
+from hazard.runs.record import Record
+from hazard.runs.result import Stored, parts_of
+
+LEADERS = 5
+MAPPED_POES = 2
+
+
+def drawing(function: str, *arguments: Any) -> Callable[[Path], None]:
+    """A writer that calls hazard.report's `module.function(*arguments, path)`. Only then is matplotlib imported."""
+    module, name = function.split(".")
+    return lambda path: getattr(import_module(f"hazard.report.{module}"), name)(*arguments, path)
+
+
+def all_rows(stored: Stored) -> Rows:
+    return rows_of(pa.concat_tables(parts_of(stored)))
+
+
+def first_site(stored: Stored) -> Rows:
+    rows = rows_of(next(parts_of(stored)))
+    return rows.where(site=rows["site"][0])
+
+
+def sources_at(stored: Stored, periods_s: list[float]) -> Rows:
+    """One site's table of sources, at these periods alone: for a large tree the whole has millions of rows."""
+    table = next(parts_of(stored))
+    periods = column_values(table, "period_s")
+    wanted = np.isin(periods, periods_s) | (np.isnan(periods) & np.isnan(periods_s).any())
+    return rows_of(table, np.flatnonzero(wanted))
+
+
+def _draw_sources(tables: Mapping[str, Stored], caption: str, path: Path) -> None:
+    periods_s = [period_s for _, period_s in shown_measures(first_site(tables["curves"]))]
+    drawing("curves.draw_sources", sources_at(tables["sources"], periods_s), caption)(path)
+
+
+def hazard_plots(tables: Mapping[str, Stored], record: Record) -> Writers:
+    """One site in detail, a few side by side, and a map wherever `compute` put one in the record."""
+
+    def later(function: str, table: str) -> Callable[[Path], None]:
+        return lambda path: drawing(function, all_rows(tables[table]), _caption(record))(path)
+
+    count, plots = record.get("map", {}).get("sites", 1), {}
+    if "map" in record:
+        plots["map.png"] = lambda path: _draw_map(Layers(tables), count, _caption(record), path)
+    if count > FEW_SITES:
+        return plots
+    if "curves" in tables:
+        plots["curves.png"] = later("curves.draw_curves" if count == 1 else "hazard_maps.draw_site_curves", "curves")
+    if "uhs" in tables:
+        plots["uhs.png"] = later("spectra.draw_uhs" if count == 1 else "hazard_maps.draw_site_spectra", "uhs")
+    if count == 1 and "sources" in tables:
+        plots["sources.png"] = lambda path: _draw_sources(tables, _caption(record), path)
+    if count == 1 and "uhs" in tables and len(first_site(tables["uhs"]).where(imt="SA").distinct("period_s")) > 1:
+        plots["uhs_tripartite.png"] = later("spectra.draw_tripartite", "uhs")
+    return plots
+
+
+def _caption(record: Record) -> str:
+    """The notice, after whatever the run changed: a plot of a pinned tree must not pass for the whole study."""
+    changes = [
+        f"{heading}: {', '.join(f'{key}={value}' for key, value in given.items())}."
+        for heading, given in (("Pinned", record["settings"].get("fix")), ("Set", record["settings"].get("set")))
+        if given
+    ]
+    return " ".join([*changes, record["notice"]]).strip()
+
+
+def hazard_files(tables: Mapping[str, Stored], record: Record) -> Writers:
+    """What is written besides the tables, with or without plots."""
+    return {"map.geojson": lambda path: Layers(tables).write_geojson(record, path)} if "map" in record else {}
+
+
+def _draw_map(layers: Layers, count: int, notice: str, path: Path) -> None:
+    """The mean of up to three measures, at up to two probabilities."""
+    keys = layers.keys.where(statistic=layers.keys["statistic"][0], component=layers.keys["component"][0])
+    groups = [own for _, own in keys.groups("poe")] if layers.value == "level" else [keys]
+    shown = [
+        own.where(imt=imt, period_s=period_s)["layer"][0]
+        for own in groups[:MAPPED_POES]
+        for imt, period_s in shown_measures(keys)
+    ]
+    lon, lat, values, start = np.empty(count), np.empty(count), np.empty((count, len(shown)), np.float32), 0
+    names: list[str] = []
+    for ids, x, y, own in layers.chunks():
+        span = slice(start, start := start + len(ids))
+        lon[span], lat[span], values[span] = x, y, own[:, shown]
+        names += ids.tolist() if count <= FEW_SITES else []
+    keys = Rows({name: column[shown] for name, column in layers.keys.columns.items()})
+    drawing("hazard_maps.draw_map", keys, layers.value, names, lon, lat, values, notice)(path)
+
+
+def leading_sources(tables: Mapping[str, Stored]) -> dict[str, Any] | None:
+    """At the first site and measure, at the mean level whose annual probability is nearest 1e-4."""
+    spectra = first_site(tables["uhs"]).where(statistic="mean")
+    measure = {key: spectra[key][0] for key in ("component", "imt", "period_s")}
+    spectra, rows = spectra.where(**measure), sources_at(tables["sources"], [measure["period_s"]]).where(**measure)
+    row = np.abs(np.log(spectra["poe"] / spectra["years"] / 1e-4)).argmin()
+    if not (shares := source_shares(rows, spectra["level"][row])):
+        return None
+    where = {key: spectra[key][row] for key in ("site", "poe", "level", "unit")}
+    return {**measure, **where, "shares": dict(list(shares.items())[:LEADERS])}

@@ -1,0 +1,98 @@
+"""What every function returns."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import pyarrow as pa
+
+from hazard.errors import RunError
+from hazard.files.results.columns import plain_text
+from hazard.files.results.ownership import sha256_of
+from hazard.files.results.table_writers import read_part
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+CSV_PART_BYTES = 8 << 20
+
+Stored: TypeAlias = pa.Table | list[Path]  # in memory, or in Parquet parts or a CSV file that are read when asked for
+
+
+def parts_of(stored: Stored, columns: list[str] | None = None) -> Iterator[pa.Table]:
+    """Parts on disk are read one at a time: only `columns` of them, if given."""
+    if not isinstance(stored, list):
+        yield stored
+    elif stored[0].suffix == ".csv":
+        from pyarrow import csv
+
+        with csv.open_csv(stored[0], csv.ReadOptions(block_size=CSV_PART_BYTES), None, _csv_options(columns)) as parts:
+            yield from map(_blanks_as_nan, parts)
+    else:
+        yield from (read_part(part, columns) for part in stored)
+
+
+def _blanks_as_nan(part: pa.RecordBatch) -> pa.Table:
+    """As the table was before it was written. Only numbers are read as missing."""
+    filled = [cells.cast(pa.float64()).fill_null(float("nan")) if cells.null_count else cells for cells in part.columns]
+    return pa.table(filled, part.schema.names)
+
+
+def _csv_options(columns: list[str] | None = None) -> Any:
+    from pyarrow import csv
+
+    return csv.ConvertOptions(column_types={"site": pa.string()}, include_columns=columns)
+
+
+class Result(Mapping[str, "pd.DataFrame"]):
+    """Pandas tables by name, as `result.curves` or `result["curves"]`, and `result.run`, the record of the run."""
+
+    def __init__(
+        self, tables: Mapping[str, Stored], run: dict[str, Any], _hashes: Mapping[Path, str] | None = None
+    ) -> None:
+        self.run = run
+        self._hashes = dict(_hashes or {})  # of the files, as this run wrote them
+        self._stored = dict(tables)
+        self._frames: dict[str, pd.DataFrame] = {}
+
+    def __getitem__(self, name: str) -> "pd.DataFrame":
+        if name not in self._frames:
+            self._check_unchanged(name)
+            self._frames[name] = plain_text(self._arrow(name)).to_pandas()
+        return self._frames[name]
+
+    def __getattr__(self, name: str) -> "pd.DataFrame":
+        if name.startswith("_") or name not in self._stored:
+            raise AttributeError(name)
+        return self[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._stored
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._stored)
+
+    def __len__(self) -> int:
+        return len(self._stored)
+
+    def __repr__(self) -> str:
+        return f"<hazard {self.run['command']}: {', '.join(self)}. {self.run['notice']}>"
+
+    def _check_unchanged(self, name: str) -> None:
+        """A large table stays on disk, where a later run may have put its own."""
+        if not isinstance(self._stored[name], list):
+            return
+        for path, written in self._hashes.items():
+            if path.name in (f"{name}.csv", f"{name}.parquet") and not (path.exists() and sha256_of(path) == written):
+                raise RunError(
+                    f"{path} has been replaced or removed since this run wrote it, and the table was too large to "
+                    f"be kept in memory. Read result.{name} before the next run, or give each run its own out."
+                )
+
+    def _arrow(self, name: str) -> pa.Table:
+        stored = self._stored[name]
+        if isinstance(stored, list) and stored[0].suffix == ".csv":
+            from pyarrow import csv
+
+            return csv.read_csv(stored[0], convert_options=_csv_options())
+        return pa.concat_tables(parts_of(stored))
