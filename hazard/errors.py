@@ -10,8 +10,11 @@ class Place:
 
     file: str
     line: int | None = None
+    part: str = ""  # the key or row, of an input that was given in memory
 
     def __str__(self) -> str:
+        if self.part:
+            return f"{self.file}, {self.part}"
         return self.file if self.line is None else f"{self.file}, line {self.line}"
 
 

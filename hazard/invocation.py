@@ -14,6 +14,7 @@ IMPORTED_AT = time.time()  # with the package itself
 _CALL: ContextVar[str] = ContextVar("call", default="")
 _FUNCTION: ContextVar[str] = ContextVar("function", default="")
 _READ: ContextVar[set[str] | None] = ContextVar("files read", default=None)
+_IN_MEMORY: ContextVar[dict[str, Any] | None] = ContextVar("inputs in memory", default=None)
 
 
 @contextmanager
@@ -29,11 +30,13 @@ def invoked(call: str) -> Iterator[None]:
 def running(function: str) -> Iterator[None]:
     """Notes which public function is at work. In a batch it is the job's, while the call is still the batch's."""
     function_token, read_token = _FUNCTION.set(function), _READ.set(set())
+    memory_token = _IN_MEMORY.set(dict(inputs_in_memory()))  # a batch's are its jobs' too
     try:
         yield
     finally:
         _FUNCTION.reset(function_token)
         _READ.reset(read_token)
+        _IN_MEMORY.reset(memory_token)
 
 
 def running_function() -> str:
@@ -44,6 +47,12 @@ def note_read(path: os.PathLike[str]) -> None:
     """So that no result of the running function replaces this file."""
     if (read := _READ.get()) is not None:
         read.add(os.path.abspath(path))
+
+
+def inputs_in_memory() -> dict[str, Any]:
+    """By the names that stand for them, until the running function returns."""
+    held = _IN_MEMORY.get()
+    return {} if held is None else held
 
 
 def files_read() -> set[str]:

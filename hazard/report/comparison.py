@@ -1,10 +1,10 @@
 """The design spectrum, uniform hazard spectra and scenarios in one picture, over how often it is exceeded."""
 
 import math
-from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
@@ -23,7 +23,7 @@ SOME_ABOVE: dict = ABOVE | {"color": "#ff8c94", "lw": 6, "ms": 6, "zorder": 3.5}
 MOST_NAMED = 16
 
 
-def draw_comparison(spectra: Rows, design: Rows, site: str, notice: str, path: Path) -> None:
+def draw_comparison(spectra: Rows, design: Rows, site: str, notice: str) -> Figure:
     hazard, components = spectra.where(kind="uhs"), sorted(spectra.distinct("component"))
     span = (
         min(hazard["period_s"].min(), design["period_s"].min()),
@@ -36,7 +36,7 @@ def draw_comparison(spectra: Rows, design: Rows, site: str, notice: str, path: P
     chances = np.append(designed["poe"][designed["poe"] > 0], 1e-5)
     odds = 10.0 ** math.floor(math.log10(chances.min())), 10.0 ** math.floor(math.log10(chances.max()) + 1.05)
     colours = {name: COLOURS[i % len(COLOURS)] for i, name in enumerate(filter(None, spectra.distinct("source")))}
-    with page(path, f"{site_label(site)}: the design spectrum against hazard and scenarios", notice, 13, 9.2) as figure:
+    with page(f"{site_label(site)}: the design spectrum against hazard and scenarios", notice, 13, 9.2) as figure:
         grid = figure.add_gridspec(2, len(components), height_ratios=(3, 1), hspace=0.2, wspace=0.2, right=0.95)
         grid.update(top=1 - 1.45 / figure.get_figheight())
         for column, component in enumerate(components):
@@ -66,6 +66,7 @@ def draw_comparison(spectra: Rows, design: Rows, site: str, notice: str, path: P
         handles += [Patch(color=colour, label=f" {name[:30]}") for name, colour in list(colours.items())[:MOST_NAMED]]
         corner = 0.06, 1 - 0.45 / figure.get_figheight()
         figure.legend(handles=handles, loc="upper left", bbox_to_anchor=corner, ncols=math.ceil(len(handles) / 3))
+    return figure
 
 
 def _draw_spectra(axes: Axes, spectra: Rows, colours: dict[str, str], heights: tuple[float, float]) -> None:

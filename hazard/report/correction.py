@@ -1,15 +1,15 @@
 """Ratios of recorded spectra to a model's."""
 
-from pathlib import Path
+from matplotlib.figure import Figure
 
 from hazard.report.figures import COLOURS, log_axes, page
 from hazard.report.rows import Rows
 
 
-def draw_ratios(means: Rows, events: Rows, mean: str, title: str, notice: str, path: Path) -> None:
+def draw_ratios(means: Rows, events: Rows, mean: str, title: str, notice: str) -> Figure:
     components, names = means.distinct("component"), events.distinct("event")
     span = (min(0.1, events["ratio"].min() / 1.3), max(10, events["ratio"].max() * 1.3))
-    with page(path, title, notice, 1.4 + 5.0 * len(components), 5.2) as figure:
+    with page(title, notice, 1.4 + 5.0 * len(components), 5.2) as figure:
         figure.subplots_adjust(wspace=0.2)
         for axes, component in zip(figure.subplots(1, len(components), squeeze=False)[0], components, strict=True):
             log_axes(axes, (means["period_s"].min(), means["period_s"].max()), span)
@@ -25,3 +25,4 @@ def draw_ratios(means: Rows, events: Rows, mean: str, title: str, notice: str, p
             label = f"{mean.capitalize()} mean of {own['events'][0]}"
             axes.plot(own["period_s"], own["ratio"], "o-", ms=3, color="black", lw=2, label=label)
             axes.legend(loc="best")
+    return figure

@@ -1,21 +1,21 @@
 """Hazard curves: with their fractiles, and by source."""
 
 from collections.abc import Iterator
-from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from hazard.ground_motion.base import USUAL_DAMPING
-from hazard.report.figures import COLOURS, band, log_axes, page
+from hazard.report.figures import COLOURS, band, figure_of, log_axes, page
 from hazard.report.rows import Rows, at_damping, damping_of, measure_label, shown_measures, site_label, window_label
 
 SHOWN_SOURCES = 7
 
 
-def draw_curves(rows: Rows, notice: str, path: Path) -> None:
+def draw_curves(rows: Rows, notice: str) -> Figure:
     label = f"Probability of exceedance {window_label(rows['years'][0])}"
-    for axes, own, first in curve_panels(rows, f"{site_label(rows['site'][0])}: hazard curves", label, notice, path):
+    for axes, own, first in curve_panels(rows, f"{site_label(rows['site'][0])}: hazard curves", label, notice):
         mean = own.where(statistic="mean")
         curve_frame(axes, mean["level"], mean["poe"], rows.where(statistic="mean")["poe"], rows["years"][0])
         fractiles = {float(name[1:]): r["poe"] for name, r in own.groups("statistic") if name.startswith("q")}
@@ -38,12 +38,13 @@ def draw_curves(rows: Rows, notice: str, path: Path) -> None:
         axes.plot(mean["level"], mean["poe"], color="black", lw=1.6, label="mean", marker=_marker(mean))
         if first:
             axes.legend(loc="lower left")
+    return figure_of(axes)
 
 
-def draw_sources(rows: Rows, notice: str, path: Path) -> None:
+def draw_sources(rows: Rows, notice: str) -> Figure:
     colours: dict[str, str] = {}
     title = f"{site_label(rows['site'][0])}: mean hazard by source"
-    for axes, own, first in curve_panels(rows, title, "Annual rate of exceedance", notice, path, 1.9):
+    for axes, own, first in curve_panels(rows, title, "Annual rate of exceedance", notice, 1.9):
         names, levels = own.distinct("source"), np.array(own.distinct("level"))
         rates = own["annual_rate"].reshape(len(names), -1)
         total = rates.sum(axis=0)
@@ -63,6 +64,7 @@ def draw_sources(rows: Rows, notice: str, path: Path) -> None:
         if first:
             shown = [label[:24] for label in labels]
             axes.figure.legend(lines, shown, loc="center right", bbox_to_anchor=(1, 0.55), frameon=False)
+    return figure_of(axes)
 
 
 def _marker(rows: Rows) -> str:
@@ -83,12 +85,12 @@ def curve_frame(axes: Axes, levels: np.ndarray, curve: np.ndarray, every: np.nda
 
 
 def curve_panels(
-    rows: Rows, title: str, label: str, notice: str, path: Path, margin: float = 0.0
+    rows: Rows, title: str, label: str, notice: str, margin: float = 0.0
 ) -> Iterator[tuple[Axes, Rows, bool]]:
     """Up to three measures across, and a row for each component. `margin` is inches kept free at the right."""
     measures, components = shown_measures(rows), rows.distinct("component")
     width, height = max(6.4, 1.1 + 3.6 * len(measures)) + margin, 0.9 + 4.1 * len(components)
-    with page(path, title, notice, width, height) as figure:
+    with page(title, notice, width, height) as figure:
         figure.subplots_adjust(right=1 - (0.3 + margin) / width)
         grid = figure.subplots(len(components), len(measures), squeeze=False)
         for (row, column), axes in np.ndenumerate(grid):

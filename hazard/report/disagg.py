@@ -1,9 +1,8 @@
 """Disaggregation, and the conditional mean spectrum."""
 
-from pathlib import Path
-
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from hazard.psha.disaggregation import Bins
 from hazard.report.figures import COLOURS, page
@@ -16,8 +15,8 @@ SHOWN_SHARE = 0.998  # the distance axis ends once it holds this much
 SHOWN_SPECTRA = 6
 
 
-def draw_disagg(cells: Rows, summary: Rows, bins: Bins, notice: str, path: Path) -> None:
-    with page(path, f"{site_label(summary['site'][0])}: disaggregation", notice, 11.0, 5.8) as figure:
+def draw_disagg(cells: Rows, summary: Rows, bins: Bins, notice: str) -> Figure:
+    with page(f"{site_label(summary['site'][0])}: disaggregation", notice, 11.0, 5.8) as figure:
         grid = figure.add_gridspec(2, 2, width_ratios=(2.1, 1), wspace=0.42, hspace=0.5)
         _magnitude_distance(figure.add_subplot(grid[:, 0]), cells, summary, bins)
         _sources(figure.add_subplot(grid[0, 1]), cells)
@@ -28,6 +27,7 @@ def draw_disagg(cells: Rows, summary: Rows, bins: Bins, notice: str, path: Path)
             xlabel="ε of the motions that exceed" if bins.spread else "ε needed to reach the level", ylabel="Share (%)"
         )
         axes.set_title("By epsilon", loc="left")
+    return figure
 
 
 def _magnitude_distance(axes: Axes, cells: Rows, summary: Rows, bins: Bins) -> None:
@@ -70,10 +70,10 @@ def _sources(axes: Axes, cells: Rows) -> None:
     axes.set_title("By source", loc="left")
 
 
-def draw_conditional(rows: Rows, notice: str, path: Path) -> None:
+def draw_conditional(rows: Rows, notice: str) -> Figure:
     spectra = list(rows.groups("given_imt", "given_period_s", "poe"))[:SHOWN_SPECTRA]
     low, high = (rows["level"] * np.exp(sign * rows["sigma_ln"]) for sign in (-1, 1))
-    with page(path, f"{site_label(rows['site'][0])}: conditional mean spectrum", notice, 7.2, 5.4) as figure:
+    with page(f"{site_label(rows['site'][0])}: conditional mean spectrum", notice, 7.2, 5.4) as figure:
         axes = figure.subplots()
         spectrum_axes(axes, rows, np.concatenate([low, high, rows["uhs_level"]]))
         for poe in dict.fromkeys(poe for (*_, poe), own in spectra if (own["uhs_level"] > 0).any()):
@@ -89,3 +89,4 @@ def draw_conditional(rows: Rows, notice: str, path: Path) -> None:
                 periods[own["period_s"] == period_s], own["level"][own["period_s"] == period_s], "o", color=colour
             )
         axes.legend(loc="lower left")
+    return figure

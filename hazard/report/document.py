@@ -74,18 +74,18 @@ class Section:
 
 
 def drawn(
-    caption: str, words: Words, draw: Callable[..., None], *arguments: Any, width_in: float | None = None
+    caption: str, words: Words, draw: Callable[..., Any], *arguments: Any, width_in: float | None = None
 ) -> Picture:
     """One of the usual plots, as SVG in the page's language. The caption stands in for its title."""
     import matplotlib
-    from matplotlib.figure import Figure
     from matplotlib.text import Text as Label
 
-    from hazard.report.figures import diverted
+    from hazard.report.figures import styled
 
     stream = io.BytesIO()
 
-    def save(figure: Figure) -> None:
+    with styled():
+        figure = draw(*arguments, "")
         figure.texts[0].remove()
         figure.set_figwidth(width_in or figure.get_figwidth())
         for axis in (axes.yaxis for axes in figure.axes):
@@ -98,8 +98,6 @@ def drawn(
         with matplotlib.rc_context({"svg.hashsalt": "hazard", "svg.fonttype": "path"}):
             figure.savefig(stream, format="svg", bbox_inches="tight", metadata=dict.fromkeys(("Date", "Creator")))
 
-    with diverted(save):
-        draw(*arguments, "", Path())
     return Picture(caption, stream.getvalue(), "image/svg+xml")
 
 

@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Sequence
-from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from hazard.report.figures import COLOURS, page
@@ -15,7 +15,7 @@ MOST_DRAWN = 12
 COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 
 
-def draw_cases(cases: Sequence[Case], notice: str, path: Path) -> None:
+def draw_cases(cases: Sequence[Case], notice: str) -> Figure:
     cases, source = cases[:MOST_DRAWN], cases[0].source
     planes = source.fault.planes
     gap_km = 0.04 * sum(plane.length_km for plane in planes)
@@ -24,7 +24,7 @@ def draw_cases(cases: Sequence[Case], notice: str, path: Path) -> None:
     columns = 2 if len(cases) > 1 and length_km < 2.2 * width_km else 1
     rows, panel = math.ceil(len(cases) / columns), min(8.6 / columns * width_km / length_km, 4.0)
     title = f"{source.fault.name} {source.fault.title}".strip() + f": Mw {source.mw:.2f}, M0 {source.m0_nm:.3g} N m"
-    with page(path, title, notice, 10, rows * (panel + 0.95) + 0.55) as figure:
+    with page(title, notice, 10, rows * (panel + 0.95) + 0.55) as figure:
         figure.subplots_adjust(hspace=0.95 / panel, wspace=0.18, top=1 - 0.9 / figure.get_figheight())
         for number, case in enumerate(cases, 1):
             axes = figure.add_subplot(rows, columns, number)
@@ -33,6 +33,7 @@ def draw_cases(cases: Sequence[Case], notice: str, path: Path) -> None:
             axes.set(xlabel="Along strike (km)", ylabel="Down dip (km)")
             axes.set_title(f"Case {case.name}: ★ rupture starts {case.hypocentre[2]:.1f} km deep", loc="left", pad=17)
             axes.spines[:].set_visible(False)
+    return figure
 
 
 def _draw_case(axes: Axes, case: Case, lefts_km: np.ndarray) -> None:

@@ -3,9 +3,8 @@
 import math
 import textwrap
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from contextvars import ContextVar
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -23,7 +22,6 @@ from hazard.report.rows import power_label
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7a4fa3", "#8c6d31")  # colour-blind safe
 DPI = 130
-_SAVER: ContextVar[Callable[[Figure], None] | None] = ContextVar("saver", default=None)
 
 
 def japanese_font() -> str:
@@ -52,25 +50,41 @@ def _style() -> dict:
 
 
 @contextmanager
-def page(path: Path, title: str, notice: str, width: float, height: float) -> Iterator[Figure]:
-    """A figure with its title above and the notice below, saved on leaving. Sizes are in inches.
+def styled() -> Iterator[None]:
+    """Needed whenever a figure is rendered, as well as when it is built: its ticks are made only then."""
+    with matplotlib.rc_context(_style()), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+@contextmanager
+def page(title: str, notice: str, width: float, height: float) -> Iterator[Figure]:
+    """A figure with its title above and the notice below. Sizes are in inches.
 
     Margins are fixed, since solving a layout would double the time that a plot takes.
     """
     lines = textwrap.wrap(notice, int(width * 15.5))
     footer = 0.15 * len(lines) + 0.08
-    with matplotlib.rc_context(_style()), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = Figure((width, height + footer), DPI)
-        canvas, total = FigureCanvasAgg(figure), height + footer
+    with styled():
+        figure, total = Figure((width, height + footer), DPI), height + footer
+        FigureCanvasAgg(figure)
+        figure.set_label(notice)
         figure.subplots_adjust(0.85 / width, (footer + 0.58) / total, 1 - 0.3 / width, 1 - 0.75 / total, 0.1, 0.3)
         figure.text(0.2 / width, 1 - 0.15 / total, title, size=12.5, weight="bold", va="top")
         figure.text(0.2 / width, 0.08 / total, "\n".join(lines), size=8, color="#9a3412", va="bottom")
         yield figure
-        if save := _SAVER.get():
-            save(figure)
-        else:
-            canvas.print_png(path, metadata={"Title": title, "Description": notice}, pil_kwargs={"compress_level": 3})
+
+
+def figure_of(axes: Axes) -> Figure:
+    assert isinstance(axes.figure, Figure)
+    return axes.figure
+
+
+def write_png(figure: Figure, path: Path) -> None:
+    assert isinstance(figure.canvas, FigureCanvasAgg)
+    metadata = {"Title": figure.texts[0].get_text(), "Description": figure.get_label()}
+    with styled():
+        figure.canvas.print_png(path, metadata=metadata, pil_kwargs={"compress_level": 3})
 
 
 def band(axes: Axes, x: Any, low: Any, high: Any, **style: Any) -> None:
@@ -79,16 +93,6 @@ def band(axes: Axes, x: Any, low: Any, high: Any, **style: Any) -> None:
         axes.fill_between(x, low, high, lw=0, **style)
     else:
         axes.vlines(x, low, high, lw=12, **style)
-
-
-@contextmanager
-def diverted(save: Callable[[Figure], None]) -> Iterator[None]:
-    """Hand each finished page to `save`, and write no file."""
-    token = _SAVER.set(save)
-    try:
-        yield
-    finally:
-        _SAVER.reset(token)
 
 
 def log_axes(axes: Axes, x: tuple[float, float], y: tuple[float, float], powers: bool = False) -> None:

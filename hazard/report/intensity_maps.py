@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from pathlib import Path
 
 import numpy as np
+from matplotlib.figure import Figure
 
 from hazard.arrays import Floats
 from hazard.geometry.places import Places
 from hazard.motion.measures import CLASSES, class_index
+from hazard.report.figures import figure_of
 from hazard.report.maps import HALO, BaseMap, Extent, Scale, map_page
 from hazard.scenario.cases import Case
 from hazard.soil.liquefaction import pl_class_index
@@ -33,39 +34,42 @@ FARTHEST = 2.5  # the frame grows by at most this factor to take in the fault
 
 
 def draw_map(
-    bedrock: Floats, surface: Floats, cells: Places, cases: Sequence[Case], method: str, notice: str, path: Path
-) -> None:
+    bedrock: Floats, surface: Floats, cells: Places, cases: Sequence[Case], method: str, notice: str
+) -> Figure:
     what = "JMA intensity" + (f", highest of {len(cases)} cases" if surface.shape[1] > 2 else "")
-    with _maps(cells, cases, f"{what}, {method} method", notice, path, 1, 2) as maps:
+    with _maps(cells, cases, f"{what}, {method} method", notice, 1, 2) as maps:
         for base, values, title in zip(
             maps, (bedrock, surface), ("Engineering bedrock", "Ground surface"), strict=True
         ):
             _intensity(base, cells, values[:, -1], title)
             _fault(base, cases if surface.shape[1] > 1 else [], cases[0], base is maps[0])
+    return figure_of(base.axes)
 
 
-def draw_cases(surface: Floats, cells: Places, cases: Sequence[Case], method: str, notice: str, path: Path) -> None:
+def draw_cases(surface: Floats, cells: Places, cases: Sequence[Case], method: str, notice: str) -> Figure:
     count = min(len(cases), MOST_CASES)
     columns = 2 if count in (2, 4) else 3
     title = f"JMA intensity at the surface by case, {method} method"
-    with _maps(cells, cases, title, notice, path, -(-count // columns), columns) as maps:
+    with _maps(cells, cases, title, notice, -(-count // columns), columns) as maps:
         for base, case, values in zip(maps, cases[:count], surface.T, strict=False):
             _intensity(base, cells, values, f"Case {case.name}")
             _fault(base, [case], case, base is maps[0], asperities=method == "waveform")
         for base in maps[count:]:
             base.axes.remove()
+    return figure_of(base.axes)
 
 
-def draw_liquefaction(pl: Floats, cells: Places, cases: Sequence[Case], method: str, notice: str, path: Path) -> None:
+def draw_liquefaction(pl: Floats, cells: Places, cases: Sequence[Case], method: str, notice: str) -> Figure:
     what = "liquefaction" + (f", highest of {len(cases)} cases" if len(cases) > 1 else "")
-    with _maps(cells, cases, what, notice, path, 1, 1) as (base,):
+    with _maps(cells, cases, what, notice, 1, 1) as (base,):
         base.values(*cells.lon_lat, np.where(np.isnan(pl[:, -1]), np.nan, pl_class_index(pl[:, -1])), PL, cells.cell)
         _fault(base, cases, cases[0], True)
+    return figure_of(base.axes)
 
 
 @contextmanager
 def _maps(
-    cells: Places, cases: Sequence[Case], what: str, notice: str, path: Path, rows: int, columns: int
+    cells: Places, cases: Sequence[Case], what: str, notice: str, rows: int, columns: int
 ) -> Iterator[list[BaseMap]]:
     source, (lon, lat) = cases[0].source, cells.lon_lat
     ends = [function(values) for values in (lon, lat) for function in (np.argmin, np.argmax)]
@@ -78,7 +82,7 @@ def _maps(
     both = Extent.around(np.append(lon, corners[:, 0]), np.append(lat, corners[:, 1]), 0.03, 10)
     near = max((both.east - both.west) / (own.east - own.west), (both.north - both.south) / (own.north - own.south))
     title = f"{source.fault.name} (Mw {source.mw:.1f}): {what}"
-    with map_page(path, title, notice, both if near <= FARTHEST else own, rows, columns) as maps:
+    with map_page(title, notice, both if near <= FARTHEST else own, rows, columns) as maps:
         yield maps
 
 

@@ -1,6 +1,6 @@
 """A base map for anywhere on Earth, and the things that are drawn on it.
 
-with map_page(path, title, notice, Extent.around(lon, lat)) as (base,):
+with map_page(title, notice, Extent.around(lon, lat)) as (base,):
     base.values(lon, lat, pga_gal, Scale.fitting(pga_gal, "PGA (gal)"))
     base.outline(fault_lon, fault_lat, label="fault")
 """
@@ -11,7 +11,6 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
-from pathlib import Path
 from typing import Any
 
 import matplotlib
@@ -229,15 +228,15 @@ def degrees_label(value: float, sides: str) -> str:
 
 @contextmanager
 def map_page(
-    path: Path, title: str, notice: str, extent: Extent, rows: int = 1, columns: int = 1, key_in: float = 0.95
+    title: str, notice: str, extent: Extent, rows: int = 1, columns: int = 1, key_in: float = 0.95
 ) -> Iterator[list[BaseMap]]:
-    """Maps of one extent, row by row, saved on leaving. Each has room for a title, and `key_in` inches at its right."""
+    """Maps of one extent, row by row. Each has room for a title, and `key_in` inches at its right."""
     side = (6.4, 4.6, 3.6)[min(max(rows, columns), 3) - 1]
     wide, high = side * min(1, 1 / extent.shape), side * min(1, extent.shape)
     left, top, gap, bottom = 0.75, 0.8, 0.42, 0.4
     width = max(left + columns * (wide + key_in) + 0.05, 6.4, 0.4 + 0.108 * min(len(title), 110))
     height = top + rows * (high + gap) - gap + bottom
-    with page(path, title, f"{notice} {coastline.CREDIT}.".strip(), width, height) as figure:
+    with page(title, f"{notice} {coastline.CREDIT}.".strip(), width, height) as figure:
         total, maps = figure.get_figheight(), []
         for row, column in np.ndindex(rows, columns):
             x, y = left + column * (wide + key_in), total - top - high - row * (high + gap)

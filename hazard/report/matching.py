@@ -1,9 +1,9 @@
 """A fitted motion: its time histories, and its spectrum against the target."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
+from matplotlib.figure import Figure
 
 from hazard.motion.envelope import Envelope
 from hazard.motion.matching import MIN_RATIO
@@ -15,16 +15,10 @@ from hazard.report.rows import Rows
 
 
 def draw_match(
-    waveform: Waveform,
-    envelope: Envelope,
-    fit: Rows,
-    criteria: list[dict[str, Any]],
-    title: str,
-    notice: str,
-    path: Path,
-) -> None:
+    waveform: Waveform, envelope: Envelope, fit: Rows, criteria: list[dict[str, Any]], title: str, notice: str
+) -> Figure:
     time_s, count = waveform.time_s, len(criteria)
-    with page(path, title, notice, 11.5, 1.0 + 4.8 * count) as figure:
+    with page(title, notice, 11.5, 1.0 + 4.8 * count) as figure:
         blocks = figure.add_gridspec(count, 1, hspace=0.24)
         for index, (acc_gal, found) in enumerate(zip(waveform.components.values(), criteria, strict=True)):
             grid = blocks[index].subgridspec(3, 2, width_ratios=(1.35, 1), wspace=0.2, hspace=0.4)
@@ -57,3 +51,4 @@ def draw_match(
             ratios.minorticks_off()
             span = (min(0.8, found["min_ratio"] - 0.03), max(1.2, found["max_ratio"] + 0.03))
             ratios.set(xlim=spectra.get_xlim(), ylim=span, xlabel="Period (s)", ylabel="Achieved / target")
+    return figure

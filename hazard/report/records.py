@@ -1,9 +1,8 @@
 """A record's accelerations beside its response spectra."""
 
-from pathlib import Path
-
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from hazard.arrays import Floats
 from hazard.motion.waveform import Waveform
@@ -11,12 +10,10 @@ from hazard.report.figures import COLOURS, log_axes, page
 from hazard.report.rows import Rows
 
 
-def draw_record(
-    waveform: Waveform, peaks: Rows, intensity: Rows, response: Rows, title: str, notice: str, path: Path
-) -> None:
+def draw_record(waveform: Waveform, peaks: Rows, intensity: Rows, response: Rows, title: str, notice: str) -> Figure:
     if level := intensity["intensity_class"][0]:
         title += f": JMA intensity {intensity['reported_intensity'][0]:.1f}, class {level}"
-    with page(path, title, notice, 11.5, 5.6) as figure:
+    with page(title, notice, 11.5, 5.6) as figure:
         count = len(waveform.components)
         grid = figure.add_gridspec(count, 2, width_ratios=(1.35, 1), wspace=0.2, hspace=0.35)
         spectra = figure.add_subplot(grid[:, 1])
@@ -32,6 +29,7 @@ def draw_record(
             spectra.plot(own["period_s"], own["sa_gal"], marker=marker, ms=3, color=COLOURS[row], label=name.upper())
         axes.set_xlabel("Time (s)")
         spectra.legend(loc="lower left")
+    return figure
 
 
 def trace(axes: Axes, time_s: Floats, values: Floats, colour: str, label: str, peak: float = 0.0) -> None:

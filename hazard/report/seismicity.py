@@ -3,16 +3,16 @@
 import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 
 from hazard.arrays import Bools, Floats, Ints
 from hazard.geometry.outline import Outline
-from hazard.report.figures import COLOURS, page, power_label
+from hazard.report.figures import COLOURS, figure_of, page, power_label
 from hazard.report.maps import Extent, map_page
 from hazard.report.source_map import draw_zones
 from hazard.seismicity.completeness import Periods
@@ -24,9 +24,7 @@ MOST_PANELS = 48
 BLUE, RED = COLOURS[:2]
 
 
-def draw_epicentres(
-    events: Events, counted: Bools, outlines: Mapping[str, Outline], scale: str, notice: str, path: Path
-) -> None:
+def draw_epicentres(events: Events, counted: Bools, outlines: Mapping[str, Outline], scale: str, notice: str) -> Figure:
     corners = np.concatenate([ring for own in outlines.values() for ring, *_ in own.polygons])
     extent = Extent.around(corners[:, 0], corners[:, 1], margin=0.04)
     lon = extent.x(events.lon)
@@ -42,7 +40,7 @@ def draw_epicentres(
     def area(magnitude: Floats | float) -> Floats:
         return 5 + 14 * np.square(np.subtract(magnitude, least))
 
-    with map_page(path, title, notice, extent, key_in=1.9) as (base,):
+    with map_page(title, notice, extent, key_in=1.9) as (base,):
         rings: dict[str, Any] = {"facecolors": "none", "linewidths": 0.6, "zorder": 3}
         for own, colour, label in ((False, "0.6", "dependent, incomplete\nor outside"), (True, BLUE, "counted")):
             part = rows[counted[rows] == own]
@@ -52,15 +50,16 @@ def draw_epicentres(
             base.points([], [], s=area(size), edgecolors="0.2", label=f"{scale} {size}", **rings)
         draw_zones(base, outlines)
         base.axes.legend(loc="upper left", bbox_to_anchor=(1, 1), labelspacing=1.0, frameon=False)
+    return figure_of(base.axes)
 
 
-def draw_recurrence(fits: Mapping[str, ZoneFit], scale: str, notice: str, path: Path) -> None:
+def draw_recurrence(fits: Mapping[str, ZoneFit], scale: str, notice: str) -> Figure:
     rates = {zone: fit.cumulative_rates() for zone, fit in fits.items()}
     seen = np.concatenate([observed[observed > 0] for observed, _ in rates.values()])
     highest = np.nanmax([*seen, *(fit.rate for fit in fits.values()), 1e-9])
     limits = 10 ** math.floor(math.log10(seen.min(initial=highest) / 2)), 10 ** math.ceil(math.log10(highest * 1.5))
     title = "Magnitude and frequency: observed, with 68% intervals, and fitted"
-    with _panels(path, title, notice, list(fits), scale, "Annual rate of this or more") as panels:
+    with _panels(title, notice, list(fits), scale, "Annual rate of this or more") as panels:
         for zone, axes in panels.items():
             fit, (observed, fitted) = fits[zone], rates[zone]
             axes.set(ylim=limits)
@@ -75,14 +74,15 @@ def draw_recurrence(fits: Mapping[str, ZoneFit], scale: str, notice: str, path: 
             axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: power_label(value)))
             b = f"b = {fit.b:.2f} " + (f"± {fit.b_sigma:.2f}" if fit.own_b else "(regional)")
             _note(axes, f"n = {fit.counts.sum():,.0f}" + ("" if math.isnan(fit.b) else f"\n{b}"), 0.96)
+    return figure_of(axes)
 
 
-def draw_depths(depths_km: Mapping[str, Floats], fits: Mapping[str, ZoneFit], notice: str, path: Path) -> None:
+def draw_depths(depths_km: Mapping[str, Floats], fits: Mapping[str, ZoneFit], notice: str) -> Figure:
     known = {zone: own[~np.isnan(own)] for zone, own in depths_km.items()}
     deepest = max(own.max(initial=10.0) for own in known.values())
     edges = MaxNLocator(20, steps=[1, 2, 5, 10]).tick_values(0, deepest)
     title = "Depths of the counted events, and the normal distribution in the table"
-    with _panels(path, title, notice, list(fits), "Share of events (%)", "Depth (km)") as panels:
+    with _panels(title, notice, list(fits), "Share of events (%)", "Depth (km)") as panels:
         for zone, axes in panels.items():
             fit, own = fits[zone], known[zone]
             shares = 100 * np.histogram(own.clip(0), edges)[0] / max(len(own), 1)
@@ -97,12 +97,11 @@ def draw_depths(depths_km: Mapping[str, Floats], fits: Mapping[str, ZoneFit], no
             axes.set(ylim=(edges[-1], 0))
             spread = f"{fit.depth_km:.1f} ± {fit.depth_sigma_km:.1f} km" + "\n(regional)" * (not fit.own_depth)
             _note(axes, f"n = {len(own):,}\n{spread}", 0.04)
+    return figure_of(axes)
 
 
-def draw_completeness(
-    years: Floats, magnitudes: Floats, watch: Observation, estimated: Periods, notice: str, path: Path
-) -> None:
-    with page(path, "Completeness: the zones' independent events in time", notice, 8.5, 5) as figure:
+def draw_completeness(years: Floats, magnitudes: Floats, watch: Observation, estimated: Periods, notice: str) -> Figure:
+    with page("Completeness: the zones' independent events in time", notice, 8.5, 5) as figure:
         axes = figure.subplots()
         every = math.ceil(len(years) / MOST_POINTS) or 1
         shown = np.union1d(np.arange(0, len(years), every), np.argsort(-magnitudes)[:300])
@@ -116,15 +115,16 @@ def draw_completeness(
         axes.set(xlabel="Year", ylabel="Magnitude", ylim=(watch.lowest - 0.2, top))
         axes.ticklabel_format(useOffset=False)
         axes.legend(loc="upper right", ncols=3)
+    return figure
 
 
 @contextmanager
-def _panels(path: Path, title: str, notice: str, zones: list[str], x: str, y: str) -> Iterator[dict[str, Axes]]:
+def _panels(title: str, notice: str, zones: list[str], x: str, y: str) -> Iterator[dict[str, Axes]]:
     title += f" (the first {MOST_PANELS} zones)" if len(zones) > MOST_PANELS else ""
     zones = zones[:MOST_PANELS]
     across = min(len(zones), math.ceil(math.sqrt(len(zones) * 1.3)))
     down = math.ceil(len(zones) / across)
-    with page(path, title, notice, max(2.3 * across + 1, 8), max(2.1 * down + 1.2, 5)) as figure:
+    with page(title, notice, max(2.3 * across + 1, 8), max(2.1 * down + 1.2, 5)) as figure:
         grid = figure.subplots(down, across, sharex=True, squeeze=False).ravel()
         for index, (zone, axes) in enumerate(zip(zones, grid, strict=False)):
             bottom, left = index + across >= len(zones), index % across == 0

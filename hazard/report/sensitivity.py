@@ -1,6 +1,6 @@
 """The tornado plot."""
 
-from pathlib import Path
+from matplotlib.figure import Figure
 
 from hazard.report.figures import COLOURS, page
 from hazard.report.rows import SHOWN_SETS, Rows, site_label, target_label
@@ -8,13 +8,13 @@ from hazard.report.rows import SHOWN_SETS, Rows, site_label, target_label
 WIDTH = 9.0
 
 
-def draw_tornado(rows: Rows, notice: str, path: Path) -> None:
+def draw_tornado(rows: Rows, notice: str) -> Figure:
     """Of the first measure and probability."""
     _, rows = next(rows.groups("component", "imt", "period_s", "poe"))
     every, base = list(rows.groups("set")), rows["mean_level"][0]
     sets = every[:SHOWN_SETS]
     title = f"{site_label(rows['site'][0])}: what moves the mean level"
-    with page(path, title, notice, WIDTH, 1.9 + 0.33 * len(sets)) as figure:
+    with page(title, notice, WIDTH, 1.9 + 0.33 * len(sets)) as figure:
         axes = figure.subplots()
         names = [_short(name, 44) for name, _ in sets]
         figure.subplots_adjust(left=(0.45 + 0.075 * max(map(len, names))) / WIDTH)
@@ -36,6 +36,7 @@ def draw_tornado(rows: Rows, notice: str, path: Path) -> None:
         axes.set_xlabel(f"Mean level with one branch taken as certain ({rows['unit'][0]}); its weight in brackets")
         shown = f". The {len(sets)} widest of {len(every)} sets" if len(every) > len(sets) else ""
         axes.set_title(target_label(rows, "mean_level") + shown, loc="left")
+    return figure
 
 
 def _short(name: str, width: int) -> str:

@@ -1,10 +1,10 @@
 """A soil column's response, and its liquefaction."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from hazard.arrays import Floats
 from hazard.motion.waveform import Waveform
@@ -18,10 +18,10 @@ FL_SHOWN = 2.0
 
 
 def draw_response(
-    base: Waveform, surface: Waveform, below: Rows, above: Rows, transfer: Rows, title: str, notice: str, path: Path
-) -> None:
+    base: Waveform, surface: Waveform, below: Rows, above: Rows, transfer: Rows, title: str, notice: str
+) -> Figure:
     names = list(base.horizontals)
-    with page(path, f"{title}: from the base to the surface", notice, 11.5, 7) as figure:
+    with page(f"{title}: from the base to the surface", notice, 11.5, 7) as figure:
         grid = figure.add_gridspec(2, 2, width_ratios=(1.35, 1), wspace=0.2, hspace=0.28)
         traces = grid[:, 0].subgridspec(2 * len(names), 1, hspace=0.4)
         spectra, gains = figure.add_subplot(grid[0, 1]), figure.add_subplot(grid[1, 1])
@@ -47,16 +47,17 @@ def draw_response(
         axes.set_xlabel("Time (s)")
         spectra.legend(loc="lower left")
         gains.legend(loc="lower left")
+    return figure
 
 
-def draw_layers(layers: Rows, title: str, notice: str, path: Path) -> None:
+def draw_layers(layers: Rows, title: str, notice: str) -> Figure:
     panels = (
         ("peak_strain", "Peak strain (%)", 100),
         ("g_ratio", "G/G0", 1),
         ("damping", "Damping (%)", 100),
         ("stress_kpa", "Peak shear stress (kPa)", 1),
     )
-    with page(path, f"{title}: at the middle of each layer", notice, 11.5, 5.6) as figure:
+    with page(f"{title}: at the middle of each layer", notice, 11.5, 5.6) as figure:
         first, *rest = figure.subplots(1, 5, sharey=True)
         components = list(layers.groups("component"))
         _steps(first, components[0][1], layers["vs_m_s"], color=INPUT, label="Small strain")
@@ -81,14 +82,15 @@ def draw_layers(layers: Rows, title: str, notice: str, path: Path) -> None:
         rest[1].set_xlim(0, 1.04)
         first.set_ylabel("Depth (m)")
         first.legend(loc="upper right")
+    return figure
 
 
 def draw_liquefaction(
-    summary: Rows, layers: Rows, depths: Rows, water_table_m: float, title: str, notice: str, path: Path
-) -> None:
+    summary: Rows, layers: Rows, depths: Rows, water_table_m: float, title: str, notice: str
+) -> Figure:
     title = f"{title}: PL {summary['pl'][0]:.1f}, {summary['class'][0]} risk"
     bottom_m = min(layers["top_m"][-1] + layers["thickness_m"][-1], 21.0)
-    with page(path, title, notice, 11.5, 6) as figure:
+    with page(title, notice, 11.5, 6) as figure:
         log, blows, ratios, safety = figure.subplots(1, 4, sharey=True, width_ratios=(1.2, 0.8, 1, 1))
         _log(log, layers, bottom_m)
         _steps(blows, layers, layers["spt_n"], color="0.2")
@@ -106,6 +108,7 @@ def draw_liquefaction(
         safety.set_xlim(0, 1.03 * FL_SHOWN)
         if len(depths):
             ratios.legend(loc="upper right")
+    return figure
 
 
 def _log(axes: Axes, layers: Rows, bottom_m: float) -> None:

@@ -1,17 +1,17 @@
 """Zones and faults on the base map."""
 
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 
 import numpy as np
 import shapely
+from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from hazard.arrays import Floats
 from hazard.geometry.outline import Outline
 from hazard.geometry.sphere import distance_km, step
 from hazard.psha.model import Model
-from hazard.report.figures import COLOURS
+from hazard.report.figures import COLOURS, figure_of
 from hazard.report.maps import HALO, BaseMap, Extent, map_page
 from hazard.sources.mesh_ruptures import MeshRuptures
 from hazard.sources.plane_ruptures import PlaneRuptures
@@ -51,9 +51,7 @@ def draw_zones(base: BaseMap, outlines: Mapping[str, Outline], avoid: Sequence[t
             )
 
 
-def draw_sources(
-    model: Model, labels: Mapping[str, str], site: tuple[str, float, float], notice: str, path: Path
-) -> None:
+def draw_sources(model: Model, labels: Mapping[str, str], site: tuple[str, float, float], notice: str) -> Figure:
     """`labels` has every source, the most important first. Each alternative geometry is drawn."""
     name, lon, lat = site
     shapes = dict.fromkeys((source, variant.ruptures) for source, variant in model.present())
@@ -62,7 +60,7 @@ def draw_sources(
     if reach_km > WIDEST_KM:  # no limit to speak of: go by the faults
         far_km = [float(distance_km(lon, lat, *ring.T).max()) for ring in faults.values()]
         reach_km = min(max(far_km, default=WIDEST_KM), WIDEST_KM)
-    with map_page(path, f"{name}: sources", notice, Extent.around(lon, lat, 0.03, 2 * reach_km)) as (base,):
+    with map_page(f"{name}: sources", notice, Extent.around(lon, lat, 0.03, 2 * reach_km)) as (base,):
         taken = [(lon, lat)]  # where text already stands
         for km in MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(0, reach_km)[1:]:
             if km <= reach_km:
@@ -93,6 +91,7 @@ def draw_sources(
         draw_zones(base, {labels[source]: own.outline for source, own in shapes if isinstance(own, Zone)}, taken)
         base.points([lon], [lat], marker="*", s=170, color=COLOURS[1], edgecolors="white", linewidths=0.7, zorder=7)
         base.name(lon, lat, name)
+    return figure_of(base.axes)
 
 
 def _fault_rings(ruptures: Ruptures) -> list[Floats]:

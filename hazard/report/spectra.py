@@ -2,44 +2,47 @@
 
 import math
 from collections.abc import Iterator
-from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
 
 from hazard.motion.waveform import GAL_PER_G
-from hazard.report.figures import COLOURS, band, log_axes, page, power_label
+from hazard.report.figures import COLOURS, band, figure_of, log_axes, page, power_label
 from hazard.report.rows import Rows, damping_label, site_label, window_label
 
 
-def draw_uhs(rows: Rows, notice: str, path: Path) -> None:
+def draw_uhs(rows: Rows, notice: str) -> Figure:
     rows = plotted(rows)
-    for axes, own in _panels(rows, "uniform hazard spectra", notice, path):
+    for axes, own in _panels(rows, "uniform hazard spectra", notice):
         spectrum_axes(axes, rows, rows["level"])
         _spectra(axes, own, plotted_periods(own), own["level"])
+    return figure_of(axes)
 
 
-def draw_tripartite(rows: Rows, notice: str, path: Path) -> None:
+def draw_tripartite(rows: Rows, notice: str) -> Figure:
     rows = rows.where(imt="SA")
 
     def psv_cm_s(own: Rows) -> np.ndarray:
         return own["level"] * (GAL_PER_G if own["unit"][0] == "g" else 1.0) * own["period_s"] / (2 * np.pi)
 
-    for axes, own in _panels(rows, "uniform hazard spectra, tripartite", notice, path, height=7.2):
+    for axes, own in _panels(rows, "uniform hazard spectra, tripartite", notice, height=7.2):
         tripartite_axes(axes, _decades(rows["period_s"]), _decades(psv_cm_s(rows)))
         axes.set(xlabel="Period (s)", ylabel=f"Pseudo-velocity, {damping_label(rows)} (cm/s)")
         _spectra(axes, own, own["period_s"], psv_cm_s(own))
+    return figure_of(axes)
 
 
-def draw_median(rows: Rows, title: str, notice: str, path: Path) -> None:
+def draw_median(rows: Rows, title: str, notice: str) -> Figure:
     rows = plotted(rows)
-    with page(path, title, notice, 6.6, 5.0) as figure:
+    with page(title, notice, 6.6, 5.0) as figure:
         axes = figure.subplots()
         spectrum_axes(axes, rows, rows["median"])
         for colour, (component, own) in zip(COLOURS, rows.groups("component"), strict=False):
             axes.plot(plotted_periods(own), own["median"], "o-", ms=3, color=colour, label=f"median, {component}")
         axes.legend(loc="lower left")
+    return figure
 
 
 def spectrum_axes(axes: Axes, rows: Rows, levels: np.ndarray) -> None:
@@ -105,9 +108,9 @@ def _spectra(axes: Axes, rows: Rows, x: np.ndarray, y: np.ndarray) -> None:
     axes.legend(loc="lower center", title=title, title_fontsize=8.5, ncols=4, columnspacing=1.0, handlelength=1.6)
 
 
-def _panels(rows: Rows, what: str, notice: str, path: Path, height: float = 5.6) -> Iterator[tuple[Axes, Rows]]:
+def _panels(rows: Rows, what: str, notice: str, height: float = 5.6) -> Iterator[tuple[Axes, Rows]]:
     components = list(rows.groups("component"))
-    with page(path, f"{site_label(rows['site'][0])}: {what}", notice, 1.4 + 5.4 * len(components), height) as figure:
+    with page(f"{site_label(rows['site'][0])}: {what}", notice, 1.4 + 5.4 * len(components), height) as figure:
         figure.subplots_adjust(wspace=0.2)
         for axes, (component, own) in zip(
             figure.subplots(1, len(components), squeeze=False)[0], components, strict=True

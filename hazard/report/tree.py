@@ -6,11 +6,11 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import islice, pairwise
-from pathlib import Path
 from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from hazard.ground_motion.motion import GroundMotion
@@ -59,14 +59,14 @@ class _Panel:
         return textwrap.wrap(listed, 32, break_on_hyphens=False)
 
 
-def draw_tree(model: Model, paths: int, notice: str, path: Path) -> None:
+def draw_tree(model: Model, paths: int, notice: str) -> Figure:
     every = panels_of(model)
     panels = every[:MAX_PANELS]
     width = COLUMN * (max(len(panel.columns) for panel in panels) + 1) + BOX + 0.5
     height = sum(panel.height for panel in panels) + 0.6
     title = f"{model.name}: logic tree, {count_label(paths)} paths"
     title += f" (the first {len(panels)} of {len(every)} source trees)" * (len(every) > len(panels))
-    with page(path, title, notice, max(width, 10.0 if model.deterministic else 8.0), height) as figure:
+    with page(title, notice, max(width, 10.0 if model.deterministic else 8.0), height) as figure:
         axes = figure.add_axes((0, 0, 1, 1), xlim=(0, figure.get_figwidth()), ylim=(figure.get_figheight(), 0))
         axes.axis("off")
         top = 0.55
@@ -75,6 +75,7 @@ def draw_tree(model: Model, paths: int, notice: str, path: Path) -> None:
             _draw_panel(axes, panel, top)
             _draw_deterministic(axes, panel, top)
             top += panel.height
+    return figure
 
 
 def panels_of(model: Model) -> list[_Panel]:

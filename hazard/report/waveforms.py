@@ -1,8 +1,7 @@
 """A scenario at one site: the strongest case's waveforms, and every case's spectra."""
 
-from pathlib import Path
-
 import numpy as np
+from matplotlib.figure import Figure
 
 from hazard.report.figures import COLOURS, page
 from hazard.report.records import level_axes, trace
@@ -11,14 +10,14 @@ from hazard.report.rows import Rows, site_label
 STYLES = {"ns": "-", "ew": "--", "ud": "-"}
 
 
-def draw_scenario(waveforms: Rows, measures: Rows, spectra: Rows, name: str, notice: str, path: Path) -> None:
+def draw_scenario(waveforms: Rows, measures: Rows, spectra: Rows, name: str, notice: str) -> Figure:
     top = measures.where(surface=measures["surface"][-1])
     row = int(np.nan_to_num(top["intensity"], nan=-np.inf).argmax())
     case, surface = top["case"][row], top["surface"][row]
     title = f"{name} at {site_label(top['site'][0])}, {surface}: JMA intensity up to {top['intensity_class'][row]}"
     waveform, spectra = waveforms.where(case=case, surface=surface), spectra.where(surface=surface)
     spectra = Rows({key: column[spectra["period_s"] > 0] for key, column in spectra.columns.items()})
-    with page(path, title, notice, 11.5, 6.4) as figure:
+    with page(title, notice, 11.5, 6.4) as figure:
         grid = figure.add_gridspec(6, 2, width_ratios=(1.3, 1), wspace=0.2, hspace=0.9)
         for i, component in enumerate(STYLES):
             axes, acc_gal = figure.add_subplot(grid[2 * i : 2 * i + 2, 0]), waveform[f"{component}_gal"]
@@ -40,3 +39,4 @@ def draw_scenario(waveforms: Rows, measures: Rows, spectra: Rows, name: str, not
             axes.set(xlabel="Period (s)" * (rows.start > 0), ylabel="Acceleration, 5% (gal)")
         if len(spectra):
             axes.legend(loc="lower left", ncols=2)
+    return figure

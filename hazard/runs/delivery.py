@@ -3,9 +3,11 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
-from typing import Any, TypedDict
+from typing import TYPE_CHECKING, Any, TypedDict
 
+from hazard import report
 from hazard.cautions import warn
 from hazard.errors import InputError, Place, RunError, unknown
 from hazard.files.results.table_writers import parquet_bytes, write_csv
@@ -14,7 +16,11 @@ from hazard.runs.checkpoint import link
 from hazard.runs.output import OutputFolder
 from hazard.runs.pools import Pool, Scheduling
 from hazard.runs.record import Record, add_collected_warnings
-from hazard.runs.result import Result, Stored, parts_of
+from hazard.runs.result import Pictures, Result, Stored, parts_of
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 
 FORMATS = ("parquet", "csv")
 # The tables that each long command is sure to write. A file in their way is found before the work, and others after it.
@@ -112,27 +118,33 @@ class Delivery:
             self.folder.claim([f"{name}.{self.format}" for name in tables], record)
 
     def finish(
-        self, tables: Mapping[str, Stored], record: Record, plots: Writers | None = None, files: Writers | None = None
+        self, tables: Mapping[str, Stored], record: Record, plots: Pictures | None = None, files: Writers | None = None
     ) -> Result:
         """Write the tables, other files, plots and run.json, all or none, if there is a folder to write to."""
-        stored, hashes = dict(tables), dict[Path, str]()
+        pictures, hashes = dict(plots or {}), dict[Path, str]()
         add_collected_warnings(record)
         with self.opened():
             if self.folder is not None:
-                writers = {**(files or {}), **(plots or {} if self.plot else {})}
+                writers = dict(files or {})
+                if self.plot:
+                    writers |= {name: partial(_write_picture, draw) for name, draw in pictures.items()}
                 in_doubt = self.folder.claim([*(f"{name}.{self.format}" for name in tables), *writers], record)
                 record["warnings"] += map(self.folder.kept_note, in_doubt)
                 for name, table in tables.items():
-                    file = f"{name}.{self.format}"
-                    _write_table(table, self.folder.staging / file, record)
-                    if isinstance(table, list):
-                        path = self.folder.path.resolve() / file
-                        stored[name] = [path] if self.format == "csv" else [path / part.name for part in table]
+                    _write_table(table, self.folder.staging / f"{name}.{self.format}", record)
                 for name, write in writers.items():
                     write(self.folder.staging / name)
                 folder = self.folder.path.resolve()
                 hashes = {folder / file: sha256 for file, sha256 in self.folder.publish(record).items()}
-        return Result(stored, record, hashes)
+                for name, table in tables.items():
+                    if isinstance(table, list):  # in place, since the pictures hold the same list
+                        path = folder / f"{name}.{self.format}"
+                        table[:] = [path] if self.format == "csv" else [path / part.name for part in table]
+        return Result(tables, record, hashes, pictures)
+
+
+def _write_picture(draw: Callable[[], "Figure"], path: Path) -> None:
+    report.figures.write_png(draw(), path)
 
 
 def _write_table(table: Stored, path: Path, record: Record) -> None:

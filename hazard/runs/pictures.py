@@ -1,28 +1,25 @@
 """Choose the plots of a hazard result, and pick out its leading sources."""
 
-from collections.abc import Callable, Mapping
-from importlib import import_module
-from pathlib import Path
-from typing import Any
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pyarrow as pa
 
+from hazard import report
 from hazard.files.results.columns import column_values
 from hazard.report.rows import Rows, shown_measures, source_shares
 from hazard.runs.delivery import Writers
 from hazard.runs.layers import FEW_SITES, Layers, rows_of
 from hazard.runs.record import Record
-from hazard.runs.result import Stored, parts_of
+from hazard.runs.result import Pictures, Stored, parts_of
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 
 LEADERS = 5
 MAPPED_POES = 2
-
-
-def drawing(function: str, *arguments: Any) -> Callable[[Path], None]:
-    """A writer that calls hazard.report's `module.function(*arguments, path)`. Only then is matplotlib imported."""
-    module, name = function.split(".")
-    return lambda path: getattr(import_module(f"hazard.report.{module}"), name)(*arguments, path)
 
 
 def all_rows(stored: Stored) -> Rows:
@@ -42,30 +39,29 @@ def sources_at(stored: Stored, periods_s: list[float]) -> Rows:
     return rows_of(table, np.flatnonzero(wanted))
 
 
-def _draw_sources(tables: Mapping[str, Stored], caption: str, path: Path) -> None:
+def _draw_sources(tables: Mapping[str, Stored], caption: str) -> "Figure":
     periods_s = [period_s for _, period_s in shown_measures(first_site(tables["curves"]))]
-    drawing("curves.draw_sources", sources_at(tables["sources"], periods_s), caption)(path)
+    return report.curves.draw_sources(sources_at(tables["sources"], periods_s), caption)
 
 
-def hazard_plots(tables: Mapping[str, Stored], record: Record) -> Writers:
+def hazard_plots(tables: Mapping[str, Stored], record: Record) -> Pictures:
     """One site in detail, a few side by side, and a map wherever `compute` put one in the record."""
 
-    def later(function: str, table: str) -> Callable[[Path], None]:
-        return lambda path: drawing(function, all_rows(tables[table]), _caption(record))(path)
-
-    count, plots = record.get("map", {}).get("sites", 1), {}
+    count, caption, plots = record.get("map", {}).get("sites", 1), _caption(record), {}
     if "map" in record:
-        plots["map.png"] = lambda path: _draw_map(Layers(tables), count, _caption(record), path)
-    if count > FEW_SITES:
-        return plots
-    if "curves" in tables:
-        plots["curves.png"] = later("curves.draw_curves" if count == 1 else "hazard_maps.draw_site_curves", "curves")
-    if "uhs" in tables:
-        plots["uhs.png"] = later("spectra.draw_uhs" if count == 1 else "hazard_maps.draw_site_spectra", "uhs")
+        plots["map.png"] = lambda: _draw_map(Layers(tables), count, caption)
+    if 1 < count <= FEW_SITES and "curves" in tables:
+        plots["curves.png"] = lambda: report.hazard_maps.draw_site_curves(all_rows(tables["curves"]), caption)
+    if 1 < count <= FEW_SITES and "uhs" in tables:
+        plots["uhs.png"] = lambda: report.hazard_maps.draw_site_spectra(all_rows(tables["uhs"]), caption)
+    if count == 1 and "curves" in tables:
+        plots["curves.png"] = lambda: report.curves.draw_curves(all_rows(tables["curves"]), caption)
     if count == 1 and "sources" in tables:
-        plots["sources.png"] = lambda path: _draw_sources(tables, _caption(record), path)
-    if count == 1 and "uhs" in tables and len(first_site(tables["uhs"]).where(imt="SA").distinct("period_s")) > 1:
-        plots["uhs_tripartite.png"] = later("spectra.draw_tripartite", "uhs")
+        plots["sources.png"] = lambda: _draw_sources(tables, caption)
+    if count == 1 and "uhs" in tables:
+        plots["uhs.png"] = lambda: report.spectra.draw_uhs(all_rows(tables["uhs"]), caption)
+        if len(first_site(tables["uhs"]).where(imt="SA").distinct("period_s")) > 1:
+            plots["uhs_tripartite.png"] = lambda: report.spectra.draw_tripartite(all_rows(tables["uhs"]), caption)
     return plots
 
 
@@ -84,7 +80,7 @@ def hazard_files(tables: Mapping[str, Stored], record: Record) -> Writers:
     return {"map.geojson": lambda path: Layers(tables).write_geojson(record, path)} if "map" in record else {}
 
 
-def _draw_map(layers: Layers, count: int, notice: str, path: Path) -> None:
+def _draw_map(layers: Layers, count: int, notice: str) -> "Figure":
     """The mean of up to three measures, at up to two probabilities."""
     keys = layers.keys.where(statistic=layers.keys["statistic"][0], component=layers.keys["component"][0])
     groups = [own for _, own in keys.groups("poe")] if layers.value == "level" else [keys]
@@ -100,7 +96,7 @@ def _draw_map(layers: Layers, count: int, notice: str, path: Path) -> None:
         lon[span], lat[span], values[span] = x, y, own[:, shown]
         names += ids.tolist() if count <= FEW_SITES else []
     keys = Rows({name: column[shown] for name, column in layers.keys.columns.items()})
-    drawing("hazard_maps.draw_map", keys, layers.value, names, lon, lat, values, notice)(path)
+    return report.hazard_maps.draw_map(keys, layers.value, names, lon, lat, values, notice)
 
 
 def leading_sources(tables: Mapping[str, Stored]) -> dict[str, Any] | None:

@@ -2,14 +2,80 @@
 
 from collections.abc import Iterable
 from dataclasses import asdict
-from typing import Any
+from typing import Any, TypedDict
 
 from hazard.cautions import collected_warnings
 from hazard.files.results.json_text import RESULT_FORMAT_VERSION, jsonable
 from hazard.provenance import UNVERIFIED, Provenance
 from hazard.version import __version__
 
-Record = dict[str, Any]
+
+class TreeSize(TypedDict, total=False):
+    sources: int
+    end_branches: int
+    paths: int | str  # as text where it is too long for JSON
+
+
+class FractileMethod(TypedDict):
+    method: str
+    error_bound: float
+
+
+class OutsideRange(TypedDict, total=False):
+    policy: str
+    limits: list[str]
+    largest_share: list[dict[str, float]]
+
+
+class BlockCounts(TypedDict):
+    of: str
+    size: int
+    total: int
+    reused: int
+
+
+class Record(TypedDict, total=False):
+    """docs/results.md says what each key means. A key may be added, but never renamed or given another meaning."""
+
+    # Of every run
+    format_version: int
+    package_version: str
+    command: str
+    settings: dict[str, Any]
+    inputs: list[dict[str, str]]
+    unverified: list[dict[str, str]]
+    notice: str
+    warnings: list[str]
+    # Of one that wrote files, or that did not end well
+    files: list[str]
+    blocks: BlockCounts
+    converged: bool
+    errors: list[str]
+    exit_status: int
+    # Of hazard
+    damping: float
+    horizontal: dict[str, str]
+    tree: TreeSize
+    mean: dict[str, str]
+    fractiles: FractileMethod
+    outside_range: OutsideRange
+    leading_sources: dict[str, Any]
+    map: dict[str, Any]
+    deterministic: list[dict[str, Any]]
+    # Of a scenario and its map
+    bedrock_vs_m_s: float
+    cells: int
+    missing_cells: int
+    highest_intensity: float
+    highest_class: str
+    highest_at: dict[str, Any]
+    # Of match, catalog, batch and report
+    envelope: dict[str, float]
+    selection: dict[str, int]
+    period: list[Any]
+    magnitude_step: float
+    job_script: str
+    report: str
 
 
 def run_record(

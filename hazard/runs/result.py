@@ -1,22 +1,25 @@
 """What every function returns."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import pyarrow as pa
 
-from hazard.errors import RunError
+from hazard.errors import InputError, Place, RunError, unknown
 from hazard.files.results.columns import plain_text
 from hazard.files.results.ownership import sha256_of
-from hazard.files.results.table_writers import read_part
+from hazard.files.results.table_writers import parquet_bytes, read_part
+from hazard.runs.record import Record
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 CSV_PART_BYTES = 8 << 20
 
 Stored: TypeAlias = pa.Table | list[Path]  # in memory, or in Parquet parts or a CSV file that are read when asked for
+Pictures: TypeAlias = Mapping[str, Callable[[], "Figure"]]  # by file name; each is drawn when it is called
 
 
 def parts_of(stored: Stored, columns: list[str] | None = None) -> Iterator[pa.Table]:
@@ -48,8 +51,13 @@ class Result(Mapping[str, "pd.DataFrame"]):
     """Pandas tables by name, as `result.curves` or `result["curves"]`, and `result.run`, the record of the run."""
 
     def __init__(
-        self, tables: Mapping[str, Stored], run: dict[str, Any], _hashes: Mapping[Path, str] | None = None
+        self,
+        tables: Mapping[str, Stored],
+        run: Record,
+        _hashes: Mapping[Path, str] | None = None,
+        _pictures: Pictures | None = None,
     ) -> None:
+        self._pictures = {name.removesuffix(".png"): draw for name, draw in (_pictures or {}).items()}
         self.run = run
         self._hashes = dict(_hashes or {})  # of the files, as this run wrote them
         self._stored = dict(tables)
@@ -88,6 +96,19 @@ class Result(Mapping[str, "pd.DataFrame"]):
                     f"{path} has been replaced or removed since this run wrote it, and the table was too large to "
                     f"be kept in memory. Read result.{name} before the next run, or give each run its own out."
                 )
+
+    def plot(self, name: str) -> "Figure":
+        """One of the run's pictures, by its name: "uhs" for uhs.png."""
+        if name not in self._pictures:
+            raise unknown("picture", name, self._pictures)
+        return self._pictures[name]()
+
+    def _as_parquet(self, tables: Sequence[str], place: Place) -> bytes:
+        """The first of these tables that it has, with the record of its run, as another function's input."""
+        if (name := next((name for name in tables if name in self), None)) is None:
+            remedy = f"Give a result that has the table {' or '.join(tables)}." if tables else "Give one of its tables."
+            raise InputError(f"a result of {self.run['command']} cannot be used here", remedy, place)
+        return parquet_bytes(self._arrow(name), self.run)
 
     def _arrow(self, name: str) -> pa.Table:
         stored = self._stored[name]

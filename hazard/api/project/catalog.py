@@ -8,6 +8,7 @@ from typing import Unpack
 
 import numpy as np
 
+from hazard import report
 from hazard.api.arguments import Numbers, items, numbers, within
 from hazard.api.project import catalog_doubts as doubts
 from hazard.api.project.catalog_selection import Selection, scale_named, stated_periods
@@ -20,7 +21,6 @@ from hazard.files.results import catalog_tables
 from hazard.files.trees.outlines import read_outlines
 from hazard.provenance import Provenance
 from hazard.runs.delivery import Delivery, OutputOptions
-from hazard.runs.pictures import drawing
 from hazard.runs.record import Record, run_record
 from hazard.runs.result import Result
 from hazard.seismicity.completeness import Periods, complete_magnitude, complete_periods
@@ -172,14 +172,14 @@ def catalog(
     label, notice = scale or "Magnitude", record["notice"]
     depths = {zone: events.depth_km[rows[counted[rows]]] for zone, rows in members.items()}
     plots = {
-        "epicentres.png": drawing("seismicity.draw_epicentres", events, counted, outlines.by_id, label, notice),
-        "magnitude_frequency.png": drawing("seismicity.draw_recurrence", fits, label, notice),
-        "completeness.png": drawing(
-            "seismicity.draw_completeness", years[independent], events.magnitude[independent], watch, estimated, notice
+        "epicentres.png": lambda: report.seismicity.draw_epicentres(events, counted, outlines.by_id, label, notice),
+        "magnitude_frequency.png": lambda: report.seismicity.draw_recurrence(fits, label, notice),
+        "completeness.png": lambda: report.seismicity.draw_completeness(
+            years[independent], events.magnitude[independent], watch, estimated, notice
         ),
     }
     if not math.isnan(region.depth_km):
-        plots["depths.png"] = drawing("seismicity.draw_depths", depths, fits, notice)
+        plots["depths.png"] = lambda: report.seismicity.draw_depths(depths, fits, notice)
     return delivery.finish(tables, record, plots)
 
 

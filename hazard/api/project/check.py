@@ -6,12 +6,13 @@ from pathlib import Path
 import pyarrow as pa
 
 from hazard.api.arguments import measures_for
-from hazard.api.psha.study import Name, is_job, read_tree, site_usage
+from hazard.api.psha.study import is_job, read_tree, site_usage
 from hazard.cautions import collects_warnings
 from hazard.errors import InputError, Place, unknown
 from hazard.files.ground.deep_profiles import read_profile
 from hazard.files.ground.soil_columns import read_column
 from hazard.files.parsing.entries import entries_of, read_layers
+from hazard.files.parsing.in_memory import Name
 from hazard.files.parsing.shipped import shipped_names
 from hazard.files.sites.site_files import SiteInput, SiteSpec, read_site
 from hazard.files.trees.tree_files import read_model

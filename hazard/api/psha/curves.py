@@ -7,9 +7,10 @@ from typing import Any, Unpack
 import numpy as np
 
 from hazard.api.arguments import STANDARD_PERIODS_S, Numbers, Pairs, measures_for, numbers, within
-from hazard.api.psha.study import Name, Study, load_study
+from hazard.api.psha.study import Study, load_study
 from hazard.cautions import collects_warnings, warn
 from hazard.errors import InputError, Place
+from hazard.files.parsing.in_memory import Name
 from hazard.logic_tree.statistics import Rules
 from hazard.psha.calculation import Calculation, Settings, standard_levels
 from hazard.psha.cells import Cells

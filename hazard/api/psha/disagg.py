@@ -5,6 +5,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from hazard import report
 from hazard.api.arguments import Numbers, Pairs, numbers, within
 from hazard.api.psha.disagg_job import (
     bins_record,
@@ -14,10 +15,11 @@ from hazard.api.psha.disagg_job import (
     mean_values,
     soil_is_left_out,
 )
-from hazard.api.psha.study import Name, Study, design_measures, design_poes, load_study
+from hazard.api.psha.study import Study, design_measures, design_poes, load_study
 from hazard.arrays import Floats
 from hazard.cautions import collects_warnings
 from hazard.errors import InputError, Place, unknown
+from hazard.files.parsing.in_memory import Name
 from hazard.files.results.disagg_tables import spectrum_table, summary_table
 from hazard.files.results.hazard_tables import unit_of
 from hazard.ground_motion.base import Measure
@@ -31,7 +33,6 @@ from hazard.report.words import amount, percent
 from hazard.runs.delivery import Delivery, RunOptions
 from hazard.runs.hazard_job import HazardJob, compute, limits_text
 from hazard.runs.layers import rows_of
-from hazard.runs.pictures import drawing
 from hazard.runs.record import Record
 from hazard.runs.result import Result
 
@@ -101,7 +102,7 @@ def disagg(
         _warn_of_empty(targets, reached, record)
         if periods and len(which := np.flatnonzero(reached & [t.measure in periods for t in targets])):
             tables["cms"] = spectrum_table(found, which, periods, uhs, years)
-            plots["cms.png"] = drawing("disagg.draw_conditional", rows_of(tables["cms"]), record["notice"])
+            plots["cms.png"] = lambda: report.disagg.draw_conditional(rows_of(tables["cms"]), record["notice"])
         return delivery.finish(tables, record, plots)
 
 

@@ -6,17 +6,17 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from hazard import report
 from hazard.api.psha.study import Study
 from hazard.arrays import Floats
 from hazard.files.results.columns import column_values
 from hazard.files.results.disagg_tables import disagg_table, summary_table
 from hazard.geometry.sites import Sites
 from hazard.psha.disaggregation import Bins, Disaggregation, Disaggregator, Sums, Target
-from hazard.runs.delivery import Delivery, Writers
+from hazard.runs.delivery import Delivery
 from hazard.runs.layers import rows_of
-from hazard.runs.pictures import drawing
 from hazard.runs.record import Record
-from hazard.runs.result import Stored, parts_of
+from hazard.runs.result import Pictures, Stored, parts_of
 
 TASKS_PER_SITE = 16
 
@@ -68,7 +68,7 @@ def bins_record(bins: Bins) -> dict[str, Any]:
     }
 
 
-def disagg_plots(tables: Mapping[str, pa.Table], bins: Bins, record: Record) -> Writers:
+def disagg_plots(tables: Mapping[str, pa.Table], bins: Bins, record: Record) -> Pictures:
     """Of the first site, measure and probability that has any hazard."""
     summary = rows_of(tables["disagg_summary"])
     if not (summary["annual_rate"] > 0).any():
@@ -76,7 +76,7 @@ def disagg_plots(tables: Mapping[str, pa.Table], bins: Bins, record: Record) -> 
     first = int(np.argmax(summary["annual_rate"] > 0))
     key = {name: summary[name][first] for name in ("site", "component", "imt", "period_s", "poe")}
     return {
-        "disagg.png": lambda path: drawing(
-            "disagg.draw_disagg", rows_of(tables["disagg"]).where(**key), summary.where(**key), bins, record["notice"]
-        )(path)
+        "disagg.png": lambda: report.disagg.draw_disagg(
+            rows_of(tables["disagg"]).where(**key), summary.where(**key), bins, record["notice"]
+        )
     }

@@ -7,7 +7,7 @@ from typing import Unpack
 from hazard.api.arguments import Numbers
 from hazard.api.psha.curves import note_leaders, settings_record
 from hazard.api.psha.disagg_job import bins_record, disagg_plots, disagg_tables, disaggregate, mean_values
-from hazard.api.psha.study import Name, Study, many_sites
+from hazard.api.psha.study import Study, many_sites
 from hazard.cautions import collects_warnings
 from hazard.errors import InputError
 from hazard.files.openquake import csv_layout
@@ -15,6 +15,7 @@ from hazard.files.openquake.job_file import JobFile, read_job_file
 from hazard.files.openquake.job_model import read_job_model
 from hazard.files.openquake.job_settings import LEVELS, Asked, read_job_settings
 from hazard.files.openquake.job_sites import read_job_sites
+from hazard.files.parsing.in_memory import Name
 from hazard.files.results.hazard_tables import unit_of
 from hazard.files.sites.site_tables import numbered
 from hazard.psha.calculation import Calculation, Settings

@@ -5,11 +5,13 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from hazard import report
 from hazard.api.arguments import Numbers, Pairs, within
-from hazard.api.psha.study import Name, design_measures, design_poes, load_study
+from hazard.api.psha.study import design_measures, design_poes, load_study
 from hazard.arrays import Floats
 from hazard.cautions import collects_warnings
 from hazard.errors import InputError, Place
+from hazard.files.parsing.in_memory import Name
 from hazard.files.results.columns import Labels, arrow_table
 from hazard.files.results.hazard_tables import measure_columns, unit_of
 from hazard.logic_tree.sensitivity import Pinning, pinned_means, pinnings
@@ -21,7 +23,6 @@ from hazard.psha.inversion import level_at
 from hazard.runs.delivery import Delivery, RunOptions
 from hazard.runs.hazard_job import limits_text, over_workers
 from hazard.runs.layers import rows_of
-from hazard.runs.pictures import drawing
 from hazard.runs.result import Result
 
 LEVELS = np.append(0.0, FINE_LEVELS[1::2])
@@ -78,7 +79,9 @@ def sensitivity(
         if whole.limits:
             record["warnings"].append(f"Some hazard is from outside the model's range ({limits_text(whole.limits)}).")
         plots = (
-            {"sensitivity.png": drawing("sensitivity.draw_tornado", rows_of(table), record["notice"])} if rows else {}
+            {"sensitivity.png": lambda: report.sensitivity.draw_tornado(rows_of(table), record["notice"])}
+            if rows
+            else {}
         )
         return delivery.finish({"sensitivity": table}, record, plots)
 

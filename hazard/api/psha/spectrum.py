@@ -5,11 +5,13 @@ from typing import Unpack
 
 import numpy as np
 
+from hazard import report
 from hazard.api.arguments import Numbers, Pairs, measures_for, pairs, within
-from hazard.api.psha.study import Name, motion_record, site_usage, split_overrides
+from hazard.api.psha.study import motion_record, site_usage, split_overrides
 from hazard.cautions import collects_warnings, warn
 from hazard.errors import InputError, Place
 from hazard.files.parsing.entries import SET, Entry
+from hazard.files.parsing.in_memory import Name
 from hazard.files.parsing.text import number_at
 from hazard.files.results.columns import arrow_table
 from hazard.files.results.hazard_tables import measure_columns, unit_of
@@ -17,7 +19,7 @@ from hazard.files.sites.site_files import bare_site, read_site
 from hazard.files.trees.motion_specs import MotionReader
 from hazard.ground_motion.base import DISTANCE_INPUTS, SITE_INPUTS
 from hazard.runs.delivery import Delivery, OutputOptions
-from hazard.runs.pictures import drawing, rows_of
+from hazard.runs.pictures import rows_of
 from hazard.runs.record import run_record
 from hazard.runs.result import Result
 
@@ -91,7 +93,7 @@ def spectrum(
     settings |= {"component": component, "set": pairs(overrides, "--set")}
     record = run_record("spectrum", settings, [*motion.provenance(measures), *used], warnings) | motion_record([motion])
     title = f"{model}: {motion.model.magnitude_scale} {magnitude} at {distance} km"
-    plots = {"spectrum.png": drawing("spectra.draw_median", rows_of(table), title, record["notice"])}
+    plots = {"spectrum.png": lambda: report.spectra.draw_median(rows_of(table), title, record["notice"])}
     return delivery.finish({"spectrum": table}, record, plots)
 
 

@@ -13,6 +13,7 @@ from hazard.cautions import warn
 from hazard.errors import InputError, Place
 from hazard.files.openquake.job_file import JobFile, read_job_file
 from hazard.files.parsing.entries import SET, Entries, overrides_of
+from hazard.files.parsing.in_memory import Input, Name, optional_name
 from hazard.files.parsing.text import number_at
 from hazard.files.sites.site_files import SiteInput, SiteParameters, bare_site, read_site
 from hazard.files.sites.site_tables import grid_sites, read_site_table, with_parameters
@@ -26,7 +27,6 @@ from hazard.provenance import Provenance
 from hazard.psha.model import Model
 from hazard.runs.record import Record, run_record
 
-Name = str | Path  # a shipped name or a path
 REFINEMENTS = (1, 2, 4, 8)
 DESIGN_POE = 1e-4
 SITE_FILES_USED = {"curves": ("column",), "uhs": ("column",), "compare": ("profile",)}  # by command
@@ -169,14 +169,15 @@ def _filled(sites: Sites, common: Mapping[str, Floats]) -> Sites:
 
 
 def load_study(
-    site: Name | None,
-    tree: Name | None,
+    site: Input | None,
+    tree: Input | None,
     fix: Pairs,
     overrides: Pairs,
     refine: int = 1,
-    sites: Name | None = None,
+    sites: Input | None = None,
     grid: Numbers | None = None,
 ) -> Study:
+    site, tree, sites = optional_name(site, "site"), optional_name(tree, "tree"), optional_name(sites, "sites")
     for_site, for_tree = split_overrides(overrides)
     if is_job(tree) and site is None:
         from hazard.files.openquake.job_sites import read_job_sites

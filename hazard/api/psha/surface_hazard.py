@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pyarrow as pa
 
+from hazard import report
 from hazard.api.arguments import within
 from hazard.api.psha.curves import note_leaders, settings_record
 from hazard.api.psha.study import Study
@@ -24,17 +26,22 @@ from hazard.psha.calculation import Block, Calculation, Settings, standard_level
 from hazard.psha.cells import Cells
 from hazard.psha.end_curves import Spread, in_this_thread
 from hazard.psha.surface import Amplification, SurfaceCalculation, bedrock_levels
-from hazard.runs.delivery import Delivery, Writers
+from hazard.report.rows import Rows
+from hazard.runs.delivery import Delivery
 from hazard.runs.hazard_job import HazardJob, compute
 from hazard.runs.layers import rows_of
-from hazard.runs.pictures import drawing, first_site, hazard_files, hazard_plots
+from hazard.runs.pictures import first_site, hazard_files, hazard_plots
 from hazard.runs.record import Record, run_record
-from hazard.runs.result import Result, Stored
+from hazard.runs.result import Pictures, Result, Stored
 from hazard.soil import amplification
 from hazard.soil.amplification import LADDER_GAL, Motion, Trials
 from hazard.soil.column import Column
 from hazard.soil.equivalent_linear import Analysis
 from hazard.soil.ground import bedrock_mismatch, layer_list
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 
 TOLERANCE = 0.005  # of G and damping: far inside the scatter between motions
 
@@ -154,11 +161,16 @@ def _extend(record: Record, inputs: list[Provenance], warnings: list[str], discl
     )
 
 
-def _plots(tables: dict[str, Stored], record: Record) -> Writers:
+def _plots(tables: dict[str, Stored], record: Record) -> Pictures:
     notice = record["notice"]
-    plots = {"amplification.png": drawing("surface.draw_amplification", rows_of(tables["amplification"]), notice)}
+    plots = {"amplification.png": lambda: report.surface.draw_amplification(rows_of(tables["amplification"]), notice)}
     for name in ("curves", "uhs"):
         if name in tables and record.get("map", {}).get("sites", 1) == 1:
             both = first_site(tables[name]), first_site(tables[f"surface_{name}"])
-            plots[f"surface_{name}.png"] = drawing(f"surface.draw_{name}", *both, notice)
+            plots[f"surface_{name}.png"] = partial(_draw_surface, name, both, notice)
     return plots
+
+
+def _draw_surface(table: str, both: Sequence[Rows], notice: str) -> "Figure":
+    draw = report.surface.draw_curves if table == "curves" else report.surface.draw_uhs
+    return draw(both[0], both[1], notice)

@@ -3,14 +3,15 @@
 from functools import partial
 from typing import Unpack
 
+from hazard import report
 from hazard.api.arguments import Pairs, measures_for, pairs, within
-from hazard.api.psha.study import Name, load_study, read_tree, split_overrides
+from hazard.api.psha.study import load_study, read_tree, split_overrides
 from hazard.cautions import collects_warnings
+from hazard.files.parsing.in_memory import Name
 from hazard.files.results.graphml import write_graphml
 from hazard.files.results.hazard_tables import branches_table
 from hazard.logic_tree.factor import count_paths, recorded_paths
 from hazard.runs.delivery import Delivery, OutputOptions
-from hazard.runs.pictures import drawing
 from hazard.runs.record import run_record
 from hazard.runs.result import Result
 
@@ -46,6 +47,6 @@ def tree(
     return delivery.finish(
         {"branches": branches_table(model, study.sites if study else None, years)},
         record,
-        {"tree.png": drawing("tree.draw_tree", model, record["tree"]["paths"], record["notice"])},
+        {"tree.png": lambda: report.tree.draw_tree(model, record["tree"]["paths"], record["notice"])},
         {"tree.graphml": partial(write_graphml, model)},
     )

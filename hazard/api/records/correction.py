@@ -8,13 +8,15 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from hazard import report
 from hazard.api.arguments import STANDARD_PERIODS_S, Numbers, Pairs, numbers, pairs
-from hazard.api.psha.study import Name, site_usage, split_overrides
+from hazard.api.psha.study import site_usage, split_overrides
 from hazard.api.records.motion import damage_warnings, sampling_warnings
 from hazard.arrays import Floats
 from hazard.cautions import collects_warnings
 from hazard.errors import InputError, Place, unknown
 from hazard.files.parsing.entries import SET, Entry, placed
+from hazard.files.parsing.in_memory import Name
 from hazard.files.records.event_records import RecordedEvent, read_events, write_ratios
 from hazard.files.records.record_files import read_record
 from hazard.files.results.columns import arrow_table
@@ -27,7 +29,7 @@ from hazard.motion.response import response_spectrum
 from hazard.motion.waveform import VERTICAL, Origin, Waveform
 from hazard.provenance import UNSTATED, UNVERIFIED, Provenance
 from hazard.runs.delivery import Delivery, OutputOptions
-from hazard.runs.pictures import drawing, rows_of
+from hazard.runs.pictures import rows_of
 from hazard.runs.record import run_record
 from hazard.runs.result import Result
 
@@ -99,7 +101,7 @@ def correction(
     ratios = {row["component"]: row["ratio"] for row in means}
     write = partial(write_ratios, periods_s=periods_s, ratios=ratios, standing=_standing(used), source=source)
     title = f"{site_input.sites.ids[0]}: recorded spectra over Noda's"
-    plot = drawing("correction.draw_ratios", *map(rows_of, tables.values()), mean, title, record["notice"])
+    plot = lambda: report.correction.draw_ratios(*map(rows_of, tables.values()), mean, title, record["notice"])
     return delivery.finish(tables, record, {"correction.png": plot}, {RATIOS_FILE: write})
 
 

@@ -7,6 +7,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from hazard import report
 from hazard.api.arguments import COMPONENTS, within
 from hazard.arrays import Floats
 from hazard.cautions import collects_warnings
@@ -25,7 +26,7 @@ from hazard.motion.spectrum import USUAL_DAMPING, Spectrum
 from hazard.motion.waveform import Waveform
 from hazard.provenance import Provenance
 from hazard.runs.delivery import Delivery, OutputOptions
-from hazard.runs.pictures import drawing, rows_of
+from hazard.runs.pictures import rows_of
 from hazard.runs.record import run_record
 from hazard.runs.result import Result
 
@@ -106,7 +107,9 @@ def match(
         f"matched_{name}.AT2": partial(write_at2, acc_gal=acc_gal, dt_s=dt_s, title=f"{title}, {name.upper()}")
         for name, acc_gal in waveform.components.items()
     }
-    plot = drawing("matching.draw_match", waveform, envelope, rows_of(tables["fit"]), criteria, title, record["notice"])
+    plot = lambda: report.matching.draw_match(
+        waveform, envelope, rows_of(tables["fit"]), criteria, title, record["notice"]
+    )
     return delivery.finish(tables, record, {"match.png": plot}, files)
 
 

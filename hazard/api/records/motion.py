@@ -7,6 +7,7 @@ from typing import Unpack
 import numpy as np
 import pyarrow as pa
 
+from hazard import report
 from hazard.api.arguments import Numbers, items, within
 from hazard.arrays import Floats
 from hazard.cautions import collects_warnings
@@ -18,7 +19,7 @@ from hazard.motion.measures import intensity_class, jma_intensity, reported_inte
 from hazard.motion.response import response_spectrum
 from hazard.motion.waveform import Waveform
 from hazard.runs.delivery import Delivery, OutputOptions
-from hazard.runs.pictures import drawing, rows_of
+from hazard.runs.pictures import rows_of
 from hazard.runs.record import run_record
 from hazard.runs.result import Result
 
@@ -63,7 +64,7 @@ def motion_measures(
         )
     record = run_record("motion", settings, used, warnings)
     title = ", ".join([Path(files[0]).name, *(str(key) for key in (site, case, surface) if key is not None)])
-    plot = drawing("records.draw_record", waveform, *map(rows_of, tables.values()), title, record["notice"])
+    plot = lambda: report.records.draw_record(waveform, *map(rows_of, tables.values()), title, record["notice"])
     return delivery.finish(tables, record, {"motion.png": plot})
 
 

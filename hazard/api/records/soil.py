@@ -8,6 +8,7 @@ from typing import Any, Unpack
 
 import pyarrow as pa
 
+from hazard import report
 from hazard.api.arguments import Numbers, Pairs, pairs, within
 from hazard.api.records.motion import damage_warnings, measure_tables, record_warnings, spectral_periods
 from hazard.cautions import collects_warnings, warn
@@ -22,7 +23,6 @@ from hazard.motion.waveform import VERTICAL, Waveform
 from hazard.provenance import Provenance
 from hazard.runs.delivery import Delivery, OutputOptions
 from hazard.runs.layers import rows_of
-from hazard.runs.pictures import drawing
 from hazard.runs.record import Record, run_record
 from hazard.runs.result import Result
 from hazard.soil.column import Column
@@ -98,8 +98,8 @@ def soil_response(
     title, notice = f"{soil.name}, {method}", record["notice"]
     spectra = (rows_of(tables[name]) for name in ("base_response", "response", "transfer"))
     plots = {
-        "soil.png": drawing("soil.draw_response", base, ground.waveform, *spectra, title, notice),
-        "layers.png": drawing("soil.draw_layers", rows_of(tables["layers"]), title, notice),
+        "soil.png": lambda: report.soil.draw_response(base, ground.waveform, *spectra, title, notice),
+        "layers.png": lambda: report.soil.draw_layers(rows_of(tables["layers"]), title, notice),
     }
     return delivery.finish(tables, record, plots)
 
@@ -163,8 +163,8 @@ def liquefaction(
         _note_convergence(ground, record)
     tables = liquefaction_tables(soil, assessment)
     title = f"{soil.name}, {edition} edition, type {'I' * rules.motion_type}"
-    plot = drawing(
-        "soil.draw_liquefaction", *map(rows_of, tables.values()), soil.water_table_m, title, record["notice"]
+    plot = lambda: report.soil.draw_liquefaction(
+        *map(rows_of, tables.values()), soil.water_table_m, title, record["notice"]
     )
     return delivery.finish(tables | more, record, {"liquefaction.png": plot})
 

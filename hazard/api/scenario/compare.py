@@ -8,15 +8,17 @@ from typing import Any, Unpack
 import numpy as np
 import pyarrow as pa
 
+from hazard import report
 from hazard.api.arguments import STANDARD_PERIODS_S, Numbers, Pairs, numbers
 from hazard.api.psha.curves import STANDARD_POES
 from hazard.api.psha.disagg_job import soil_is_left_out
-from hazard.api.psha.study import Name, Study, load_study, motion_record
+from hazard.api.psha.study import Study, load_study, motion_record
 from hazard.api.records.motion import USUAL_PERIODS_S
 from hazard.api.scenario.waveforms import method_of, profile_for, reach_warnings, synthesis_warnings, waveform_table
 from hazard.arrays import Bools, Floats
 from hazard.cautions import collects_warnings
 from hazard.errors import InputError, Place
+from hazard.files.parsing.in_memory import Name
 from hazard.files.records.design_spectra import EXAMPLE, Design, read_design
 from hazard.files.results.columns import arrow_table
 from hazard.geometry.distance_grid import DistanceGrid
@@ -32,7 +34,7 @@ from hazard.report.rows import Rows
 from hazard.report.words import damping_percent, percent
 from hazard.runs.delivery import Delivery, RunOptions
 from hazard.runs.hazard_job import HazardJob, compute
-from hazard.runs.pictures import drawing, rows_of
+from hazard.runs.pictures import rows_of
 from hazard.runs.record import Record
 from hazard.runs.result import Result
 from hazard.scenario.cases import Case
@@ -138,7 +140,7 @@ def compare(
         )
         drawn = rows_of(tables["spectra"]), rows_of(tables["design"]), study.sites.ids[0], record["notice"]
         tables |= {"waveforms": pa.concat_tables(table for _, table in made).combine_chunks()} if made else {}
-        return delivery.finish(tables, record, {"compare.png": drawing("comparison.draw_comparison", *drawn)})
+        return delivery.finish(tables, record, {"compare.png": lambda: report.comparison.draw_comparison(*drawn)})
 
 
 def _check_damping(model: Model, target: Design) -> None:

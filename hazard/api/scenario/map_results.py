@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from hazard import report
 from hazard.arrays import Floats, Ints
 from hazard.files.results.columns import along, arrow_table, column_values
 from hazard.files.results.geojson import Chunk, write_geojson
@@ -16,10 +17,8 @@ from hazard.files.results.table_writers import GEOMETRY
 from hazard.files.sites.place_tables import Located
 from hazard.geometry.places import Places
 from hazard.motion.measures import CLASSES, class_index, intensity_class
-from hazard.runs.delivery import Writers
-from hazard.runs.pictures import drawing
 from hazard.runs.record import Record
-from hazard.runs.result import Stored, parts_of
+from hazard.runs.result import Pictures, Stored, parts_of
 from hazard.scenario.cases import Case
 from hazard.scenario.exposure import people_by_class
 
@@ -101,14 +100,13 @@ class MapResults:
             values |= {f"intensity_case_{case}": rows["intensity"][:, i] for i, case in enumerate(self.cases[:-1])}
             yield values.pop("lon"), values.pop("lat"), values
 
-    def plots(self, cases: Sequence[Case], method: str, with_pl: bool, notice: str) -> Writers:
-        def later(function: str, *columns: str) -> Any:
-            arguments = (self.cells, cases, method, notice)
-            return lambda path: drawing(f"intensity_maps.{function}", *map(self.column, columns), *arguments)(path)
-
-        plots = {"map.png": later("draw_map", "bedrock_intensity", "intensity")}
+    def plots(self, cases: Sequence[Case], method: str, with_pl: bool, notice: str) -> Pictures:
+        about, column = (self.cells, cases, method, notice), self.column
+        plots = {
+            "map.png": lambda: report.intensity_maps.draw_map(column("bedrock_intensity"), column("intensity"), *about)
+        }
         if len(self.cases) > 2:
-            plots["cases.png"] = later("draw_cases", "intensity")
+            plots["cases.png"] = lambda: report.intensity_maps.draw_cases(column("intensity"), *about)
         if with_pl:
-            plots["liquefaction.png"] = later("draw_liquefaction", "pl")
+            plots["liquefaction.png"] = lambda: report.intensity_maps.draw_liquefaction(column("pl"), *about)
         return plots

@@ -7,6 +7,7 @@ from typing import Any, Unpack
 
 import pyarrow as pa
 
+from hazard import report
 from hazard.api.arguments import items
 from hazard.cautions import collects_warnings
 from hazard.errors import InputError, Place, unknown
@@ -15,7 +16,6 @@ from hazard.files.results.columns import arrow_table
 from hazard.files.scenarios.faults import Position, read_fault, read_position
 from hazard.provenance import Provenance
 from hazard.runs.delivery import Delivery, OutputOptions
-from hazard.runs.pictures import drawing
 from hazard.runs.record import run_record
 from hazard.runs.result import Result
 from hazard.scenario.cases import ASSUMED_ASPERITIES, ASSUMED_START, Case, Point, rupture_cases
@@ -105,7 +105,7 @@ def recipe(
     delivery, scenario = Delivery(**options), load_scenario(name, catalog, asperities, asperity, start, overlap, case)
     record = run_record("recipe", scenario.settings, scenario.inputs, scenario.warnings)
     tables = {"recipe": _table([_totals(scenario.source)]), **case_tables(scenario.cases)}
-    plot = drawing("faults.draw_cases", scenario.cases, record["notice"])
+    plot = lambda: report.faults.draw_cases(scenario.cases, record["notice"])
     return delivery.finish(tables, record, {"recipe.png": plot})
 
 

@@ -4,14 +4,14 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass
 from functools import partial
-from pathlib import Path
-from typing import Any, Unpack
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 import pyarrow as pa
 
+from hazard import report
 from hazard.api.arguments import Numbers, items, within
-from hazard.api.psha.study import Name, read_sites
+from hazard.api.psha.study import read_sites
 from hazard.api.records.motion import spectral_periods
 from hazard.api.scenario.recipe import CaseNames, Starts, case_tables, load_scenario
 from hazard.api.scenario.site_columns import SiteColumns, site_columns
@@ -19,6 +19,7 @@ from hazard.arrays import Floats
 from hazard.cautions import collects_warnings, warn
 from hazard.errors import InputError, Place
 from hazard.files.ground.deep_profiles import DEFAULT_PROFILE, read_profile
+from hazard.files.parsing.in_memory import Name
 from hazard.files.parsing.text import number_at
 from hazard.files.records.at2 import write_at2
 from hazard.files.results.columns import along, arrow_table, column_values
@@ -34,13 +35,17 @@ from hazard.motion.waveform import Waveform
 from hazard.provenance import Provenance
 from hazard.runs.blocks import JOINED_BLOCKS, run_blocks
 from hazard.runs.delivery import Delivery, RunOptions, Writers
-from hazard.runs.pictures import drawing, first_site
+from hazard.runs.pictures import first_site
 from hazard.runs.record import Record, run_record
 from hazard.runs.result import Result, Stored, parts_of
 from hazard.scenario.elements import Elements, Method, subdivide
 from hazard.scenario.fault import Fault
 from hazard.scenario.synthesis import COMPONENTS, RECALLED, synthesise
 from hazard.soil.ground import BEDROCK_MISMATCH
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 
 BLOCK_SITES, MAX_AT2_SITES, MAX_SEEDS = 16, 100, 200
 MOST_WARNINGS = 8
@@ -119,11 +124,11 @@ def scenario_waveforms(
             record["notice"],
         )
 
-        def draw(path: Path) -> None:
-            first = (first_site(tables[table]) for table in ("waveforms", "measures", "spectra"))
-            drawing("waveforms.draw_scenario", *first, title, notice)(path)
+        def draw() -> "Figure":
+            waveforms, measures, spectra = (first_site(tables[table]) for table in ("waveforms", "measures", "spectra"))
+            return report.waveforms.draw_scenario(waveforms, measures, spectra, title, notice)
 
-        plots = {"scenario.png": draw, "recipe.png": drawing("faults.draw_cases", scenario.cases, notice)}
+        plots = {"scenario.png": draw, "recipe.png": lambda: report.faults.draw_cases(scenario.cases, notice)}
         return delivery.finish(tables, record, plots, _at2_files(tables["waveforms"], title, method) if at2 else None)
 
 

@@ -6,13 +6,14 @@ never mistaken for something else.
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import yaml
 
 from hazard.errors import InputError, Place
+from hazard.files.parsing.in_memory import InMemory
 from hazard.files.parsing.text import InputFile, plain
 
 MAX_BYTES = 50_000_000
@@ -49,7 +50,9 @@ def place_of(document: Any, path: tuple[Any, ...], fallback: Place) -> Place:
 
 
 def read_document(file: InputFile) -> Map:
-    document = parse(file.text(), str(file.path))
+    document = (
+        _parse_json(file.text(), file.place) if isinstance(file, InMemory) else parse(file.text(), str(file.path))
+    )
     if not isinstance(document, Map):
         raise InputError("expected lines of the form 'key: value'", "Check that this is the right file.", file.place(1))
     return document
@@ -70,19 +73,19 @@ def parse(text: str, file: str) -> Any:
             remedy = "Check the brackets, commas and quotes here and just above."
             cause = f"broken syntax: {error.msg.lower().removesuffix(' at')} at column {error.colno}"
             raise InputError(cause, remedy, Place(file, error.lineno)) from None
-    return _parse_json(text, file)
+    return _parse_json(text, lambda line: Place(file, line))
 
 
-def _parse_json(text: str, file: str) -> Any:
+def _parse_json(text: str, place_at: Callable[[int], Place]) -> Any:
     """`text` is known to be valid, so its commas and colons say nothing."""
-    line, place = 1, Place(file, 1)
+    line, place = 1, place_at(1)
     top = Seq(place)
     unclosed: list[Map | Seq] = [top]
     key: tuple[str, Place] | None = None  # one that awaits its value
     for count, found in enumerate(_JSON_TOKEN.finditer(text)):
         token, parent = found[0], unclosed[-1]
         if token == "\n":
-            place = Place(file, line := line + 1)
+            place = place_at(line := line + 1)
         elif token in ("]", "}"):
             unclosed.pop()
         elif isinstance(parent, Map) and key is None:

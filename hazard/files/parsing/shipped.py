@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 from hazard.errors import InputError, Place, unknown
+from hazard.files.parsing.in_memory import is_in_memory
 
 PACKAGE = Path(__file__).resolve().parents[2]
 DATA = PACKAGE / "data" if (PACKAGE / "data").is_dir() else PACKAGE.parent  # installed, or a checkout
@@ -22,7 +23,7 @@ def find(kind: str, name: str | Path, named_at: Place | None = None) -> Path:
     if isinstance(name, str) and name in shipped_names(kind):
         return FOLDERS[kind] / (name + SUFFIXES.get(kind, ".yaml"))
     path = _beside(name, named_at)
-    if os.path.isfile(path):
+    if is_in_memory(name) or os.path.isfile(path):
         return path
     if path.suffix or len(Path(name).parts) > 1:
         raise InputError(f"no {kind} file {path}", "Check its name and folder.", named_at)

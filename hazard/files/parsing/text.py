@@ -11,7 +11,7 @@ from functools import cached_property
 from pathlib import Path
 
 from hazard.errors import InputError, Place
-from hazard.invocation import note_read
+from hazard.invocation import inputs_in_memory, note_read
 
 MAX_BYTES = 1_000_000_000
 MARKS = (
@@ -33,6 +33,8 @@ class InputFile:
 
     @classmethod
     def read(cls, path: Path, named_at: Place | None = None, max_bytes: int = MAX_BYTES) -> "InputFile":
+        if held := inputs_in_memory().get(path.name):
+            return held
         note_read(path)
         try:
             with path.open("rb") as stream:

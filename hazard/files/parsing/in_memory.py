@@ -1,0 +1,195 @@
+"""Dicts, DataFrames, arrays and earlier results, where a file would do.
+
+Each is given a name such as <sites>, under which `InputFile.read` finds it for as long as the command runs. So
+it passes through the very readers and checks that a file does, and its hash is in the run's record. Its errors name
+a key or a row.
+"""
+
+import hashlib
+import json
+import os
+import re
+import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, Union, runtime_checkable
+
+import numpy as np
+
+from hazard.errors import InputError, Place
+from hazard.files.parsing.text import InputFile
+from hazard.invocation import inputs_in_memory
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+MAX_DEPTH = 40
+DOCUMENT_KEYS = ("tree", "extends")  # a dict under one of these is a file of its own, as GeoJSON is anywhere
+RESULT_TABLES = {"table": ("zones",), "observed_ratios": ("ratios",)}  # what a result stands for, by key
+
+
+@runtime_checkable
+class EarlierResult(Protocol):
+    def _as_parquet(self, tables: Sequence[str], place: Place) -> bytes:
+        """The first of these tables that it has, with the record of its run."""
+
+
+Name: TypeAlias = str | Path  # a shipped name, a path, or the name of something in memory
+Input: TypeAlias = Union[str, Path, Mapping[str, Any], "pd.DataFrame", np.ndarray, EarlierResult]
+
+
+@dataclass(frozen=True)
+class InMemory(InputFile):
+    part_at: Callable[[int], str]  # the key or row that a line stands for
+    content_hash: str = ""  # where the bytes depend on a library's version too
+
+    @cached_property
+    def sha256(self) -> str:
+        return self.content_hash or hashlib.sha256(self.data).hexdigest()
+
+    def place(self, line: int | None = None) -> Place:
+        return Place(str(self.path), line, "" if line is None else self.part_at(line) or "at the top")
+
+
+def name_of(value: Any, argument: str, tables: Sequence[str] = ()) -> Name:
+    """A name or path as it is; anything else under a name made from `argument`.
+
+    `tables` are those of an earlier result that may stand here, the first choice first.
+    """
+    if isinstance(value, str | Path):
+        return value
+    if isinstance(value, os.PathLike):
+        return Path(value)
+    path = _free_name(argument)
+    if isinstance(value, EarlierResult):
+        held = InMemory(path, value._as_parquet(tables, Place(argument)), lambda line: f"row {line - 2}")
+    elif hasattr(value, "__geo_interface__") and _is_frame(value):
+        held = _document(value.__geo_interface__, path)
+    elif _is_frame(value):
+        held = _table(value, path)
+    elif isinstance(value, Mapping):
+        held = _document(value, path)
+    elif isinstance(value, np.ndarray) and value.dtype.names:
+        import pandas as pd
+
+        held = _table(pd.DataFrame(value), path)
+    else:
+        remedy = "Give a name or path; or its content, as a dict or a DataFrame."
+        raise InputError(f"cannot read a value of type {type(value).__name__}", remedy, Place(argument))
+    inputs_in_memory()[str(path)] = held
+    return str(path)
+
+
+def optional_name(value: Any, argument: str, tables: Sequence[str] = ()) -> Name | None:
+    return None if value is None else name_of(value, argument, tables)
+
+
+def is_in_memory(name: object) -> bool:
+    return str(name) in inputs_in_memory()
+
+
+def _free_name(argument: str) -> Path:
+    stem, count = re.sub(r"[/\\]", "_", argument), 1
+    while (name := f"<{stem}>" if count == 1 else f"<{stem} {count}>") in inputs_in_memory():
+        count += 1
+    inputs_in_memory()[name] = None  # taken
+    return Path(name)
+
+
+def _is_frame(value: Any) -> bool:
+    return "pandas" in sys.modules and isinstance(value, sys.modules["pandas"].DataFrame)
+
+
+def _table(frame: "pd.DataFrame", path: Path) -> InMemory:
+    """As Parquet, in which a comma or a # in a cell means nothing. A named index counts as a column."""
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    labels = frame.index.copy()
+    if named := [name for name in frame.index.names if name is not None and name not in frame.columns]:
+        frame = frame.reset_index(named)
+    names, columns, digest = list(map(str, frame.columns)), [], hashlib.sha256()
+    for name, (_, column) in zip(names, frame.items(), strict=True):
+        missing = column.isna().tolist()
+        cells = [None if blank else _cell(value, path) for value, blank in zip(column.tolist(), missing, strict=True)]
+        columns.append(pa.array(cells, pa.string()))
+        digest.update(json.dumps([name, cells]).encode())
+    notes = json.dumps({str(key): text for key, text in frame.attrs.items() if isinstance(text, str)}, sort_keys=True)
+    digest.update(notes.encode())
+    pq.write_table(pa.Table.from_arrays(columns, names, metadata={"notes": notes}), sink := pa.BufferOutputStream())
+
+    def part_at(line: int) -> str:
+        return f"row {labels[line - 2]}" if 2 <= line < len(labels) + 2 else "columns"
+
+    return InMemory(path, sink.getvalue().to_pybytes(), part_at, digest.hexdigest())
+
+
+def _cell(value: Any, path: Path) -> str:
+    if isinstance(value, float):
+        return str(int(value)) if value.is_integer() and abs(value) < 1e15 else repr(value)  # an id that met a NaN
+    if isinstance(value, Mapping | list | tuple | np.ndarray):
+        return " ".join(text for text, _ in _lines(value, path, (), 0))
+    return str(_scalar(value, path, ()) or "") if not isinstance(value, str) else value
+
+
+def _document(content: Mapping[str, Any], path: Path) -> InMemory:
+    """As JSON, with a line for each key and item."""
+    texts, keys = zip(*_lines(content, path, (), 0), strict=True)
+    return InMemory(path, "\n".join(texts).encode(), lambda line: _key_text(keys[min(line, len(keys)) - 1]))
+
+
+def _key_text(keys: tuple[Any, ...]) -> str:
+    return "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in keys).removeprefix(".")
+
+
+def _lines(value: Any, path: Path, keys: tuple[Any, ...], depth: int, lead: str = "") -> Iterator[tuple[str, tuple]]:
+    """Each line of JSON, with the keys that lead to it. `lead` is the comma and key that stand before the value."""
+    if depth > MAX_DEPTH:
+        place = Place(str(path), part=_key_text(keys[:6]))
+        raise InputError(f"it nests more than {MAX_DEPTH} deep", "Does it hold itself?", place)
+    value = value.tolist() if isinstance(value, np.ndarray | np.generic) else value
+    if keys and _is_own_file(value, keys[-1]):
+        name = name_of(value, f"{path.name[1:-1]}.{_key_text(keys)}", RESULT_TABLES.get(keys[-1], ()))
+        yield lead + json.dumps(str(name)), keys
+    elif isinstance(value, Mapping):
+        yield lead + "{", keys
+        for number, (key, item) in enumerate(value.items()):
+            text = str(_scalar(key, path, keys))
+            yield from _lines(item, path, (*keys, text), depth + 1, f"{',' if number else ''}{json.dumps(text)}: ")
+        yield "}", keys
+    elif isinstance(value, list | tuple | range):
+        yield lead + "[", keys
+        for number, item in enumerate(value):
+            yield from _lines(item, path, (*keys, number), depth + 1, "," if number else "")
+        yield "]", keys
+    else:
+        yield lead + json.dumps(_scalar(value, path, keys)), keys
+
+
+def _is_own_file(value: Any, key: Any) -> bool:
+    if isinstance(value, str | float | int | list):
+        return False
+    if _is_frame(value) or isinstance(value, EarlierResult):
+        return True
+    is_layer = isinstance(value, Mapping) and value.get("type") in ("FeatureCollection", "Feature")
+    return (is_layer and isinstance(key, str)) or (isinstance(value, Mapping) and key in DOCUMENT_KEYS)
+
+
+def _scalar(value: Any, path: Path, keys: tuple[Any, ...]) -> str | None:
+    """As text, which is how every value of a file reaches its reader."""
+    if value is None or isinstance(value, str):
+        return value
+    if isinstance(value, bool | np.bool_):
+        return "true" if value else "false"
+    if isinstance(value, os.PathLike):
+        return str(os.fspath(value))
+    if hasattr(value, "wkt"):  # a geometry of shapely
+        return str(value.wkt)
+    if hasattr(value, "isoformat") or (hasattr(value, "__float__") and not hasattr(value, "__len__")):
+        return str(value)
+    remedy = "Give text, a number, a list or a dict."
+    raise InputError(
+        f"cannot use a value of type {type(value).__name__}", remedy, Place(str(path), part=_key_text(keys))
+    )
