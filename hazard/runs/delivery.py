@@ -16,7 +16,7 @@ from hazard.runs.checkpoint import link
 from hazard.runs.output import OutputFolder
 from hazard.runs.pools import Pool, Scheduling
 from hazard.runs.record import Record, add_collected_warnings
-from hazard.runs.result import Pictures, Result, Stored, parts_of
+from hazard.runs.result import Graph, Pictures, Result, Stored, parts_of
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -118,9 +118,17 @@ class Delivery:
             self.folder.claim([f"{name}.{self.format}" for name in tables], record)
 
     def finish(
-        self, tables: Mapping[str, Stored], record: Record, plots: Pictures | None = None, files: Writers | None = None
+        self,
+        tables: Mapping[str, Stored],
+        record: Record,
+        plots: Pictures | None = None,
+        files: Writers | None = None,
+        graph: Graph | None = None,
     ) -> Result:
-        """Write the tables, other files, plots and run.json, all or none, if there is a folder to write to."""
+        """Write the tables, other files, plots and run.json, all or none, if there is a folder to write to.
+
+        The first of `plots` is the main one. The result keeps them and `graph`, and so whatever they refer to.
+        """
         pictures, hashes = dict(plots or {}), dict[Path, str]()
         add_collected_warnings(record)
         with self.opened():
@@ -140,7 +148,7 @@ class Delivery:
                     if isinstance(table, list):  # in place, since the pictures hold the same list
                         path = folder / f"{name}.{self.format}"
                         table[:] = [path] if self.format == "csv" else [path / part.name for part in table]
-        return Result(tables, record, hashes, pictures)
+        return Result(tables, record, hashes, pictures, graph)
 
 
 def _write_picture(draw: Callable[[], "Figure"], path: Path) -> None:

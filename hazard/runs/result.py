@@ -13,6 +13,7 @@ from hazard.files.results.table_writers import parquet_bytes, read_part
 from hazard.runs.record import Record
 
 if TYPE_CHECKING:
+    import networkx as nx
     import pandas as pd
     from matplotlib.figure import Figure
 
@@ -20,6 +21,7 @@ CSV_PART_BYTES = 8 << 20
 
 Stored: TypeAlias = pa.Table | list[Path]  # in memory, or in Parquet parts or a CSV file that are read when asked for
 Pictures: TypeAlias = Mapping[str, Callable[[], "Figure"]]  # by file name; each is drawn when it is called
+Graph: TypeAlias = Callable[[], "nx.DiGraph"]
 
 
 def parts_of(stored: Stored, columns: list[str] | None = None) -> Iterator[pa.Table]:
@@ -56,7 +58,9 @@ class Result(Mapping[str, "pd.DataFrame"]):
         run: Record,
         _hashes: Mapping[Path, str] | None = None,
         _pictures: Pictures | None = None,
+        _graph: Graph | None = None,
     ) -> None:
+        self._graph = _graph
         self._pictures = {name.removesuffix(".png"): draw for name, draw in (_pictures or {}).items()}
         self.run = run
         self._hashes = dict(_hashes or {})  # of the files, as this run wrote them
@@ -96,6 +100,13 @@ class Result(Mapping[str, "pd.DataFrame"]):
                     f"{path} has been replaced or removed since this run wrote it, and the table was too large to "
                     f"be kept in memory. Read result.{name} before the next run, or give each run its own out."
                 )
+
+    @property
+    def graph(self) -> "nx.DiGraph":
+        """The logic tree, as a networkx graph of the caller's own."""
+        if self._graph is None:
+            raise InputError(f"a result of {self.run['command']} has no logic tree", "Use hazard.tree(...).graph.")
+        return self._graph()
 
     def plot(self, name: str) -> "Figure":
         """One of the run's pictures, by its name: "uhs" for uhs.png."""
