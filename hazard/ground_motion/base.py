@@ -2,13 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
 
 from hazard.arrays import Bools, Floats
 from hazard.errors import InputError
+from hazard.ground_motion.measures import Measure as Measure
 from hazard.motion.spectrum import USUAL_DAMPING
 from hazard.provenance import UNSTATED, Provenance
 
@@ -34,19 +34,6 @@ HARD_ROCK_VS30_M_S = 1500.0  # NEHRP class A
 Inputs = Mapping[str, Floats]
 
 
-@dataclass(frozen=True)
-class Measure:
-    """An intensity measure: PGA, PGV, or SA (pseudo-acceleration) at a period."""
-
-    imt: str
-    period_s: float = 0.0
-    component: str = "horizontal"
-    damping: float = USUAL_DAMPING  # of the spectrum that the measure belongs to
-
-    def __str__(self) -> str:
-        return f"SA({self.period_s:g})" if self.imt == "SA" else self.imt
-
-
 class GroundMotionModel(ABC):
     """A lognormal ground-motion model.
 
@@ -59,7 +46,7 @@ class GroundMotionModel(ABC):
     requires: ClassVar[tuple[str, ...]]
     optional: ClassVar[tuple[str, ...]] = ()  # site inputs that arrive as NaN where a site has none
     magnitude_scale: ClassVar[str] = "Mw"  # or "Mj"
-    unit: ClassVar[str] = "g"  # of PGA and SA, or "gal"; PGV is always in cm/s
+    unit: ClassVar[str] = "g"  # of accelerations, or "gal"; other measures are in the unit of their row in IMTS
     components: ClassVar[tuple[str, ...]] = ("horizontal",)
     horizontal: ClassVar[str] = "unstated"  # how the two horizontal components were combined
     damping = USUAL_DAMPING  # of its SA. It has no annotation, so that a model may make it an option
@@ -109,7 +96,7 @@ class GroundMotionModel(ABC):
             )
         if measure.imt not in self.imts:
             raise InputError(f"{self.name} does not predict {measure}", f"It gives {', '.join(self.imts)}.")
-        if measure.imt == "SA" and not low <= measure.period_s <= high:
+        if measure.kind.has_period and not low <= measure.period_s <= high:
             raise InputError(
                 f"period {measure.period_s:g} s is outside the range of {self.name}, {low:g} to {high:g} s",
                 "Ask for periods within that range.",
