@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import pyarrow as pa
 
 from hazard.errors import InputError, Place, RunError, unknown
+from hazard.files.parsing.in_memory import RECORD_ATTRIBUTE
 from hazard.files.results.columns import plain_text
+from hazard.files.results.json_text import to_json
 from hazard.files.results.ownership import sha256_of
 from hazard.files.results.table_writers import parquet_bytes, read_part
 from hazard.runs.record import Record
@@ -71,6 +73,7 @@ class Result(Mapping[str, "pd.DataFrame"]):
         if name not in self._frames:
             self._check_unchanged(name)
             self._frames[name] = plain_text(self._arrow(name)).to_pandas()
+            self._frames[name].attrs[RECORD_ATTRIBUTE] = self._record_as_json()
         return self._frames[name]
 
     def __getattr__(self, name: str) -> "pd.DataFrame":
@@ -120,6 +123,9 @@ class Result(Mapping[str, "pd.DataFrame"]):
             remedy = f"Give a result that has the table {' or '.join(tables)}." if tables else "Give one of its tables."
             raise InputError(f"a result of {self.run['command']} cannot be used here", remedy, place)
         return parquet_bytes(self._arrow(name), self.run)
+
+    def _record_as_json(self) -> str:
+        return to_json(self.run)
 
     def _arrow(self, name: str) -> pa.Table:
         stored = self._stored[name]

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MAX_DEPTH = 40
+RECORD_ATTRIBUTE = "hazard"  # in the `attrs` of a result's DataFrame: the record of its run
 DOCUMENT_KEYS = ("tree", "extends")  # a dict under one of these is a file of its own, as GeoJSON is anywhere
 RESULT_TABLES = {"table": ("zones",), "observed_ratios": ("ratios",)}  # what a result stands for, by key
 
@@ -34,6 +35,8 @@ RESULT_TABLES = {"table": ("zones",), "observed_ratios": ("ratios",)}  # what a 
 class EarlierResult(Protocol):
     def _as_parquet(self, tables: Sequence[str], place: Place) -> bytes:
         """The first of these tables that it has, with the record of its run."""
+
+    def _record_as_json(self) -> str: ...
 
 
 Name: TypeAlias = str | Path  # a shipped name, a path, or the name of something in memory
@@ -44,6 +47,7 @@ Input: TypeAlias = Union[str, Path, Mapping[str, Any], "pd.DataFrame", np.ndarra
 class InMemory(InputFile):
     part_at: Callable[[int], str]  # the key or row that a line stands for
     content_hash: str = ""  # where the bytes depend on a library's version too
+    record: str = ""  # as JSON: of the run whose result this is, or was made from
 
     @cached_property
     def sha256(self) -> str:
@@ -51,6 +55,10 @@ class InMemory(InputFile):
 
     def place(self, line: int | None = None) -> Place:
         return Place(str(self.path), line, "" if line is None else self.part_at(line) or "at the top")
+
+
+class InMemoryResult(InMemory):
+    """A table as its run would have written it in Parquet. A DataFrame's cells, by contrast, are all text."""
 
 
 def name_of(value: Any, argument: str, tables: Sequence[str] = ()) -> Name:
@@ -64,7 +72,8 @@ def name_of(value: Any, argument: str, tables: Sequence[str] = ()) -> Name:
         return Path(value)
     path = _free_name(argument)
     if isinstance(value, EarlierResult):
-        held = InMemory(path, value._as_parquet(tables, Place(argument)), lambda line: f"row {line - 2}")
+        data = value._as_parquet(tables, Place(argument))
+        held: InMemory = InMemoryResult(path, data, lambda line: f"row {line - 2}", record=value._record_as_json())
     elif hasattr(value, "__geo_interface__") and _is_frame(value):
         held = _document(value.__geo_interface__, path)
     elif _is_frame(value):
@@ -87,7 +96,12 @@ def optional_name(value: Any, argument: str, tables: Sequence[str] = ()) -> Name
 
 
 def is_in_memory(name: object) -> bool:
-    return str(name) in inputs_in_memory()
+    return in_memory(name) is not None
+
+
+def in_memory(name: object) -> InMemory | None:
+    """What this name stands for, even after a folder has been put before it."""
+    return inputs_in_memory().get(os.path.basename(str(name)))
 
 
 def _free_name(argument: str) -> Path:
@@ -108,6 +122,8 @@ def _table(frame: "pd.DataFrame", path: Path) -> InMemory:
     import pyarrow.parquet as pq
 
     labels = frame.index.copy()
+    texts = {str(key): text for key, text in frame.attrs.items() if isinstance(text, str)}
+    record, notes = texts.pop(RECORD_ATTRIBUTE, ""), json.dumps(texts, sort_keys=True)
     if named := [name for name in frame.index.names if name is not None and name not in frame.columns]:
         frame = frame.reset_index(named)
     names, columns, digest = list(map(str, frame.columns)), [], hashlib.sha256()
@@ -116,14 +132,13 @@ def _table(frame: "pd.DataFrame", path: Path) -> InMemory:
         cells = [None if blank else _cell(value, path) for value, blank in zip(column.tolist(), missing, strict=True)]
         columns.append(pa.array(cells, pa.string()))
         digest.update(json.dumps([name, cells]).encode())
-    notes = json.dumps({str(key): text for key, text in frame.attrs.items() if isinstance(text, str)}, sort_keys=True)
     digest.update(notes.encode())
     pq.write_table(pa.Table.from_arrays(columns, names, metadata={"notes": notes}), sink := pa.BufferOutputStream())
 
     def part_at(line: int) -> str:
         return f"row {labels[line - 2]}" if 2 <= line < len(labels) + 2 else "columns"
 
-    return InMemory(path, sink.getvalue().to_pybytes(), part_at, digest.hexdigest())
+    return InMemory(path, sink.getvalue().to_pybytes(), part_at, digest.hexdigest(), record)
 
 
 def _cell(value: Any, path: Path) -> str:

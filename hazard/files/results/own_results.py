@@ -1,4 +1,4 @@
-"""Read back a result table, as Parquet or CSV, with the unverified inputs that it rests on."""
+"""Read back a result table, as Parquet, as CSV or in memory, with the unverified inputs that it rests on."""
 
 import json
 from collections.abc import Callable, Mapping, Sequence
@@ -12,6 +12,7 @@ import numpy as np
 from hazard.arrays import Floats
 from hazard.cautions import warn
 from hazard.errors import InputError, Place, unknown
+from hazard.files.parsing.in_memory import InMemoryResult, in_memory
 from hazard.files.parsing.tables import read_table
 from hazard.files.parsing.text import InputFile, number, number_at, plain
 from hazard.files.results.ownership import sha256_of
@@ -46,6 +47,9 @@ class Chosen:
 
 
 def is_parquet(path: Path) -> bool:
+    """So is an earlier result or a DataFrame, under its name."""
+    if held := in_memory(path):
+        return held.data.startswith(b"PAR1")
     with suppress(OSError, ValueError):
         if path.is_dir():
             return path.suffix == ".parquet"
@@ -56,8 +60,10 @@ def is_parquet(path: Path) -> bool:
 
 
 def read_chosen(source: Path | InputFile, required: Sequence[str], choices: Choices) -> Chosen:
-    """A path is Parquet: one file, or a folder of parts."""
-    if isinstance(source, Path):
+    """A path is Parquet (one file, or a folder of parts), or the name of something in memory."""
+    if isinstance(source, Path) and (held := in_memory(source)):
+        source = held
+    if isinstance(source, Path | InMemoryResult):
         return _from_parquet(source, required, choices)
     table = read_table(source, required)
     rows = list(range(len(table.lines)))
@@ -92,15 +98,20 @@ def _choose(name: str, wanted: str | float | None, values: list[Any] | None, pla
     raise InputError(f"the table has no {name} '{wanted}'", f"Choose with {option}: {listed}.", place)
 
 
-def _from_parquet(path: Path, required: Sequence[str], choices: Choices) -> Chosen:
+def _from_parquet(source: Path | InMemoryResult, required: Sequence[str], choices: Choices) -> Chosen:
     import pyarrow as pa
     import pyarrow.compute as pc
     import pyarrow.dataset as ds
+    import pyarrow.parquet as pq
 
+    path = source if isinstance(source, Path) else source.path
     place = Place(str(path))
-    parts = sorted(path.glob("*.parquet")) if path.is_dir() else [path]
     try:
-        data = ds.dataset(list(map(str, parts)), format="parquet")
+        if isinstance(source, Path):
+            parts = sorted(path.glob("*.parquet")) if path.is_dir() else [path]
+            data, digest = ds.dataset(list(map(str, parts)), format="parquet"), sha256_of(path)
+        else:
+            data, digest = ds.dataset(pq.read_table(pa.BufferReader(source.data))), source.sha256
         if missing := [name for name in required if name not in data.schema.names]:
             remedy = f"Give a table with {', '.join(required)}. Found: {', '.join(data.schema.names)[:200]}."
             raise InputError(f"no column {', '.join(missing)}", remedy, place)
@@ -115,20 +126,22 @@ def _from_parquet(path: Path, required: Sequence[str], choices: Choices) -> Chos
         if not 0 < (count := data.count_rows(filter=keep)) <= MAX_ROWS:
             raise InputError(f"the table has {count} rows to read", f"Give from 1 to {MAX_ROWS:,}.", place)
         columns = data.to_table(filter=keep).to_pydict()
-        metadata = next(data.get_fragments()).metadata.metadata or {}
-        digest = sha256_of(path)
     except InputError:
         raise
     except (pa.ArrowException, OSError, ValueError, TypeError, OverflowError) as error:
         raise InputError(f"unreadable Parquet: {str(error)[:200]}", "Write the table again.", place) from None
     used = [Provenance(path.name, UNSTATED, "", str(path), digest)]
-    with suppress(ValueError, KeyError, TypeError, RecursionError):
-        used += _unverified(json.loads(metadata[b"hazard"]))
+    with suppress(KeyError, TypeError):
+        used += _unverified(stored_record(path))
     return Chosen(columns, lambda row: Place(f"{path}, row {row + 1} of those chosen"), used + inherited(path))
 
 
 def _record_beside(path: Path) -> dict[str, Any]:
     """Of the run that wrote this file. Empty if that run's record is no longer beside it."""
+    if held := in_memory(path):
+        with suppress(ValueError, TypeError, RecursionError):
+            return dict(json.loads(held.record))
+        return {}
     for folder, name in ((path.parent, path.name), (path.parent.parent, path.parent.name)):
         with suppress(OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError):
             last = json.loads((folder / "run.json").read_text("utf-8"))
@@ -140,7 +153,7 @@ def _record_beside(path: Path) -> dict[str, Any]:
 
 def stored_record(path: Path) -> dict[str, Any]:
     """Of the run that wrote this result: from a Parquet file itself, or else from the run.json beside it."""
-    if is_parquet(path):
+    if is_parquet(path) and not in_memory(path):
         import pyarrow as pa
         import pyarrow.parquet as pq
 
@@ -162,13 +175,13 @@ def inherited(path: Path) -> list[Provenance]:
     return []
 
 
-def resting_on(own: Provenance, unverified: Sequence[Provenance]) -> Provenance:
+def resting_on(result: Provenance, unverified: Sequence[Provenance]) -> Provenance:
     """A result that declares no standing is as doubtful as the most doubtful input of the run that wrote it."""
-    if own.standing != UNSTATED or not unverified:
-        return own
+    if result.standing != UNSTATED or not unverified:
+        return result
     standing = max((item.standing for item in unverified), key=UNVERIFIED.index)
     names = "; ".join(dict.fromkeys(item.name for item in unverified))
-    return replace(own, name=f"{own.name} (from {names})", standing=standing)
+    return replace(result, name=f"{result.name} (from {names})", standing=standing)
 
 
 def _unverified(record: Any) -> list[Provenance]:
