@@ -13,11 +13,12 @@ from hazard.arrays import Floats
 from hazard.cautions import collects_warnings
 from hazard.errors import InputError, Place, unknown
 from hazard.files.parsing.entries import SET, Entry
+from hazard.files.parsing.in_memory import Input
+from hazard.files.parsing.tables import table_name
 from hazard.files.records.at2 import write_at2
 from hazard.files.records.design_spectra import SHIPPED, damping_fraction, read_design
-from hazard.files.records.uhs_targets import read_uhs, uhs_path
+from hazard.files.records.uhs_targets import is_uhs, read_uhs, uhs_path
 from hazard.files.results.columns import arrow_table
-from hazard.files.results.own_results import is_parquet
 from hazard.files.trees.motion_specs import MotionReader
 from hazard.motion.envelope import PROVENANCE, Envelope
 from hazard.motion.matching import CRITERIA, MIN_RATIO, SHORTEST_S, SI_RANGE_S, Fit, matched, measure_fit
@@ -36,7 +37,7 @@ MAX_SAMPLES = 100_000
 
 @collects_warnings
 def match(
-    target: str | Path,
+    target: Input,
     *,
     magnitude: float,
     distance: float,
@@ -65,6 +66,7 @@ def match(
         cause = f"{envelope.td_s:.0f} s at this step is more than {MAX_SAMPLES:,} samples"
         raise InputError(cause, "Give a longer step.", Place("--dt"))
     damping = None if damping is None else damping_fraction(damping, Place("--damping"))
+    target = table_name(target, "target", ("uhs",))
     targets, used = _targets(target, COMPONENTS[component], poe, site, statistic, damping)
     damping = next(iter(targets.values())).damping
     motions = {
@@ -107,10 +109,12 @@ def match(
         f"matched_{name}.AT2": partial(write_at2, acc_gal=acc_gal, dt_s=dt_s, title=f"{title}, {name.upper()}")
         for name, acc_gal in waveform.components.items()
     }
-    plot = lambda: report.matching.draw_match(
-        waveform, envelope, rows_of(tables["fit"]), criteria, title, record["notice"]
-    )
-    return delivery.finish(tables, record, {"match.png": plot}, files)
+    plots = {
+        "match.png": lambda: report.matching.draw_match(
+            waveform, envelope, rows_of(tables["fit"]), criteria, title, record["notice"]
+        )
+    }
+    return delivery.finish(tables, record, plots, files)
 
 
 def _targets(
@@ -124,7 +128,7 @@ def _targets(
     path, chosen = Path(os.path.expanduser(target)), any(key is not None for key in (poe, site, statistic))
     if target in SHIPPED and chosen:
         raise InputError(f"{target} is a design spectrum", "Leave out --poe, --site and --statistic.")
-    if target not in SHIPPED and (chosen or os.path.isdir(path) or is_parquet(path) or path.name == "uhs.csv"):
+    if target not in SHIPPED and (chosen or is_uhs(path)):
         read = {name: read_uhs(uhs_path(path), poe, site, statistic or "mean", name, damping) for name in components}
         spectra, used = {name: spectrum for name, (spectrum, _) in read.items()}, read[components[0]][1]
     else:

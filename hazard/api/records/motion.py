@@ -1,6 +1,5 @@
 """What is measured on one record."""
 
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Unpack
 
@@ -14,6 +13,7 @@ from hazard.cautions import collects_warnings
 from hazard.errors import InputError, Place
 from hazard.files.parsing.text import number_at
 from hazard.files.records.record_files import read_record
+from hazard.files.records.records_in_memory import RecordInput, record_names
 from hazard.files.results.columns import along, arrow_table
 from hazard.motion.measures import intensity_class, jma_intensity, reported_intensity, velocity_cm_s
 from hazard.motion.response import response_spectrum
@@ -33,7 +33,7 @@ LONGEST_USUAL_STEP_S = 0.02
 
 @collects_warnings
 def motion_measures(
-    files: str | Path | Sequence[str | Path],
+    files: RecordInput,
     *,
     periods: Numbers | None = None,
     damping: float = 0.05,
@@ -51,11 +51,11 @@ def motion_measures(
     delivery, periods_s = Delivery(**options), spectral_periods(periods)
     if not 0 <= (damping := number_at(damping, "value", Place("--damping"))) < 1:
         raise InputError(f"{damping:g} is out of range", "Give a fraction: 0.05 for 5%.", Place("--damping"))
-    files = [files] if isinstance(files, str | Path) else list(files)
-    waveform, used = read_record(files, unit, dt, site=site, case=case, surface=surface)
+    names = record_names(files, "files")
+    waveform, used = read_record(names, unit, dt, site=site, case=case, surface=surface)
     sa_gal = response_spectrum(waveform.acc_gal, waveform.dt_s, periods_s, damping)
     tables = measure_tables(waveform, periods_s, sa_gal, damping)
-    settings = {"files": files, "damping": damping, "unit": unit, "dt_s": waveform.dt_s}
+    settings = {"files": names, "damping": damping, "unit": unit, "dt_s": waveform.dt_s}
     settings |= {"site": site, "case": case, "surface": surface}
     warnings = record_warnings(waveform) + sampling_warnings(waveform, periods_s)
     if damping > HIGHEST_USUAL_DAMPING:
@@ -63,9 +63,13 @@ def motion_measures(
             f"--damping {damping:g} is {100 * damping:g}% of critical. For {damping:g}%, give {damping / 100:g}."
         )
     record = run_record("motion", settings, used, warnings)
-    title = ", ".join([Path(files[0]).name, *(str(key) for key in (site, case, surface) if key is not None)])
-    plot = lambda: report.records.draw_record(waveform, *map(rows_of, tables.values()), title, record["notice"])
-    return delivery.finish(tables, record, {"motion.png": plot})
+    title = ", ".join([Path(names[0]).name, *(str(key) for key in (site, case, surface) if key is not None)])
+    plots = {
+        "motion.png": lambda: report.records.draw_record(
+            waveform, *map(rows_of, tables.values()), title, record["notice"]
+        )
+    }
+    return delivery.finish(tables, record, plots)
 
 
 def spectral_periods(periods: Numbers | None) -> Floats:

@@ -11,10 +11,11 @@ from hazard.errors import InputError
 from hazard.files.parsing.text import InputFile
 
 Cells: TypeAlias = pa.ChunkedArray
+Metadata: TypeAlias = dict[bytes, bytes]
 
 
-def parquet_cells(file: InputFile, max_cells: int, max_bytes: int) -> tuple[list[str], list[Cells]]:
-    """Column names, and columns as text. A missing value is blank."""
+def parquet_cells(file: InputFile, max_cells: int, max_bytes: int) -> tuple[list[str], list[Cells], Metadata]:
+    """Column names, columns as text, and the file's metadata. A missing value is blank."""
     import pyarrow.parquet as pq
 
     try:
@@ -31,7 +32,7 @@ def parquet_cells(file: InputFile, max_cells: int, max_bytes: int) -> tuple[list
                 if (size := size + (pc.sum(lengths).as_py() or 0)) > max_bytes:
                     raise ValueError(f"it unpacks to more than {max_bytes / 1e9:g} GB")
             columns.append(_text(column))
-        return table.column_names, columns
+        return table.column_names, columns, about.metadata or {}
     except (pa.ArrowException, ValueError, OSError) as error:
         raise InputError(f"unreadable Parquet file: {error}", "Write it again, or as CSV.", file.place()) from None
 
@@ -64,7 +65,8 @@ def delimited_cells(body: bytes, delimiter: str, width: int) -> tuple[list[Cells
     for index, column in enumerate(columns):
         columns[index] = pc.utf8_trim_whitespace(column)
         filled |= np.from_dlpack(pc.binary_length(columns[index]).combine_chunks()) > 0
-        if any(pc.any(pc.starts_with(columns[index], mark)).as_py() for mark in ('"', "#" if index == 0 else "\n")):
+        marks = ('"', "#", "---", "===") if index == 0 else ('"',)  # a quote, a comment, a ruled line
+        if any(pc.any(pc.starts_with(columns[index], mark)).as_py() for mark in marks):
             return None
     return columns if filled.all() else [column.filter(filled) for column in columns], np.flatnonzero(filled)
 

@@ -1,12 +1,14 @@
 """The one table reader: delimited text, xlsx or Parquet, however a spreadsheet or a person saved it."""
 
 import csv
+import json
 import re
 from array import array
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 from itertools import islice
 from typing import Any
 
@@ -15,6 +17,7 @@ import numpy as np
 from hazard.arrays import Floats
 from hazard.cautions import warn, warn_at_end
 from hazard.errors import InputError, Place, unknown
+from hazard.files.parsing.in_memory import EarlierResult, Input, Name, name_of
 from hazard.files.parsing.table_cells import Columns, settle_commas
 from hazard.files.parsing.text import InputFile, number_at, plain
 from hazard.provenance import STANDINGS, UNSTATED, Provenance
@@ -47,8 +50,14 @@ class Table:
     header: Place
     columns: Columns  # names in lower case; cells trimmed, numbers with a decimal point
     lines: Sequence[int]
-    notes: dict[str, tuple[str, Place]]  # from lines such as '# standing: assumed' above the header
+    titles: list[tuple[str, Place]]  # the lines above the header; or a DataFrame's attrs, as '# key: value'
     misfits: dict[int, str] = field(default_factory=dict)  # by row, why it was left blank: see `read_table`
+
+    @cached_property
+    def notes(self) -> dict[str, tuple[str, Place]]:
+        """From titles such as '# standing: assumed'."""
+        notes = ((_NOTE.match(plain(text)), place) for text, place in self.titles)
+        return {note[1].lower(): (note[2], place) for note, place in notes if note}
 
     def place(self, row: int) -> Place:
         return self.file.place(self.lines[row])
@@ -89,6 +98,19 @@ class Table:
         return Provenance(name, standing, notes.get("source", ""), str(self.file.path), self.file.sha256)
 
 
+def table_name(table: Input, argument: str, result_tables: Sequence[str] = ()) -> Name:
+    """As `name_of`, where only a table will do: so a dict is one of columns."""
+    if isinstance(table, Mapping) and not isinstance(table, EarlierResult):
+        import pandas as pd
+
+        try:
+            table = pd.DataFrame(dict(table))
+        except (ValueError, TypeError):
+            remedy = "Give each column a list of values, all of one length."
+            raise InputError("the dict is not a table", remedy, Place(argument)) from None
+    return name_of(table, argument, result_tables)
+
+
 def unguarded(cell: str) -> str:
     return cell[1:] if _GUARDED.match(cell) else cell
 
@@ -121,21 +143,22 @@ def read_table(
     if file.data.startswith(b"PAR1"):
         from hazard.files.parsing.table_arrays import parquet_cells
 
-        titles, arrays = parquet_cells(file, MAX_CELLS, MAX_UNPACKED_BYTES)
-        if not arrays or not set(required) <= set(header := names(titles)):
-            raise _no_header(file, (1, names(titles)), required)
+        headings, arrays, metadata = parquet_cells(file, MAX_CELLS, MAX_UNPACKED_BYTES)
+        if not arrays or not set(required) <= set(header := names(headings)):
+            raise _no_header(file, (1, names(headings)), required)
         _check_header(file, (1, header))
-        return _table(file, (1, header), dict(zip(header, arrays, strict=True)), range(2, len(arrays[0]) + 2), {})
+        stored = dict(zip(header, arrays, strict=True))
+        return _table(file, (1, header), stored, range(2, len(arrays[0]) + 2), _attrs(file, metadata))
     text = None if file.data.startswith(b"PK\3\4") else file.text()
     nearest: Row = (1, [])
     likeness, broken = (0, 0), None
     for delimiter, rows in (readings := _readings(file, text)):
-        notes = {}
+        titles = []
         try:
             for line, cells in islice(rows, HEADER_WITHIN):
                 header = names(cells)
-                if note := _NOTE.match(plain(f"{delimiter} ".join(filter(None, cells)))):
-                    notes[note[1].lower()] = (note[2], file.place(line))
+                titles.append((f"{delimiter} ".join(filter(None, cells)), file.place(line)))
+                if _NOTE.match(plain(titles[-1][0])):
                     continue
                 if header[0].startswith("#") and (bare := names([cells[0].lstrip("#＃"), *cells[1:]]))[0]:
                     is_header = bare[0] in known or (delimiter != " " and set(required) <= set(bare))
@@ -144,9 +167,9 @@ def read_table(
                     continue
                 if set(required) <= set(header) and (len(header) > 1 or delimiter == SHEET):
                     break
-                own = (len(set(header) & set(required)), len(header) if delimiter != " " else 0)
-                if not header[0].startswith("#") and own > likeness:
-                    nearest, likeness = (line, header), own
+                resemblance = (len(set(header) & set(required)), len(header) if delimiter != " " else 0)
+                if not header[0].startswith("#") and resemblance > likeness:
+                    nearest, likeness = (line, header), resemblance
             else:
                 continue
         except InputError as error:  # perhaps only under this delimiter
@@ -160,8 +183,16 @@ def read_table(
         bulk = _bulk(text, (line, header), delimiter) if text and len(text) > LARGE_BYTES else None
         misfits: dict[int, str] = {}
         columns, lines = bulk or _by_row(file, header, rows, delimiter, text is None, misfits if keep_misfits else None)
-        return _table(file, (line, header), columns, lines, notes, misfits if keep_misfits else None)
+        return _table(file, (line, header), columns, lines, titles[:-1], misfits if keep_misfits else None)
     raise broken if broken and not likeness[0] else _no_header(file, nearest, required)
+
+
+def _attrs(file: InputFile, metadata: dict[bytes, bytes]) -> list[tuple[str, Place]]:
+    """Of a DataFrame: one in memory, or one that pandas saved."""
+    with suppress(ValueError, AttributeError, RecursionError):
+        attrs = json.loads(metadata.get(b"notes") or metadata.get(b"PANDAS_ATTRS") or "{}")
+        return [(f"# {key}: {text}", Place(str(file.path), part=f"attrs['{key}']")) for key, text in attrs.items()]
+    return []
 
 
 def _numbered(names: list[str]) -> Iterator[str]:
@@ -280,7 +311,7 @@ def _table(
     head: Row,
     stored: dict[str, Any],
     lines: Sequence[int],
-    notes: dict,
+    titles: list[tuple[str, Place]],
     misfits: dict[int, str] | None = None,
 ) -> Table:
     if not lines:
@@ -289,7 +320,7 @@ def _table(
     for cells in islice(stored.values(), 2) if misfits is None else ():
         if plain(str(cells[len(lines) - 1])).lower().rstrip(":") in TOTALS:
             raise InputError("the last row is a total", "Remove it.", file.place(lines[-1]))
-    table = Table(file, file.place(head[0]), Columns(stored), lines, notes, misfits or {})
+    table = Table(file, file.place(head[0]), Columns(stored), lines, titles, misfits or {})
     if not file.data.startswith(b"PAR1"):
         settle_commas(table.columns, head[1], table.place)
         if "id" in stored:

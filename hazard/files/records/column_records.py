@@ -9,11 +9,10 @@ from hazard.arrays import Floats
 from hazard.cautions import warn
 from hazard.errors import InputError, Place
 from hazard.files.parsing.tables import REMARKS, standing_of
-from hazard.files.parsing.text import InputFile
 from hazard.files.records.channels import direction_of, directions_in_titles, warn_of_mixed_sensors
 from hazard.files.records.checks import check_plain_values, least_likely_peak
 from hazard.files.records.headings import SECONDS_PER_UNIT, TIME_NAMES, name_and_unit
-from hazard.files.records.numeric_rows import NumericRows, numeric_rows
+from hazard.files.records.numeric_rows import NumericRows
 from hazard.files.records.titles import stated_count, stated_step, stated_unit, warn_of_titles
 from hazard.files.records.traces import (
     COUNTS,
@@ -35,8 +34,8 @@ _SEISMOMETER = re.compile(r"(?<![a-z])[bhes]h[zne12](?![a-z])")
 Heading = tuple[str, str | None]  # a name and a unit
 
 
-def read_columns(file: InputFile, lines: list[str], unit: str | None, dt_s: float | None) -> list[Trace]:
-    rows = numeric_rows(file, lines)
+def read_columns(rows: NumericRows, unit: str | None, dt_s: float | None) -> list[Trace]:
+    file = rows.file
     top = file.place(max(rows.lines[0] - 1, 1))
     headings: list[Heading] = [name_and_unit(heading) for heading in rows.header] or [("", None)] * rows.width
     wanted = _wanted(headings, top)

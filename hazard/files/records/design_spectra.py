@@ -10,8 +10,9 @@ import numpy as np
 from hazard.arrays import Floats
 from hazard.cautions import warn
 from hazard.errors import InputError, Place, unknown
+from hazard.files.parsing.in_memory import Input, is_in_memory
 from hazard.files.parsing.shipped import FOLDERS
-from hazard.files.parsing.tables import Table, read_table
+from hazard.files.parsing.tables import Table, read_table, table_name
 from hazard.files.parsing.text import InputFile, number_at, plain
 from hazard.files.records.numeric_rows import text_lines
 from hazard.files.records.traces import GAL_PER_UNIT, unit_name
@@ -44,11 +45,12 @@ class Design:
     damping: float = USUAL_DAMPING  # a fraction of critical
 
 
-def read_design(name_or_path: str | Path, named_at: Place | None = None, damping: float | None = None) -> Design:
-    """A shipped name or a file. With no `component` column it is horizontal. `damping` is for one that states none."""
+def read_design(design: Input, named_at: Place | None = None, damping: float | None = None) -> Design:
+    """A shipped name or a table. Without a `component` it is horizontal. `damping` is for one that states none."""
+    name_or_path = table_name(design, "design")
     path = SHIPPED.get(name_or_path) if isinstance(name_or_path, str) else None
     path = path or Path(name_or_path).expanduser()
-    if not path.suffix and len(path.parts) == 1 and not path.exists():
+    if not path.suffix and len(path.parts) == 1 and not path.exists() and not is_in_memory(path):
         raise unknown("design spectrum", name_or_path, SHIPPED, named_at)
     table = read_table(InputFile.read(path, named_at, MAX_BYTES), ("period_s", "sa_gal"), ALIASES)
     periods_s, sa_gal = table.numbers("period_s"), table.numbers("sa_gal")
@@ -70,10 +72,11 @@ def read_design(name_or_path: str | Path, named_at: Place | None = None, damping
 
 def _titles(table: Table) -> list[tuple[str, Place]]:
     """The lines above the header, in lower case. A source may speak of another spectrum, and is left out."""
-    if table.file.data.startswith(b"PAR1"):
-        return []
-    lines = text_lines(table.file)[: (table.header.line or 1) - 1]
-    titles = [(plain(text[:500]).lower(), table.file.place(line)) for line, text in enumerate(lines, 1)]
+    titles = table.titles
+    if titles and not table.file.data.startswith(b"PAR1"):  # as they are written, since a comma may mark decimals
+        lines = text_lines(table.file)[: (table.header.line or 1) - 1]
+        titles = [(text, table.file.place(line)) for line, text in enumerate(lines, 1)]
+    titles = [(plain(text[:500]).lower(), place) for text, place in titles]
     return [(text, place) for text, place in titles if not re.match(r"#\s*source\s*:", text)]
 
 

@@ -43,9 +43,13 @@ class NumericRows:
         return len(self.cells[0])
 
     def columns(self, wanted: Sequence[int]) -> list[Floats]:
-        if isinstance(self.cells, np.ndarray):
-            return [self.cells[:, i] for i in wanted]
-        return list(_numbers(self.file, self.cells, self.lines, wanted).T)
+        if not isinstance(self.cells, np.ndarray):
+            return list(_numbers(self.file, self.cells, self.lines, wanted).T)
+        for row, i in np.argwhere(~np.isfinite(self.cells[:, wanted]))[:1]:  # only in an array that was given
+            name = self.header[wanted[i]] if self.header else f"column {wanted[i] + 1}"
+            cause = f"{name if self.width > 1 else 'the sample'} is not a finite number"
+            raise InputError(cause, "Fill the gap, or cut the record before it.", self.file.place(self.lines[row]))
+        return [self.cells[:, i] for i in wanted]
 
 
 def text_lines(file: InputFile) -> list[str]:

@@ -66,6 +66,12 @@ def read_with_obspy(file: InputFile, format_name: str, unit: str | None) -> list
     return [_trace(channel, file, unit) for channel in channels]
 
 
+def read_channels(channels: list[Any], file: InputFile, unit: str | None) -> list[Trace]:
+    """Traces that ObsPy has read already."""
+    _check_channels(channels, file)
+    return [_trace(channel, file, unit) for channel in channels]
+
+
 def _check_channels(channels: list[Any], file: InputFile) -> None:
     pieces = Counter(channel.id for channel in channels if channel.stats.channel)
     if broken := [name for name, count in pieces.items() if count > 1]:
@@ -80,6 +86,8 @@ def _check_channels(channels: list[Any], file: InputFile) -> None:
 
 def _trace(channel: Any, file: InputFile, unit: str | None) -> Trace:
     stats, place = channel.stats, file.place()
+    if np.ma.is_masked(channel.data):
+        raise InputError(f"channel {channel.id} has gaps", "Fill them, or cut the record to one piece.", place)
     if channel.data.dtype.kind not in "iuf" or not np.isfinite(values := np.array(channel.data, float)).all():
         raise InputError(f"channel {channel.id} holds values that are not numbers", "Give another.", place)
     if len(values) != stats.npts or len(values) < 2:

@@ -2,7 +2,6 @@
 
 import os
 import re
-from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,6 +9,7 @@ import numpy as np
 
 from hazard.cautions import warn
 from hazard.errors import InputError, Place
+from hazard.files.parsing.in_memory import is_in_memory
 from hazard.files.parsing.tables import HEADER_WITHIN
 from hazard.files.parsing.text import PACKED, InputFile, plain
 from hazard.files.records.at2 import is_at2, read_at2
@@ -19,8 +19,9 @@ from hazard.files.records.column_records import even_step, read_columns
 from hazard.files.records.esm import is_esm, read_esm
 from hazard.files.records.formats import obspy_format, refuse_unread_format
 from hazard.files.records.japanese_records import is_jma, is_knet, is_knet_csv, read_jma, read_knet, read_knet_csv
-from hazard.files.records.numeric_rows import text_lines
-from hazard.files.records.obspy_records import INSTALL, read_with_obspy, unmarked_format
+from hazard.files.records.numeric_rows import numeric_rows, text_lines
+from hazard.files.records.obspy_records import INSTALL, read_channels, read_with_obspy, unmarked_format
+from hazard.files.records.records_in_memory import KEYS, HeldChannels, HeldColumns, RecordInput, record_names
 from hazard.files.records.traces import MAX_GAL, MAX_SAMPLES, Trace, settle_unit, time_step
 from hazard.files.results.own_results import (
     MAX_CSV_BYTES,
@@ -33,13 +34,12 @@ from hazard.files.results.own_results import (
 from hazard.motion.waveform import VERTICAL, Waveform
 from hazard.provenance import UNSTATED, Provenance
 
-KEYS = ("site", "case", "surface")
 ORDER = ("ns", "ew", "h1", "h2", VERTICAL)
 LEAST_SHARED = 0.9  # of the longest component, where those of one record differ in length
 
 
 def read_record(
-    paths: str | Path | Sequence[str | Path],
+    record: RecordInput,
     unit: str | None = None,
     dt_s: float | None = None,
     *,
@@ -49,9 +49,10 @@ def read_record(
 ) -> tuple[Waveform, list[Provenance]]:
     """Several files are one record's components. `unit` and `dt_s` are for files that do not state their own.
 
-    `site`, `case` and `surface` choose from a `waveforms` table that holds several records.
+    `site`, `case` and `surface` choose from a `waveforms` table that holds several records. Arrays and the like
+    are read under the name <record>, unless `record_names` has named them.
     """
-    paths = [paths] if isinstance(paths, str | Path) else list(paths)
+    paths = record_names(record, "record")
     if not 1 <= len(paths) <= 3:
         raise InputError(f"a record cannot be in {len(paths)} files", "Give one to three: one sensor's components.")
     if len(set(map(os.path.abspath, paths))) < len(paths):
@@ -78,7 +79,7 @@ def _read(path: Path, unit: str | None, dt_s: float | None, choices: Choices) ->
     if is_parquet(path):
         return _from_table(path, unit, choices)
     file = InputFile.read(path, max_bytes=MAX_CSV_BYTES)
-    lines, format_name = _lines_or_format(file)
+    lines, format_name = ([], None) if is_in_memory(path) else _lines_or_format(file)
     if any(
         "time_s" in (words := re.findall(r"\w+", plain(line[:999]).lower()))
         and set(KEYS) & set(words)
@@ -90,14 +91,18 @@ def _read(path: Path, unit: str | None, dt_s: float | None, choices: Choices) ->
         if wanted is not None and not (name == "surface" and is_knet_csv(lines)):
             raise InputError(f"{path} holds one record", f"Leave --{name} out.", Place(f"--{name}"))
     formats = ((is_knet, read_knet), (is_jma, read_jma), (is_esm, read_esm), (is_at2, read_at2))
-    if format_name:
+    if isinstance(file, HeldColumns):
+        traces = read_columns(file.rows(), unit, dt_s)
+    elif isinstance(file, HeldChannels):
+        traces = read_channels(file.channels, file, unit)
+    elif format_name:
         traces = read_with_obspy(file, format_name, unit)
     elif is_knet_csv(lines):
         traces = read_knet_csv(file, lines, unit, None if choices["surface"] is None else str(choices["surface"]))
     elif read := next((read for recognises, read in formats if recognises(lines)), None):
         traces = read(file, lines, unit)
     else:
-        traces = read_columns(file, lines, unit, dt_s)
+        traces = read_columns(numeric_rows(file, lines), unit, dt_s)
     return traces, [Provenance(path.name, traces[0].standing or UNSTATED, "", str(path), file.sha256), *inherited(path)]
 
 
@@ -206,5 +211,6 @@ def _by_direction(traces: list[Trace]) -> dict[str, Trace]:
         order = ", ".join(name for trace in traces for name in components if components[name] is trace)
         vertical = "ud is the vertical" if VERTICAL in components else "none is vertical"
         text = f"Not every component's direction is named. In the order given they are taken as {order}: {vertical}."
-        warn(f"{text} Put NS, EW and UD in the headings or in the files' names.", unnamed[0].place)
+        names = "a dict's keys" if is_in_memory(unnamed[0].place.file) else "the files' names"
+        warn(f"{text} Put NS, EW and UD in the headings or in {names}.", unnamed[0].place)
     return {name: components[name] for name in ORDER if name in components}

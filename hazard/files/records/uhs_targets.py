@@ -1,11 +1,14 @@
 """One uniform hazard spectrum, out of the `uhs` table of an earlier run."""
 
+import os
 from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
 from hazard.errors import InputError, Place, unknown
+from hazard.files.parsing.in_memory import is_in_memory
+from hazard.files.parsing.tables import read_table
 from hazard.files.parsing.text import InputFile, plain
 from hazard.files.records.design_spectra import checked_spectrum, damping_fraction, settle_damping
 from hazard.files.records.traces import gal_per
@@ -22,6 +25,13 @@ from hazard.provenance import Provenance
 
 IMTS = ("SA", "PGA", "PGV")
 PGA_PERIOD_S = 0.02
+
+
+def is_uhs(path: Path) -> bool:
+    """Whether this is a result, and not a design spectrum."""
+    if is_in_memory(path):
+        return "imt" in read_table(InputFile.read(path), ()).columns
+    return os.path.isdir(path) or is_parquet(path) or path.name == "uhs.csv"
 
 
 def uhs_path(path: Path) -> Path:
