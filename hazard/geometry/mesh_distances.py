@@ -33,8 +33,8 @@ class MeshView:
     def rjb_km(self, windows: Ints) -> Floats:
         """To the surface projection: the nearest of the window's cells, or of its edges if it has no cells."""
         out = np.empty((len(self.sites), len(windows)))
-        for cell, own in _groups(np.minimum(windows[:, 2:] - 1, 1)):
-            out[:, own] = self._least(("cells", *cell), windows[own] - np.array([0, 0, *cell], np.int64))
+        for cell, group in _groups(np.minimum(windows[:, 2:] - 1, 1)):
+            out[:, group] = self._least(("cells", *cell), windows[group] - np.array([0, 0, *cell], np.int64))
         return out
 
     def rx_km(self, windows: Ints) -> Floats:
@@ -62,9 +62,9 @@ class MeshView:
 
     def _least(self, kind: tuple, windows: Ints) -> Floats:
         out = np.empty((len(self.sites), len(windows)))
-        for (down, along), own in _groups(np.frexp(windows[:, 2:])[1] - 1):
+        for (down, along), group in _groups(np.frexp(windows[:, 2:])[1] - 1):
             field = self._blocks(kind, down, along)
-            _gather(field, windows, np.arange(len(windows))[own], 1 << down, 1 << along, self.columns, out)
+            _gather(field, windows, np.arange(len(windows))[group], 1 << down, 1 << along, self.columns, out)
         return out
 
     def _blocks(self, kind: tuple, down: int, along: int) -> Floats:

@@ -45,6 +45,11 @@ def point_boxes(xyz_km: Floats) -> Floats:
     return np.dstack([np.tile(np.eye(3), (len(xyz_km), 1, 1)), xyz_km, np.zeros_like(xyz_km)])
 
 
+def points_above(points: Floats) -> Floats:
+    """Boxes of the places on the ground above these boxes of points."""
+    return point_boxes(EARTH_RADIUS_KM * _unit(points[:, :, 3]))
+
+
 def _unit(vectors: Floats) -> Floats:
     return vectors / np.linalg.norm(vectors, axis=-1, keepdims=True)
 
@@ -64,9 +69,25 @@ def equivalent_km(sites: Floats, rectangles: Floats) -> Floats:
 
 def across_km(sites: Floats, corners: Floats) -> Floats:
     """Rx: from the line of the top edge, positive on the hanging wall."""
-    start, end = (cartesian_km(corners[:, i, 0], corners[:, i, 1]) for i in (0, 1))
-    right = _unit(np.cross(end, start))
-    sine = sum(sites[:, None, axis] * right[:, axis, None] for axis in range(3)) / EARTH_RADIUS_KM
+    start, end = _top_ends(corners)
+    return _off_circle_km(sites, _unit(np.cross(end, start)))
+
+
+def along_km(sites: Floats, corners: Floats) -> Floats:
+    """Ry0: beyond the two great circles that cross the top edge squarely at its ends, and 0 between them."""
+    start, end = _top_ends(corners)
+    left = np.cross(start, end)
+    before, after = (_off_circle_km(sites, _unit(pole)) for pole in (np.cross(start, left), np.cross(left, end)))
+    return np.maximum(np.maximum(before, after), 0)
+
+
+def _top_ends(corners: Floats) -> tuple[Floats, Floats]:
+    return cartesian_km(corners[:, 0, 0], corners[:, 0, 1]), cartesian_km(corners[:, 1, 0], corners[:, 1, 1])
+
+
+def _off_circle_km(sites: Floats, poles: Floats) -> Floats:
+    """From great circles, positive towards their poles."""
+    sine = sum(sites[:, None, axis] * poles[:, axis, None] for axis in range(3)) / EARTH_RADIUS_KM
     return EARTH_RADIUS_KM * np.arcsin(np.clip(sine, -1, 1))
 
 

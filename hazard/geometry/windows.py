@@ -102,6 +102,19 @@ def window_properties(mesh: Floats, windows: Ints, *, simple: bool = False, dip:
     }
 
 
+def window_widths_km(mesh: Floats, windows: Ints) -> Floats:
+    """The mean length down dip of each window's columns of nodes."""
+    top, left, rows, columns = windows.T
+    steps_km = np.linalg.norm(np.diff(_cartesian_km(mesh), axis=0), axis=-1)
+    return _box_sums(_summed_area_table(steps_km), top, left, top + rows - 1, left + columns) / columns
+
+
+def top_edges(mesh: Floats, windows: Ints) -> Floats:
+    """(windows, 2, 3): the nodes at which each top edge starts and ends."""
+    top, left, _, columns = windows.T
+    return np.stack([mesh[top, left], mesh[top, left + columns - 1]], axis=1)
+
+
 def _mean_dips(xyz_km: Floats, up: Floats, box: tuple[Ints, ...]) -> Floats:
     slopes = np.zeros((2, len(up) - 1, up.shape[1] - 1))  # area times the sine and cosine of dip
     for normal, vertical in zip(_triangle_normals(xyz_km), (up[:-1, :-1], up[1:, 1:]), strict=True):

@@ -8,26 +8,11 @@ import numpy as np
 
 from hazard.arrays import Bools, Floats
 from hazard.errors import InputError
+from hazard.ground_motion.inputs import DISTANCE_INPUTS as DISTANCE_INPUTS
+from hazard.ground_motion.inputs import SITE_INPUTS as SITE_INPUTS
 from hazard.ground_motion.measures import Measure as Measure
 from hazard.motion.spectrum import USUAL_DAMPING
 from hazard.provenance import UNSTATED, Provenance
-
-# What a model may ask for. Each comes as a 1-D array, with one entry for each rupture-site pair.
-RUPTURE_INPUTS = ("magnitude", "rake", "dip", "ztor_km", "hypo_depth_km")
-DISTANCE_INPUTS = ("rrup_km", "rjb_km", "rx_km", "rhypo_km", "xeq_km")
-SITE_INPUTS = (
-    "vs30_m_s",
-    "vs30_measured",  # 1 measured, 0 inferred
-    "z1pt0_m",  # depth to Vs 1.0 km/s
-    "z1pt4_m",  # depth to Vs 1.4 km/s
-    "z2pt5_km",  # depth to Vs 2.5 km/s
-    "xvf_km",  # distance to the volcanic front
-    "vs_km_s",  # S-wave velocity of the rock surface, for Noda's site terms
-    "vp_km_s",
-    "primary_period_s",  # of the ground above seismic bedrock
-    "lon",
-    "lat",
-)
 
 HARD_ROCK_VS30_M_S = 1500.0  # NEHRP class A
 
@@ -56,11 +41,16 @@ class GroundMotionModel(ABC):
     gives_sigma: ClassVar[bool] = True  # if not, the tree file must give one
 
     @abstractmethod
-    def ln_motion(self, measures: Sequence[Measure], inputs: Inputs) -> tuple[Floats, Floats]:
-        """Natural log of the median, and total sigma in natural-log units.
+    def ln_motion(self, measures: Sequence[Measure], inputs: Inputs) -> tuple[Floats, ...]:
+        """(ln_median, sigma), or (ln_median, tau, phi), in natural-log units.
 
-        Both must broadcast to the shape (measures, pairs).
+        Each must broadcast to the shape (measures, pairs).
         """
+
+    def tau_phi(self, measures: Sequence[Measure], inputs: Inputs) -> tuple[Floats, Floats] | None:
+        """The between-event and within-event parts of sigma, or None if the model gives only the total."""
+        _, *scatter = self.ln_motion(measures, inputs)
+        return (scatter[0], scatter[1]) if len(scatter) == 2 else None
 
     def outside(self, inputs: Inputs) -> dict[str, Bools]:
         """For each limit of the model, in words, the pairs that lie beyond it."""

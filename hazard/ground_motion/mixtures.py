@@ -15,7 +15,7 @@ UNLIKE_VELOCITIES = 2.0  # a ratio; assumed, and it only chooses when to warn
 
 
 def check_dampings(models: Sequence[GroundMotionModel], measures: Sequence[Measure]) -> None:
-    if len({model.damping for model in models}) > 1 and any(measure.imt == "SA" for measure in measures):
+    if len({model.damping for model in models}) > 1 and any(measure.kind.has_period for measure in measures):
         raise InputError(
             f"spectra of different dampings cannot be combined: {_listed(models, lambda m: f'{100 * m.damping:g}%')}",
             "Give every model the same damping, and make one run for each. A model without that option gives 5% alone.",

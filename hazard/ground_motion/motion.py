@@ -30,17 +30,25 @@ class GroundMotion:
         return self.magnitude_line[0] * magnitude + self.magnitude_line[1]
 
     def predict(self, measures: Sequence[Measure], inputs: Inputs) -> tuple[Floats, Floats]:
-        """Log median in gal or cm/s, and sigma, both (measures, pairs)."""
+        """Log median, with accelerations in gal, and total sigma, both (measures, pairs)."""
         shape = (len(measures), len(inputs["magnitude"]))
-        ln_median, sigma = self.model.ln_motion(measures, self._converted(inputs))
+        ln_median, *scatter = self.model.ln_motion(measures, self._converted(inputs))
+        sigma = scatter[0] if len(scatter) == 1 else np.sqrt(scatter[0] ** 2 + scatter[1] ** 2)
         to_gal = math.log(GAL_PER_G) if self.model.unit == "g" else 0.0
-        shift = np.array([[0.0 if m.imt == "PGV" else to_gal] for m in measures])
+        shift = np.array([[to_gal if measure.kind.is_acceleration else 0.0] for measure in measures])
         if self.ratios is not None:
             shift += ln_ratios(self.ratios, measures)
         return (
             np.add(ln_median, shift, out=np.empty(shape)),
             np.full(shape, sigma if self.sigma is None else self.sigma, float),
         )
+
+    def tau_phi(self, measures: Sequence[Measure], inputs: Inputs) -> tuple[Floats, Floats] | None:
+        """Between-event and within-event sigma, both (measures, pairs). None where only the total is known."""
+        if self.sigma is not None or (parts := self.model.tau_phi(measures, self._converted(inputs))) is None:
+            return None
+        shape = (len(measures), len(inputs["magnitude"]))
+        return np.full(shape, parts[0], float), np.full(shape, parts[1], float)
 
     def outside(self, inputs: Inputs) -> dict[str, Bools]:
         return self.model.outside(self._converted(inputs))

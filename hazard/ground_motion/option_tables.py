@@ -54,7 +54,7 @@ class NumberTable:
         return periods
 
     def check_covers(self, measure: Measure, periods_s: Floats) -> None:
-        if measure.imt != "SA" or not periods_s[0] <= measure.period_s <= periods_s[-1]:
+        if not measure.kind.has_period or not periods_s[0] <= measure.period_s <= periods_s[-1]:
             raise InputError(
                 f"{measure} is outside this table, which covers {periods_s[0]:g} to {periods_s[-1]:g} s",
                 "Extend the table, or ask for periods within it.",

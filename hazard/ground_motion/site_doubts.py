@@ -7,18 +7,8 @@ import numpy as np
 
 from hazard.arrays import Bools
 from hazard.ground_motion.base import Inputs
+from hazard.ground_motion.inputs import SITE_PARAMETERS
 
-# The bounds are assumed, and wide: they only choose when to warn.
-PLAUSIBLE = {
-    "vs30_m_s": (60, 3500),
-    "z1pt0_m": (0, 6000),
-    "z1pt4_m": (0, 8000),
-    "z2pt5_km": (0, 15),
-    "xvf_km": (-1500, 1500),
-    "vs_km_s": (0.05, 4.5),
-    "vp_km_s": (0.2, 8),
-    "primary_period_s": (0.02, 15),
-}
 HORIZONS = {"z1pt0_m": (1000, 1), "z1pt4_m": (1400, 1), "z2pt5_km": (2500, 1000)}  # Vs in m/s, and metres to the unit
 SOFTEST_M_S = 100.0  # of the soil above a horizon
 VS30_TOLERANCE = 1.25  # Vs30 and basin depths often come from different surveys
@@ -35,8 +25,9 @@ def site_doubts(ids: np.ndarray, site: Inputs, used: Collection[str]) -> Iterato
 
 
 def _faults(site: Inputs, used: Collection[str]) -> Iterator[tuple[Bools, tuple[str, ...], str]]:
-    for name, (low, high) in PLAUSIBLE.items():
+    for name, parameter in SITE_PARAMETERS.items():
         if name in used:
+            low, high = parameter.likely
             reason = f"that is outside {low:g} to {high:g}. Check the unit, and that it is not a code for 'unknown'"
             yield (site[name] < low) | (site[name] > high), (name,), reason
     for name, (vs_m_s, metres) in HORIZONS.items():

@@ -6,7 +6,7 @@ import re
 import sys
 import sysconfig
 import traceback
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import fields, is_dataclass, replace
 from pathlib import Path
@@ -17,17 +17,20 @@ import numpy as np
 import hazard
 from hazard.arrays import Floats
 from hazard.errors import InputError, Place, unknown
-from hazard.ground_motion.base import DISTANCE_INPUTS, RUPTURE_INPUTS, SITE_INPUTS, GroundMotionModel, Inputs, Measure
+from hazard.ground_motion.base import GroundMotionModel, Inputs
+from hazard.ground_motion.inputs import INPUTS, SITE_INPUTS
+from hazard.ground_motion.measures import IMTS, Measure
 from hazard.provenance import STANDINGS, UNSTATED, Provenance
 
 CHOICES = {"unit": ("g", "gal"), "magnitude_scale": ("Mw", "Mj"), "standing": (*STANDINGS, UNSTATED)}
-LISTS = {
-    "requires": (*RUPTURE_INPUTS, *DISTANCE_INPUTS, *SITE_INPUTS),
+LISTS: dict[str, Collection[str]] = {
+    "requires": INPUTS,
     "optional": SITE_INPUTS,
-    "imts": ("PGA", "PGV", "SA"),
+    "imts": IMTS,
     "components": ("horizontal", "vertical"),
 }
 HOOKS = ("__init__", "outside", "site_inputs", "site_notes", "check", "check_sites", "check_magnitudes")
+ANSWERS = {2: ("ln_median", "sigma"), 3: ("ln_median", "tau", "phi")}  # of ln_motion, by their number
 LARGEST_LN_MEDIAN = 50.0  # e⁵⁰ is no motion in any unit
 
 
@@ -41,9 +44,9 @@ def guarded(model: Any) -> type[GroundMotionModel]:
         raise InputError(f"model {model.__name__} has no valid name", remedy, place)
     if inspect.isabstract(model):
         raise InputError(f"model {name} has no ln_motion", "Define ln_motion(self, measures, inputs).", place)
-    own = {"place": place, "sha256": sha256, "origin": f"{model.__module__}.{model.__qualname__}"}
+    traits = {"place": place, "sha256": sha256, "origin": f"{model.__module__}.{model.__qualname__}"}
     methods = {hook: _reporting(getattr(model, hook)) for hook in HOOKS}
-    result = type(model.__name__, (Guarded, model), {**own, **methods, "__module__": model.__module__})
+    result = type(model.__name__, (Guarded, model), {**traits, **methods, "__module__": model.__module__})
     _check_declarations(result())
     if place is not None:
         _send_by_value(Path(place.file).resolve().parent)
@@ -99,8 +102,8 @@ def _check_declarations(model: "Guarded") -> None:
     def fault(cause: str, remedy: str) -> InputError:
         return InputError(f"model {model.name}: {cause}", remedy, model.place)
 
-    def check_known(key: str, value: object, known: Sequence[str]) -> None:
-        if value not in known:
+    def check_known(key: str, value: object, known: Collection[str]) -> None:
+        if value not in list(known):
             raise fault(f"'{value}' is not valid in {key}", unknown(key, value, known).remedy)
 
     def check_range(key: str, ends: Any) -> None:
@@ -112,7 +115,7 @@ def _check_declarations(model: "Guarded") -> None:
 
     for key, known in LISTS.items():
         if not isinstance(values := getattr(model, key, None), tuple | list):
-            raise fault(f"{key} is not a tuple of names", f"Write, for example, {key} = ('{known[0]}',).")
+            raise fault(f"{key} is not a tuple of names", f"Write, for example, {key} = ('{next(iter(known))}',).")
         for value in values:
             check_known(key, value, known)
     for key, known in CHOICES.items():
@@ -137,35 +140,42 @@ class Guarded(GroundMotionModel):
     sha256: ClassVar[str]
     origin: ClassVar[str]
 
-    def ln_motion(self, measures: Sequence[Measure], inputs: Inputs) -> tuple[Floats, Floats]:
+    def ln_motion(self, measures: Sequence[Measure], inputs: Inputs) -> tuple[Floats, ...]:
         """The model gets copies of what it declared, so that it can neither spoil nor depend on the rest."""
         shape = (len(measures), len(inputs["magnitude"]))
         if shape[0] == shape[1] > 1:  # a row given in place of a column would pass unseen
             rows = [self.ln_motion([measure], inputs) for measure in measures]
-            return np.vstack([row[0] for row in rows]), np.vstack([row[1] for row in rows])
-        own = _Declared({name: np.array(inputs[name]) for name in ("magnitude", *self.requires, *self.optional)})
+            if len({len(row) for row in rows}) > 1:
+                cause = f"model {self.name} gives tau and phi for only some measures"
+                raise InputError(cause, "Give them for all, or sigma for all.", self.place)
+            return tuple(np.vstack(values) for values in zip(*rows, strict=True))
+        declared = _Declared({name: np.array(inputs[name]) for name in ("magnitude", *self.requires, *self.optional)})
         try:
             with np.errstate(all="ignore"):
-                answer = super().ln_motion(measures, own)  # type: ignore[safe-super]
-            if not isinstance(answer, tuple | list) or len(answer) != 2:
-                raise InputError(f"model {self.name} does not return two values", "Return (ln_median, sigma).")
-            ln_median = self._shaped("ln_median", answer[0], shape)
-            sigma = self._shaped("sigma", answer[1] if self.gives_sigma else np.nan, shape)
+                answer = super().ln_motion(measures, declared)  # type: ignore[safe-super]
+            if not isinstance(answer, tuple | list) or len(answer) not in ANSWERS:
+                remedy = "Return (ln_median, sigma), or (ln_median, tau, phi)."
+                raise InputError(f"model {self.name} does not return two values, or three", remedy)
+            answer = answer if self.gives_sigma else (answer[0], np.nan)
+            names = ANSWERS[len(answer)]
+            ln_median, *scatter = found = [self._shaped(*named, shape) for named in zip(names, answer, strict=True)]
         except MemoryError:
             raise
         except Exception as error:
             raise failure(error, f"model {self.name}", self.place) from error
-        valid = (ln_median < LARGEST_LN_MEDIAN) & ((sigma >= 0) & (sigma < np.inf) | (not self.gives_sigma))
+        valid = ln_median < LARGEST_LN_MEDIAN
+        for sigma in scatter if self.gives_sigma else ():
+            valid &= (sigma >= 0) & (sigma < np.inf)
         if not valid.all():
             at = divmod(int(valid.argmin()), shape[1])
-            given = ", ".join(f"{name} {inputs[name][at[1]]:g}" for name in own if name in inputs)
+            gives = " and ".join(f"{name} {values[at]:g}" for name, values in zip(names, found, strict=True))
+            given = ", ".join(f"{name} {inputs[name][at[1]]:g}" for name in declared if name in inputs)
             raise InputError(
-                f"model {self.name} gives ln_median {ln_median[at]:g} and sigma {sigma[at]:g} "
-                f"for {measures[at[0]]} at {given}",
+                f"model {self.name} gives {gives} for {measures[at[0]]} at {given}",
                 "Return the natural log of the median and a sigma of 0 or more, at every distance from 0 up.",
                 self.place,
             )
-        return np.maximum(ln_median, -600), sigma  # a median of 0 still exceeds level 0
+        return np.maximum(ln_median, -600), *scatter  # a median of 0 still exceeds level 0
 
     def _shaped(self, what: str, values: Any, shape: tuple[int, int]) -> Floats:
         array = np.asarray(values, float)
@@ -177,9 +187,9 @@ class Guarded(GroundMotionModel):
 
     def provenance(self, measures: Sequence[Measure]) -> list[Provenance]:
         """With the hash of the model's file, so that a resumed run notices an edit."""
-        own = Provenance(self.name, self.standing, str(self.reference), self.place.file if self.place else "")
+        stated = Provenance(self.name, self.standing, str(self.reference), self.place.file if self.place else "")
         others = [item for item in super().provenance(measures) if item.name != self.name]
-        return [replace(own, sha256=self.sha256), *others]
+        return [replace(stated, sha256=self.sha256), *others]
 
     def _settings(self) -> str:
         return repr([getattr(self, field.name) for field in fields(self)]) if is_dataclass(self) else ""

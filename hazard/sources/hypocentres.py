@@ -9,7 +9,7 @@ from hazard.geometry.sites import Sites
 from hazard.geometry.sphere import cartesian_km
 from hazard.provenance import Provenance
 from hazard.sources.ruptures import Batch, Request, Ruptures
-from hazard.sources.zone import CIRCULAR_FAULT, POINT_INPUTS, Depths, circular_xeq_km, hypocentral_km
+from hazard.sources.zone import CIRCULAR_FAULT, POINT_INPUTS, Depths, circular_xeq_km, point_inputs
 
 
 @dataclass(frozen=True)
@@ -36,11 +36,9 @@ class Hypocentres(Ruptures):
         magnitude = np.arange(len(request.magnitudes)).repeat(len(self.depths))
         depth_km, weights = np.tile(np.array(self.depths).T, len(request.magnitudes))[:, None]
         epicentral_km = np.linalg.norm(sites.xyz_km - cartesian_km(self.lon, self.lat), axis=1, keepdims=True)
-        slant_km = hypocentral_km(epicentral_km, depth_km)
-        inputs = {"rhypo_km": slant_km, "rrup_km": slant_km, "rjb_km": epicentral_km.repeat(len(magnitude), axis=1)}
-        inputs |= {"hypo_depth_km": depth_km, "ztor_km": depth_km}
+        inputs = point_inputs(epicentral_km.repeat(len(magnitude), axis=1), depth_km)
         inputs |= {name: np.full(depth_km.shape, value) for name, value in self.mechanism}
         if "xeq_km" in request.wanted:
             jma = self.to_jma[0] * request.magnitudes[magnitude] + self.to_jma[1]
-            inputs["xeq_km"] = circular_xeq_km(jma, slant_km)
+            inputs["xeq_km"] = circular_xeq_km(jma, inputs["rhypo_km"])
         yield Batch(magnitude, weights * (epicentral_km <= request.max_km[magnitude]), inputs)

@@ -9,13 +9,22 @@ import numpy as np
 from hazard.arrays import Bools, Floats, Ints
 from hazard.geometry.fault_meshes import complex_fault_mesh, simple_fault_mesh
 from hazard.geometry.mesh_distances import MeshView, cell_areas_km2, mesh_xyz_km, point_km
+from hazard.geometry.rectangles import along_km
 from hazard.geometry.sites import Sites
 from hazard.geometry.sphere import cartesian_km
-from hazard.geometry.windows import complex_fault_windows, simple_fault_windows, window_properties
+from hazard.geometry.windows import (
+    complex_fault_windows,
+    simple_fault_windows,
+    top_edges,
+    window_properties,
+    window_widths_km,
+)
 from hazard.sources.rupture_sizes import Sizing
 from hazard.sources.ruptures import FINITE_INPUTS, Batch, Request, Ruptures, near_points, same_for_all
 
 KEPT_WINDOWS = 4_000  # a magnitude with no more ruptures than this keeps them from one block of sites to the next
+
+DESCRIBED = {"dip", "ztor_km", "hypo_depth_km", "width_km", "rhypo_km", "repi_km"}  # need more than a window's place
 
 Line = tuple[tuple[float, ...], ...]
 
@@ -113,18 +122,28 @@ class MeshRuptures(Ruptures):
         windows = np.array([[0, 0, *mesh.shape[:2]]])
         if self.sizing:
             windows = np.ascontiguousarray(self.surface.windows(area_km2, self.sizing.aspect_ratio))
-        result = windows, window_properties(mesh, windows, simple=simple, dip="dip" in described) if described else {}
+        properties = window_properties(mesh, windows, simple=simple, dip="dip" in described) if described else {}
+        if "width_km" in described:
+            properties["width_km"] = window_widths_km(mesh, windows)
         if len(windows) <= KEPT_WINDOWS:
-            self._kept[area_km2, described] = result
-        return result
+            self._kept[area_km2, described] = windows, properties
+        return windows, properties
 
     def _inputs(self, view: MeshView, area_km2: float, wanted: frozenset[str]) -> dict[str, Floats]:
-        windows, properties = self._windows(area_km2, wanted & {"dip", "ztor_km", "hypo_depth_km", "rhypo_km"})
-        distance: dict[str, Callable[[Ints], Floats]]
-        distance = {"rrup_km": view.rrup_km, "rjb_km": view.rjb_km, "rx_km": view.rx_km, "xeq_km": view.xeq_km}
+        windows, properties = self._windows(area_km2, wanted & DESCRIBED)
+
+        def from_point_km(depth_km: Floats | float) -> Floats:
+            return point_km(view.sites, cartesian_km(properties["hypo_lon"], properties["hypo_lat"], depth_km))
+
+        distance: dict[str, Callable[[Ints], Floats]] = {
+            "rrup_km": view.rrup_km,
+            "rjb_km": view.rjb_km,
+            "rx_km": view.rx_km,
+            "ry0_km": lambda _: along_km(view.sites.xyz_km[:, :, None], top_edges(self.surface.mesh, windows))[..., 0],
+            "xeq_km": view.xeq_km,
+            "rhypo_km": lambda _: from_point_km(properties["hypo_depth_km"]),
+            "repi_km": lambda _: from_point_km(0.0),
+        }
         inputs = {name: distance[name](windows) for name in (wanted | {"rrup_km"}) & distance.keys()}
-        if "rhypo_km" in wanted:
-            hypocentres = cartesian_km(properties["hypo_lon"], properties["hypo_lat"], properties["hypo_depth_km"])
-            inputs["rhypo_km"] = point_km(view.sites, hypocentres)
         inputs |= {name: properties[name][None] for name in wanted & properties.keys()}
         return inputs | {"rake": np.full((1, len(windows)), self.rake, float)}

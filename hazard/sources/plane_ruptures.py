@@ -46,7 +46,7 @@ class PlaneRuptures(Ruptures):
         return near_points(self._corners[..., 0], self._corners[..., 1], request.max_km.max(), sites)
 
     def batches(self, request: Request, sites: Sites) -> Iterator[Batch]:
-        """Dip and top depth are means by area. The hypocentre is the centre of the middle segment."""
+        """Dip, width and top depth are means by area. The hypocentre is the centre of the middle segment."""
         corners, at, shares = self._corners, sites.xyz_km[:, :, None], self._areas_km2 / self.area_km2
         across_km = distance_km(*corners[:, 0, :2].T, *corners[:, 3, :2].T)
         dips = np.degrees(np.arctan2(corners[:, 3, 2] - corners[:, 0, 2], across_km))
@@ -56,12 +56,20 @@ class PlaneRuptures(Ruptures):
             found["rjb_km"] = rectangles.shortest_km(at, rectangles.footprints(corners)).min(axis=1)
         if "rhypo_km" in request.wanted:
             found["rhypo_km"] = point_km(sites, cartesian_km(*hypocentre))
+        if "repi_km" in request.wanted:
+            found["repi_km"] = point_km(sites, cartesian_km(*hypocentre[:2]))
         if "xeq_km" in request.wanted:
             each_km = rectangles.equivalent_km(at, self._boxes)
             found["xeq_km"] = 1 / np.sqrt(sum(share / each_km[:, i] ** 2 for i, share in enumerate(shares)))
-        if "rx_km" in request.wanted:
-            found["rx_km"] = rectangles.across_km(at, corners)[:, 0] if len(corners) == 1 else self._gc2_km(sites)
+        if len(corners) > 1 and request.wanted & {"rx_km", "ry0_km"}:
+            found["rx_km"], along_km = self._gc2_km(sites.lon, sites.lat)
+            ends_km = self._gc2_km(corners[:, :2, 0].ravel(), corners[:, :2, 1].ravel())[1]
+            found["ry0_km"] = np.abs(along_km - along_km.clip(ends_km.min(), ends_km.max()))
+        for name, offset_km in (("rx_km", rectangles.across_km), ("ry0_km", rectangles.along_km)):
+            if name in request.wanted and len(corners) == 1:
+                found[name] = offset_km(at, corners)[:, 0]
         fixed = {"dip": shares @ dips, "ztor_km": shares @ corners[:, 0, 2], "hypo_depth_km": hypocentre[2]}
+        fixed["width_km"] = 2 * shares @ self._boxes[:, 1, 4]
         found |= {name: np.array([[value]], float) for name, value in {**fixed, "rake": self.rake}.items()}
         yield same_for_all(request, found)
 
@@ -71,12 +79,13 @@ class PlaneRuptures(Ruptures):
         segment = rectangles.shortest_km(middle.reshape(1, 3, 1), self._boxes).argmin()
         return *geographic(surface[segment, [0, 2]].sum(axis=0))[:2], self._corners[segment, [0, 2], 2].mean()
 
-    def _gc2_km(self, sites: Sites) -> Floats:
-        """The coordinate T of Spudich and Chiou (2015): each top edge's offset, weighted by its nearness."""
+    def _gc2_km(self, lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
+        """T and U of Spudich and Chiou (2015): offsets across and along each top edge, weighted by its nearness."""
         tops = self._corners[:, :2]
         plane = LocalPlane.around(tops[..., 0].ravel(), tops[..., 1].ravel())
-        points, ends = plane.project(sites.lon, sites.lat), plane.project(tops[..., 0], tops[..., 1])
-        trend, offsets, weights = (ends[:, 1] - ends[:, 0]).sum(axis=0), np.zeros(len(sites)), np.zeros(len(sites))
+        points, ends = plane.project(lon, lat), plane.project(tops[..., 0], tops[..., 1])
+        trend, (across, along, weights) = (ends[:, 1] - ends[:, 0]).sum(axis=0), np.zeros((3, len(lon)))
+        strike = np.where((ends[:, 1] - ends[:, 0]) @ trend >= 0, 1, -1) @ (ends[:, 1] - ends[:, 0])
         for edge in ends:
             start, end = edge if (edge[1] - edge[0]) @ trend >= 0 else edge[::-1]
             length, (x, y) = np.linalg.norm(end - start), (points - start).T
@@ -84,5 +93,6 @@ class PlaneRuptures(Ruptures):
             u, t = x * dx + y * dy, x * dy - y * dx
             height = np.maximum(np.abs(t), 1e-9)
             weight = np.arctan2(length * height, height**2 + u * (u - length)) / height
-            offsets, weights = offsets + weight * t, weights + weight
-        return (offsets / weights)[:, None]
+            across, weights = across + weight * t, weights + weight
+            along = along + weight * (u + start @ strike / np.linalg.norm(strike))
+        return (across / weights)[:, None], (along / weights)[:, None]

@@ -80,21 +80,23 @@ class PointRuptures(Ruptures):
             together = max(1, SMALL_BATCH // (self._count * local.shape[2]))
             for first in range(0, len(request.magnitudes), together):
                 which = np.arange(first, min(first + together, len(request.magnitudes)))
-                yield self._batch(request, which, {name: own[which] for name, own in layout.items()}, local, points)
+                yield self._batch(request, which, {name: rows[which] for name, rows in layout.items()}, local, points)
 
     def _batch(self, request: Request, which: Ints, layout: dict[str, Floats], local: Floats, points: slice) -> Batch:
         """`layout` is (magnitudes, kinds, ...). Its last kind is the average that stands for the others far away."""
         averaged = self._count > 1 and self.averaged_beyond_km < request.max_km.max()
         kinds = self._count + averaged
-        own = {name: values[:, :kinds].reshape(-1, *values.shape[2:]) for name, values in layout.items()}
+        shapes = {name: values[:, :kinds].reshape(-1, *values.shape[2:]) for name, values in layout.items()}
         distance = {
-            "rjb_km": lambda: rectangles.shortest_km(local, own["footprint"]),
-            "rhypo_km": lambda: rectangles.shortest_km(local, own["hypocentre"]),
-            "xeq_km": lambda: rectangles.equivalent_km(local, own["box"]),
-            "rx_km": lambda: rectangles.across_km(local, own["corners"]),
+            "rjb_km": lambda: rectangles.shortest_km(local, shapes["footprint"]),
+            "rhypo_km": lambda: rectangles.shortest_km(local, shapes["hypocentre"]),
+            "repi_km": lambda: rectangles.shortest_km(local, rectangles.points_above(shapes["hypocentre"])),
+            "xeq_km": lambda: rectangles.equivalent_km(local, shapes["box"]),
+            "rx_km": lambda: rectangles.across_km(local, shapes["corners"]),
+            "ry0_km": lambda: rectangles.along_km(local, shapes["corners"]),
         }
         found = {name: distance[name]() for name in request.wanted & distance.keys()}
-        found["rrup_km"] = rectangles.shortest_km(local, own["box"])
+        found["rrup_km"] = rectangles.shortest_km(local, shapes["box"])
         shares = np.array([self.epicentres.shares_at(m)[points] for m in request.magnitudes[which]]).repeat(kinds, 0)
         counted = found["rrup_km"] < request.max_km[which].repeat(kinds)[:, None]
         if averaged:
@@ -104,9 +106,9 @@ class PointRuptures(Ruptures):
                 > (self.averaged_beyond_km + radius_km).repeat(kinds)[:, None]
             )
             counted &= far == np.tile(np.arange(kinds) == self._count, len(which))[:, None]
-        weights = np.multiply(own["weight"][:, None] * shares, counted).reshape(len(local), -1)
+        weights = np.multiply(shapes["weight"][:, None] * shares, counted).reshape(len(local), -1)
         inputs = {name: values.reshape(len(local), -1) for name, values in found.items()}
-        inputs |= {name: own[name].repeat(local.shape[2])[None] for name in request.wanted & own.keys()}
+        inputs |= {name: shapes[name].repeat(local.shape[2])[None] for name in request.wanted & shapes.keys()}
         return Batch(which.repeat(kinds * local.shape[2]), weights, inputs)
 
     def _epicentral_km(self, local: Floats, points: slice) -> Floats:
@@ -124,7 +126,7 @@ def _layout(source: PointRuptures, magnitudes: tuple[float, ...]) -> dict[str, F
     """Each rupture as it would lie under longitude and latitude 0. Arrays are (magnitudes, kinds, ...)."""
     kinds = np.array([(s, d, r, z, w * wz) for s, d, r, w in source.planes for z, wz in source.depths])
     strike, dip, rake, depth_km, weight = np.vstack([kinds, [*kinds[:, 4] @ kinds[:, :4], 1.0]]).T
-    area_km2 = np.column_stack([source.sizing.area_km2(np.array(magnitudes), own) for own in rake])
+    area_km2 = np.column_stack([source.sizing.area_km2(np.array(magnitudes), angle) for angle in rake])
     sine, cosine = np.sin(np.radians(dip)), np.cos(np.radians(dip))
     width_km = np.minimum(np.sqrt(area_km2 / source.sizing.aspect_ratio), (source.bottom_km - source.top_km) / sine)
     half_length, half_across, half_height = area_km2 / width_km / 2, width_km * cosine / 2, width_km * sine / 2
@@ -138,6 +140,7 @@ def _layout(source: PointRuptures, magnitudes: tuple[float, ...]) -> dict[str, F
     flat, shape = corners.reshape(-1, 4, 3), (*lon.shape, 3, 5)
     each = {"rake": rake, "dip": dip, "ztor_km": corner_km[..., 0], "hypo_depth_km": hypocentre[2], "weight": weight}
     return {name: np.broadcast_to(values, lon.shape) for name, values in each.items()} | {
+        "width_km": width_km,
         "half_diagonal_km": half_diagonal_km,
         "corners": corners,
         "box": rectangles.boxes(flat).reshape(shape),

@@ -10,7 +10,7 @@ from hazard.arrays import Bools, Floats, Ints
 from hazard.geometry.distance_grid import DistanceGrid
 from hazard.geometry.sites import Sites
 from hazard.geometry.sphere import cartesian_km
-from hazard.ground_motion.base import DISTANCE_INPUTS, RUPTURE_INPUTS
+from hazard.ground_motion.inputs import DISTANCE_INPUTS, RUPTURE_INPUTS
 from hazard.provenance import Provenance
 
 FINITE_INPUTS = frozenset(RUPTURE_INPUTS + DISTANCE_INPUTS) - {"magnitude"}

@@ -16,7 +16,7 @@ DEPTH_POINTS = 16
 CIRCULAR_FAULT = Provenance("circular-fault distance", "recalled", "log r = 0.5 M - 2.28")
 
 Depths = tuple[tuple[float, float], ...]  # depth in km, and weight
-POINT_INPUTS = frozenset({"rhypo_km", "rrup_km", "rjb_km", "xeq_km", "hypo_depth_km", "ztor_km"})
+POINT_INPUTS = frozenset({"rhypo_km", "rrup_km", "rjb_km", "repi_km", "xeq_km", "hypo_depth_km", "ztor_km"})
 
 
 def normal_depths(mean_km: float, sigma_km: float, points: int = DEPTH_POINTS) -> Depths:
@@ -39,6 +39,12 @@ def circular_xeq_km(magnitude_jma: Floats | float, rhypo_km: Floats) -> Floats:
 def hypocentral_km(epicentral_km: Floats, depth_km: Floats | float) -> Floats:
     """Both distances are chords."""
     return np.sqrt(depth_km**2 + epicentral_km**2 * (1 - depth_km / EARTH_RADIUS_KM))
+
+
+def point_inputs(epicentral_km: Floats, depth_km: Floats) -> dict[str, Floats]:
+    """A rupture with no size has no width or strike, and so no Rx or Ry0."""
+    slant = dict.fromkeys(("rhypo_km", "rrup_km"), hypocentral_km(epicentral_km, depth_km))
+    return slant | {"rjb_km": epicentral_km, "repi_km": epicentral_km, "hypo_depth_km": depth_km, "ztor_km": depth_km}
 
 
 @dataclass(frozen=True)
@@ -73,7 +79,7 @@ class Zone(Ruptures):
             ring_km = 2 / 3 * np.diff(radii**3) / np.diff(radii**2)
             shares = self.outline.ring_shares(sites.lon, sites.lat, radii)
             weights = (shares[:, None] * depth_weights[:, None]).reshape(len(sites), -1)
-            place = self._place(np.tile(ring_km, len(depth_km)), np.repeat(depth_km, len(ring_km)))
+            place = point_inputs(np.tile(ring_km, len(depth_km)), np.repeat(depth_km, len(ring_km)))
             if len(depth_km) > 1 and self._only_slant(request):
                 nodes_km = request.grid.nodes_km(place["rhypo_km"].max())
                 spread = np.zeros((len(sites), 1, len(nodes_km)))
@@ -86,16 +92,12 @@ class Zone(Ruptures):
         epicentral_km = np.linalg.norm(cartesian_km(lon, lat) - site.xyz_km, axis=1)
         for magnitude, max_km in enumerate(request.max_km):
             for depth_km, weight in self.depths:
-                place = self._place(epicentral_km, np.full(len(lon), depth_km))
+                place = point_inputs(epicentral_km, np.full(len(lon), depth_km))
                 weights = (weight * shares * (epicentral_km <= max_km))[None]
                 yield self._batch(request, np.array([magnitude]), weights, place)
 
     def _only_slant(self, request: Request) -> bool:
-        return not request.wanted & {"rjb_km", "hypo_depth_km", "ztor_km"}
-
-    def _place(self, epicentral_km: Floats, depth_km: Floats) -> dict[str, Floats]:
-        slant = dict.fromkeys(("rhypo_km", "rrup_km"), hypocentral_km(epicentral_km, depth_km))
-        return slant | {"rjb_km": epicentral_km, "hypo_depth_km": depth_km, "ztor_km": depth_km}
+        return not request.wanted & {"rjb_km", "repi_km", "hypo_depth_km", "ztor_km"}
 
     def _batch(self, request: Request, which: np.ndarray, weights: Floats, place: dict[str, Floats]) -> Batch:
         count = weights.shape[1]

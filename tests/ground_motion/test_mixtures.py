@@ -6,8 +6,6 @@ from pathlib import Path
 import pytest
 
 import hazard
-from hazard.report.figures import diverted
-from hazard.runs.pictures import hazard_plots
 
 LEAK = Path(__file__).parents[1] / "data/faults/sigma-leak"
 QUICK = {"poe": 1e-4, "fractiles": []}
@@ -56,12 +54,11 @@ def test_damping_is_in_every_table_and_the_record(tmp_path, overrides, damping):
 
 
 def test_damping_is_printed_and_drawn(cli, tmp_path):
-    study, labels = tree_of(tmp_path, noda(0.01)), set()
+    study = tree_of(tmp_path, noda(0.01))
     arguments = ["--site", study["site"], "--tree", study["tree"], "--periods", "0.1,1", "--levels", "100,300"]
-    with diverted(lambda figure: labels.update(x for a in figure.axes for x in (a.get_xlabel(), a.get_ylabel()))):
-        result = hazard.curves(**study, periods="0.1,1", **QUICK)
-        for draw in hazard_plots(result._stored, result.run).values():
-            draw(tmp_path / "unused.png")
+    result = hazard.curves(**study, periods="0.1,1", **QUICK)
+    figures = [result.plot(name) for name in result.pictures]
+    labels = {label for figure in figures for axes in figure.axes for label in (axes.get_xlabel(), axes.get_ylabel())}
     assert {label for label in labels if "gal" in label or "cm/s" in label} == {
         "Acceleration, 1% damping (gal)",
         "Pseudo-velocity, 1% damping (cm/s)",

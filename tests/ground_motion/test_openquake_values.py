@@ -38,7 +38,8 @@ def model_and_inputs(their_name):
 
 def motion(model, measures, inputs):
     shape = len(measures), len(inputs["magnitude"])
-    return np.array([np.broadcast_to(values, shape) for values in model.ln_motion(measures, inputs)])
+    ln_median, *scatter = model.ln_motion(measures, inputs)
+    return np.array([np.broadcast_to(values, shape) for values in (ln_median, np.sqrt(sum(x**2 for x in scatter)))])
 
 
 def measures_of(their_name):

@@ -11,10 +11,9 @@ import pyarrow as pa
 from hazard.arrays import Floats
 from hazard.files.openquake.job_settings import Asked
 from hazard.files.results.columns import column_values
-from hazard.files.results.hazard_tables import unit_of
 from hazard.files.results.table_writers import spreadsheet_text
 from hazard.geometry.sites import Sites
-from hazard.ground_motion.base import Measure
+from hazard.ground_motion.measures import Measure
 from hazard.psha.disaggregation import Bins, Disaggregation
 from hazard.version import __version__
 
@@ -23,7 +22,7 @@ Writers = dict[str, Callable[[Path], None]]
 
 
 def imt_name(measure: Measure) -> str:
-    return f"SA({measure.period_s!r})" if measure.imt == "SA" else measure.imt
+    return f"{measure.imt}({measure.period_s!r})" if measure.kind.has_period else measure.imt
 
 
 def hazard_writers(asked: Asked, sites: Sites, named: bool, parts: Parts) -> Writers:
@@ -31,7 +30,7 @@ def hazard_writers(asked: Asked, sites: Sites, named: bool, parts: Parts) -> Wri
     settings, writers = asked.settings, {}
     cells, count = settings.cells, len(settings.statistics)
     names = [imt_name(measure) for measure in cells.measures]
-    spectral = [m for m, measure in enumerate(cells.measures) if measure.imt != "PGV"]
+    spectral = [m for m, measure in enumerate(cells.measures) if measure.kind.on_spectrum]
     poes = list(enumerate(settings.poes))
 
     def writer(table: str, statistic: int, columns: dict[str, int], notes: str) -> Callable[[Path], None]:
@@ -40,21 +39,21 @@ def hazard_writers(asked: Asked, sites: Sites, named: bool, parts: Parts) -> Wri
 
         def rows() -> Iterator[list[str]]:
             found = (column_values(part, value).reshape(-1, count, width) for part in parts(table, [value]))
-            lines = (line for own in found for line in own[:, statistic, list(columns.values())].tolist())
+            lines = (line for block in found for line in block[:, statistic, list(columns.values())].tolist())
             layout = ",".join(["%.5f", "%.5f", *["0.00000"] * len(depth), *["%.6E"] * len(columns)])
             for site, lon, lat, line in zip(sites.ids, sites.lon, sites.lat, lines, strict=True):
                 numbers = (layout % (lon, lat, *line)).replace("NAN", "nan").split(",")
                 yield [spreadsheet_text(site), *numbers] if named else numbers
 
-        header = [*["custom_site_id"] * named, "lon", "lat", *depth, *columns]
-        return lambda path: _write(path, header, rows(), notes)
+        header = ["lon", "lat", *depth, *columns]
+        return lambda path: _write(path, ["custom_site_id", *header] if named else header, rows(), notes)
 
     for s, statistic in enumerate(settings.statistics):
         family, name = ("quantile", statistic[1:]) if statistic[0] == "q" else ("hazard", statistic)
         kind = f"quantile-{name}" if family == "quantile" else name
         notes = f"kind='{kind}', investigation_time={settings.years!r}"
         for m, measure in enumerate(cells.measures):
-            levels = cells.levels[m] / unit_of(measure, "g")[1]
+            levels = measure.kind.from_engine(cells.levels[m], "g")
             columns = {f"poe-{level:.7f}": cells.starts[m] + i for i, level in enumerate(levels)}
             writers[f"{family}_curve-{name}-{names[m]}.csv"] = writer(
                 "curves", s, columns, f"{notes}, imt='{names[m]}'"
@@ -70,8 +69,8 @@ def hazard_writers(asked: Asked, sites: Sites, named: bool, parts: Parts) -> Wri
 
 def disagg_writers(asked: Asked, found: Sequence[Disaggregation], regions: Sequence[str]) -> Writers:
     return {
-        f"{output}-mean-{number}.csv": partial(_write_disagg, asked, own, regions, output)
-        for number, own in enumerate(found)
+        f"{output}-mean-{number}.csv": partial(_write_disagg, asked, at_site, regions, output)
+        for number, at_site in enumerate(found)
         for output in asked.outputs
     }
 
@@ -81,15 +80,16 @@ def _write_disagg(asked: Asked, found: Disaggregation, regions: Sequence[str], o
     bins, years, axes = found.bins, asked.settings.years, output.lower().split("_")
     labels: dict[str, list[str]] = {"trt": list(map(spreadsheet_text, regions))}
     labels |= {axis: [f"{x:.5E}" for x in Bins.centres(edges)] for axis, edges in _edges(bins).items()}
-    region = np.array([regions.index(own) for _, own in found.sources], int)[found.source]
+    region = np.array([regions.index(name) for _, name in found.sources], int)[found.source]
     index = {"trt": region, "mag": found.magnitude, "dist": found.distance, "eps": found.epsilon}
     events = np.zeros((len(found.targets), *(len(labels[axis]) for axis in axes)))
     np.add.at(events, (found.target, *(index[axis] for axis in axes)), found.events)
+    levels = [float(t.measure.kind.from_engine(np.array(t.level), "g")) for t in found.targets]
     rows = (
-        [imt_name(target.measure), f"{target.level / unit_of(target.measure, 'g')[1]:.5E}", f"{target.poe:.5E}",
+        [imt_name(target.measure), f"{level:.5E}", f"{target.poe:.5E}",
          *(labels[axis][i] for axis, i in zip(axes, cell, strict=True)), f"{-np.expm1(-value):.5E}"]
-        for target, own in zip(found.targets, events, strict=True)
-        for cell, value in np.ndenumerate(own)
+        for target, level, binned in zip(found.targets, levels, events, strict=True)
+        for cell, value in np.ndenumerate(binned)
     )  # fmt: skip
     notes = [f"investigation_time={years!r}", *(f"{k}_bin_edges={v.tolist()}" for k, v in _edges(bins).items())]
     notes += [f"tectonic_region_types={list(regions)}", f"lon={found.site.lon[0]}", f"lat={found.site.lat[0]}"]

@@ -9,10 +9,9 @@ from hazard.arrays import Floats
 from hazard.errors import InputError, unknown
 from hazard.files.openquake.job_file import JobFile, unsupported
 from hazard.files.openquake.motions import measure_named
-from hazard.ground_motion.base import Measure
+from hazard.ground_motion.measures import Measure
 from hazard.logic_tree.factor import factorise
 from hazard.logic_tree.statistics import MAX_LISTED, Rules
-from hazard.motion.waveform import GAL_PER_G
 from hazard.psha.calculation import Settings
 from hazard.psha.cells import Cells
 from hazard.psha.disaggregation import Bins, even_edges
@@ -51,9 +50,10 @@ def read_job_settings(job: JobFile, model: Model, by_source: bool) -> Asked:
         notes.append(
             "individual_rlzs: only the statistics are written. 'hazard curves --tree JOB --fix' gives any path."
         )
+    quantiles = tuple(sorted(job.probabilities("quantiles")))
     settings = Settings(
         _cells(job, "iml_disagg" if at_levels else LEVELS),
-        (*sorted(job.probabilities("quantiles")), *(1.0,) * job.flag("max")),
+        (*quantiles, 1.0) if job.flag("max") else quantiles,
         poes,
         job.number("investigation_time"),
         rules,
@@ -74,11 +74,11 @@ def _cells(job: JobFile, key: str) -> Cells:
     levels: dict[Measure, Floats] = {}
     for name, given in job.mapping(key).items():
         measure = measure_named(name, job.place(key))
-        own = np.array([job.checked(key, level) for level in (given if isinstance(given, list) else [given])])
-        if measure in levels or not len(own) or (np.diff(own) <= 0).any() or (key != LEVELS and len(own) > 1):
+        listed = np.array([job.checked(key, level) for level in (given if isinstance(given, list) else [given])])
+        if measure in levels or not len(listed) or (np.diff(listed) <= 0).any() or (key != LEVELS and len(listed) > 1):
             remedy = "Name each measure once, with " + ("levels that ascend." if key == LEVELS else "one level.")
             raise InputError(f"cannot use the levels of {name}", remedy, job.place(key))
-        levels[measure] = own * (1.0 if measure.imt == "PGV" else GAL_PER_G)
+        levels[measure] = measure.kind.to_engine(listed, "g")
     measures = sorted(levels, key=lambda measure: measure.period_s)
     return Cells(tuple(measures), tuple(levels[measure] for measure in measures))
 
@@ -100,12 +100,12 @@ def _bins(job: JobFile, model: Model) -> Bins:
                 return even_edges(low, high, job.number(width_key, default), past_top=axis == "mag")
             except InputError as error:
                 raise error.at(job.place(width_key)) from None
-        own = np.array(given[axis] if isinstance(given[axis], list) else [], object)
-        if own.ndim != 1 or len(own) < 2 or not all(isinstance(x, int | float) for x in own) or min(np.diff(own)) <= 0:
+        listed = given[axis] if isinstance(given[axis], list) else []
+        if len(listed) < 2 or not all(isinstance(x, int | float) for x in listed) or min(np.diff(listed)) <= 0:
             raise InputError(f"cannot use the {axis} edges", "Give two or more ascending numbers.", job.place(key))
-        if (own[0] > low or own[-1] < high) and not (axis == "eps" and star):
+        if (listed[0] > low or listed[-1] < high) and not (axis == "eps" and star):
             raise unsupported(f"a range of {axis} edges short of {low:g} to {high:g}", job.place(key), "Widen it.")
-        return own.astype(float)
+        return np.array(listed, float)
 
     return Bins(
         edges("mag", magnitudes.min(), magnitudes.max(), "mag_bin_width", 1.0),

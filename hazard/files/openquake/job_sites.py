@@ -14,19 +14,14 @@ from hazard.files.parsing.entries import Entry, validated
 from hazard.files.parsing.table_cells import Columns
 from hazard.files.parsing.tables import Table, read_table
 from hazard.files.parsing.text import InputFile, number_at, plain
-from hazard.files.sites.site_files import MAY_BE_UNKNOWN, UNKNOWN, SiteInput, SiteParameters
-from hazard.files.sites.site_tables import ALIASES, numbered, sites_of, with_parameters
+from hazard.files.sites.site_files import UNKNOWN, SiteInput, SiteParameters
+from hazard.files.sites.site_tables import ALIASES, numbered, sites_of, with_parameters, yes_or_no
 from hazard.geometry.sites import Sites
 from hazard.geometry.sphere import wrap
+from hazard.ground_motion.inputs import SITE_PARAMETERS
 
 NEAR_KM = 5.0
 DECIMALS = 5
-REFERENCE = {
-    "reference_vs30_value": "vs30_m_s",
-    "reference_depth_to_1pt0km_per_sec": "z1pt0_m",
-    "reference_depth_to_1pt4km_per_sec": "z1pt4_m",
-    "reference_depth_to_2pt5km_per_sec": "z2pt5_km",
-}
 XML_ALIASES = ALIASES | {"vs30type": "vs30_measured"}
 
 
@@ -110,7 +105,7 @@ def _xml_table(file: InputFile) -> Table:
         XML_ALIASES.get(name.lower(), name): [site.attrib.get(name, "").strip() for site in model.children]
         for name in names
     }
-    if unused := [name for name in cells if name not in ("id", "lon", "lat", "depth", *SiteParameters.model_fields)]:
+    if unused := [name for name in cells if name not in ("id", "lon", "lat", "depth", *SITE_PARAMETERS)]:
         warn(f"these attributes of <site> are not used: {', '.join(unused)}.", model.place)
     return Table(file, model.place, Columns(cells), [site.line for site in model.children], {})
 
@@ -130,15 +125,17 @@ def _matched(chosen: SiteInput, model: SiteInput) -> SiteInput:
 
 
 def _reference(job: JobFile) -> dict[str, Floats]:
-    values = {name: _parameter(job, key, name) for key, name in REFERENCE.items() if key in job}
+    values = {name: _parameter(job, row.job_key, name) for name, row in SITE_PARAMETERS.items() if row.job_key in job}
     if (kind := job.word("reference_vs30_type", "inferred")) not in ("measured", "inferred"):
         raise unknown("reference_vs30_type", kind, ("measured", "inferred"), job.place("reference_vs30_type"))
     return values | {"vs30_measured": np.array([float(kind == "measured")])}
 
 
 def _parameter(job: JobFile, key: str, name: str) -> Floats:
-    value, place = number_at(job.text(key), key, job.place(key)), job.place(key)
-    if value in UNKNOWN and name in MAY_BE_UNKNOWN:
+    parameter, place = SITE_PARAMETERS[name], job.place(key)
+    if parameter.words:
+        return np.array([yes_or_no(parameter, job.text(key), place)])
+    if (value := number_at(job.text(key), key, place)) in UNKNOWN and parameter.may_be_unknown:
         return np.array([np.nan])
     validated(SiteParameters, {name: Entry(value, place)}, place)
     return np.array([value])

@@ -1,10 +1,13 @@
 """The ground-motion logic tree: a branch set for each tectonic region."""
 
+import re
+from contextlib import suppress
+
 from hazard.errors import InputError, Place, unknown
 from hazard.files.openquake.job_file import JobFile, provenance_of, unsupported
 from hazard.files.openquake.nrml import attribute, branch_sets, branches, child, document, values
 from hazard.files.parsing.xml_documents import Element
-from hazard.ground_motion.base import Measure
+from hazard.ground_motion.measures import Measure, names_without_period, parse_measure
 from hazard.ground_motion.motion import GroundMotion
 from hazard.ground_motion.openquake_names import OPENQUAKE_NAMES
 from hazard.ground_motion.registry import model_class, model_names
@@ -16,11 +19,12 @@ ANY_REGION = "*"
 
 def measure_named(name: object, place: Place) -> Measure:
     text = "".join(str(name).split()).upper()
-    if text in ("PGA", "PGV"):
-        return Measure(text)
-    if text.startswith("SA(") and text.endswith(")") and text[3:-1].replace(".", "", 1).isdecimal():
-        return Measure("SA", period_s) if (period_s := float(text[3:-1])) else Measure("PGA")
-    raise unsupported(f"the intensity measure '{name}'", place, "Ask for PGA, PGV or SA(period).")
+    if text in names_without_period() or re.fullmatch(r"\w+\((\d+\.?\d*|\.\d+)\)", text):
+        with suppress(ValueError):
+            measure = parse_measure(text)
+            return Measure("PGA") if measure == Measure("SA", 0.0) else measure
+    remedy = f"Ask for {', '.join(names_without_period())} or SA(period)."
+    raise unsupported(f"the intensity measure '{name}'", place, remedy)
 
 
 def read_motion_sets(
@@ -75,8 +79,8 @@ def _motion(text: str, place: Place, job: JobFile) -> GroundMotion:
         raise unknown("or unsupported ground-motion model", name, [*OPENQUAKE_NAMES, *model_names()], place)
     if given := [line for line in options if line and not line.startswith("#")]:
         raise unsupported(f"the option '{given[0]}' of {name}", place)
-    own_name, settings = OPENQUAKE_NAMES.get(name, (name, {}))
-    model = model_class(own_name)(**settings)
+    model_name, settings = OPENQUAKE_NAMES.get(name, (name, {}))
+    model = model_class(model_name)(**settings)
     if not model.gives_sigma or model.magnitude_scale != "Mw":
         cause = f"{name} has no sigma of its own, or does not take moment magnitudes"
         raise InputError(cause, "Use it from a tree file, which can give both.", place)

@@ -1,11 +1,12 @@
 """Site files: one site, with its parameters and the tree that goes with it."""
 
+import math
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
-from pydantic import Field, field_validator
+from pydantic import BeforeValidator, Field, create_model
 
 from hazard.arrays import Floats
 from hazard.errors import Place
@@ -16,9 +17,7 @@ from hazard.files.parsing.entries import (
     Entry,
     Latitude,
     Longitude,
-    NotNegative,
     Number,
-    Positive,
     Spec,
     check_keys,
     entries_of,
@@ -27,29 +26,31 @@ from hazard.files.parsing.entries import (
 )
 from hazard.files.parsing.text import number
 from hazard.geometry.sites import Sites
+from hazard.ground_motion.inputs import SITE_PARAMETERS, ModelInput
 from hazard.provenance import Provenance
 
-UNKNOWN = (-999.0, -9999.0)  # marks for a missing basin depth or distance; OpenQuake's is the first
-MAY_BE_UNKNOWN = ("z1pt0_m", "z1pt4_m", "z2pt5_km", "xvf_km")
+UNKNOWN = (-999.0, -9999.0)  # marks for a missing value; OpenQuake's is the first
 
 
-class SiteParameters(Spec):
-    """The upper bounds catch a value in the wrong unit."""
+def _known(value: object) -> object:
+    try:
+        return None if number(value) in UNKNOWN else value
+    except ValueError:
+        return value
 
-    vs30_m_s: Annotated[Number, Field(ge=10, le=5000)] | None = None
-    vs30_measured: bool | None = None
-    z1pt0_m: NotNegative | None = None
-    z1pt4_m: NotNegative | None = None
-    z2pt5_km: Annotated[NotNegative, Field(le=50)] | None = None
-    xvf_km: Number | None = None
-    vs_km_s: Annotated[Positive, Field(le=10)] | None = None
-    vp_km_s: Annotated[Positive, Field(le=15)] | None = None
-    primary_period_s: Positive | None = None
 
-    @field_validator(*MAY_BE_UNKNOWN, mode="before")
-    @classmethod
-    def _known(cls, value: object) -> object:
-        return None if value is None or number(value) in UNKNOWN else value
+def _field(parameter: ModelInput) -> Any:
+    low, high = (bound if math.isfinite(bound) else None for bound in parameter.possible)
+    bounds = Field(gt=low, le=high) if parameter.above_zero else Field(ge=low, le=high)
+    kind: Any = (bool if parameter.words else Annotated[Number, bounds]) | None
+    return Annotated[kind, BeforeValidator(_known)] if parameter.may_be_unknown else kind, None
+
+
+if TYPE_CHECKING:
+    SiteParameters = Spec
+else:
+    _FIELDS = {name: _field(parameter) for name, parameter in SITE_PARAMETERS.items()}
+    SiteParameters = create_model("SiteParameters", __base__=Spec, **_FIELDS)
 
 
 class SiteSpec(SiteParameters):
@@ -69,7 +70,7 @@ class SiteInput:
     profile: Entry | None = None
     column: Entry | None = None
     notes: tuple[str, ...] = ()
-    columns: tuple[Entry | None, ...] = ()  # each site's own soil, from a table of sites
+    columns: tuple[Entry | None, ...] = ()  # the soil of each site, from a table of sites
     overridden: tuple[str, ...] = ()  # the keys that --set gave
     tabulated: tuple[str, ...] = ()  # the parameters that a table of sites gave
 
@@ -103,5 +104,5 @@ def _given(overrides: Entries) -> tuple[str, ...]:
 
 
 def _parameters(spec: SiteParameters) -> dict[str, Floats]:
-    given = spec.model_dump(include=set(SiteParameters.model_fields), exclude_none=True)
+    given = spec.model_dump(include=set(SITE_PARAMETERS), exclude_none=True)
     return {key: np.array([value], float) for key, value in given.items()}

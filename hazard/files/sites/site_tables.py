@@ -12,24 +12,17 @@ from hazard.errors import InputError, Place, unknown
 from hazard.files.parsing.entries import Entry, validated
 from hazard.files.parsing.tables import Table, read_table
 from hazard.files.parsing.text import InputFile, plain
-from hazard.files.sites.site_files import MAY_BE_UNKNOWN, UNKNOWN, SiteInput, SiteParameters, SiteSpec
+from hazard.files.sites.site_files import UNKNOWN, SiteInput, SiteSpec
 from hazard.geometry.sites import Sites
 from hazard.geometry.sphere import wrap
+from hazard.ground_motion.inputs import INPUTS, SITE_INPUTS, SITE_PARAMETERS, ModelInput
 
 MAX_SITES = 20_000_000
-ALIASES = {
-    **dict.fromkeys(("longitude", "long", "lng", "経度"), "lon"),
-    **dict.fromkeys(("latitude", "緯度"), "lat"),
-    **dict.fromkeys(("site", "site_id", "custom_site_id", "地点"), "id"),
-    **dict.fromkeys(("vs30", "avs30"), "vs30_m_s"),
-    "vs30measured": "vs30_measured",
-    **dict.fromkeys(("z1pt0", "z1_0", "z1_0_m"), "z1pt0_m"),
-    **dict.fromkeys(("z1pt4", "z1_4", "z1_4_m", "d1400"), "z1pt4_m"),
-    **dict.fromkeys(("z2pt5", "z2_5", "z2_5_km"), "z2pt5_km"),
-    "xvf": "xvf_km",
+ALIASES = dict.fromkeys(("site", "site_id", "custom_site_id", "地点"), "id") | {
+    alias: name for name in SITE_INPUTS for alias in (INPUTS[name].openquake, *INPUTS[name].aliases) if alias
 }
 LABELS = ("name", "name_ja", "site_name", "address", "名称", "地点名", "住所")  # passed over beside an id
-TRUTH = {"1": 1.0, "true": 1.0, "measured": 1.0, "0": 0.0, "false": 0.0, "inferred": 0.0}
+TRUTH = {"1": 1.0, "true": 1.0, "0": 0.0, "false": 0.0}
 
 
 def read_site_table(path: str | Path, named_at: Place | None = None) -> SiteInput:
@@ -38,10 +31,10 @@ def read_site_table(path: str | Path, named_at: Place | None = None) -> SiteInpu
 
 
 def sites_of(table: Table) -> SiteInput:
-    known = ("id", "lon", "lat", *SiteParameters.model_fields)
+    known = ("id", "lon", "lat", *SITE_PARAMETERS)
     others = [name for name in table.columns if name not in (*known, "column")]
     for name in others:
-        if difflib.get_close_matches(name, SiteParameters.model_fields, cutoff=0.8):
+        if difflib.get_close_matches(name, SITE_PARAMETERS, cutoff=0.8):
             raise unknown("column", name, known, table.header)
     values = {name: _column(table, name) for name in known[1:] if name in table.columns}
     ids = np.array(table.columns["id"], object) if "id" in table.columns else numbered(len(table.lines))
@@ -63,14 +56,24 @@ def sites_of(table: Table) -> SiteInput:
     return SiteInput(sites, (table.provenance("sites"),), columns=soils, tabulated=tuple(values))
 
 
+def yes_or_no(parameter: ModelInput, cell: str, place: Place) -> float:
+    meanings = TRUTH | dict(parameter.words)
+    if parameter.may_be_unknown:
+        meanings |= {f"{mark:g}": np.nan for mark in UNKNOWN}
+    if (word := plain(cell).lower().removesuffix(".0")) not in meanings:
+        raise unknown(f"value of {parameter.name}", word, filter(None, meanings), place)
+    return float(meanings[word])
+
+
 def _column(table: Table, name: str) -> Floats:
-    if name == "vs30_measured":
-        words = [plain(cell).lower().removesuffix(".0") for cell in table.columns[name]]
-        for row in (row for row, word in enumerate(words) if word not in TRUTH):
-            raise unknown("value of vs30_measured", words[row], TRUTH, table.place(row))
-        return np.array([TRUTH[word] for word in words])
+    if INPUTS[name].words:
+        meanings: dict[str, float] = {}
+        for row, cell in enumerate(table.columns[name]):
+            if cell not in meanings:
+                meanings[cell] = yes_or_no(INPUTS[name], cell, table.place(row))
+        return np.array([meanings[cell] for cell in table.columns[name]])
     values = table.numbers(name)
-    if name in MAY_BE_UNKNOWN:
+    if INPUTS[name].may_be_unknown:
         values = np.where(np.isin(values, UNKNOWN), np.nan, values)
     if not np.isnan(values).all():
         for row in sorted({int(np.nanargmin(values)), int(np.nanargmax(values))}):

@@ -50,7 +50,7 @@ class Boore2014(GroundMotionModel):
     def optional(self) -> tuple[str, ...]:  # type: ignore[override]
         return () if self.basin == "none" else ("z1pt0_m",)
 
-    def ln_motion(self, measures: Sequence[Measure], inputs: Inputs) -> tuple[Floats, Floats]:
+    def ln_motion(self, measures: Sequence[Measure], inputs: Inputs) -> tuple[Floats, Floats, Floats]:
         c, vs30 = coefficients("boore2014", measures), inputs["vs30_m_s"]
         pga_rock = np.exp(self._ln_rock(coefficients("boore2014", [Measure("PGA")]), inputs)[0])
 
@@ -61,7 +61,7 @@ class Boore2014(GroundMotionModel):
         if self.basin != "none":
             long = np.array([measure.period_s >= 0.65 for measure in measures])
             ln_y[long] += np.minimum(c.f6[long] * self._dz1_km(inputs), c.f7[long])  # equation 9
-        return ln_y, _sigma(c, inputs)
+        return ln_y, *_tau_phi(c, inputs)
 
     def site_notes(self, measures: Sequence[Measure], site: Inputs) -> list[str]:
         if self.basin == "none" or not np.isnan(site["z1pt0_m"]).any():
@@ -86,11 +86,11 @@ class Boore2014(GroundMotionModel):
         return np.nan_to_num(inputs["z1pt0_m"] - mean_m) / 1000
 
 
-def _sigma(c: SimpleNamespace, inputs: Inputs) -> Floats:
-    """Equations 13 to 17."""
+def _tau_phi(c: SimpleNamespace, inputs: Inputs) -> tuple[Floats, Floats]:
+    """Equations 14 to 17."""
     large = np.clip(inputs["magnitude"] - 4.5, 0, 1)
     far = np.clip((np.log(np.maximum(inputs["rjb_km"], 1)) - np.log(c.r1)) / np.log(c.r2 / c.r1), 0, 1)
     soft = np.clip(np.log(V2_M_S / inputs["vs30_m_s"]) / np.log(V2_M_S / V1_M_S), 0, 1)
     tau = c.tau1 + (c.tau2 - c.tau1) * large
     phi = c.phi1 + (c.phi2 - c.phi1) * large + c.dphi_r * far - c.dphi_v * soft
-    return np.sqrt(phi**2 + tau**2)
+    return tau, phi

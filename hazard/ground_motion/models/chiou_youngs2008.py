@@ -39,13 +39,18 @@ class ChiouYoungs2008(GroundMotionModel):
         y_ref = np.exp(ln_y)
 
         # Equation 13b.
-        b = np.exp(c.phi3 * (np.minimum(vs30, V_REF_M_S) - 360)) - np.exp(c.phi3 * (V_REF_M_S - 360))
-        b *= c.phi2
+        b = _nonlinear_slope(c, vs30)
         ln_y += c.phi1 * np.minimum(np.log(vs30 / V_REF_M_S), 0)
         ln_y += b * np.log1p(y_ref / c.phi4)
         ln_y += c.phi5 * (1 - _sech(c.phi6 * np.maximum(z1_m - c.phi7, 0)))
         ln_y += c.phi8 * _sech(0.15 * np.maximum(z1_m - 15, 0))
-        return ln_y, _sigma(c, inputs, nl0=b * y_ref / (y_ref + c.phi4))
+        return ln_y, np.sqrt(np.add(*_variances(c, inputs, b, y_ref)))
+
+    def tau_phi(self, measures: Sequence[Measure], inputs: Inputs) -> tuple[Floats, Floats]:
+        c = coefficients("chiou_youngs2008", measures)
+        b, y_ref = _nonlinear_slope(c, inputs["vs30_m_s"]), np.exp(_ln_reference(c, inputs))
+        between, within = _variances(c, inputs, b, y_ref)
+        return np.sqrt(between), np.sqrt(within)
 
 
 def _ln_reference(c: SimpleNamespace, inputs: Inputs) -> Floats:
@@ -66,14 +71,18 @@ def _ln_reference(c: SimpleNamespace, inputs: Inputs) -> Floats:
     return ln_y
 
 
-def _sigma(c: SimpleNamespace, inputs: Inputs, nl0: Floats) -> Floats:
-    """Equations 19 to 21."""
+def _nonlinear_slope(c: SimpleNamespace, vs30: Floats) -> Floats:
+    return c.phi2 * (np.exp(c.phi3 * (np.minimum(vs30, V_REF_M_S) - 360)) - np.exp(c.phi3 * (V_REF_M_S - 360)))
+
+
+def _variances(c: SimpleNamespace, inputs: Inputs, b: Floats, y_ref: Floats) -> tuple[Floats, Floats]:
+    """Equations 19 to 21: between events, and within them."""
     large = (np.clip(inputs["magnitude"], 5, 7) - 5) / 2
-    gain = (1 + nl0) ** 2
+    gain = (1 + b * y_ref / (y_ref + c.phi4)) ** 2
     tau = c.tau1 + (c.tau2 - c.tau1) * large
     phi = c.sigma1 + (c.sigma2 - c.sigma1) * large
     vs30_error = c.sigma3 + (0.7 - c.sigma3) * inputs["vs30_measured"]
-    return np.sqrt(gain * tau**2 + (vs30_error + gain) * phi**2)
+    return gain * tau**2, (vs30_error + gain) * phi**2
 
 
 def _sech(x: Floats) -> Floats:

@@ -36,11 +36,11 @@ def _columns(table: str, measures: tuple[Measure, ...]) -> SimpleNamespace:
 
 def _row(table: str, measure: Measure) -> Floats:
     _, rows = _read(table)
-    key = measure.period_s if measure.imt == "SA" else measure.imt
+    key = measure.period_s if measure.kind.has_period else measure.imt
     if key in rows:
         return rows[key]
     periods = [period for period in rows if isinstance(period, float)]
-    if measure.imt != "SA" or not periods or not periods[0] < measure.period_s < periods[-1]:
+    if not measure.kind.has_period or not periods or not periods[0] < measure.period_s < periods[-1]:
         raise InputError(f"the table {table} has no coefficients for {measure}", "Use another model.")
     above = int(np.searchsorted(periods, measure.period_s))
     short, long = periods[above - 1], periods[above]

@@ -18,6 +18,7 @@ DEPTH_CAP_KM = 125.0
 
 @dataclass(frozen=True)
 class _Zhao2006(GroundMotionModel):
+    tau_column: ClassVar[str]
     reference = "Zhao et al. (2006), BSSA 96(3), 898-913"
     requires: ClassVar[tuple[str, ...]] = ("magnitude", "hypo_depth_km", "rrup_km", "vs30_m_s")
     unit = "gal"
@@ -27,6 +28,10 @@ class _Zhao2006(GroundMotionModel):
         "magnitude": (5.0, 8.3),
         "rrup_km": (0, 300),
     }
+
+    def tau_phi(self, measures: Sequence[Measure], inputs: Inputs) -> tuple[Floats, Floats]:
+        c = coefficients("zhao2006", measures)
+        return getattr(c, self.tau_column), c.sigma
 
     @staticmethod
     def _ln_shared(c: SimpleNamespace, inputs: Inputs) -> Floats:
@@ -44,6 +49,7 @@ class _Zhao2006(GroundMotionModel):
 @dataclass(frozen=True)
 class Zhao2006Crustal(_Zhao2006):
     name = "zhao2006_crustal"
+    tau_column = "tau_c"
     requires = (*_Zhao2006.requires, "rake")
     limits: ClassVar[Mapping[str, tuple[float, float]]] = {**_Zhao2006.limits, "hypo_depth_km": (0, 25)}  # recalled
 
@@ -58,6 +64,7 @@ class Zhao2006Crustal(_Zhao2006):
 @dataclass(frozen=True)
 class Zhao2006Interplate(_Zhao2006):
     name = "zhao2006_interplate"
+    tau_column = "tau_i"
 
     def ln_motion(self, measures: Sequence[Measure], inputs: Inputs) -> tuple[Floats, Floats]:
         c = coefficients("zhao2006", measures)
@@ -70,6 +77,7 @@ class Zhao2006Interplate(_Zhao2006):
 @dataclass(frozen=True)
 class Zhao2006Intraslab(_Zhao2006):
     name = "zhao2006_intraslab"
+    tau_column = "tau_s"
 
     def ln_motion(self, measures: Sequence[Measure], inputs: Inputs) -> tuple[Floats, Floats]:
         c = coefficients("zhao2006", measures)
