@@ -9,7 +9,7 @@ from hazard.errors import InputError, Place
 from hazard.geometry.plane import Plane
 from hazard.provenance import Provenance
 from hazard.scenario.fault import Fault
-from hazard.scenario.recipe import Region, Source, characterise
+from hazard.scenario.recipe import CharacterisedSource, Region, characterise
 
 MAX_ASPERITIES = 20  # on a segment
 SLACK_KM = 1e-6
@@ -51,7 +51,7 @@ class Asperity:
 @dataclass(frozen=True)
 class Case:
     name: str
-    source: Source
+    source: CharacterisedSource
     asperities: tuple[Asperity, ...]
     start: Point
 
@@ -70,9 +70,12 @@ def rupture_cases(
     starts: Sequence[Point] = (),
     overlap: str = "auto",
 ) -> tuple[Case, ...]:
-    """Sapporo's rule: the main asperity at either end, and a start at the bottom centre of each segment's main one."""
+    """Sapporo's rule: the main asperity at either end, and a start at the bottom centre of each segment's main one.
+
+    An error is placed at what it is about: asperities, asperity or start.
+    """
     for start in starts:
-        _check_on_fault(fault, start, "the rupture start", Place("--start"))
+        _check_on_fault(fault, start, "the rupture start", Place("start"))
     most = max(len(segment.asperities) for segment in fault.segments)
     models = [tuple(s.asperities[min(i, len(s.asperities) - 1)] for s in fault.segments) for i in range(most)]
     if asperities is not None and all(sum(counts) != asperities for counts in models):
@@ -80,7 +83,7 @@ def rupture_cases(
     layouts = []
     if placed:
         if asperities not in (None, len(placed)):
-            raise InputError(f"{len(placed)} asperities are placed, not {asperities}", "", Place("--asperities"))
+            raise InputError(f"{len(placed)} asperities are placed, not {asperities}", "", Place("asperities"))
         layouts.append(_user_layout(fault, placed, overlap))
     for counts in [] if placed else models:
         source = characterise(fault, counts, overlap=overlap)
@@ -92,12 +95,17 @@ def rupture_cases(
     return tuple(case for case in cases if asperities in (None, len(case.asperities)))
 
 
+def assumed_positions(placed: Sequence[Placed], starts: Sequence[Point]) -> list[Provenance]:
+    """What the cases rest on where these are not given."""
+    return [assumed for assumed, given in ((ASSUMED_ASPERITIES, placed), (ASSUMED_START, starts)) if not given]
+
+
 def _spread(fault: Fault, total: int) -> tuple[int, ...]:
     """One on each segment; each further one goes where there is most area to an asperity."""
     counts = [1] * len(fault.segments)
     if not len(counts) <= total <= MAX_ASPERITIES * len(counts):
         remedy = f"Give from {len(counts)} to {MAX_ASPERITIES * len(counts)}: the number is the whole fault's."
-        raise InputError(f"{fault.name} cannot have {total} asperities", remedy, Place("--asperities"))
+        raise InputError(f"{fault.name} cannot have {total} asperities", remedy, Place("asperities"))
     for _ in range(total - len(counts)):
         counts[max(range(len(counts)), key=lambda i: fault.segments[i].area_km2 / counts[i])] += 1
     return tuple(counts)
@@ -114,7 +122,7 @@ def _width_km(plane: Plane, region: Region, all_km2: float) -> float:
     return max(min(math.sqrt(region.area_km2), 0.8 * plane.width_km), all_km2 / (0.8 * plane.length_km))
 
 
-def _even_layout(source: Source, turned: bool) -> tuple[Asperity, ...]:
+def _even_layout(source: CharacterisedSource, turned: bool) -> tuple[Asperity, ...]:
     layout = []
     for index, (plane, segment) in enumerate(zip(source.fault.planes, source.segments, strict=True)):
         regions = segment.asperities
@@ -129,8 +137,10 @@ def _even_layout(source: Source, turned: bool) -> tuple[Asperity, ...]:
     return tuple(layout)
 
 
-def _user_layout(fault: Fault, placed: Sequence[Placed], overlap: str) -> tuple[Source, tuple[Asperity, ...]]:
-    place = Place("--asperity")
+def _user_layout(
+    fault: Fault, placed: Sequence[Placed], overlap: str
+) -> tuple[CharacterisedSource, tuple[Asperity, ...]]:
+    place = Place("asperity")
     for own in placed:
         _check_on_fault(fault, own.centre, "an asperity's centre", place)
     groups = [[own for own in placed if own.centre.segment == i] for i in range(len(fault.segments))]

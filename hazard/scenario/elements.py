@@ -96,7 +96,7 @@ def subdivide(case: Case, method: Method) -> Elements:
     fault, size_km = case.source.fault, method.element_km
     if (count := sum(segment.area_km2 for segment in fault.segments) / size_km**2) > MAX_ELEMENTS:
         cause = f"{fault.name} would have {count:,.0f} elements; the most is {MAX_ELEMENTS:,}"
-        raise InputError(cause, "Give a larger size.", Place("--element"))
+        raise InputError(cause, "Give a larger size.", Place("element"))
     start_km, speed_km_s = cartesian_km(*case.hypocentre), fault.rupture_velocity_km_s
     events, parts = list[SmallEvent](), []
     for segment, region, width_km, along_km, down_km in _regions(case, size_km):

@@ -1,4 +1,5 @@
-"""Where a characterised source lies beyond the earthquakes that the recipe was made from.
+"""Where a characterised source lies beyond the earthquakes that the recipe was made from, or a synthesis
+beyond what its method can do.
 
 The bounds are wide: they catch a wrong unit or the wrong kind of earthquake, and pass every published sheet.
 """
@@ -8,10 +9,14 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from hazard.errors import InputError
 from hazard.geometry.plane import Plane
-from hazard.geometry.sphere import cartesian_km
+from hazard.geometry.sites import Sites
+from hazard.geometry.sphere import cartesian_km, distance_km
+from hazard.motion.layers import DeepProfile
+from hazard.scenario.elements import Method
 from hazard.scenario.fault import Fault
-from hazard.scenario.recipe import Source, crack_level, usual_moment_nm
+from hazard.scenario.recipe import CharacterisedSource, crack_level, usual_moment_nm
 
 CRUST_BOTTOM_KM, CRUST_WIDTH_KM = 40.0, 45.0
 LARGEST_CRUSTAL_NM = 1.1e21  # of the data behind the third stage of the scaling; recalled
@@ -20,10 +25,11 @@ FLATTEST_DEGREES = 5.0
 MOMENT_FACTOR, LEVEL_FACTOR, MJ_GAP = 5.0, 1.25, 0.5
 CRUSTAL_STRESS_MPA, INTRASLAB_STRESS_MPA = 50.0, 300.0  # of an asperity
 SEGMENT_GAP_KM = 20.0
+CHECKED_KM, FARTHEST_KM = 100.0, 1500.0  # from the fault to a site
 CRUSTAL_BETA_KM_S, INTRASLAB_BETA_KM_S, RHO_G_CM3 = (2.5, 4.2), (3.0, 5.0), (2.2, 3.6)
 
 
-def doubts(source: Source) -> list[str]:
+def doubts(source: CharacterisedSource) -> list[str]:
     """Warnings, each of which names the fault."""
     found = (*_of_planes(source.fault), *_of_medium(source.fault), *_of_moment(source), *_of_asperities(source))
     return [f"{source.fault.name}: {text}" for text in found]
@@ -75,7 +81,7 @@ def _of_medium(fault: Fault) -> Iterator[str]:
             )
 
 
-def _of_moment(source: Source) -> Iterator[str]:
+def _of_moment(source: CharacterisedSource) -> Iterator[str]:
     fault, usual_nm = source.fault, usual_moment_nm(source.fault, source.area_km2)
     if abs(math.log(source.m0_nm / usual_nm)) > math.log(MOMENT_FACTOR):
         yield (
@@ -96,7 +102,7 @@ def _of_moment(source: Source) -> Iterator[str]:
         )
 
 
-def _of_asperities(source: Source) -> Iterator[str]:
+def _of_asperities(source: CharacterisedSource) -> Iterator[str]:
     fault, asperities = source.fault, [region for segment in source.segments for region in segment.asperities]
     stress_mpa = max(region.stress_mpa for region in asperities)
     if stress_mpa > (INTRASLAB_STRESS_MPA if fault.kind == "intraslab" else CRUSTAL_STRESS_MPA):
@@ -111,3 +117,36 @@ def _of_asperities(source: Source) -> Iterator[str]:
             f"short_period_level {fault.short_period_level:.3g} is only reported. Waveforms follow the asperities' "
             f"areas and stress, which other rules or inputs fix, and whose level is {level:.3g} N m/s²."
         )
+
+
+def synthesis_warnings(fault: Fault, method: Method, profiles: Sequence[DeepProfile]) -> list[str]:
+    """Where the elements or the profiles do not suit this fault."""
+    warnings, width_km = [], min(plane.width_km for plane in fault.planes)
+    if method.element_km > max(width_km / 3, Method.element_km):
+        warnings.append(
+            f"Elements of {method.element_km:g} km are coarse for a plane {width_km:g} km wide: motion near the fault "
+            "depends on where their few centres fall. Give smaller elements."
+        )
+    centre_km = max(plane.corners()[:, 2].mean() for plane in fault.planes)
+    bottom_km = max((profile.thickness_km.sum() for profile in profiles), default=0)
+    if bottom_km > centre_km:
+        warnings.append(
+            f"The deep profile goes down to {bottom_km:.3g} km, below the fault's centre at {centre_km:.3g} km, but "
+            "every wave is sent up through all its layers. End the profile at seismic bedrock."
+        )
+    return warnings
+
+
+def reach_warnings(fault: Fault, sites: Sites, what: str = "site") -> list[str]:
+    away_km = np.full(len(sites), np.inf)
+    for plane in fault.planes:
+        for lon, lat in zip(*plane.point(np.linspace(0, plane.length_km, 9), plane.width_km / 2)[:2], strict=True):
+            away_km = np.minimum(away_km, distance_km(lon, lat, sites.lon, sites.lat))
+    farthest = f"{what} '{sites.ids[away_km.argmax()]}'"
+    if away_km.max() > FARTHEST_KM:
+        cause = f"{farthest} is {away_km.max():,.0f} km from {fault.name}"
+        raise InputError(cause, f"Check both positions: the method stops at {FARTHEST_KM:,.0f} km.")
+    if far := int((away_km > CHECKED_KM).sum()):
+        which = f"{far:,} {what}s are" if far > 1 else f"{farthest[0].upper()}{farthest[1:]} is"
+        return [f"{which} over {CHECKED_KM:g} km from {fault.name}, where direct S waves alone give too little."]
+    return []

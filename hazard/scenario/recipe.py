@@ -10,6 +10,7 @@ from hazard.arrays import Floats
 from hazard.errors import InputError
 from hazard.provenance import Provenance
 from hazard.scenario.fault import Fault, shared_area_km2
+from hazard.sources.moment import IASPEI, moment_magnitude, moment_nm
 
 SECOND_STAGE_NM, THIRD_STAGE_NM = 7.5e18, 1.8e20
 LONG_STRESS_DROP_MPA, LONG_ASPERITY_SHARE = 3.1, 0.22
@@ -40,7 +41,7 @@ class SegmentSource:
 
 
 @dataclass(frozen=True)
-class Source:
+class CharacterisedSource:
     fault: Fault
     kind: str  # the rules that were applied
     area_km2: float  # less any overlap that was removed
@@ -53,7 +54,7 @@ class Source:
 
     @property
     def mw(self) -> float:
-        return (math.log10(self.m0_nm) - 9.1) / 1.5
+        return moment_magnitude(self.m0_nm, IASPEI)
 
     @property
     def mj(self) -> float:
@@ -84,7 +85,7 @@ def moment_from_mj_nm(mj: float) -> float:
 
 
 def moment_from_mw_nm(mw: float) -> float:
-    return 10 ** (1.5 * mw + 9.1)
+    return moment_nm(mw, IASPEI)
 
 
 def usual_moment_nm(fault: Fault, area_km2: float) -> float:
@@ -99,7 +100,7 @@ def crack_level(area_km2: float, stress_mpa: float, beta_km_s: float) -> float:
 
 def characterise(
     fault: Fault, counts: Sequence[int], sizes_km2: Sequence[Sequence[float]] | None = None, overlap: str = "auto"
-) -> Source:
+) -> CharacterisedSource:
     """`counts` is the number of asperities on each segment. `sizes_km2` gives their areas, in place of the recipe's."""
     notes: list[str] = []
     rests_on = [_MANY] if max(counts) > 2 and sizes_km2 is None else []
@@ -135,7 +136,9 @@ def characterise(
         ratios = np.array([2.0] + [1.0] * (counts[i] - 1) if sizes_km2 is None else sizes_km2[i])
         sizes = (stated[i] or asperity_km2 * own_km2 / area_km2) * ratios / ratios.sum()
         segments.append(_segment(fault, i, own_km2, m0_nm * shares[i] / shares.sum(), stress_drop_mpa, sizes))
-    return Source(fault, kind, area_km2, m0_nm, stress_drop_mpa, level, tuple(segments), tuple(notes), tuple(rests_on))
+    return CharacterisedSource(
+        fault, kind, area_km2, m0_nm, stress_drop_mpa, level, tuple(segments), tuple(notes), tuple(rests_on)
+    )
 
 
 def _segment(
@@ -184,7 +187,7 @@ def _areas_km2(fault: Fault, overlap: str, notes: list[str]) -> Floats:
             if (left > full / 2).all():
                 notes.append(
                     f"The segments overlap, and the moment is that of {left.sum():.4g} km², not {full.sum():.4g}: "
-                    "the difference is removed as overlap. --overlap keep uses the whole area."
+                    "the difference is removed as overlap. With overlap 'keep', the whole area is used."
                 )
                 return left
     return full

@@ -18,6 +18,7 @@ WATER_KN_M3 = 10.0  # the round figure of Japanese design practice
 EARTH_PRESSURE = 0.5  # K0
 MAX_LAYERS = 1000
 MOST_DEPTHS = 6  # ranges, in a warning
+UNCONVERGED = "The soil's response did not converge (see the table layers)"  # as a map counts it
 NO_CURVES = Provenance("linear soil where no curves are given", "assumed")
 
 

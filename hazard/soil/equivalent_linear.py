@@ -35,37 +35,24 @@ class Analysis:
     input: str = "outcrop"  # or within: at the top of the half-space, under the column
     tolerance: float = 1e-3  # the relative change of G and of damping at which a layer has converged
     max_iterations: int = 200
-    strain_ratio: float | None = (
-        None  # effective over peak strain: by default 0.65, or 1 where it varies with frequency
-    )
+    strain_ratio: float | None = None  # effective over peak: by default 0.65, or 1 where it varies with frequency
 
     def __post_init__(self) -> None:
         if self.method not in METHODS:
-            raise unknown("method", self.method, METHODS, Place("--method"))
+            raise unknown("method", self.method, METHODS, Place("method"))
         if self.input not in INPUTS:
-            raise unknown("kind of input", self.input, INPUTS, Place("--input"))
-        for option, value, low, high in (
-            ("--tolerance", self.tolerance, 1e-12, 0.5),
-            ("--max-iterations", self.max_iterations, 1, 10_000),
-            ("--strain-ratio", self.ratio, 0.01, 1),
+            raise unknown("kind of input", self.input, INPUTS, Place("input"))
+        for name, value, low, high in (
+            ("tolerance", self.tolerance, 1e-12, 0.5),
+            ("max_iterations", self.max_iterations, 1, 10_000),
+            ("strain_ratio", self.ratio, 0.01, 1),
         ):
             if not low <= value <= high:
-                raise InputError(f"{value:g} is out of range", f"Give {low:g} to {high:g}.", Place(option))
+                raise InputError(f"{value:g} is out of range", f"Give {low:g} to {high:g}.", Place(name))
 
     @property
     def ratio(self) -> float:
         return (0.65 if self.method in ("linear", "eql") else 1.0) if self.strain_ratio is None else self.strain_ratio
-
-    @property
-    def warnings(self) -> list[str]:
-        """Of options that this method has no use for."""
-        idle = {"--tolerance": "tolerance", "--max-iterations": "max_iterations", "--strain-ratio": "strain_ratio"}
-        given = [option for option, name in idle.items() if getattr(self, name) != getattr(Analysis, name)]
-        if self.method == "linear" and given:
-            return [f"The linear method does not iterate, so its motion does not depend on {' or '.join(given)}."]
-        if self.tolerance > 0.05:
-            return [f"--tolerance is a fraction: with {self.tolerance:g}, G and damping may be far from converged."]
-        return []
 
     @property
     def inputs(self) -> list[Provenance]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hazard.arrays import Bools
-from hazard.errors import InputError, Place
+from hazard.errors import InputError
 from hazard.motion.waveform import VERTICAL, Waveform
 from hazard.provenance import Provenance
 from hazard.soil.column import NO_CURVES, Column
@@ -67,10 +67,15 @@ class Ground:
                 f"Strain is past the method's range ({limit}) in {layer_list(self.beyond_range)}; "
                 f"the largest is {self.peak_strain:.2%}."
             )
+        return warnings + self.other_warnings()
+
+    def other_warnings(self) -> list[str]:
+        """Those for which the tables of layers have no column."""
+        warnings = []
         if (too_thick := next(iter(self.solutions.values())).too_thick).any():
             warnings.append(
                 f"The slices of {layer_list(too_thick)} are too thick for strain to be even in each: the result would "
-                "change with thinner ones. Lower --max-thickness or leave it out; or shorten the column or the record."
+                "change with thinner ones. Lower the maximum thickness or give none; or shorten the column or record."
             )
         strained = self.without_curves & (self.by_layer()["peak_strain"] > LINEAR_STRAIN)
         if strained.any() and self.analysis.method != "linear":
@@ -85,7 +90,7 @@ class Ground:
 
 def shake(column: Column, base: Waveform, analysis: Analysis, with_stress: bool = True) -> Ground:
     if not base.horizontals:
-        raise InputError("the record has no horizontal component", "Give one or two.", Place("--motion"))
+        raise InputError("the record has no horizontal component", "Give one or two.")
     solutions = {
         name: solve(column, acc_gal, base.dt_s, analysis, with_stress) for name, acc_gal in base.horizontals.items()
     }

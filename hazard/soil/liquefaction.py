@@ -34,9 +34,9 @@ class Rules:
 
     def __post_init__(self) -> None:
         if self.edition not in EDITIONS:
-            raise unknown("edition", self.edition, map(str, EDITIONS), Place("--edition"))
+            raise unknown("edition", self.edition, map(str, EDITIONS), Place("edition"))
         if self.motion_type not in MOTION_TYPES:
-            raise unknown("motion type", self.motion_type, map(str, MOTION_TYPES), Place("--motion-type"))
+            raise unknown("motion type", self.motion_type, map(str, MOTION_TYPES), Place("motion_type"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,8 +89,8 @@ def assess(column: Column, load: float | Stress, rules: Rules) -> Assessment:
     """`load` is the surface PGA in gal, or the shear stress from a response analysis."""
     water_m, edges = column.water_table_m, column.edges_m
     if water_m is None:
-        remedy = " ".join([*column.water_remarks, "Give --water-table, or water_table_m in the column."])
-        raise InputError("the water table is not known", remedy)
+        remedy = " ".join([*column.water_remarks, "Give its depth, or water_table_m in the column."])
+        raise InputError("the water table is not known", remedy, Place("water_table"))
     tops, bottoms = np.maximum(edges[:-1], water_m), np.minimum(edges[1:], DEPTH_M)
     status = [_status(*each, water_m) for each in zip(column.layers, tops, bottoms, strict=True)]
     if NO_DATA in status and not any(layer.kind or layer.spt_n >= 0 for layer in column.layers):

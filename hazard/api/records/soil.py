@@ -10,7 +10,9 @@ import pyarrow as pa
 
 from hazard import report
 from hazard.api.arguments import Numbers, Pairs, pairs, within
+from hazard.api.option_places import placed_at_options
 from hazard.api.records.motion import damage_warnings, measure_tables, record_warnings, spectral_periods
+from hazard.api.records.soil_options import analysis_settings, analysis_warnings
 from hazard.cautions import collects_warnings, warn
 from hazard.errors import InputError, Place
 from hazard.files.ground.soil_columns import read_column
@@ -73,7 +75,8 @@ def soil_response(
     `soil_class` gives the class for a stratum's name, as in {"段丘堆積物": "gravel"}.
     """
     delivery, periods_s = Delivery(**options), spectral_periods(periods)
-    analysis = Analysis(method, input, tolerance, max_iterations, strain_ratio)
+    with placed_at_options():
+        analysis = Analysis(method, input, tolerance, max_iterations, strain_ratio)
     soil, settings = _column(column, water_table, max_thickness, soil_class)
     if water_table is not None and not soil.response_depends_on_water:
         warn("--water-table changes nothing here: no layer's weight or curves depend on it.")
@@ -92,7 +95,7 @@ def soil_response(
     }
     used = [*under.used, *soil.response_inputs(), *analysis.inputs]
     used += [UNCHANGED_VERTICAL] if VERTICAL in base.components else []
-    warnings = [*soil.notes, *analysis.warnings, *record_warnings(base), *ground.warnings()]
+    warnings = [*soil.notes, *analysis_warnings(analysis), *record_warnings(base), *ground.warnings()]
     record = run_record("soil", under.settings | settings | analysis_settings(analysis), used, warnings)
     _note_convergence(ground, record)
     title, notice = f"{soil.name}, {method}", record["notice"]
@@ -137,8 +140,10 @@ def liquefaction(
     if (pga is None) == (motion is None):
         cause = "no load is given" if pga is None else "--pga and --motion are both given"
         raise InputError(cause, "Give either --pga, at the surface, or --motion, under the column.")
-    delivery, rules = Delivery(**options), Rules(edition, Rules.motion_type if motion_type is None else motion_type)
-    analysis = Analysis(method, input, tolerance, max_iterations, strain_ratio)
+    delivery = Delivery(**options)
+    with placed_at_options():
+        rules = Rules(edition, Rules.motion_type if motion_type is None else motion_type)
+        analysis = Analysis(method, input, tolerance, max_iterations, strain_ratio)
     soil, settings = _column(column, water_table, max_thickness, soil_class)
     more: dict[str, pa.Table] = {}
     used: list[Provenance]
@@ -156,7 +161,7 @@ def liquefaction(
         settings |= under.settings | analysis_settings(analysis) | {"kind": under.origin.kind or None}
         used = [*under.used, *soil.response_inputs(), *analysis.inputs]
         used += [GUESSED_TYPE] if motion_type is None and not under.origin.kind else []
-        warnings = [*soil.notes, *analysis.warnings, *damage_warnings(under.waveform), *ground.warnings()]
+        warnings = [*soil.notes, *analysis_warnings(analysis), *damage_warnings(under.waveform), *ground.warnings()]
     warnings += assessment.warnings
     record = run_record("liquefaction", settings | asdict(rules), [*assessment.inputs, *used], warnings)
     if ground:
@@ -167,10 +172,6 @@ def liquefaction(
         *map(rows_of, tables.values()), soil.water_table_m, title, record["notice"]
     )
     return delivery.finish(tables | more, record, {"liquefaction.png": plot})
-
-
-def analysis_settings(analysis: Analysis) -> dict[str, Any]:
-    return asdict(analysis) | {"strain_ratio": analysis.ratio}
 
 
 def _note_convergence(ground: Ground, record: Record) -> None:

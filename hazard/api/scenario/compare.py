@@ -14,13 +14,15 @@ from hazard.api.psha.curves import STANDARD_POES
 from hazard.api.psha.disagg_job import soil_is_left_out
 from hazard.api.psha.study import Study, load_study, motion_record
 from hazard.api.records.motion import USUAL_PERIODS_S
-from hazard.api.scenario.waveforms import method_of, profile_for, reach_warnings, synthesis_warnings, waveform_table
+from hazard.api.scenario.synthesis_options import method_of
 from hazard.arrays import Bools, Floats
 from hazard.cautions import collects_warnings
 from hazard.errors import InputError, Place
+from hazard.files.ground.site_ground import read_site_profile
 from hazard.files.parsing.in_memory import Name
 from hazard.files.records.design_spectra import EXAMPLE, Design, read_design
 from hazard.files.results.columns import arrow_table
+from hazard.files.results.waveform_tables import waveform_table
 from hazard.geometry.distance_grid import DistanceGrid
 from hazard.geometry.sites import Sites
 from hazard.ground_motion.base import SITE_INPUTS, GroundMotionModel, Measure
@@ -39,6 +41,7 @@ from hazard.runs.record import Record
 from hazard.runs.result import Result
 from hazard.scenario.cases import Case
 from hazard.scenario.elements import Method, subdivide
+from hazard.scenario.limits import reach_warnings, synthesis_warnings
 from hazard.scenario.synthesis import RECALLED, synthesise
 from hazard.sources.ruptures import Request
 
@@ -100,7 +103,7 @@ def compare(
     cells, poes = _cells(study, target, own_s), tuple(reversed(numbers(poe, "--poe", 1)))
     branches, used, notes = study.model.deterministic, [target.provenance], list(study.model.lapsed)
     work = [(branch, case) for branch in branches for case in branch.cases]
-    layers, layer_inputs, layer_notes = profile_for(study.site_input, profile)
+    layers, layer_inputs, layer_notes = read_site_profile(study.site_input, profile)
     if work:
         used, notes = [*used, RECALLED, *layer_inputs], [*notes, *layer_notes, S_WAVES_ONLY]
         notes += [note for _, case in work for note in reach_warnings(case.source.fault, study.sites)]

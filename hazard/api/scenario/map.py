@@ -2,21 +2,29 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from pathlib import Path
 from typing import Any, Unpack
 
 import numpy as np
 import pyarrow as pa
 
 from hazard.api.arguments import Numbers
-from hazard.api.scenario.map_cells import avs30_of, choose_cells, tokyo_inputs, values_at, warn_of_cells_beyond
+from hazard.api.option_places import option_for
+from hazard.api.scenario.map_cells import (
+    avs30_given,
+    avs30_of,
+    choose_cells,
+    tokyo_inputs,
+    values_at,
+    warn_of_cells_beyond,
+)
 from hazard.api.scenario.map_plan import BARE_BEDROCK, Plan, WaveformOptions
 from hazard.api.scenario.map_results import MapResults
 from hazard.api.scenario.recipe import CaseNames, Position, Scenario, Starts, load_scenario
 from hazard.cautions import collects_warnings
 from hazard.errors import InputError, Place, unknown
+from hazard.files.parsing.in_memory import Input, optional_name
 from hazard.files.results.json_text import jsonable
-from hazard.files.results.map_tables import HIGHEST, UNCONVERGED, map_table
+from hazard.files.results.map_tables import HIGHEST, classes_table, map_table
 from hazard.files.sites.place_tables import Located
 from hazard.files.sites.population import read_population
 from hazard.geometry.lattice import Lattice
@@ -24,9 +32,10 @@ from hazard.geometry.places import Places
 from hazard.geometry.sites import Sites
 from hazard.runs.blocks import run_blocks
 from hazard.runs.delivery import Delivery, RunOptions
-from hazard.runs.record import run_record
+from hazard.runs.record import Record, run_record
 from hazard.runs.result import Result
 from hazard.scenario.simple import BEDROCK_M_S, PEAKS, SimpleMethod, fault_distance_km
+from hazard.soil.column import UNCONVERGED
 
 METHODS = ("simple", "waveform")
 SIMPLE_BLOCK = 100_000  # cells
@@ -38,15 +47,15 @@ class MapOptions(RunOptions, WaveformOptions, total=False):
 
 @collects_warnings
 def intensity_map(
-    name: str,
+    name: str | Result,
     *,
     method: str = "simple",
     grid: Numbers | None = None,
-    avs30: str | Path | float | None = None,
-    population: str | Path | None = None,
+    avs30: Input | float | None = None,
+    population: Input | None = None,
     tokyo_datum: str | Iterable[str] | None = None,
     correction: str | None = None,
-    catalog: str | Path | None = None,
+    catalog: Input | None = None,
     asperities: int | None = None,
     asperity: Iterable[Position] | None = None,
     start: Starts = None,
@@ -54,26 +63,82 @@ def intensity_map(
     case: CaseNames = None,
     **options: Unpack[MapOptions],
 ) -> Result:
-    """The tables `map` (a row for each cell and case) and `classes`; with `population`, `exposure`; and with
-    `column`, `layers`. `correction` is the simple method's; the waveform method's options are those of the command.
+    """A scenario's JMA intensity on a mesh, and the people who are exposed to it.
+
+    The simple method takes PGV from Si and Midorikawa (1999), amplifies it by AVS30 (Fujimoto and Midorikawa 2006)
+    and turns it into intensity (2005). The waveform method makes a synthesis at each cell, as `scenario_waveforms`
+    does, and carries it up a soil column or adds an increment by AVS30. docs/maps.md has both.
+
+    Parameters
+    ----------
+    name : str or Result
+        A shipped scenario, one in `catalog`, or a result of `recipe`.
+    method : {"simple", "waveform"}, default "simple"
+        For the motion on bedrock.
+    grid : list or str, optional
+        (west, south, east, north, step) in degrees. A step of "1km", "500m" or "250m" gives the JIS mesh.
+        Default: the cells of `avs30`, or else of `column`.
+    avs30 : float, path or DataFrame, optional
+        The mean Vs of the top 30 m, in m/s: one value, J-SHIS's file, or a table of `avs30_m_s` by `mesh_code` or by
+        `lon` and `lat`. Default: bare bedrock.
+    population : path or DataFrame, optional
+        e-Stat's census mesh, or a table of `population`, and perhaps `area`, by `mesh_code` or by `lon` and `lat`.
+    tokyo_datum : str or list of str, optional
+        The inputs whose positions are in the Tokyo datum: "grid", "avs30", "population", "column", "profile" or "all".
+    correction : {"none", "northeast", "southwest"}, optional
+        The simple method's correction for the anomalous intensity of deep earthquakes. Default: "none".
+    catalog : path or DataFrame, optional
+        Scenario faults, a row for each segment, as for `recipe`. Default: the shipped catalog.
+    asperities : int, optional
+        How many there are on the whole fault. Default: the catalog's.
+    asperity : list, optional
+        Each asperity's centre, (along strike, down dip) in km from the top corner, as for `recipe`.
+    start : pair, str or list of them, optional
+        Where rupture starts, (along strike, down dip) in km. Each makes a case. Default: under the main asperity.
+    overlap : {"auto", "keep", "remove"}, default "auto"
+        What to do with area that segments share, as for `recipe`.
+    case : str, int or list, optional
+        The rupture cases to compute, numbered from 1. Default: all.
+    **options
+        `out`, `format`, `plot`, `scheduler`, `scheduler_file`, `workers`, `wait`, `block_size` and `progress`, as
+        for every long calculation. Nothing is written without `out`.
+        The waveform method also takes `seed`, `seeds`, `element` (km), `q`, `no_fill`, `soil_method` and
+        `max_iterations`, as `scenario_waveforms` does; `water_table` (m), `edition` and `motion_type`, as
+        `liquefaction` does; and `profile` and `column`. Each of those two is one for every cell or a table by cell,
+        as a name, path or DataFrame. `profile_layers` is J-SHIS's PYS table, where `profile` is its LYRD table.
+
+    Returns
+    -------
+    Result
+        The tables `map` (a row for each cell and case) and `classes`; with `population`, `exposure`; and with
+        `column`, `layers`. The picture `map`; where cases differ, `cases`; and where there is PL, `liquefaction`.
+
+    Examples
+    --------
+    >>> import hazard
+    >>> import pandas as pd
+    >>> cells = pd.DataFrame({"mesh_code": [64414277, 64414278], "avs30_m_s": [200, 600]})
+    >>> hazard.intensity_map("tsukisamu", avs30=cells).map["intensity_class"].tolist()
+    ['6+', '6-']
     """
     if method not in METHODS:
         raise unknown("method", method, METHODS, Place("--method"))
-    rest: dict[str, Any] = dict(options)
-    own = {key: rest.pop(key) for key in WaveformOptions.__annotations__ if key in rest}
-    own = {key: value for key, value in own.items() if value is not None and value is not False}
-    if stray := list(own) if method == "simple" else ["correction"] * (correction is not None):
-        place = Place("--" + stray[0].replace("_", "-"))
-        raise InputError(f"the {method} method does not use it", "Leave it out, or change --method.", place)
-    delivery = Delivery(**rest)
-    tokyo = tokyo_inputs(tokyo_datum, own | {"grid": grid, "avs30": avs30, "population": population})
+    run_options: dict[str, Any] = dict(options)
+    for_waveforms = {key: run_options.pop(key) for key in WaveformOptions.__annotations__ if key in run_options}
+    for_waveforms = {key: value for key, value in for_waveforms.items() if value is not None and value is not False}
+    if method == "simple" and for_waveforms:
+        raise _not_used(method, next(iter(for_waveforms)))
+    if method == "waveform" and correction is not None:
+        raise _not_used(method, "correction")
+    delivery, avs30, population = Delivery(**run_options), avs30_given(avs30), optional_name(population, "population")
+    tokyo = tokyo_inputs(tokyo_datum, for_waveforms | {"grid": grid, "avs30": avs30, "population": population})
     scenario = load_scenario(name, catalog, asperities, asperity, start, overlap, case)
     ground = avs30_of(avs30, "avs30" in tokyo)
     people = None if population is None else read_population(population, "population" in tokyo)
     if method == "simple":
         plan = _simple_plan(scenario, choose_cells(grid, "grid" in tokyo, ground), ground, correction or "none")
-        about_cases = {"--asperities": asperities, "--asperity": asperity, "--start": start, "--case": case}
-        if not plan.cases and (idle := [option for option, value in about_cases.items() if value]):
+        about_cases = {f"--{key}": scenario.settings[key] for key in ("asperities", "asperity", "start")}
+        if not plan.cases and (idle := [option for option, value in (about_cases | {"--case": case}).items() if value]):
             plan.warnings.append(
                 f"{', '.join(idle)}: no effect on this map, since the simple method sees only the planes and the "
                 "moment. Use --method waveform for asperities and directivity."
@@ -81,26 +146,34 @@ def intensity_map(
     else:
         from hazard.api.scenario.map_waveforms import waveform_plan
 
-        plan = waveform_plan(scenario, grid, ground, tokyo, own)
+        plan = waveform_plan(scenario, grid, ground, tokyo, for_waveforms)
     settings = scenario.settings | {"method": method, "grid": grid, "avs30": avs30, "tokyo_datum": sorted(tokyo)}
     used = [*plan.used, *getattr(ground, "used", ()), *(people[0].used if people else ())]
     record = run_record("map", settings | plan.settings, used, [*scenario.warnings, *plan.warnings])
     sites = Sites(plan.cells.ids, *plan.cells.lon_lat, plan.parameters)
     with run_blocks(plan.task, plan.job, sites, plan.block_size, record, delivery) as blocks:
         results = MapResults(blocks.tables["map"], plan.cells, [*plan.cases, HIGHEST])
-        tables, counts = blocks.tables | {"classes": results.classes_table()}, Counter[str]()
-        for summary in blocks.summaries:
-            counts += Counter(summary)
-        record |= jsonable(results.summary())
-        for what, count in sorted(counts.items()):
-            where = f"{count:,} of {len(sites):,} cells"
-            record["warnings"].append(f"In {where}: {what}" if what.endswith(".") else f"{what} in {where}.")
-        if counts[UNCONVERGED]:
-            record |= {"converged": False, "exit_status": 3}
+        tables = blocks.tables | {"classes": classes_table(plan.cells, results.cases, results.classes)}
+        record.update(jsonable(results.summary()))
+        _note_counts(blocks.summaries, len(sites), record)
         if people:
             tables["exposure"] = results.exposure_table(*people, record)
         plots = results.plots(scenario.cases, method, plan.with_pl, record["notice"])
         return delivery.finish(tables, record, plots, {"map.geojson": lambda path: results.write_geojson(record, path)})
+
+
+def _not_used(method: str, argument: str) -> InputError:
+    return InputError(f"the {method} method does not use it", "Leave it out, or change --method.", option_for(argument))
+
+
+def _note_counts(by_block: Iterable[dict[str, int]], cells: int, record: Record) -> None:
+    """Each block counts its cells by the warning that they call for."""
+    counts = sum(map(Counter, by_block), Counter[str]())
+    for what, count in sorted(counts.items()):
+        where = f"{count:,} of {cells:,} cells"
+        record["warnings"].append(f"In {where}: {what}" if what.endswith(".") else f"{what} in {where}.")
+    if counts[UNCONVERGED]:
+        record |= {"converged": False, "exit_status": 3}
 
 
 def _simple_plan(scenario: Scenario, cells: Places, avs30: Located | float | None, correction: str) -> Plan:
@@ -108,9 +181,9 @@ def _simple_plan(scenario: Scenario, cells: Places, avs30: Located | float | Non
     parameters = {"avs30_m_s": values_at(cells, BEDROCK_M_S if avs30 is None else avs30, "--avs30")}
     warn_of_cells_beyond(cells, avs30, np.isnan(parameters["avs30_m_s"]))
     used = [*(scenario.inputs if simple.by_case else scenario.outer_inputs), *simple.inputs]
-    used += [BARE_BEDROCK] * (avs30 is None)
+    used += [BARE_BEDROCK] if avs30 is None else []
     settings = {"correction": correction, "mw": scenario.source.mw, "depth_km": simple.depth_km}
-    names = [own.name for own in scenario.cases] * simple.by_case
+    names = [case.name for case in scenario.cases] if simple.by_case else []
     job, warnings = (simple, names, cells.cell), simple.warnings
     if isinstance(avs30, float):  # a file nearly always has some cells at the step, of which the notice tells
         lon, lat = cells.lon_lat

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from numbers import Real
 from pathlib import Path
 from typing import TypeGuard
 
@@ -11,6 +12,7 @@ from hazard.api.arguments import Numbers, items, within
 from hazard.arrays import Bools, Floats
 from hazard.cautions import warn
 from hazard.errors import InputError, Place, unknown
+from hazard.files.parsing.in_memory import Input, Name, name_of
 from hazard.files.parsing.text import number, number_at, plain
 from hazard.files.sites.place_tables import AVS30_RANGE_M_S, Located, read_avs30
 from hazard.files.sites.site_tables import MAX_SITES, grid_sites
@@ -23,7 +25,7 @@ WITH_DATUM = ("grid", "avs30", "population", "column", "profile")
 
 def tokyo_inputs(given: str | Iterable[str] | None, inputs: Mapping[str, object]) -> set[str]:
     """The names of the inputs that are in the Tokyo datum. `inputs` has the options' values."""
-    names = {name.strip().lower() for name in items(given or ())}
+    names = {str(name).strip().lower() for name in items(() if given is None else given)}
     for name in names - {*WITH_DATUM, "all"}:
         raise unknown("input", name, (*WITH_DATUM, "all"), Place("--tokyo-datum"))
     for name in sorted(names - {"all"}):
@@ -32,7 +34,12 @@ def tokyo_inputs(given: str | Iterable[str] | None, inputs: Mapping[str, object]
     return set(WITH_DATUM) if "all" in names else names
 
 
-def avs30_of(given: str | Path | float | None, tokyo: bool) -> Located | float | None:
+def avs30_given(avs30: Input | float | None) -> Name | float | None:
+    """One value, or the name of a table."""
+    return avs30 if avs30 is None or isinstance(avs30, float | Real) else name_of(avs30, "avs30")
+
+
+def avs30_of(given: Name | float | None, tokyo: bool) -> Located | float | None:
     """A file's, or one value for every cell."""
     if given is None:
         return None
@@ -57,9 +64,9 @@ def choose_cells(grid: Numbers | None, tokyo: bool, *files: object) -> Places:
     """The grid's; or else those of the first of these that is a file of places."""
     if grid is not None:
         return _grid(items(grid), tokyo)
-    for own in files:
-        if isinstance(own, Located):
-            return own.places
+    for file in files:
+        if isinstance(file, Located):
+            return file.places
     raise InputError("the map has no cells", "Give --grid WEST,SOUTH,EAST,NORTH,STEP, or --avs30 FILE.")
 
 
@@ -101,5 +108,5 @@ def _grid(given: list, tokyo: bool) -> Places:
     )
     if not 0 < len(x) * len(y) <= MAX_SITES:
         raise InputError(f"the bounds hold {len(x) * len(y):,} cells", f"Give from 1 to {MAX_SITES:,}.", place)
-    lon, lat = (own.ravel() for own in np.meshgrid(x, y))
+    lon, lat = (degrees.ravel() for degrees in np.meshgrid(x, y))
     return Places(mesh_codes.codes_at(lon, lat, digits), lon, lat, cell, tokyo)

@@ -1,22 +1,23 @@
 """The options of a map's method, and what either method hands to the run."""
 
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, TypedDict
 
 from hazard.api.arguments import Numbers
 from hazard.arrays import Floats
+from hazard.files.parsing.in_memory import Input
 from hazard.geometry.places import Places
 from hazard.provenance import Provenance
 from hazard.runs.blocks import BlockTask
 
 BARE_BEDROCK = Provenance("no soil above the bedrock, since no AVS30 is given", "assumed")
+GROUND_OPTIONS = ("profile", "profile_layers", "column")
 
 
 class WaveformOptions(TypedDict, total=False):
-    profile: str | Path
-    profile_layers: str | Path
-    column: str | Path
+    profile: Input
+    profile_layers: Input
+    column: Input
     water_table: float
     soil_method: str
     max_iterations: int

@@ -1,6 +1,6 @@
 """What is made from a finished map: its totals, exposure, GeoJSON and pictures."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -11,9 +11,9 @@ import pyarrow as pa
 
 from hazard import report
 from hazard.arrays import Floats, Ints
-from hazard.files.results.columns import along, arrow_table, column_values
-from hazard.files.results.geojson import Chunk, write_geojson
-from hazard.files.results.table_writers import GEOMETRY
+from hazard.files.results.columns import column_values
+from hazard.files.results.geojson import write_geojson
+from hazard.files.results.map_tables import cell_features, exposure_table, joined_features
 from hazard.files.sites.place_tables import Located
 from hazard.geometry.places import Places
 from hazard.motion.measures import CLASSES, class_index, intensity_class
@@ -22,7 +22,6 @@ from hazard.runs.result import Pictures, Stored, parts_of
 from hazard.scenario.cases import Case
 from hazard.scenario.exposure import people_by_class
 
-NAMES = (*CLASSES, "unknown")
 MOST_FEATURES = 100_000  # beyond this many cells, the GeoJSON joins neighbours of one class
 
 
@@ -57,15 +56,6 @@ class MapResults:
             "highest_at": {"cell": self.cells.ids[top : top + 1].tolist()[0], "lon": lon[top], "lat": lat[top]},
         }
 
-    def classes_table(self) -> pa.Table:
-        areas_km2 = self.cells.areas_km2()
-        return arrow_table({
-            "case": along(0, 2, list(self.cases)),
-            "intensity_class": list(NAMES),
-            "cells": [np.bincount(own, None, len(NAMES)) for own in self.classes.T],
-            "area_km2": [np.bincount(own, areas_km2, len(NAMES)) for own in self.classes.T],
-        })  # fmt: skip
-
     def exposure_table(self, population: Located, names: list[str], areas: Ints, record: Record) -> pa.Table:
         people = np.nan_to_num(population.values)
         totals = people_by_class(self.cells, self.classes, len(CLASSES), population.places, people, areas)
@@ -75,30 +65,14 @@ class MapResults:
             record["warnings"].append(
                 f"{unplaced:,.0f} of {people.sum():,.0f} people live where the map has no value: class 'unknown'."
             )
-        keys = {"area": along(0, 3, names), "case": along(1, 3, list(self.cases)), "intensity_class": list(NAMES)}
-        return arrow_table(keys | {"population": totals})
+        return exposure_table(names, self.cases, totals)
 
     def write_geojson(self, record: Record, path: Path) -> None:
         if len(self.cells) <= MOST_FEATURES or self.cells.cell is None:
-            return write_geojson(path, self._features(), record, self.cells.cell)
-        rows, columns = self.cells.nodes(self.cells.x, self.cells.y)
-        order = np.lexsort((columns, rows))
-        classes = self.classes[order, -1]
-        breaks = (np.diff(rows[order]) != 0) | (np.diff(columns[order]) != 1) | (classes[1:] != classes[:-1])
-        first, last = np.flatnonzero(np.append(True, breaks)), np.flatnonzero(np.append(breaks, True))
-        lon, lat = self.cells.lon_lat
-        properties = {"intensity_class": np.array([*CLASSES, ""])[classes[first]], "cells": last - first + 1}
-        middles = lon[order[first]] + (last - first) * self.cells.cell.step_lon / 2
-        write_geojson(path, [(middles, lat[order[first]], properties)], record, self.cells.cell, span="cells")
-
-    def _features(self) -> Iterator[Chunk]:
-        """The maximum's values, and the intensity of each case."""
-        for part in parts_of(self.table):
-            names = [name for name in part.column_names if name not in ("case", GEOMETRY)]
-            rows = {name: column_values(part, name).reshape(-1, len(self.cases)) for name in names}
-            values = {name: own[:, -1] for name, own in rows.items()}
-            values |= {f"intensity_case_{case}": rows["intensity"][:, i] for i, case in enumerate(self.cases[:-1])}
-            yield values.pop("lon"), values.pop("lat"), values
+            write_geojson(path, cell_features(parts_of(self.table), self.cases), record, self.cells.cell)
+        else:
+            features = joined_features(self.cells, self.cells.cell, self.classes[:, -1])
+            write_geojson(path, [features], record, self.cells.cell, span="cells")
 
     def plots(self, cases: Sequence[Case], method: str, with_pl: bool, notice: str) -> Pictures:
         about, column = (self.cells, cases, method, notice), self.column

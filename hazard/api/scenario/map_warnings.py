@@ -4,9 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from typing import ParamSpec, TypeVar
 
-from hazard.arrays import Bools
 from hazard.cautions import collected_warnings, collects_warnings
-from hazard.soil.ground import Ground
 
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
@@ -41,13 +39,3 @@ def summarised(by_item: Sequence[Sequence[str]], items: str) -> list[str]:
     if rest := {item for texts in commonest[MOST_KINDS:] for item in texts}:
         lines.append(f"{len(rest):,} of {len(by_item):,} {items} draw other warnings: run them singly to see those.")
     return lines
-
-
-def other_soil_warnings(ground: Ground) -> list[str]:
-    """Besides the two that the map's tables show. Without their layers' numbers, so that cells can be counted."""
-    others = [text for text in ground.warnings() if not text.startswith(("Not converged", "Strain is past"))]
-    return [re.sub(r"layers? \d+(, \d+)*(, \.\.\.)?", "some layers", text) for text in others]
-
-
-def of_cells(chosen: Bools) -> str:
-    return f"in {int(chosen.sum()):,} of {len(chosen):,} cells"

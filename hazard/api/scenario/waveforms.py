@@ -1,56 +1,48 @@
 """A scenario's waveforms at one site or many."""
 
-import re
-from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass
-from functools import partial
-from typing import TYPE_CHECKING, Any, Unpack
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, replace
+from typing import TYPE_CHECKING, Unpack
 
-import numpy as np
 import pyarrow as pa
 
 from hazard import report
-from hazard.api.arguments import Numbers, items, within
+from hazard.api.arguments import Numbers
 from hazard.api.psha.study import read_sites
 from hazard.api.records.motion import spectral_periods
-from hazard.api.scenario.recipe import CaseNames, Starts, case_tables, load_scenario
-from hazard.api.scenario.site_columns import SiteColumns, site_columns
+from hazard.api.records.soil_options import analysis_settings, analysis_warnings, column_analysis
+from hazard.api.scenario.recipe import CaseNames, Scenario, Starts, load_scenario
+from hazard.api.scenario.synthesis_options import method_of
 from hazard.arrays import Floats
-from hazard.cautions import collects_warnings, warn
+from hazard.cautions import collects_warnings
 from hazard.errors import InputError, Place
-from hazard.files.ground.deep_profiles import DEFAULT_PROFILE, read_profile
-from hazard.files.parsing.in_memory import Name
-from hazard.files.parsing.text import number_at
-from hazard.files.records.at2 import write_at2
-from hazard.files.results.columns import along, arrow_table, column_values
-from hazard.files.results.soil_tables import response_layers
+from hazard.files.ground.nested_tables import optional_ground_name
+from hazard.files.ground.site_ground import read_site_columns, read_site_profile
+from hazard.files.parsing.in_memory import Input, Name
+from hazard.files.results.recipe_tables import case_tables
+from hazard.files.results.soil_tables import no_response_layers, response_layers
+from hazard.files.results.waveform_tables import at2_files, motion_tables
 from hazard.files.scenarios.faults import Position
 from hazard.files.sites.site_files import SiteInput
 from hazard.geometry.sites import Sites
-from hazard.geometry.sphere import distance_km
 from hazard.motion.layers import DeepProfile
-from hazard.motion.measures import intensity_class, jma_intensity, pga_gal, pgv_cm_s
-from hazard.motion.response import response_spectrum
-from hazard.motion.waveform import Waveform
-from hazard.provenance import Provenance
 from hazard.runs.blocks import JOINED_BLOCKS, run_blocks
-from hazard.runs.delivery import Delivery, RunOptions, Writers
+from hazard.runs.delivery import Delivery, RunOptions
 from hazard.runs.pictures import first_site
 from hazard.runs.record import Record, run_record
-from hazard.runs.result import Result, Stored, parts_of
-from hazard.scenario.elements import Elements, Method, subdivide
-from hazard.scenario.fault import Fault
-from hazard.scenario.synthesis import COMPONENTS, RECALLED, synthesise
-from hazard.soil.ground import BEDROCK_MISMATCH
+from hazard.runs.result import Pictures, Result, Stored, parts_of
+from hazard.scenario.elements import Elements, Method
+from hazard.scenario.limits import reach_warnings, synthesis_warnings
+from hazard.scenario.site_motions import SiteColumns, on_bedrock, on_ground
+from hazard.scenario.synthesis import RECALLED, synthesise
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-BLOCK_SITES, MAX_AT2_SITES, MAX_SEEDS = 16, 100, 200
+BLOCK_SITES, MAX_AT2_SITES = 16, 100
 MOST_WARNINGS = 8
-CHECKED_KM, FARTHEST_KM = 100.0, 1500.0
-LONGEST_PERIOD_S, HIGHEST_Q0 = 5.0, 2000.0
+LONGEST_PERIOD_S = 5.0
 
 
 @dataclass(frozen=True)
@@ -63,15 +55,15 @@ class _Job:
 
 @collects_warnings
 def scenario_waveforms(
-    name: str,
+    name: str | Result,
     *,
-    site: Name | None = None,
-    sites: Name | None = None,
-    profile: Name | None = None,
-    column: Name | None = None,
+    site: Input | None = None,
+    sites: Input | None = None,
+    profile: Input | None = None,
+    column: Input | None = None,
     soil_method: str | None = None,
     max_iterations: int | None = None,
-    catalog: Name | None = None,
+    catalog: Input | None = None,
     asperities: int | None = None,
     asperity: Iterable[Position] | None = None,
     start: Starts = None,
@@ -86,128 +78,111 @@ def scenario_waveforms(
     at2: bool = False,
     **options: Unpack[RunOptions],
 ) -> Result:
-    """Stochastic Green's function waveforms: the tables `waveforms`, `measures`, `spectra`, `regions` and `cases`.
+    """Three-component waveforms of a scenario earthquake, by the stochastic Green's function method.
 
-    `profile` is the deep structure; by default the site's own, or else a generic one under Vs 600 m/s.
-    Where a site has a soil column, the tables have its `ground` too, and `layers` has the strains.
+    Each element of the characterised source radiates Boore's (1983) ω⁻² spectrum through the deep profile, and the
+    elements are summed as Irikura et al. (1997) do. docs/scenarios.md has the steps and the limits.
+
+    Parameters
+    ----------
+    name : str or Result
+        A shipped scenario, one in `catalog`, or a result of `recipe`.
+    site : name, path or dict, optional
+        One site: `lon` and `lat` in degrees, and perhaps `profile` and `column`.
+    sites : path or DataFrame, optional
+        Many sites: `lon`, `lat`, and perhaps `id` and `column`. Give `site`, `sites` or both.
+    profile : name, path or DataFrame, optional
+        The deep structure, top down: `thickness_m`, `vs_m_s`, `density_g_cm3`, and perhaps `vp_m_s`, `qs` and `qp`.
+        Default: the site's own, or else a generic one under Vs 600 m/s.
+    column : name, path or DataFrame, optional
+        A soil column for every site, as for `soil_response`. Default: each site's own, if it has one.
+    soil_method : {"eql", "linear", "frequency", "yoshida"}, optional
+        How a column responds. Default: "eql", equivalent-linear.
+    max_iterations : int, optional
+        The most iterations of a column's response. Default: 200.
+    catalog : path or DataFrame, optional
+        Scenario faults, a row for each segment, as for `recipe`. Default: the shipped catalog.
+    asperities : int, optional
+        How many there are on the whole fault. Default: the catalog's.
+    asperity : list, optional
+        Each asperity's centre, (along strike, down dip) in km from the top corner, as for `recipe`.
+    start : pair, str or list of them, optional
+        Where rupture starts, (along strike, down dip) in km. Each makes a case. Default: under the main asperity.
+    overlap : {"auto", "keep", "remove"}, default "auto"
+        What to do with area that segments share, as for `recipe`.
+    case : str, int or list, optional
+        The rupture cases to compute, numbered from 1. Default: all.
+    seed : int, default 0
+        Of the random numbers. One seed gives the same waveforms on any scheduler.
+    seeds : int, default 10
+        How many realisations to make. The one whose spectra are nearest their mean is kept.
+    element : float, default 2
+        The side of the fault's elements, in km.
+    q : pair of floats, default (100, 0.7)
+        The path's quality factor at 1 Hz, and its exponent n: Q = Q0 f^n above 1 Hz.
+    no_fill : bool, default False
+        Leave the sag below ω⁻² that Irikura's sum has at middle periods.
+    periods : list of floats, optional
+        Of the response spectra at 5% damping, in s; 0 or "PGA" is the peak. Default: those of `motion_measures`.
+    at2 : bool, default False
+        Also write each component to `out` as a PEER AT2 file.
+    **options
+        `out`, `format`, `plot`, `scheduler`, `scheduler_file`, `workers`, `wait`, `block_size` and `progress`, as
+        for every long calculation. Nothing is written without `out`.
+
+    Returns
+    -------
+    Result
+        The tables `waveforms` (gal), `measures`, `spectra`, `regions` and `cases`, and the pictures `scenario` and
+        `recipe`. Where a site has a soil column, the tables have its `ground` too, and `layers` has the strains.
+
+    Examples
+    --------
+    >>> import hazard
+    >>> result = hazard.scenario_waveforms("tsukisamu", site={"lon": 141.35, "lat": 43.06}, case=1, seeds=1)
+    >>> print(result.measures[["case", "surface", "intensity_class"]].to_string(index=False))
+    case surface intensity_class
+       1 bedrock              6-
     """
     delivery, method = Delivery(**options), method_of(seed, seeds, element, q, no_fill)
     scenario = load_scenario(name, catalog, asperities, asperity, start, overlap, case)
     if site is None and sites is None:
         raise InputError("no site is named", "Give --site or --sites. 'hazard list' shows the shipped sites.")
+    site, sites = optional_ground_name(site, "site"), optional_ground_name(sites, "sites")
+    profile, column = optional_ground_name(profile, "profile"), optional_ground_name(column, "column")
     site_input, periods_s = read_sites(site, sites, None, {}), spectral_periods(periods)
     if at2 and len(site_input.sites) > MAX_AT2_SITES:
         remedy = f"Give at most {MAX_AT2_SITES} sites: each case at each site takes three files."
         raise InputError(f"there are {len(site_input.sites):,} sites", remedy, Place("--at2"))
-    layers, used, notes = profile_for(site_input, profile)
-    soil, places = site_columns(site_input, column, soil_method, max_iterations)
-    used, notes = used + soil.inputs, notes + soil.warnings(layers.vs_m_s[0])
-    notes += reach_warnings(scenario.source.fault, site_input.sites)
-    notes += synthesis_warnings(scenario.source.fault, method, [layers])
+    layers, used, notes = read_site_profile(site_input, profile)
+    soil, places = _site_columns(site_input, column, soil_method, max_iterations)
+    fault = scenario.source.fault
+    notes += [*soil.warnings(layers.vs_m_s[0]), *analysis_warnings(soil.analysis)]
+    notes += [*reach_warnings(fault, places), *synthesis_warnings(fault, method, [layers])]
     if periods is not None and periods_s.max() > LONGEST_PERIOD_S:
         notes.append(f"Spectra beyond {LONGEST_PERIOD_S:g} s are too low: the method has no surface waves.")
     settings = scenario.settings | {"site": site, "sites": sites, "profile": profile, **asdict(method)}
-    record = run_record(
-        "scenario",
-        settings | {"periods_s": periods_s, "column": column} | soil.settings,
-        [*scenario.inputs, RECALLED, *used, *site_input.files],
-        [*scenario.warnings, *site_input.notes, *notes],
-    )
+    settings |= {"periods_s": periods_s, "column": column}
+    if soil.columns:
+        settings["soil"] = analysis_settings(soil.analysis)
+    used = [*scenario.inputs, RECALLED, *used, *soil.inputs, *site_input.files]
+    record = run_record("scenario", settings, used, [*scenario.warnings, *site_input.notes, *notes])
     record["bedrock_vs_m_s"] = layers.vs_m_s[0]
-    job = _Job(tuple(subdivide(own, method) for own in scenario.cases), layers, periods_s, soil)
-    size = min(BLOCK_SITES, -(-len(site_input.sites) // JOINED_BLOCKS))
+    job = _Job(scenario.elements(method), layers, periods_s, soil)
+    size = min(BLOCK_SITES, -(-len(places) // JOINED_BLOCKS))
     with run_blocks(_block, job, places, size, record, delivery) as blocks:
         _note_soil([found for summary in blocks.summaries for found in summary], record)
-        tables, title, notice = (
-            blocks.tables | case_tables(scenario.cases),
-            scenario.source.fault.name,
-            record["notice"],
-        )
-
-        def draw() -> "Figure":
-            waveforms, measures, spectra = (first_site(tables[table]) for table in ("waveforms", "measures", "spectra"))
-            return report.waveforms.draw_scenario(waveforms, measures, spectra, title, notice)
-
-        plots = {"scenario.png": draw, "recipe.png": lambda: report.faults.draw_cases(scenario.cases, notice)}
-        return delivery.finish(tables, record, plots, _at2_files(tables["waveforms"], title, method) if at2 else None)
+        tables = blocks.tables | case_tables(scenario.cases)
+        files = at2_files(parts_of(tables["waveforms"]), fault.name, method.dt_s) if at2 else None
+        return delivery.finish(tables, record, _pictures(tables, scenario, record["notice"]), files)
 
 
-def method_of(
-    seed: int = Method.seed,
-    seeds: int = Method.seeds,
-    element: float = Method.element_km,
-    q: Numbers = (Method.q0, Method.q_exponent),
-    no_fill: bool = False,
-) -> Method:
-    for option, value, low, high in (("--seed", seed, 0, 2**63 - 1), ("--seeds", seeds, 1, MAX_SEEDS)):
-        if not isinstance(value, int | np.integer) or not low <= value <= high:
-            raise InputError(f"{value} is out of range", f"Give a whole number from {low} to {high}.", Place(option))
-    law = [number_at(item, "value", Place("--q")) for item in items(q)]
-    if len(law) != 2 or law[0] < 10 or not 0 <= law[1] <= 1.5:
-        remedy = "Give Q at 1 Hz (10 or more) and its exponent (0 to 1.5), such as 110,0.69."
-        raise InputError(f"'{q}' is not a law for Q", remedy, Place("--q"))
-    if law[0] > HIGHEST_Q0:
-        warn(f"no crust has Q {law[0]:g} at 1 Hz: the waves will hardly fade with distance.", Place("--q"))
-    return Method(int(seed), int(seeds), within(element, "--element", 0.1, 20), law[0], law[1], not no_fill)
+def _pictures(tables: Mapping[str, Stored], scenario: Scenario, notice: str) -> Pictures:
+    def draw_first_site() -> "Figure":
+        waveforms, measures, spectra = (first_site(tables[name]) for name in ("waveforms", "measures", "spectra"))
+        return report.waveforms.draw_scenario(waveforms, measures, spectra, scenario.source.fault.name, notice)
 
-
-def profile_for(site_input: SiteInput, profile: Name | None) -> tuple[DeepProfile, list[Provenance], list[str]]:
-    """The one asked for, else the site's own, else the generic one."""
-    if profile is not None:
-        layers, used, notes = read_profile(profile, Place("--profile"))
-    elif entry := site_input.profile:
-        layers, used, notes = read_profile(str(entry.value), entry.place)
-        used += [entry.provenance] if entry.provenance else []
-    else:
-        layers, used, notes = read_profile(DEFAULT_PROFILE)
-    top_m_s = layers.vs_m_s[0]
-    has_soil = site_input.column is not None or any(site_input.columns)
-    stated = {"vs_km_s": 1000} if has_soil else {"vs30_m_s": 1, "vs_km_s": 1000}  # with their factors to m/s
-    for key, factor in stated.items():
-        ratios = site_input.sites.parameters.get(key, np.empty(0)) * factor / top_m_s
-        if (np.abs(np.log(ratios)) > np.log(BEDROCK_MISMATCH)).any():
-            ground = "the deep profile's top" if profile or site_input.profile else "the generic deep profile"
-            notes.append(f"Waveforms are on {ground}, of Vs {top_m_s:g} m/s: the site's {key} is not used.")
-            break
-    return layers, used, notes
-
-
-def synthesis_warnings(fault: Fault, method: Method, profiles: Sequence[DeepProfile]) -> list[str]:
-    """Where the elements or the profiles do not suit this fault."""
-    warnings, width_km = [], min(plane.width_km for plane in fault.planes)
-    if method.element_km > max(width_km / 3, Method.element_km):
-        warnings.append(
-            f"Elements of {method.element_km:g} km are coarse for a plane {width_km:g} km wide: motion near the fault "
-            "depends on where their few centres fall. Give a smaller --element."
-        )
-    centre_km = max(plane.corners()[:, 2].mean() for plane in fault.planes)
-    bottom_km = max((profile.thickness_km.sum() for profile in profiles), default=0)
-    if bottom_km > centre_km:
-        warnings.append(
-            f"The deep profile goes down to {bottom_km:.3g} km, below the fault's centre at {centre_km:.3g} km, but "
-            "every wave is sent up through all its layers. End the profile at seismic bedrock."
-        )
-    return warnings
-
-
-def reach_warnings(fault: Fault, sites: Sites, what: str = "site") -> list[str]:
-    away_km = np.full(len(sites), np.inf)
-    for plane in fault.planes:
-        for lon, lat in zip(*plane.point(np.linspace(0, plane.length_km, 9), plane.width_km / 2)[:2], strict=True):
-            away_km = np.minimum(away_km, distance_km(lon, lat, sites.lon, sites.lat))
-    farthest = f"{what} '{sites.ids[away_km.argmax()]}'"
-    if away_km.max() > FARTHEST_KM:
-        cause = f"{farthest} is {away_km.max():,.0f} km from {fault.name}"
-        raise InputError(cause, f"Check both positions: the method stops at {FARTHEST_KM:,.0f} km.")
-    if far := int((away_km > CHECKED_KM).sum()):
-        which = f"{far:,} {what}s are" if far > 1 else f"{farthest[0].upper()}{farthest[1:]} is"
-        return [f"{which} over {CHECKED_KM:g} km from {fault.name}, where direct S waves alone give too little."]
-    return []
-
-
-def waveform_table(keys: dict[str, Any], waveform: Waveform) -> pa.Table:
-    accelerations = {f"{name}_gal": acc_gal for name, acc_gal in waveform.components.items()}
-    return arrow_table(keys | {"time_s": waveform.time_s.round(9)} | accelerations)
+    return {"scenario.png": draw_first_site, "recipe.png": lambda: report.faults.draw_cases(scenario.cases, notice)}
 
 
 def _block(job: _Job, sites: Sites) -> tuple[dict[str, pa.Table], list[tuple[str, bool]]]:
@@ -215,23 +190,30 @@ def _block(job: _Job, sites: Sites) -> tuple[dict[str, pa.Table], list[tuple[str
     parts, notes = [], list[tuple[str, bool]]()
     for index, (site, lon, lat) in enumerate(zip(sites.ids, sites.lon, sites.lat, strict=True)):
         for elements in job.cases:
+            keys = {"site": str(site), "case": elements.case.name}
             motions = synthesise(elements, lon, lat, job.profile)
-            keys = {"site": str(site), "case": elements.case.name, "surface": "bedrock"}
-            sa_gal = response_spectrum(motions.acc_gal, motions.dt_s, job.periods_s)
-            more = {"lon": lon, "lat": lat, "realisation": motions.kept + 1}
-            parts.append(_tables(keys, more, motions.waveform(from_rupture=True), job.periods_s, sa_gal, motions.kept))
+            parts.append(motion_tables(keys | {"surface": "bedrock"}, lon, lat, on_bedrock(motions, job.periods_s)))
             if column := job.soil.of(sites, index):
-                ground, sa_gal = job.soil.carry(column, motions, job.periods_s)
-                above = _tables(
-                    keys | {"surface": "ground"}, more, ground.waveform, job.periods_s, sa_gal, motions.kept
-                )
-                parts.append(above | {"layers": response_layers(column, ground, site=keys["site"], case=keys["case"])})
-                settled = not ground.unconverged.any()
-                notes += [(f"Site '{site}', case {keys['case']}. {text}", settled) for text in ground.warnings()]
+                motion, ground = on_ground(motions, job.periods_s, column, job.soil.analysis)
+                parts.append(motion_tables(keys | {"surface": "ground"}, lon, lat, motion))
+                parts.append({"layers": response_layers(column, ground, **keys)})
+                converged = not ground.unconverged.any()
+                notes += [(f"Site '{site}', case {keys['case']}. {text}", converged) for text in ground.warnings()]
     if job.soil.columns:  # every block must have the table
-        parts.append({"layers": job.soil.no_layers()})
+        parts.append({"layers": no_response_layers(job.soil.columns[0], site="", case="")})
     names = dict.fromkeys(name for part in parts for name in part)
     return {name: pa.concat_tables(p[name] for p in parts if name in p).combine_chunks() for name in names}, notes
+
+
+def _site_columns(
+    site_input: SiteInput, column: Name | None, method: str | None, max_iterations: int | None
+) -> tuple[SiteColumns, Sites]:
+    """The sites come back with the parameter `column`."""
+    columns, numbers = read_site_columns(site_input, column)
+    if not columns and (method is not None or max_iterations is not None):
+        raise InputError("soil options are given, but no site has a column", "Add --column.")
+    sites = replace(site_input.sites, parameters={**site_input.sites.parameters, "column": numbers})
+    return SiteColumns(columns, column_analysis(method, max_iterations)), sites
 
 
 def _note_soil(notes: list[tuple[str, bool]], record: Record) -> None:
@@ -239,35 +221,5 @@ def _note_soil(notes: list[tuple[str, bool]], record: Record) -> None:
     record["warnings"] += [text for text, _ in shown]
     if len(notes) > len(shown):
         record["warnings"].append(f"And {len(notes) - len(shown):,} more about the soil: see the table layers.")
-    if not all(settled for _, settled in notes):
+    if not all(converged for _, converged in notes):
         record |= {"converged": False, "exit_status": 3}
-
-
-def _tables(
-    keys: dict[str, str], more: dict[str, Any], waveform: Waveform, periods_s: Floats, sa_gal: Floats, kept: int
-) -> dict[str, pa.Table]:
-    """Of one site, case and surface. `sa_gal` is (seeds, components, periods)."""
-    intensity = np.array([jma_intensity(waveform)])
-    measures = {"pga_gal": pga_gal(waveform), "pgv_cm_s": pgv_cm_s(waveform), "intensity": intensity}
-    spectra = {"component": along(0, 2, list(COMPONENTS)), "period_s": periods_s, "sa_gal": sa_gal[kept]}
-    spread = {"mean_gal": sa_gal.mean(axis=0), "low_gal": sa_gal.min(axis=0), "high_gal": sa_gal.max(axis=0)}
-    return {
-        "waveforms": waveform_table(keys, waveform),
-        "measures": arrow_table(keys | measures | {"intensity_class": intensity_class(intensity)} | more),
-        "spectra": arrow_table(keys | spectra | spread),
-    }
-
-
-def _at2_files(waveforms: Stored, scenario: str, method: Method) -> Writers:
-    """Named by the site's place in the list as well as by its id, which need not suit a file name."""
-    files, numbers = {}, dict[str, int]()
-    for table in parts_of(waveforms):
-        site, case, surface, time_s = (column_values(table, key) for key in ("site", "case", "surface", "time_s"))
-        starts = np.flatnonzero(time_s == 0)
-        for name in COMPONENTS:
-            for i, acc_gal in zip(starts, np.split(column_values(table, f"{name}_gal"), starts[1:]), strict=True):
-                number, safe = numbers.setdefault(site[i], len(numbers) + 1), re.sub(r"[^\w-]", "_", site[i])[:40]
-                title = f"{scenario}, case {case[i]}, {site[i]}, {surface[i]}, {name.upper()}"
-                writer = partial(write_at2, acc_gal=acc_gal, dt_s=method.dt_s, title=title)
-                files[f"{number}_{safe}_case{case[i]}_{surface[i]}_{name}.AT2"] = writer
-    return files

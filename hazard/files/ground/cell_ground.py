@@ -20,6 +20,7 @@ from hazard.files.parsing.tables import Table, read_table
 from hazard.files.parsing.text import InputFile
 from hazard.files.sites.place_tables import ALIASES, Located, has_places, places_of, refuse_repeats
 from hazard.geometry.lattice import Lattice
+from hazard.provenance import Provenance
 
 T = TypeVar("T")
 
@@ -28,6 +29,11 @@ T = TypeVar("T")
 class ByCell(Generic[T]):
     items: list[T]
     index: Located | float = 0.0  # into the items; one number where every cell has the same
+
+    @property
+    def used(self) -> tuple[Provenance, ...]:
+        """The table of cells, if there is one."""
+        return self.index.used if isinstance(self.index, Located) else ()
 
 
 def read_by_cell(

@@ -75,34 +75,36 @@ def profile_of(table: Table) -> tuple[DeepProfile, list[Provenance], list[str]]:
     return (
         profile,
         used,
-        [f"{file.path.name}: {note}" for note in (*notes, *order_remarks(table), *profile_doubts(profile))],
+        [f"{file.path.name}: {note}" for note in (*notes, *order_remarks(table), *profile_warnings(profile))],
     )
 
 
-def profile_doubts(profile: DeepProfile) -> list[str]:
+def profile_warnings(profile: DeepProfile) -> list[str]:
     """What is possible, but not of a deep structure."""
-    top_m_s, base_m_s, doubts = profile.vs_m_s[0], profile.vs_m_s[-1], []
+    top_m_s, base_m_s, warnings = profile.vs_m_s[0], profile.vs_m_s[-1], []
     if base_m_s < 0.8 * max(profile.vs_m_s):
-        doubts.append(f"the half-space, with Vs {base_m_s:g} m/s, is slower than a layer. Are the rows top down?")
+        warnings.append(f"the half-space, with Vs {base_m_s:g} m/s, is slower than a layer. Are the rows top down?")
     elif slow := [(above, below) for above, below in pairwise(profile.vs_m_s) if below < above / 2]:
-        doubts.append(f"a layer of Vs {slow[0][1]:g} m/s lies under one of {slow[0][0]:g}. Check both.")
+        warnings.append(f"a layer of Vs {slow[0][1]:g} m/s lies under one of {slow[0][0]:g}. Check both.")
     if (fastest_m_s := max(profile.vs_m_s)) > FASTEST_VS_M_S:
-        doubts.append(f"no rock under a site has Vs {fastest_m_s:g} m/s. Does the column hold Vp?")
+        warnings.append(f"no rock under a site has Vs {fastest_m_s:g} m/s. Does the column hold Vp?")
     if base_m_s < SEISMIC_BEDROCK_M_S:
-        doubts.append(
+        warnings.append(
             f"the half-space has Vs {base_m_s:g} m/s, which is not seismic bedrock. "
             "The rise in amplitude up to it is taken as the same at every period."
         )
     if top_m_s < SOFTEST_BEDROCK_M_S:
-        doubts.append(
+        warnings.append(
             f"the top layer has Vs {top_m_s:g} m/s, which is soil, but a deep profile stays linear however strong the "
             "shaking. Start the profile at engineering bedrock, and give the soil as a column."
         )
     if (lowest_q := min(*profile.qs, *profile.qp)) < LOWEST_Q:
-        doubts.append(
+        warnings.append(
             f"Q {lowest_q:g} is damping of {0.5 / lowest_q:.0%}, far more than rock has. "
             f"If damping of {lowest_q:g}% was meant, Q is {50 / lowest_q:.3g}."
         )
     if (vp_m_s := max(profile.vp_m_s)) > FASTEST_VP_M_S:
-        doubts.append(f"no rock has Vp {vp_m_s:g} m/s. It is used as written: leave the column out if it is not known.")
-    return doubts
+        warnings.append(
+            f"no rock has Vp {vp_m_s:g} m/s. It is used as written: leave the column out if it is not known."
+        )
+    return warnings

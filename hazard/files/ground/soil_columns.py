@@ -18,6 +18,7 @@ from hazard.files.ground.soil_doubts import (
 )
 from hazard.files.ground.soil_layers import RANGES, check_range, layer_of
 from hazard.files.ground.soil_names import ChosenClasses, read_chosen_classes
+from hazard.files.parsing.in_memory import is_in_memory
 from hazard.files.parsing.shipped import find
 from hazard.files.parsing.tables import Table, read_table
 from hazard.files.parsing.text import InputFile, number_at, plain
@@ -94,7 +95,8 @@ def column_of(table: Table, chosen: ChosenClasses | None = None) -> Column:
         names.append(plain(cells.get("soil", "")))
         layers.append(layer_of(given, _class_of(names[-1], chosen), cells.get("curves", ""), top_m, place))
         top_m += layers[-1].thickness_m
-    name, file_name = table.file.path.stem, table.file.path.name
+    file_name = table.file.path.name
+    name = file_name if is_in_memory(file_name) else table.file.path.stem
     inputs = (table.provenance(f"column {name}"), *chosen.inputs_for(names))
     half_space = replace(layers[-1], doubts=(*layers[-1].doubts, *half_space_doubts(layers[-1], stated)))
     column = Column(name, tuple(layers[:-1]), half_space, water_table_m, inputs)

@@ -9,6 +9,7 @@ from pathlib import Path
 from hazard.errors import InputError, Place, unknown
 from hazard.files.ground.soil_curves import read_curves
 from hazard.files.ground.soil_doubts import layer_doubts
+from hazard.files.parsing.in_memory import is_in_memory
 from hazard.provenance import Provenance
 from hazard.soil.classes import Soil, soil_named
 from hazard.soil.column import NO_CURVES, Layer
@@ -103,7 +104,7 @@ def _curves(
         return YasudaYamaguchi(d50_mm), (YASUDA, *(soil.for_grains if soil and "d50_mm" not in given else ()))
     if name not in ("", *NAMED_CURVES):
         path = Path(place.file).parent / os.path.expanduser(text)
-        if not (path.suffix or os.path.exists(path)):
+        if not (path.suffix or os.path.exists(path) or is_in_memory(text)):
             raise unknown("curves", text, NAMED_CURVES, place)
         table, provenance = read_curves(path, place)
         return table, (provenance,)

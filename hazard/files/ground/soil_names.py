@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from hazard.errors import InputError, Place, unknown
+from hazard.files.parsing.in_memory import is_in_memory
 from hazard.files.parsing.tables import read_table
 from hazard.files.parsing.text import InputFile, plain
 from hazard.provenance import Provenance
@@ -41,7 +42,7 @@ class ChosenClasses:
 def read_chosen_classes(column: Path, from_option: Mapping[str, str] | None = None) -> ChosenClasses:
     """Those of the table in the column's folder, if there is one; the option's come before them."""
     by_name: dict[str, tuple[str, Provenance]] = {}
-    if os.path.isfile(path := column.parent / BESIDE):
+    if not is_in_memory(column.name) and os.path.isfile(path := column.parent / BESIDE):
         table = read_table(InputFile.read(path, None, MAX_BYTES), ("name", "soil"), {"class": "soil"})
         used = table.provenance(BESIDE)
         for row, (name, soil) in enumerate(zip(table.columns["name"], table.columns["soil"], strict=True)):

@@ -1,20 +1,22 @@
-"""The table of an intensity map, and its cells as geometry."""
+"""The tables of an intensity map, and its cells as geometry."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 import pyarrow as pa
 
 from hazard.arrays import Floats
-from hazard.files.results.columns import Labels, along, arrow_table
+from hazard.files.results.columns import Labels, along, arrow_table, column_values
+from hazard.files.results.geojson import Chunk
 from hazard.files.results.table_writers import GEOMETRY
 from hazard.geometry.lattice import Lattice
+from hazard.geometry.places import Places
 from hazard.geometry.sites import Sites
 from hazard.motion.measures import CLASSES, class_index
 from hazard.soil.liquefaction import PL_CLASSES, pl_class_index
 
 HIGHEST = "max"  # the case that holds each measure's highest value
-UNCONVERGED = "The soil's response did not converge (see the table layers)"
+CLASS_NAMES = (*CLASSES, "unknown")
 
 
 def map_table(
@@ -23,8 +25,8 @@ def map_table(
     """A row for each cell and case, then one for their maximum. `values` are (cells, cases), or (cells, 1) if
     there are no `cases` to tell apart."""
     if cases:
-        worst = {name: own.min(1) if name == "converged" else own.max(1) for name, own in values.items()}
-        values = {name: np.column_stack([own, worst[name]]) for name, own in values.items()}
+        worst = {name: by_case.min(1) if name == "converged" else by_case.max(1) for name, by_case in values.items()}
+        values = {name: np.column_stack([by_case, worst[name]]) for name, by_case in values.items()}
     classes = {"intensity_class": Labels([*CLASSES, ""], class_index(values["intensity"]))}
     if "pl" in values:
         classes["pl_class"] = Labels([*PL_CLASSES, ""], pl_class_index(values["pl"]))
@@ -38,7 +40,7 @@ def map_table(
         **values,
         **classes,
     })  # fmt: skip
-    lon, lat = (np.repeat(own, len(cases) + 1) for own in (sites.lon, sites.lat))
+    lon, lat = (np.repeat(degrees, len(cases) + 1) for degrees in (sites.lon, sites.lat))
     return table.append_column(GEOMETRY, _well_known_binary(lon, lat, cell))
 
 
@@ -59,6 +61,45 @@ def cell_layers(
         "top_m": joined((run[2] for run in runs), float),
         **{name: joined((run[3][name] for run in runs), kind) for name, kind in kinds.items()},
     })  # fmt: skip
+
+
+def classes_table(cells: Places, cases: Sequence[str], classes: np.ndarray) -> pa.Table:
+    """`classes` is (cells, cases)."""
+    areas_km2 = cells.areas_km2()
+    return arrow_table({
+        "case": along(0, 2, list(cases)),
+        "intensity_class": list(CLASS_NAMES),
+        "cells": [np.bincount(of_case, None, len(CLASS_NAMES)) for of_case in classes.T],
+        "area_km2": [np.bincount(of_case, areas_km2, len(CLASS_NAMES)) for of_case in classes.T],
+    })  # fmt: skip
+
+
+def exposure_table(areas: list[str], cases: Sequence[str], people: Floats) -> pa.Table:
+    """`people` is (areas, cases, classes)."""
+    keys = {"area": along(0, 3, areas), "case": along(1, 3, list(cases)), "intensity_class": list(CLASS_NAMES)}
+    return arrow_table(keys | {"population": people})
+
+
+def cell_features(parts: Iterable[pa.Table], cases: Sequence[str]) -> Iterator[Chunk]:
+    """From the parts of a map's table: the maximum's values, and the intensity of each case."""
+    for part in parts:
+        names = [name for name in part.column_names if name not in ("case", GEOMETRY)]
+        rows = {name: column_values(part, name).reshape(-1, len(cases)) for name in names}
+        values = {name: by_case[:, -1] for name, by_case in rows.items()}
+        values |= {f"intensity_case_{case}": rows["intensity"][:, i] for i, case in enumerate(cases[:-1])}
+        yield values.pop("lon"), values.pop("lat"), values
+
+
+def joined_features(cells: Places, cell: Lattice, classes: np.ndarray) -> Chunk:
+    """Neighbours of one class in a row make one feature."""
+    rows, columns = cells.nodes(cells.x, cells.y)
+    order = np.lexsort((columns, rows))
+    classes = classes[order]
+    breaks = (np.diff(rows[order]) != 0) | (np.diff(columns[order]) != 1) | (classes[1:] != classes[:-1])
+    first, last = np.flatnonzero(np.append(True, breaks)), np.flatnonzero(np.append(breaks, True))
+    lon, lat = cells.lon_lat
+    properties = {"intensity_class": np.array([*CLASSES, ""])[classes[first]], "cells": last - first + 1}
+    return lon[order[first]] + (last - first) * cell.step_lon / 2, lat[order[first]], properties
 
 
 def _well_known_binary(lon: Floats, lat: Floats, cell: Lattice | None) -> pa.Array:

@@ -8,7 +8,8 @@ import pyarrow as pa
 from hazard.files.results.columns import along, arrow_table
 from hazard.motion.waveform import Waveform
 from hazard.soil.column import Column
-from hazard.soil.ground import Ground
+from hazard.soil.equivalent_linear import Analysis
+from hazard.soil.ground import Ground, shake
 from hazard.soil.liquefaction import Assessment, pl_class
 
 
@@ -29,6 +30,12 @@ def response_layers(column: Column, ground: Ground, **keys: Any) -> pa.Table:
         "stress_kpa": [np.interp(column.middles_m, own.stress_depth_m, own.stress_kpa) for own in solutions],
         **{name: each(name) for name in ("iterations", "change", "converged", "beyond_range", "largest_strain")},
     })  # fmt: skip
+
+
+def no_response_layers(column: Column, **keys: Any) -> pa.Table:
+    """The same table, with no rows."""
+    ground = shake(column, Waveform(0.1, {"ns": np.ones(2)}), Analysis("linear"))
+    return response_layers(column, ground, **keys).slice(0, 0)
 
 
 def transfer_table(ground: Ground) -> pa.Table:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -146,14 +146,15 @@ def as_stated(plane: Plane, table: Table, row: int) -> Plane:
 
 
 def read_position(given: Position, place: Place, sized: bool = False) -> Placed:
-    segment, _, rest = plain(given).rpartition(":") if isinstance(given, str) else ("", "", ",".join(map(str, given)))
+    text = ",".join(map(str, given)) if isinstance(given, Iterable) and not isinstance(given, str) else str(given)
+    segment, _, rest = plain(text).rpartition(":")
     values = [number_at(item, "distance", place) for item in rest.split(",")]
     if (
-        len(values) not in (2, 2 + 2 * sized)
+        len(values) not in ((2, 4) if sized else (2,))
         or min(values[2:], default=1) <= 0
         or not re.fullmatch(r"\d{0,4}", segment)
     ):
-        form = "[SEGMENT:]ALONG,DOWN" + "[,LENGTH,WIDTH]" * sized
+        form = "[SEGMENT:]ALONG,DOWN[,LENGTH,WIDTH]" if sized else "[SEGMENT:]ALONG,DOWN"
         raise InputError(f"'{given}' is not a position", f"Write {form}, in km from the top corner.", place)
     return Placed(Point(int(segment or 1) - 1, values[0], values[1]), (values[2], values[3]) if values[2:] else None)
 

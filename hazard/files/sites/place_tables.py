@@ -152,7 +152,8 @@ def refuse_repeats(table: Table, places: Places, rows: Ints | None = None) -> No
         pair = order[same.argmax() :][:2]
         first, second = map(int, pair if rows is None else rows[pair])
         remedy = "Keep one." if rows is None else "Keep each cell's layers together, top down."
-        raise InputError(f"this cell is already on line {table.lines[first]}", remedy, table.place(second))
+        earlier = table.place(first).part or f"line {table.lines[first]}"
+        raise InputError(f"this cell is already on {earlier}", remedy, table.place(second))
 
 
 def unpacked(file: InputFile) -> InputFile:

@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 
 import hazard
-from hazard.api.scenario import map_waveforms
 from hazard.files.jshis import deep_structure as jshis_deep
 from hazard.files.sites.place_tables import read_avs30
+from hazard.scenario import waveform_map
 
 CODES = (64414278, 64414279, 64414288)
 CENTRES = "id,lon,lat\na,141.35625,43.0625\n"  # of the first
@@ -113,7 +113,7 @@ def test_three_ways_to_give_a_cell_its_deep_profile(monkeypatch, large):
 
 def test_an_interrupted_map_resumes_to_the_same_result(monkeypatch):
     options = {"grid": "141.3,43,141.4,43.1,0.05", "column": "example-terrace", "plot": False}
-    expected, real, calls = mapped(**options).map, map_waveforms.synthesise, []
+    expected, real, calls = mapped(**options).map, waveform_map.synthesise, []
 
     def failing(*arguments):
         calls.append(arguments)
@@ -121,7 +121,7 @@ def test_an_interrupted_map_resumes_to_the_same_result(monkeypatch):
             raise KeyboardInterrupt
         return real(*arguments)
 
-    monkeypatch.setattr(map_waveforms, "synthesise", failing)
+    monkeypatch.setattr(waveform_map, "synthesise", failing)
     with pytest.raises(KeyboardInterrupt):
         mapped(out="m", block_size=1, scheduler="sync", **options)
     result = mapped(out="m", block_size=1, **options)

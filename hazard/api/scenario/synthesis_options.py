@@ -1,0 +1,30 @@
+"""The options of a synthesis of waveforms, checked."""
+
+import numpy as np
+
+from hazard.api.arguments import Numbers, items, within
+from hazard.cautions import warn
+from hazard.errors import InputError, Place
+from hazard.files.parsing.text import number_at
+from hazard.scenario.elements import Method
+
+MAX_SEEDS, HIGHEST_Q0 = 200, 2000.0
+
+
+def method_of(
+    seed: int = Method.seed,
+    seeds: int = Method.seeds,
+    element: float = Method.element_km,
+    q: Numbers = (Method.q0, Method.q_exponent),
+    no_fill: bool = False,
+) -> Method:
+    for option, value, low, high in (("--seed", seed, 0, 2**63 - 1), ("--seeds", seeds, 1, MAX_SEEDS)):
+        if not isinstance(value, int | np.integer) or not low <= value <= high:
+            raise InputError(f"{value} is out of range", f"Give a whole number from {low} to {high}.", Place(option))
+    law = [number_at(item, "value", Place("--q")) for item in items(q)]
+    if len(law) != 2 or law[0] < 10 or not 0 <= law[1] <= 1.5:
+        remedy = "Give Q at 1 Hz (10 or more) and its exponent (0 to 1.5), such as 110,0.69."
+        raise InputError(f"'{q}' is not a law for Q", remedy, Place("--q"))
+    if law[0] > HIGHEST_Q0:
+        warn(f"no crust has Q {law[0]:g} at 1 Hz: the waves will hardly fade with distance.", Place("--q"))
+    return Method(int(seed), int(seeds), within(element, "--element", 0.1, 20), law[0], law[1], not no_fill)
