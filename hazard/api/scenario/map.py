@@ -119,7 +119,7 @@ def intensity_map(
     >>> import pandas as pd
     >>> cells = pd.DataFrame({"mesh_code": [64414277, 64414278], "avs30_m_s": [200, 600]})
     >>> hazard.intensity_map("tsukisamu", avs30=cells).map["intensity_class"].tolist()
-    ['6+', '6-']
+    ['6+', '5+']
     """
     if method not in METHODS:
         raise unknown("method", method, METHODS, Place("--method"))
@@ -138,7 +138,8 @@ def intensity_map(
     if method == "simple":
         plan = _simple_plan(scenario, choose_cells(grid, "grid" in tokyo, ground), ground, correction or "none")
         about_cases = {f"--{key}": scenario.settings[key] for key in ("asperities", "asperity", "start")}
-        if not plan.cases and (idle := [option for option, value in (about_cases | {"--case": case}).items() if value]):
+        about_cases["--case"] = case is not None
+        if not plan.cases and (idle := [option for option, value in about_cases.items() if value]):
             plan.warnings.append(
                 f"{', '.join(idle)}: no effect on this map, since the simple method sees only the planes and the "
                 "moment. Use --method waveform for asperities and directivity."

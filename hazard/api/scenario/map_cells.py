@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Iterable, Mapping
-from numbers import Real
 from pathlib import Path
 from typing import TypeGuard
 
@@ -36,7 +35,9 @@ def tokyo_inputs(given: str | Iterable[str] | None, inputs: Mapping[str, object]
 
 def avs30_given(avs30: Input | float | None) -> Name | float | None:
     """One value, or the name of a table."""
-    return avs30 if avs30 is None or isinstance(avs30, float | Real) else name_of(avs30, "avs30")
+    if isinstance(avs30, np.number):
+        return float(avs30)
+    return avs30 if avs30 is None or isinstance(avs30, int | float) else name_of(avs30, "avs30")
 
 
 def avs30_of(given: Name | float | None, tokyo: bool) -> Located | float | None:
