@@ -3,8 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from hazard import invocation as _invocation  # noqa: F401 (it notes when the package was imported)
 from hazard.errors import InputError, RunError
-from hazard.invocation import recorded
 from hazard.version import __version__
 
 if TYPE_CHECKING:
@@ -93,12 +93,12 @@ __all__ = [
 ]
 
 
-def __getattr__(name: str) -> Any:
-    if name not in _MODULES:
-        raise AttributeError(f"module 'hazard' has no attribute '{name}'")
-    found = getattr(import_module(f"hazard.{_MODULES[name]}"), name)
-    is_command = _MODULES[name].startswith("api.") and not isinstance(found, type)
-    return globals().setdefault(name, recorded(found) if is_command else found)
+if not TYPE_CHECKING:  # or a misspelt name would pass a type checker
+
+    def __getattr__(name: str) -> Any:
+        if name not in _MODULES:
+            raise AttributeError(f"module 'hazard' has no attribute '{name}'")
+        return globals().setdefault(name, getattr(import_module(f"hazard.{_MODULES[name]}"), name))
 
 
 def __dir__() -> list[str]:

@@ -1,32 +1,11 @@
 """Warnings from anywhere in a command, gathered for the record of its run."""
 
 import warnings
-from collections.abc import Callable, Iterable
-from contextvars import ContextVar
-from functools import wraps
-from typing import ParamSpec, TypeVar
 
 from hazard.errors import Place
+from hazard.invocation import Pending, pending_warnings, public_function
 
-Arguments = ParamSpec("Arguments")
-Returned = TypeVar("Returned")
-Pending = Callable[[], Iterable[str]]
-
-_PENDING: ContextVar[list[Pending] | None] = ContextVar("warnings", default=None)
-
-
-def collects_warnings(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
-    """For a public function: what `warn` is told while it runs belongs to its own result."""
-
-    @wraps(function)
-    def call(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Returned:
-        token = _PENDING.set([])
-        try:
-            return function(*arguments, **keywords)
-        finally:
-            _PENDING.reset(token)
-
-    return call
+collects_warnings = public_function
 
 
 def warn(text: str, place: Place | None = None) -> None:
@@ -35,7 +14,7 @@ def warn(text: str, place: Place | None = None) -> None:
     Where no command is listening, as on a worker, it becomes a Python warning, so that it is never lost.
     """
     message = f"{place}: {text}" if place else text
-    if (pending := _PENDING.get()) is None:
+    if (pending := pending_warnings()) is None:
         warnings.warn(message, stacklevel=2)
     else:
         pending.append(lambda: [message])
@@ -43,9 +22,9 @@ def warn(text: str, place: Place | None = None) -> None:
 
 def warn_at_end(messages: Pending) -> None:
     """For what is known only once the command has done its work, such as the columns that it never read."""
-    if (pending := _PENDING.get()) is not None:
+    if (pending := pending_warnings()) is not None:
         pending.append(messages)
 
 
 def collected_warnings() -> list[str]:
-    return [message for messages in _PENDING.get() or () for message in messages()]
+    return [message for messages in pending_warnings() or () for message in messages()]

@@ -74,7 +74,7 @@ OPTIONS = [
 COMMANDS = [
     Command(
         "batch",
-        "project.batch.run_batch",
+        "run_batch",
         "Run many jobs, a folder each, with one summary.",
         "batch.yaml --workers 2",
         OPTIONS,

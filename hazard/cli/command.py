@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Annotated, Any, get_args, get_origin
 
 import typer
 
+import hazard
 from hazard.cli.options import Options
 from hazard.errors import InputError, Place
-from hazard.invocation import running
 
 if TYPE_CHECKING:
     from hazard.runs.result import Result
@@ -23,7 +23,7 @@ MOST_NAMED = 6
 @dataclass(frozen=True)
 class Command:
     name: str
-    function: str  # "module.function" in hazard.api
+    function: str  # its name in `hazard.__all__`
     help: str
     example: str
     options: Options
@@ -55,9 +55,8 @@ class Command:
         with redirect_stdout(sys.stderr if as_json else sys.stdout):  # a plugin may print
             for plugin in dict.fromkeys(arguments.pop("plugin", ())):
                 import_module("hazard.ground_motion.plugins").load_plugin(plugin)
-            module, name = self.function.rsplit(".", 1)
-            function = getattr(import_module(f"hazard.api.{module}"), name)
-            with _announce_compiling(quiet), running(name):
+            function = getattr(hazard, self.function.rpartition(".")[2])
+            with _announce_compiling(quiet):
                 result = function(**arguments)
         if as_json:
             from hazard.files.results.json_text import to_json
@@ -110,7 +109,8 @@ def _listed(files: list[str]) -> str:
     for file in files:
         kinds.setdefault(file.rpartition(".")[2], []).append(file)
     return ", ".join(
-        ", ".join(own) if len(own) <= MOST_NAMED else f"{len(own):,} .{kind} files" for kind, own in kinds.items()
+        ", ".join(names) if len(names) <= MOST_NAMED else f"{len(names):,} .{kind} files"
+        for kind, names in kinds.items()
     )
 
 

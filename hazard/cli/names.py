@@ -6,7 +6,7 @@ from hazard.cli.command import Command, aligned, records
 COMMANDS = [
     Command(
         "list",
-        "project.names.list_names",
+        "list_names",
         "The shipped sites, trees, soil columns, scenarios and models.",
         "",
         [*options.PLUGIN, *options.PRINTING],

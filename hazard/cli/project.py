@@ -1,8 +1,9 @@
 """hazard init, hazard check"""
 
 import shlex
+from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from hazard.cli import options
 from hazard.cli.command import Command, records
@@ -22,15 +23,16 @@ def check_lines(result: "Result") -> list[str]:
     from hazard.report.rows import count_label
 
     if errors := len(result.run["errors"]):
-        return [f"{errors} error{'s' * (errors > 1)}."]
-    counts = [f"{name.replace('_', ' ')}: {count_label(count)}" for name, count in result.run["tree"].items()]
-    return ["No errors." + f" {'; '.join(counts).capitalize()}." * bool(counts)]
+        return [f"{errors} errors." if errors > 1 else "1 error."]
+    sizes: Mapping[str, Any] = result.run["tree"]
+    counts = "; ".join(f"{name.replace('_', ' ')}: {count_label(count)}" for name, count in sizes.items())
+    return [f"No errors. {counts.capitalize()}." if counts else "No errors."]
 
 
 COMMANDS = [
     Command(
         "init",
-        "project.init.init",
+        "init",
         "Start a project. It is a small example that runs as it is, or an editable copy of a shipped study.",
         "my-site --lon 139.0 --lat 37.5",
         [
@@ -46,7 +48,7 @@ COMMANDS = [
     ),
     Command(
         "check",
-        "project.check.check",
+        "check",
         "List every error in a project, without computing. Exit status 2 if there is any.",
         "my-site",
         [

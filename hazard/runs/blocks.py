@@ -21,7 +21,7 @@ from hazard.runs.checkpoint import Checkpoint, Receipt
 from hazard.runs.delivery import SURE_TABLES, Delivery
 from hazard.runs.pools import Rehearsal, Rehearsed
 from hazard.runs.progress import Progress, say
-from hazard.runs.record import Record
+from hazard.runs.record import BlockCounts, Record
 from hazard.runs.result import Stored
 from hazard.runs.user_code import user_code_digests
 from hazard.runs.worker import code_digest
@@ -206,7 +206,7 @@ class _Run:
         if self.folder is not None and Checkpoint.any_in(self.folder.work):
             self.checkpoint.clear(keep_receipts=self.streamed and self.delivery.format == "parquet")
 
-    def counts(self) -> dict[str, Any]:
+    def counts(self) -> BlockCounts:
         total = self.reused + len(self.missing)
         return {"of": self.work.unit, "size": self.work.size, "total": total, "reused": self.reused}
 

@@ -51,7 +51,7 @@ class RunOptions(OutputOptions, total=False):
     scheduler: Any  # threads, processes, sync, an address, or a distributed.Client
     scheduler_file: str | Path | None
     workers: int | None
-    wait: float
+    wait: float | None
     block_size: int | None
     progress: bool
 

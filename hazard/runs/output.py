@@ -88,8 +88,7 @@ class OutputFolder:
         """Move everything staged into place, and give each file's hash. run.json leaves first and arrives last."""
         names = record["files"] = sorted(path.name for path in self.staging.iterdir())
         hashes = {name: sha256_of(self.staging / name) for name in names}
-        whole: Record = record | invocation() | {"sha256": hashes}
-        whole["earlier_runs"] = self._ledger.still_standing(names)
+        whole = {**record, **invocation(), "sha256": hashes, "earlier_runs": self._ledger.still_standing(names)}
         (self.staging / RECORD).write_text(to_json(whole | {"seal": seal_of_record(whole)}, indent=1) + "\n", "utf-8")
         in_doubt = self.claim(names, record)
         with stopping.uncut:

@@ -72,8 +72,7 @@ class Job:
         return None
 
     def run(self, out: Path, pool: Pool, **options: Any) -> Result:
-        with running(FUNCTIONS[self.command]):
-            return _function(self.command)(**self.arguments, out=out, scheduler=pool, **options)
+        return _function(self.command)(**self.arguments, out=out, scheduler=pool, **options)
 
     def check_folder(self, out: Path, format: str) -> None:
         """Refuse now if a file is in the way of the job's folder or of its main tables."""
@@ -83,8 +82,7 @@ class Job:
 
 
 def _function(command: str) -> Callable[..., Result]:
-    """Unwrapped, so that a job's record names the batch as the call that made it."""
-    return getattr(hazard, FUNCTIONS[command]).__wrapped__
+    return getattr(hazard, FUNCTIONS[command])
 
 
 def _converted(key: str, entry: Entry, annotation: Any, folder: Path) -> Any:

@@ -1,0 +1,36 @@
+"""A long command in two steps, so that a batch can check and size every job before it starts any."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import wraps
+from typing import Any
+
+from hazard.invocation import Arguments, public_function
+from hazard.runs.blocks import Work
+from hazard.runs.result import Result
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The inputs have been read and checked. Nothing long has been computed, and nothing written."""
+
+    carry_out: Callable[[], Result]
+    work: Work | None = None  # if it is done in blocks, which can be timed and known again
+
+
+def carried_out(planner: Callable[Arguments, Plan]) -> Callable[Arguments, Result]:
+    """The function that makes the plan and carries it out, under the planner's name, arguments and docstring."""
+
+    @wraps(planner)
+    def function(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
+        return planner(*arguments, **keywords).carry_out()
+
+    vars(function)["__signature__"] = inspect.signature(planner).replace(return_annotation=Result)
+    function.__annotations__ = planner.__annotations__ | {"return": Result}
+    return function
+
+
+def plan_of(function: Callable[..., Result], **arguments: Any) -> Plan:
+    """What a function that is `carried_out` would do with these arguments."""
+    return public_function(inspect.unwrap(function))(**arguments)
