@@ -48,6 +48,9 @@ class Accepted:
             else:
                 self.classes += (kind,)
         self.items = Accepted(*item_annotations) if item_annotations else None
+        # The reader of an input that may be in memory judges its type, and knows more types than can be named.
+        self.has_reader: bool = any(kind.__name__ == "EarlierResult" for kind in self.classes)
+        self.has_reader |= self.items is not None and self.items.has_reader
 
     def __str__(self) -> str:
         words = [WORDS.get(kind) or NAMED_WORDS.get(kind.__name__) for kind in self.classes]
@@ -58,9 +61,12 @@ class Accepted:
 
     def check(self, value: Any, name: str) -> Any:
         """The value as it is, if it has one of the types; else the one that it plainly stands for, as "2" for 2."""
+        value = list(value) if self.items is not None and isinstance(value, Iterator) else value
         try:
             return self._fitted(value)
         except _Misfit as error:
+            if self.has_reader:
+                return value
             misfit, kinds = error.args
             shown = f" ({str(misfit)[:40]!r})" if isinstance(misfit, str | float) else ""
             remedy = f"Give {self}." if kinds is self else f"Each item must be {kinds}."
