@@ -17,7 +17,7 @@ def lines(result: "Result") -> list[str]:
     steps = [[f"{count:,}", step] for step, count in result.run["selection"].items()]
     width = len(steps[0][0])
     return [
-        *(f"{count:>{width}}  {'events ' * (step == 'read')}{step}" for count, step in steps),
+        *(f"{count:>{width}}  {'events read' if step == 'read' else step}" for count, step in steps),
         "",
         *aligned([SHOWN, *([row[name] for name in SHOWN] for row in rows)]),
         "",

@@ -27,15 +27,15 @@ def values(result: "Result") -> dict[str, Any]:
     """Peaks and spectrum are the larger horizontal's, period by period; each component's are under `components`."""
     response = records(result, "response")
     components = {row.pop("component"): row for row in records(result, "peaks")}
-    for name, own in components.items():
-        own["sa_gal"] = [row["sa_gal"] for row in response if row["component"] == name]
-    leading = [own for name, own in components.items() if name != "ud"] or [components["ud"]]
+    for name, measured in components.items():
+        measured["sa_gal"] = [row["sa_gal"] for row in response if row["component"] == name]
+    leading = [measured for name, measured in components.items() if name != "ud"] or [components["ud"]]
     return {
-        **{key: max(own[key] for own in leading) for key in ("pga_gal", "pgv_cm_s")},
+        **{key: max(measured[key] for measured in leading) for key in ("pga_gal", "pgv_cm_s")},
         **records(result, "intensity")[0],
         "damping": response[0]["damping"],
         "period_s": [row["period_s"] for row in response[: len(response) // len(components)]],
-        "sa_gal": [max(levels) for levels in zip(*(own["sa_gal"] for own in leading), strict=True)],
+        "sa_gal": [max(levels) for levels in zip(*(measured["sa_gal"] for measured in leading), strict=True)],
         "components": components,
     }
 
@@ -49,9 +49,12 @@ def lines(result: "Result") -> list[str]:
         shown = sorted(nearest)
     rows = [
         ["", *components],
-        ["PGA (gal)", *(own["pga_gal"] for own in components.values())],
-        ["PGV (cm/s)", *(own["pgv_cm_s"] for own in components.values())],
-        *([f"Sa {periods_s[i]:g} s (gal)", *(own["sa_gal"][i] for own in components.values())] for i in shown),
+        ["PGA (gal)", *(measured["pga_gal"] for measured in components.values())],
+        ["PGV (cm/s)", *(measured["pgv_cm_s"] for measured in components.values())],
+        *(
+            [f"Sa {periods_s[i]:g} s (gal)", *(measured["sa_gal"][i] for measured in components.values())]
+            for i in shown
+        ),
     ]
     intensity = f"{found['reported_intensity']:.1f}, class {found['intensity_class']}"
     intensity = intensity if found["intensity_class"] else "undefined"
@@ -63,7 +66,7 @@ COMMANDS = [
         "motion",
         "records.motion.motion_measures",
         "Peaks, response spectra and JMA intensity of a record. It reads K-NET, KiK-net, JMA CSV, PEER AT2, "
-        "ESM, plain columns and hazard's own waveforms; with ObsPy, also SAC, miniSEED and others.",
+        "ESM, plain columns and hazard's measured waveforms; with ObsPy, also SAC, miniSEED and others.",
         "record.csv --periods 0.1,0.5,1",
         [
             *argument("files", list[str], "One record: a file, or a file for each component.", "FILE"),

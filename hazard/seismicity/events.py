@@ -99,3 +99,10 @@ def covered_years(years: Floats, dated_to: float = 0.0) -> tuple[float, float]:
     slack = max(5 * (last - first) / len(years), 1 / 365)
     start, end = float(np.floor(first)), float(np.floor(last) + 1)
     return start if first - start <= slack else first, end if end - last <= slack + dated_to else last + dated_to + 1e-9
+
+
+def catalog_span(seconds: Floats) -> tuple[float, float]:
+    """The years that a catalog covers, allowing for how coarsely its last events are dated."""
+    years = decimal_years(seconds)
+    latest = coarse_dating(seconds[years >= years.max() - 2])
+    return covered_years(years, latest[1] if latest and coarse_dating(seconds) else 0.0)

@@ -46,8 +46,8 @@ def rate_above(
     """The fitted rate from a magnitude above the lowest bin's edge. Its error is the count's and b's."""
 
     def per_event(b: float) -> float:
-        lowest, own, top = 10 ** (-b * np.array([centres[0] - step / 2, magnitude, centres[-1] + step / 2]))
-        return float((own - top) / (lowest - top) / (bin_shares(centres, b) @ years))
+        lowest, wanted, top = 10 ** (-b * np.array([centres[0] - step / 2, magnitude, centres[-1] + step / 2]))
+        return float((wanted - top) / (lowest - top) / (bin_shares(centres, b) @ years))
 
     slope = math.log(per_event(b + 1e-4) / per_event(b - 1e-4)) / 2e-4
     return total * per_event(b), total * per_event(b) * math.sqrt(1 / total + (slope * b_sigma) ** 2)

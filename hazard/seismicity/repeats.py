@@ -10,6 +10,27 @@ from hazard.seismicity.events import Events
 SAME_S, SAME_KM, SAME_MAGNITUDE = 20.0, 100.0, 1.0
 
 
+def distinct_events(events: Events, file_numbers: Ints) -> tuple[Ints, int, list[tuple[int, int, int]]]:
+    """Their rows in order of time; how many exact repeats there were; and each overlap of files.
+
+    Where files list the same earthquake, the first gives it. An overlap is the later file's number, how many of its
+    events were dropped, and by how many hours its clock is ahead.
+    """
+    rows, overlaps = events.distinct_rows(), []
+    kept = np.bincount(rows, minlength=len(events)) > 0
+    by_time = np.argsort(events.seconds, kind="stable") if file_numbers.any() else rows
+    for number in np.flatnonzero(np.bincount(file_numbers))[1:]:
+        # Exact repeats are matched too, so that their counterparts cannot stand for a second event.
+        later = by_time[file_numbers[by_time] == number]
+        earlier = rows[(file_numbers[rows] < number) & kept[rows]]
+        times, (start, end) = events.seconds[earlier], events.seconds[later[[0, -1]]]
+        if ((times >= start) & (times <= end)).any():
+            repeated, hours = listed_before(events[later], events[earlier])
+            overlaps.append((int(number), int((repeated & kept[later]).sum()), hours))
+            kept[later[repeated]] = False
+    return rows[kept[rows]], len(events) - len(rows), overlaps
+
+
 def listed_before(events: Events, earlier: Events) -> tuple[Bools, int]:
     """Which events `earlier` has too, and by how many hours their clock is ahead of its. Both are in order of time."""
     large = events[np.argsort(-events.magnitude, kind="stable")[:300]]

@@ -17,11 +17,12 @@ from hazard.files.catalogs.catalog_files import read_catalog
 from hazard.files.catalogs.values import kind_name, type_name
 from hazard.files.parsing.dates import seconds_of
 from hazard.files.parsing.text import InputFile, plain
+from hazard.files.results.own_results import inherited
 from hazard.provenance import Provenance
 from hazard.seismicity.completeness import Periods
-from hazard.seismicity.events import DAY_S, Events, coarse_dating, covered_years, decimal_years
+from hazard.seismicity.events import DAY_S, Events, catalog_span, coarse_dating, decimal_years
 from hazard.seismicity.magnitude_grid import LEAST_EVENTS, found_grid, is_half_filled, is_uneven, stated_grid
-from hazard.seismicity.repeats import SAME_KM, SAME_MAGNITUDE, SAME_S, listed_before
+from hazard.seismicity.repeats import SAME_KM, SAME_MAGNITUDE, SAME_S, distinct_events
 
 SCALES = ("Mj", "Mw")
 
@@ -42,6 +43,7 @@ class Selection:
         parts, inputs, notes = zip(*(read_catalog(InputFile.read(path), scale, types) for path in paths), strict=True)
         file_numbers = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
         self = cls(Events.joined(parts), file_numbers, list(inputs), [note for of_file in notes for note in of_file])
+        self.inputs += [item for path in paths for item in inherited(path)]
         self.counts["read"] = len(self.events)
         if not (usable := ~np.isnan(self.events.seconds)).all():
             self.keep(usable, "in rows that can be used", "See the warnings.")
@@ -61,35 +63,19 @@ class Selection:
 
     def without_repeats(self) -> None:
         """Puts the events in order of time. Where files list the same earthquake, the one named first gives it."""
-        count, rows = len(self.events), self.events.distinct_rows()
-        everything, file_numbers = self.events, self.file_numbers
-        if len(rows) < count:
+        rows, exact, overlaps = distinct_events(self.events, self.file_numbers)
+        if exact:
+            self.warnings.append(f"Left out as repeats of the same time, place and magnitude: {exact:,} events.")
+        for file_number, repeats, hours in overlaps:
+            clock = f", on a clock {abs(hours)} hours {'ahead' if hours > 0 else 'behind'}" if hours else ""
             self.warnings.append(
-                f"Left out as repeats of the same time, place and magnitude: {count - len(rows):,} events."
+                f"{self.inputs[file_number].file}: this overlaps in time with a file named before it{clock}. Left out "
+                f"as the same earthquakes, within {SAME_S:g} s, {SAME_KM:g} km and {SAME_MAGNITUDE:g} in magnitude: "
+                f"{repeats:,} events. Any on which the files differ by more count twice."
             )
-        kept = np.bincount(rows, minlength=count) > 0
-        by_time = np.argsort(everything.seconds, kind="stable") if file_numbers.any() else rows
-        for number in np.flatnonzero(np.bincount(file_numbers))[1:]:
-            # Exact repeats are matched too, so that their counterparts cannot stand for a second event.
-            later = by_time[file_numbers[by_time] == number]
-            earlier = rows[(file_numbers[rows] < number) & kept[rows]]
-            times, (start, end) = everything.seconds[earlier], everything.seconds[later[[0, -1]]]
-            if ((times >= start) & (times <= end)).any():
-                repeated, hours = listed_before(everything[later], everything[earlier])
-                self._warn_of_overlap(int(number), int((repeated & kept[later]).sum()), hours)
-                kept[later[repeated]] = False
-        rows = rows[kept[rows]]
-        self.events, self.file_numbers = everything[rows], file_numbers[rows]
-        if len(rows) < count:
+        if len(rows) < len(self.events):
             self.counts["distinct"] = len(rows)
-
-    def _warn_of_overlap(self, file_number: int, repeats: int, hours: int) -> None:
-        clock = f", on a clock {abs(hours)} hours {'ahead' if hours > 0 else 'behind'}" if hours else ""
-        self.warnings.append(
-            f"{self.inputs[file_number].file}: this overlaps in time with a file named before it{clock}. Left out as "
-            f"the same earthquakes, within {SAME_S:g} s, {SAME_KM:g} km and {SAME_MAGNITUDE:g} in magnitude: "
-            f"{repeats:,} events. Any on which the files differ by more count twice."
-        )
+        self.events, self.file_numbers = self.events[rows], self.file_numbers[rows]
 
     def by_name(self, kinds: Any, magnitude_types: Any) -> None:
         for attribute, wanted, name, option in (
@@ -101,11 +87,11 @@ class Selection:
                 continue
             values, label = getattr(self.events, attribute), attribute.replace("_", " ")
             present = Counter(values.tolist())
-            rows = np.any([values == own for own in names] or [np.zeros(len(values), bool)], axis=0)
+            rows = np.any([values == chosen for chosen in names] or [np.zeros(len(values), bool)], axis=0)
             self.keep(rows, f"of {label} {', '.join(names)}", f"Choose with {option} among: {tally(present)}.")
-            if absent := [own for own in names if own not in present]:
+            if absent := [chosen for chosen in names if chosen not in present]:
                 self.warnings.append(f"No event has the {label} {', '.join(absent)}.")
-            if others := Counter({own: count for own, count in present.items() if own not in names}):
+            if others := Counter({other: count for other, count in present.items() if other not in names}):
                 self.warnings.append(f"Left out by {label} (see {option}): {tally(others)}.")
 
     def by_depth(self, low: float | None, high: float | None) -> None:
@@ -150,25 +136,25 @@ class Selection:
             )
         return grid.step, lowest
 
-    def check_dating(self) -> None:
-        """Before declustering, whose windows are of days to months."""
-        if dating := coarse_dating(self.events.seconds):
+    def by_size_and_time(self, lowest: float, first: float, last: float, decluster: bool) -> None:
+        self.keep(self.events.magnitude >= lowest, f"of magnitude {lowest:g} or more", "Lower --min-magnitude.")
+        if decluster and (dating := coarse_dating(self.events.seconds)):  # its windows are of days to months
             self.inputs.append(Provenance(f"declustering of events dated to the {dating[0]}", "assumed"))
             self.warnings.append(
                 f"Many events are dated only to the {dating[0]}, so declustering takes them as simultaneous and "
                 "removes the wrong ones. Give the month and day, in columns so headed, or use --no-decluster."
             )
+        years = decimal_years(self.events.seconds)
+        self.keep((years >= first) & (years < last), f"from {first:.6g} to {last:.6g}", "Widen --start and --end.")
 
     def period(self, start: Any, end: Any) -> tuple[float, float]:
-        years = decimal_years(self.events.seconds)
-        latest = coarse_dating(self.events.seconds[years >= years.max() - 2])
-        first, last = covered_years(years, latest[1] if latest and coarse_dating(self.events.seconds) else 0.0)
+        first, last = catalog_span(self.events.seconds)
         low = first if start is None else year_of(start, "--start")
         high = last if end is None else year_of(end, "--end", through=True)
         if high - low < 1 / 366:
             remedy = f"The catalog runs from {first:.2f} to {last:.2f}. Set --start and --end."
             raise InputError(f"the period from {low:.2f} to {high:.2f} is empty", remedy, Place("--start"))
-        if max(first - low, high - last) > max(10 * (last - first) / len(years), 0.01 * (high - low)):
+        if max(first - low, high - last) > max(10 * (last - first) / len(self.events), 0.01 * (high - low)):
             self.warnings.append(
                 f"The catalog runs only from {first:.2f} to {last:.2f}, but rates are taken over {low:.2f} to "
                 f"{high:.2f}: they are too low unless the rest was watched and quiet."
@@ -181,16 +167,16 @@ class Selection:
         if len(present) > 1 or (stated and set(present) - {stated, ""}):
             taken = f"as {stated}" if stated else "as one scale"
             self.inputs.append(Provenance(f"magnitude types taken {taken}", "assumed", tally(present)))
+            mixed = "are mixed and " if len(present) > 1 else ""
             self.warnings.append(
-                f"Magnitude types {'are mixed and ' * (len(present) > 1)}were taken {taken}, unconverted: "
+                f"Magnitude types {mixed}were taken {taken}, unconverted: "
                 f"{tally(present)}. Convert them first, or choose with --magnitude-types."
             )
         scale = stated or (next(iter(present)) if len(present) == 1 and set(present) <= set(SCALES) else "")
         if not scale:
             self.warnings.append(
                 "The magnitudes are not known to be Mj or Mw, so magnitude_scale is blank. "
-                "State it with --magnitude-scale, "
-                "or in the tree."
+                "State it with --magnitude-scale, or in the tree."
             )
         return scale
 
@@ -210,9 +196,9 @@ def year_of(value: Any, option: str, through: bool = False) -> float:
     text = plain(str(value))
     if re.fullmatch(r"-?\d{1,7}(?:\.\d*)?", text):
         year = within(text, option, 0, 10_000)
-        return year + (through and year.is_integer())
+        return year + 1 if through and year.is_integer() else year
     seconds: Floats = seconds_of([text], "the value", lambda _: Place(option))
-    return float(decimal_years(seconds + DAY_S * (through and ":" not in text))[0])
+    return float(decimal_years(seconds + DAY_S if through and ":" not in text else seconds)[0])
 
 
 def stated_periods(value: Any, lowest: float, start: float, end: float, warnings: list[str]) -> Periods:
@@ -224,7 +210,7 @@ def stated_periods(value: Any, lowest: float, start: float, end: float, warnings
             raise InputError(f"'{item}' is not YEAR:MAGNITUDE", "Write auto, or such as 1926:6,1965:5.", place)
         pairs.append((within(size, place.file, -5, 10), year_of(year, place.file)))
     pairs.sort()
-    if any(later[1] >= own[1] or later[0] == own[0] for own, later in pairwise(pairs)):
+    if any(larger[1] >= smaller[1] or larger[0] == smaller[0] for smaller, larger in pairwise(pairs)):
         raise InputError("each larger magnitude must be complete from an earlier year", "Check the pairs.", place)
     periods = {max(size, lowest): max(year, start) for size, year in pairs if year < end}
     if not periods:

@@ -9,7 +9,6 @@ import numpy as np
 
 from hazard import report
 from hazard.api.arguments import COMPONENTS, within
-from hazard.arrays import Floats
 from hazard.cautions import collects_warnings
 from hazard.errors import InputError, Place, unknown
 from hazard.files.parsing.entries import SET, Entry
@@ -18,11 +17,11 @@ from hazard.files.parsing.tables import table_name
 from hazard.files.records.at2 import write_at2
 from hazard.files.records.design_spectra import SHIPPED, damping_fraction, read_design
 from hazard.files.records.uhs_targets import is_uhs, read_uhs, uhs_path
-from hazard.files.results.columns import arrow_table
+from hazard.files.results.record_tables import match_tables
 from hazard.files.trees.motion_specs import MotionReader
 from hazard.motion.envelope import PROVENANCE, Envelope
-from hazard.motion.matching import CRITERIA, MIN_RATIO, SHORTEST_S, SI_RANGE_S, Fit, matched, measure_fit
-from hazard.motion.measures import integral
+from hazard.motion.fit_checks import criteria_of, fit_warnings
+from hazard.motion.matching import CRITERIA, SI_RANGE_S, matched, measure_fit
 from hazard.motion.spectrum import USUAL_DAMPING, Spectrum
 from hazard.motion.waveform import Waveform
 from hazard.provenance import Provenance
@@ -50,10 +49,49 @@ def match(
     damping: float | None = None,
     **options: Unpack[OutputOptions],
 ) -> Result:
-    """The tables `matched` (the motion), `fit` and `criteria`. JMA magnitude and Xeq (km) set the envelope.
+    """A time history fitted to a design spectrum or a uniform hazard spectrum.
 
-    `target` is a design spectrum, or a `uhs` result from which `poe`, `site` and `statistic` choose.
-    The fit is at the target's damping. `damping`, a fraction, is for a target that states none: the default is 0.05.
+    The envelope is that of Noda et al. (2002), and the criteria are JEAG 4601's. See docs/records.md.
+
+    Parameters
+    ----------
+    target : name, path, DataFrame, dict of columns or Result
+        A design spectrum of `period_s` and `sa_gal`, with an optional `component` and `damping`; or a `uhs` table,
+        its folder, or a result that has one.
+    magnitude : float
+        The JMA magnitude of the envelope.
+    distance : float
+        The equivalent hypocentral distance of the envelope, in km.
+    poe : float, optional
+        Which probability of exceedance of a `uhs` table, where it has several.
+    site : str, optional
+        Which site of a `uhs` table.
+    statistic : str, optional
+        Which statistic of a `uhs` table. Default: "mean".
+    component : str
+        "horizontal" (the default), "vertical" or "both".
+    seed : int
+        Of the random phases. Default: 0.
+    dt : float
+        The time step, from 0.001 to 0.01 s. Default: 0.005.
+    damping : float, optional
+        Of a target that states none, as a fraction of critical. It converts nothing. Default: 0.05.
+    **options
+        `out`, the folder to write to, if any; `format`, "parquet" or "csv"; and `plot`, whether to write pictures.
+
+    Returns
+    -------
+    Result
+        The tables `matched` (the motion, in gal), `fit` and `criteria`, and the picture "match". Where a criterion
+        is missed, `run["exit_status"]` is 3. The result can be given wherever a record can.
+
+    Examples
+    --------
+    >>> import hazard
+    >>> design = {"period_s": [0.02, 0.1, 0.5, 3], "sa_gal": [300, 800, 700, 100]}
+    >>> result = hazard.match(design, magnitude=6.5, distance=30, dt=0.01)
+    >>> list(result.matched), result.criteria.met.tolist()
+    (['time_s', 'h1_gal'], [True])
     """
     delivery, dt_s = Delivery(**options), within(dt, "--dt", 0.000999, 0.010001)
     if component not in COMPONENTS:
@@ -75,25 +113,11 @@ def match(
     }
     fits = {name: measure_fit(acc_gal, dt_s, targets[name]) for name, acc_gal in motions.items()}
     waveform = Waveform(dt_s, {DIRECTIONS[name]: acc_gal for name, acc_gal in motions.items()})
-    criteria = [{"component": name, **_criteria(fits[name], motions[name], dt_s)} for name in fits]
-    tables = {
-        "matched": arrow_table(
-            {"time_s": waveform.time_s.round(9)} | {f"{n}_gal": acc for n, acc in waveform.components.items()}
-        ),
-        "fit": arrow_table(
-            {"component": [name for name, fit in fits.items() for _ in fit.periods_s]}
-            | {"period_s": np.concatenate([fit.periods_s for fit in fits.values()])}
-            | {
-                key: np.concatenate([getattr(fit, key) for fit in fits.values()])
-                for key in ("target_gal", "sa_gal", "ratio")
-            }
-            | {"damping": damping}
-        ),
-        "criteria": arrow_table({key: [row[key] for row in criteria] for key in criteria[0]}),
-    }
-    settings = {"target": target, "magnitude": mj, "distance": xeq_km, "poe": poe, "site": site}
+    criteria = [{"component": name, **criteria_of(fits[name], motions[name], dt_s)} for name in fits]
+    tables = match_tables(waveform, fits, criteria, damping)
+    settings: dict[str, Any] = {"target": target, "magnitude": mj, "distance": xeq_km, "poe": poe, "site": site}
     settings |= {"statistic": statistic, "component": component, "seed": seed, "dt_s": dt_s, "damping": damping}
-    warnings = [warning for name, fit in fits.items() for warning in _warnings(name, fit, targets[name], envelope)]
+    warnings = [warning for name, fit in fits.items() for warning in fit_warnings(name, fit, targets[name], envelope)]
     warnings += _envelope_warnings(mj, xeq_km)
     if damping != USUAL_DAMPING:
         warnings.append(
@@ -144,23 +168,6 @@ def _targets(
     return spectra, used
 
 
-def _criteria(fit: Fit, acc_gal: Floats, dt_s: float) -> dict[str, Any]:
-    velocity = integral(acc_gal, dt_s)
-    displacement = integral(velocity, dt_s)
-    return {
-        "met": fit.met,
-        "min_ratio": fit.ratio.min(),
-        "min_ratio_period_s": fit.periods_s[fit.ratio.argmin()],
-        "max_ratio": fit.ratio.max(),
-        "si_ratio": fit.si_ratio,
-        "pga_gal": np.abs(acc_gal).max(),
-        "pgv_cm_s": np.abs(velocity).max(),
-        "pgd_cm": np.abs(displacement).max(),
-        "end_velocity_cm_s": velocity[-1],
-        "end_displacement_cm": displacement[-1],
-    }
-
-
 def _envelope_warnings(mj: float, xeq_km: float) -> list[str]:
     """The envelope is held to the range of Noda's spectra. As published cases come nearer, half of Xeq will do."""
     noda = MotionReader().motion({"model": Entry("noda2002", SET)}, SET)
@@ -168,23 +175,3 @@ def _envelope_warnings(mj: float, xeq_km: float) -> list[str]:
     if limits := [limit for limit, beyond in outside.items() if beyond.all()]:
         return [f"The envelope for Mj {mj:g} at {xeq_km:g} km is outside the range of noda2002: {'; '.join(limits)}."]
     return []
-
-
-def _warnings(name: str, fit: Fit, target: Spectrum, envelope: Envelope) -> list[str]:
-    warnings, (low, high) = [], fit.periods_s[[0, -1]]
-    if low > SHORTEST_S or high < SI_RANGE_S[1]:
-        warnings.append(f"The {name} target covers only {low:g} to {high:g} s, and the fit is judged there alone.")
-    if target.periods_s[0] < low and abs(target.sa_gal[0] / fit.target_gal[0] - 1) > 0.1:
-        levels = f"{target.sa_gal[0]:.4g} gal at {target.periods_s[0]:g} s, but the peak acceleration is fitted to"
-        levels += f" its {fit.target_gal[0]:.4g} gal"
-        warnings.append(f"The {name} target is not fitted below {low:g} s: it is {levels} at {low:g} s.")
-    if high > envelope.td_s / 2:
-        warnings.append(f"A motion of {envelope.td_s:.1f} s is short for periods up to {high:g} s.")
-    if fit.ratio.max() > 1.3:
-        warnings.append(f"The {name} spectrum is up to {fit.ratio.max():.2f} times the target.")
-    if not fit.met:
-        warnings.append(
-            f"The {name} motion misses the criteria: its least ratio is {fit.ratio.min():.3f} ({MIN_RATIO} is needed) "
-            f"and its SI ratio {fit.si_ratio:.3f} (1). Try another --seed, a longer envelope or a smoother target."
-        )
-    return warnings

@@ -4,7 +4,6 @@ from pathlib import Path
 from typing import Unpack
 
 import numpy as np
-import pyarrow as pa
 
 from hazard import report
 from hazard.api.arguments import Numbers, items, within
@@ -14,21 +13,27 @@ from hazard.errors import InputError, Place
 from hazard.files.parsing.text import number_at
 from hazard.files.records.record_files import read_record
 from hazard.files.records.records_in_memory import RecordInput, record_names
-from hazard.files.results.columns import along, arrow_table
-from hazard.motion.measures import intensity_class, jma_intensity, reported_intensity, velocity_cm_s
+from hazard.files.results.record_tables import measure_tables
+from hazard.motion.checks import damage_warnings, record_warnings, sampling_warnings
 from hazard.motion.response import response_spectrum
-from hazard.motion.waveform import Waveform
 from hazard.runs.delivery import Delivery, OutputOptions
 from hazard.runs.pictures import rows_of
 from hazard.runs.record import run_record
 from hazard.runs.result import Result
 
+__all__ = [
+    "USUAL_PERIODS_S",
+    "damage_warnings",
+    "measure_tables",
+    "motion_measures",
+    "record_warnings",
+    "spectral_periods",
+]
+
 _STEPS = (10, 11, 12, 13, 14, 15, 16, 18, 20, 22, 24, 26, 28, 30, 33, 36, 40, 45, 50, 55, 60, 65, 70, 75, 80, 90)
 USUAL_PERIODS_S = (*(step / scale for scale in (1000, 100, 10) for step in _STEPS if step / scale >= 0.02), 10.0)
 MAX_PERIODS, MAX_PERIOD_S = 5000, 100.0
-CUT_SHORT = 0.5  # of the peak, within the last second
 HIGHEST_USUAL_DAMPING = 0.3
-LONGEST_USUAL_STEP_S = 0.02
 
 
 @collects_warnings
@@ -44,9 +49,47 @@ def motion_measures(
     surface: str | None = None,
     **options: Unpack[OutputOptions],
 ) -> Result:
-    """The tables `peaks`, `intensity` and `response` of one record. Several files are its components.
+    """The peaks, JMA intensity and response spectrum of one record.
 
-    `unit` and `dt` (s) are for files that state none. `site`, `case` and `surface` choose from a `waveforms` table.
+    Spectra are pseudo-acceleration, exact for acceleration that is linear between samples. See docs/records.md.
+
+    Parameters
+    ----------
+    files : path, array, dict, Series, DataFrame or Result, or a list of them
+        The record; a list holds its components. An array has one to three, as rows or columns, taken in order as
+        h1, h2 and the vertical, with a warning. Keys or headings such as "ns", "ew" and "ud_gal" name them instead.
+        ObsPy's Trace and Stream will do, as will the result of `match`, `scenario_waveforms` or `soil_response`.
+    periods : list of float, optional
+        Of the spectrum, in s; 0 or "PGA" is the peak. Default: 71, from 0.02 to 10 s.
+    damping : float
+        A fraction of critical. Default: 0.05.
+    unit : str, optional
+        Of a record that states none: "gal", "g", "m/s2", or the size of a count, such as "2.5e-4gal".
+    dt : float, optional
+        The time step of a record that states none, in s.
+    site : str, optional
+        Which site of a `waveforms` table.
+    case : str, optional
+        Which case of a `waveforms` table.
+    surface : str, optional
+        "bedrock" or "ground" of a `waveforms` table; "ground" or "borehole" of KiK-net's CSV.
+    **options
+        `out`, the folder to write to, if any; `format`, "parquet" or "csv"; and `plot`, whether to write pictures.
+
+    Returns
+    -------
+    Result
+        The tables `peaks` (gal, cm/s), `intensity` and `response` (gal, cm/s, cm), and the picture "motion".
+
+    Examples
+    --------
+    At 5% damping, a long sine drives the oscillator of its own period to ten times its amplitude:
+
+    >>> import hazard, numpy as np
+    >>> sine = 20 * np.sin(2 * np.pi * np.arange(0, 60, 0.01))
+    >>> result = hazard.motion_measures(sine, dt=0.01, unit="gal", periods=[1])
+    >>> round(result.peaks.pga_gal[0]), round(result.response.sa_gal[0])
+    (20, 200)
     """
     delivery, periods_s = Delivery(**options), spectral_periods(periods)
     if not 0 <= (damping := number_at(damping, "value", Place("--damping"))) < 1:
@@ -64,11 +107,9 @@ def motion_measures(
         )
     record = run_record("motion", settings, used, warnings)
     title = ", ".join([Path(names[0]).name, *(str(key) for key in (site, case, surface) if key is not None)])
-    plots = {
-        "motion.png": lambda: report.records.draw_record(
-            waveform, *map(rows_of, tables.values()), title, record["notice"]
-        )
-    }
+    peaks, intensity, response = map(rows_of, tables.values())
+    notice = record["notice"]
+    plots = {"motion.png": lambda: report.records.draw_record(waveform, peaks, intensity, response, title, notice)}
     return delivery.finish(tables, record, plots)
 
 
@@ -79,63 +120,3 @@ def spectral_periods(periods: Numbers | None) -> Floats:
     if not 0 < len(values) <= MAX_PERIODS:
         raise InputError(f"there are {len(values)} periods", f"Give from 1 to {MAX_PERIODS}.", place)
     return np.array(sorted(value and within(value, "--periods", 0, MAX_PERIOD_S * (1 + 1e-9)) for value in values))
-
-
-def measure_tables(waveform: Waveform, periods_s: Floats, sa_gal: Floats, damping: float = 0.05) -> dict[str, pa.Table]:
-    names, acc_gal, intensity = list(waveform.components), waveform.acc_gal, np.array([jma_intensity(waveform)])
-    per_radian_s = periods_s / (2 * np.pi)
-    return {
-        "peaks": arrow_table({
-            "component": names,
-            "pga_gal": np.abs(acc_gal).max(axis=1),
-            "pgv_cm_s": np.abs(velocity_cm_s(acc_gal, waveform.dt_s)).max(axis=1),
-        }),
-        "intensity": arrow_table({
-            "intensity": intensity,
-            "reported_intensity": reported_intensity(intensity),
-            "intensity_class": intensity_class(intensity),
-        }),
-        "response": arrow_table({
-            "component": along(0, 2, names),
-            "damping": damping,
-            "period_s": periods_s,
-            "sa_gal": sa_gal,
-            "psv_cm_s": sa_gal * per_radian_s,
-            "sd_cm": sa_gal * per_radian_s**2,
-        }),
-    }  # fmt: skip
-
-
-def record_warnings(waveform: Waveform) -> list[str]:
-    warnings = []
-    if not waveform.horizontals:
-        warnings.append("The record has no horizontal component: the peaks and spectrum are the vertical's.")
-    if (count := len(waveform.components)) < 3:
-        warnings.append(f"JMA intensity takes three components. From {count}, it may be too low.")
-    return warnings + damage_warnings(waveform)
-
-
-def sampling_warnings(waveform: Waveform, periods_s: Floats) -> list[str]:
-    shortest_s = 2 * waveform.dt_s
-    if waveform.dt_s > LONGEST_USUAL_STEP_S * 1.001 and (periods_s < shortest_s).any():
-        return [
-            f"With a step of {waveform.dt_s:g} s the record holds no period under {shortest_s:g} s, "
-            "so its peak and its spectrum there may be too low. Check the step."
-        ]
-    return []
-
-
-def damage_warnings(waveform: Waveform) -> list[str]:
-    """Signs of damage that a file with no sample count cannot otherwise show."""
-    warnings, acc_gal = [], waveform.acc_gal
-    offset_gal = acc_gal.mean(axis=1, keepdims=True)
-    swing_gal = np.abs(acc_gal - offset_gal)
-    if swing_gal[:, -round(1 / waveform.dt_s) :].max() > CUT_SHORT * swing_gal.max():
-        warnings.append("The record ends in strong shaking: it may be truncated.")
-    elif swing_gal[:, : max(2, round(0.05 / waveform.dt_s))].max() > CUT_SHORT * swing_gal.max():
-        warnings.append("The record starts in strong shaking: its beginning may be missing.")
-    if (np.abs(offset_gal[:, 0]) > 0.02 * swing_gal.max(axis=1)).any():
-        warnings.append(
-            f"The record has an offset of {np.abs(offset_gal).max():.3g} gal, which PGA and spectra include."
-        )
-    return warnings

@@ -49,7 +49,7 @@ def _head(file: InputFile) -> str:
     try:
         return file.text()[:HEAD_CHARACTERS]
     except InputError:
-        western = file.data[:HEAD_CHARACTERS].decode("latin-1").replace("\r\n", "\n")
+        western = file.western_text()[:HEAD_CHARACTERS]
         if western.startswith("<?xml") or obspy_format(western):  # which may be in a Western encoding
             return western
         raise

@@ -1,5 +1,6 @@
 """A catalog that is a table, with an event to a row."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,11 +12,16 @@ from hazard.files.catalogs.numbers import degrees, kilometres, numbers_of
 from hazard.files.catalogs.times import event_seconds
 from hazard.files.catalogs.values import Screening, kind_name, named, type_name
 from hazard.files.parsing.tables import Table, read_table
-from hazard.files.parsing.text import InputFile, number
+from hazard.files.parsing.text import InputFile, number, plain
 from hazard.seismicity.events import EARTHQUAKE, Events
 
 RIVAL_TYPES = ("Mj", "Mw", "ML", "mb")  # between columns of these, the user must choose
 STATUS_HEADINGS = ("status", "evaluationstatus", "evaluation_status")  # where an agency marks an event as withdrawn
+UNITS_PER_KM = dict.fromkeys(("m", "metres", "meters", "メートル"), 1000.0)
+UNITS_PER_KM |= {"ft": 1000 / 0.3048, "feet": 1000 / 0.3048, "miles": 1 / 1.609344}
+_DEPTH_UNIT = re.compile(  # in a title: 'depths are in metres', 'depth (m)', 'depth unit: m'
+    rf"(?:depths?|深さ|深度)(?:[\s_:=(\[のは]|units?|are|is|given|in|単位)+({'|'.join(UNITS_PER_KM)})(?![a-z\d]|\s*[<>=])"
+)
 
 
 def read_event_table(file: InputFile, scale: str | None, types: Sequence[str]) -> tuple[Events, Screening, Table]:
@@ -104,13 +110,17 @@ def _angle(table: Table, heading: str, minutes_heading: str | None, screening: S
 
 
 def _depths(table: Table, found: dict[str, str], screening: Screening) -> Floats:
-    if "depth_km" in found:
-        depth_km, unreadable, cause = numbers_of(table, found["depth_km"], kilometres)
-    elif "depth_m" in found:
-        depth_m, unreadable, cause = numbers_of(table, found["depth_m"])
-        depth_km = np.where(np.isin(depth_m, (-999, -9999, -99999)), depth_m, depth_m / 1000)  # marks of "unknown"
-    else:
+    if not (heading := found.get("depth_km") or found.get("depth_m")):
         return np.full(len(table.lines), np.nan)
+    per_km = 1.0 if "depth_km" in found else UNITS_PER_KM["m"]
+    for text, place in table.titles if "depth_km" in found else ():
+        if stated := _DEPTH_UNIT.search(plain(text[:500]).lower()):
+            if "km" in heading:
+                screening.notes.append(f"{place}: this gives depths in {stated[1]}, but '{heading}' is followed.")
+            else:
+                per_km = UNITS_PER_KM[stated[1]]
+    written, unreadable, cause = numbers_of(table, heading, kilometres if per_km == 1 else number)
+    depth_km = np.where(np.isin(written, (-999, -9999, -99999)), written, written / per_km)  # marks of "unknown"
     screening.refuse_if_common(unreadable, cause, "Give a number, and leave an unknown depth blank.")
     screening.mend(unreadable, cause, "The event is kept, with no depth.")
     return depth_km

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from hazard.files.parsing.tables import Table
+from hazard.files.parsing.tables import Table, without_marks
 
 EPICENTRE = {
     "lon": "longitude long lng lon_deg longitude_deg lon_e long_e longitude_e longitude_oe evlo ev_longitude "
@@ -71,7 +71,7 @@ _HARMLESS = re.compile(
 
 def _key(heading: str) -> str:
     """Without its marks, the number of a repeat, a time zone or a pattern such as (yyyy/mm/dd)."""
-    key = re.sub(r"[\W_]+", "_", re.sub(r"(?<=.)[#.]\d+$", "", heading)).strip("_")
+    key = without_marks(re.sub(r"(?<=.)[#.]\d+$", "", heading))
     return key if key in ALIASES else _CLOCK_OR_PATTERN.sub("", key)
 
 

@@ -1,18 +1,17 @@
 """Catalogs in the seismological formats that ObsPy reads. It is an optional extra, imported only for such a file."""
 
-import io
 import math
 import re
-import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from hazard.errors import InputError, Place
+from hazard.errors import InputError
 from hazard.files.catalogs.values import Screening, first_wanted, kind_name, named, type_name
 from hazard.files.parsing.text import InputFile
+from hazard.files.parsing.through_obspy import obspy_read
 from hazard.files.parsing.xml_documents import stream_xml
 from hazard.seismicity.events import Events
 
@@ -77,8 +76,12 @@ def obspy_format(head: str) -> Format | None:
 
 def read_with_obspy(file: InputFile, form: Format, wanted_types: Sequence[str]) -> tuple[Events, Screening]:
     """Each event's preferred origin and magnitude, or else its first. A magnitude of a wanted type goes before them."""
-    text = _text(file, form)
-    catalog, complaints = _parse(text, form, file.place())
+    text, what = _text(file, form), f"{form.name} catalog"
+    try:
+        data = form.tidy(text).encode()
+    except (ValueError, OverflowError) as error:
+        raise InputError(f"this {what} has a broken row ({error})", "Correct it.", file.place()) from None
+    catalog, complaints = obspy_read("read_events", data, form.plugin, what, file.place())
     written = len(re.findall(form.each_event, text, re.MULTILINE | re.IGNORECASE)) if form.each_event else 0
     count = max(written, len(catalog))
     if not count:
@@ -110,34 +113,12 @@ def _text(file: InputFile, form: Format) -> str:
     try:
         text = file.text()
     except InputError:
-        text = file.data.decode("latin-1").replace("\r\n", "\n")
+        text = file.western_text()
     if form.plugin != "SC3ML":
         return text.encode("ascii", "replace").decode()  # a byte to a character, so that columns stay in place
     for _ in stream_xml(file, "origin"):  # which refuses broken XML and entities before ObsPy's parser sees them
         pass
     return text[re.search("<seiscomp[ >]", text, re.IGNORECASE).start() :]  # type: ignore[union-attr]
-
-
-def _parse(text: str, form: Format, place: Place) -> tuple[list[Any], list[str]]:
-    """ObsPy's events, and its warnings. It is given bytes, since it would take a name as a pattern or a URL."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("ignore")
-        try:
-            from obspy import read_events
-        except ImportError:
-            remedy = "Install it with: pip install 'hazard[obspy]'. Or convert the file to CSV or QuakeML."
-            raise InputError(f"this is a {form.name} catalog, which needs ObsPy", remedy, place) from None
-        warnings.simplefilter("always", UserWarning)
-        try:
-            events = list(read_events(io.BytesIO(form.tidy(text).encode()), format=form.plugin))
-        except Exception as error:  # its readers raise whatever a bad line happens to cause
-            cause = f"ObsPy cannot read this {form.name} catalog ({_brief(error)})"
-            raise InputError(cause, "Check that it is whole, or convert it to CSV or QuakeML.", place) from None
-    return events, [_brief(warning.message) for warning in caught]
-
-
-def _brief(message: object) -> str:
-    return " ".join(str(message).split())[:160] or type(message).__name__
 
 
 def _preferred_first(items: Sequence[Any], preferred_id: Any) -> list[Any]:

@@ -149,7 +149,7 @@ def _from_parts(table: Table, found: dict[str, str], screening: Screening) -> Fl
         return seconds_at(years.clip(1, 3000))
     decimal = years % 1 != 0
     # Beside its month, a decimal year may have been rounded up into the next.
-    whole = np.floor(years) - (decimal.mean() > 0.5) * ((month == 12) & (years % 1 < 0.01))
+    whole = np.floor(years) - np.where((decimal.mean() > 0.5) & (month == 12) & (years % 1 < 0.01), 1, 0)
     day = np.where(day == 99, 0, day)
     no_month, no_day = (month == 0) & ~decimal, (month != 0) & (day == 0)
     _screen_partial_dates(no_month, no_day, screening)

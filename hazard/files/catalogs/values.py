@@ -7,7 +7,8 @@ import numpy as np
 
 from hazard.arrays import Bools, Floats
 from hazard.errors import InputError, Place
-from hazard.files.parsing.text import plain
+from hazard.files.parsing.tables import folded
+from hazard.files.parsing.text import NINES, plain
 from hazard.seismicity.events import EARTHQUAKE, Events
 
 Placer = Callable[[int], Place]
@@ -30,7 +31,6 @@ KINDS = dict.fromkeys(NATURAL + ISC_NATURAL, EARTHQUAKE) | {"人工地震": "art
 TYPES = {"mj": "Mj", "mjma": "Mj", "jma": "Mj", "ms": "Ms", "ms_20": "Ms", "ml": "ML", "l": "ML", "m": ""}
 JMA_TYPES = {**dict.fromkeys("JDdVv", "Mj"), "W": "Mw", "B": "mb", "S": "Ms"}
 
-NINES = (999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999)  # with either sign, these mean "unknown"
 MAGNITUDE_NINES = (9.9, 9.99, 99, 99.9, 99.99, *NINES)
 WRONG_COLUMN_SHARE = 0.25  # where so many values cannot be right, nor can the rest: the unit or the heading is wrong
 
@@ -90,7 +90,7 @@ def _like_it(rows: Bools) -> str:
 
 
 def kind_name(text: str) -> str:
-    name = "_".join(plain(text).lower().replace("-", " ").split())
+    name = folded(plain(text).replace("-", " "))
     return KINDS.get(name, name)
 
 

@@ -107,7 +107,7 @@ def _moment(cell: str) -> tuple[datetime, float, bool | None]:
     if hour > (12 if half else 24 if minute == second == 0 else 23) or minute > 59 or second >= 61:
         raise ValueError("no such time of day")
     if half:
-        hour = hour % 12 + 12 * (half == "午後" or half[0] == "p")
+        hour = hour % 12 + (12 if half == "午後" or half[0] == "p" else 0)
     moment += timedelta(hours=hour, minutes=minute, seconds=second)
     if clock["sign"]:
         offset = timedelta(hours=int(clock["zh"]), minutes=int(clock["zm"] or 0))

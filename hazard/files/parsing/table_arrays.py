@@ -10,11 +10,11 @@ from hazard.arrays import Floats, Ints
 from hazard.errors import InputError
 from hazard.files.parsing.text import InputFile
 
-Cells: TypeAlias = pa.ChunkedArray
+TextColumn: TypeAlias = pa.ChunkedArray
 Metadata: TypeAlias = dict[bytes, bytes]
 
 
-def parquet_cells(file: InputFile, max_cells: int, max_bytes: int) -> tuple[list[str], list[Cells], Metadata]:
+def parquet_cells(file: InputFile, max_cells: int, max_bytes: int) -> tuple[list[str], list[TextColumn], Metadata]:
     """Column names, columns as text, and the file's metadata. A missing value is blank."""
     import pyarrow.parquet as pq
 
@@ -37,13 +37,13 @@ def parquet_cells(file: InputFile, max_cells: int, max_bytes: int) -> tuple[list
         raise InputError(f"unreadable Parquet file: {error}", "Write it again, or as CSV.", file.place()) from None
 
 
-def _text(column: Cells) -> Cells:
+def _text(column: TextColumn) -> TextColumn:
     blank = pa.Array.from_buffers(pa.string(), 1, [None, pa.py_buffer(bytes(8)), pa.py_buffer(b"")])[0]  # no pandas
     missing = pc.is_null(column, nan_is_null=pa.types.is_floating(column.type))
     return pc.utf8_trim_whitespace(pc.if_else(missing, blank, column.cast(pa.string())))
 
 
-def delimited_cells(body: bytes, delimiter: str, width: int) -> tuple[list[Cells], Ints] | None:
+def delimited_cells(body: bytes, delimiter: str, width: int) -> tuple[list[TextColumn], Ints] | None:
     """Columns of trimmed text and each row's line, from 0; or None if any row needs the careful reader."""
     from pyarrow import csv
 
@@ -71,15 +71,15 @@ def delimited_cells(body: bytes, delimiter: str, width: int) -> tuple[list[Cells
     return columns if filled.all() else [column.filter(filled) for column in columns], np.flatnonzero(filled)
 
 
-def matches(column: Cells, pattern: str) -> bool:
+def matches(column: TextColumn, pattern: str) -> bool:
     return bool(pc.any(pc.match_substring_regex(column, pattern)).as_py())
 
 
-def with_points(column: Cells) -> Cells:
+def with_points(column: TextColumn) -> TextColumn:
     return pc.replace_substring_regex(column, r"^([+-]?\d*),(\d+(?:[eE][+-]?\d+)?)$", r"\1.\2")
 
 
-def floats(column: Cells, blank: bool) -> Floats | None:
+def floats(column: TextColumn, blank: bool) -> Floats | None:
     """None unless every cell is a plain finite number or, where that is allowed, blank."""
     filled = pc.binary_length(column).cast(pa.bool_())
     try:

@@ -111,6 +111,16 @@ def table_name(table: Input, argument: str, result_tables: Sequence[str] = ()) -
     return name_of(table, argument, result_tables)
 
 
+def folded(text: str) -> str:
+    """As headings are compared: 'Depth (km)' as depth_(km)."""
+    return "_".join(plain(text).lower().split())
+
+
+def without_marks(heading: str) -> str:
+    """depth_(km) as depth_km."""
+    return re.sub(r"[\W_]+", "_", heading).strip("_")
+
+
 def unguarded(cell: str) -> str:
     return cell[1:] if _GUARDED.match(cell) else cell
 
@@ -136,8 +146,7 @@ def read_table(
     known = {name: name for name in (*required, *(aliases or {}).values())} | dict(aliases or {})
 
     def names(cells: list[str]) -> list[str]:
-        folded = ("_".join(plain(cell).lower().split()) for cell in cells)
-        found = [known.get(name) or known.get(re.sub(r"[\W_]+", "_", name).strip("_"), name) for name in folded]
+        found = [known.get(name) or known.get(without_marks(name), name) for name in map(folded, cells)]
         return list(_numbered(found)) if number_repeats else found
 
     if file.data.startswith(b"PAR1"):
@@ -188,9 +197,10 @@ def read_table(
 
 
 def _attrs(file: InputFile, metadata: dict[bytes, bytes]) -> list[tuple[str, Place]]:
-    """Of a DataFrame: one in memory, or one that pandas saved."""
-    with suppress(ValueError, AttributeError, RecursionError):
-        attrs = json.loads(metadata.get(b"notes") or metadata.get(b"PANDAS_ATTRS") or "{}")
+    """Of a DataFrame, in memory or saved by pandas; or what an earlier run wrote above its table's header."""
+    with suppress(ValueError, AttributeError, TypeError, RecursionError):
+        attrs = json.loads(getattr(file, "record", "") or "{}").get("table_notes", {})
+        attrs |= json.loads(metadata.get(b"notes") or metadata.get(b"PANDAS_ATTRS") or "{}")
         return [(f"# {key}: {text}", Place(str(file.path), part=f"attrs['{key}']")) for key, text in attrs.items()]
     return []
 

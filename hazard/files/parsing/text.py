@@ -22,6 +22,7 @@ MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 PACKED = {b"\xd0\xcf\x11\xe0": "an old or encrypted Office file", b"\x1f\x8b": "a gzip archive"}
+NINES = (999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999)  # with either sign, these mean "unknown"
 _NUMBER = r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?"
 _FRACTION = re.compile(rf"({_NUMBER})(?:\s*/\s*({_NUMBER}))?", re.ASCII)
 
@@ -76,6 +77,10 @@ class InputFile:
                 return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
         place = self.place(self.data.count(b"\n", 0, reached) + 1)
         raise InputError("this is not text in UTF-8, UTF-16 or CP932 (Shift JIS)", "Save it as UTF-8.", place)
+
+    def western_text(self) -> str:
+        """Any bytes at all, for formats whose numbers stand whatever their names are written in."""
+        return self.data.decode("latin-1").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _misread(text: str) -> bool:

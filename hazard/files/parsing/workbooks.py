@@ -28,6 +28,9 @@ def read_sheets(file: InputFile, max_cells: int, max_bytes: int) -> list[list[tu
         cells = characters = 0
         with warnings.catch_warnings(action="ignore"):
             values = openpyxl.load_workbook(io.BytesIO(file.data), read_only=True, data_only=True)
+            parts = (archive.read(name) for name in archive.namelist() if name.endswith(".xml"))
+            uncalculated = any(b"<f>" in part and _UNCALCULATED.search(part) for part in parts)
+            formulas = openpyxl.load_workbook(io.BytesIO(file.data), read_only=True) if uncalculated else None
             for sheet in sorted(values, key=lambda sheet: sheet.sheet_state != "visible"):
                 sheet.reset_dimensions()
                 sheets.append([])
@@ -40,10 +43,8 @@ def read_sheets(file: InputFile, max_cells: int, max_bytes: int) -> list[list[tu
                         sheets[-1].append((line, texts))
                         if (characters := characters + sum(map(len, texts))) > max_bytes:  # cells can share one text
                             raise too_large
-                if _UNCALCULATED.search(archive.read(sheet._worksheet_path)):
-                    _show_formulas(
-                        openpyxl.load_workbook(io.BytesIO(file.data), read_only=True)[sheet.title], dict(sheets[-1])
-                    )
+                if formulas is not None:
+                    _show_formulas(formulas[sheet.title], dict(sheets[-1]))
         return sheets
     except Exception as error:  # openpyxl lets through whatever its zip and XML parsers raise
         remedy = "Save it again as xlsx or CSV; if it is a zip archive, unpack it."

@@ -8,11 +8,11 @@ import numpy as np
 from hazard.arrays import Floats
 from hazard.cautions import warn
 from hazard.errors import InputError
-from hazard.files.parsing.text import InputFile
+from hazard.files.parsing.text import NINES, InputFile
 from hazard.files.records.traces import Trace, is_scaled
 
 HIGHEST_LIKELY_GAL = 4000.0  # about 4 g
-SENTINELS = (99, 99.9, 99.99, 999, 999.9, 999.99, 999.999, 9999, 9999.9, 9999.99, 9999.999, 12345, 99999, 999999)
+SENTINELS = (*NINES, 99, 99.9, 99.99, 999.999, 9999.999, 12345)
 LEAST_SAMPLES = 100  # in fewer, no pattern shows
 LEAST_GAP = 10  # samples
 SPIKE = 5.0  # times every sample but the three largest
@@ -49,13 +49,13 @@ def warn_of_values(components: Mapping[str, Trace]) -> None:
         return
     for name, trace in components.items():
         acc_gal, levels = trace.acc_gal, len(np.unique(trace.acc_gal))
-        doubts = [
+        findings = [
             "shows no motion at all. Its sensor may have been dead." if levels == 1 else _spike(acc_gal, trace.dt_s)
         ]
         if levels > LEAST_SAMPLES:  # a weak record of a few counts has flat tops and zeros anyway
-            doubts += [_gap(acc_gal, trace.dt_s), _flat_top(acc_gal)]
-        for doubt in filter(None, doubts):
-            warn(f"Component {name} {doubt}", trace.place)
+            findings += [_gap(acc_gal, trace.dt_s), _flat_top(acc_gal)]
+        for finding in filter(None, findings):
+            warn(f"Component {name} {finding}", trace.place)
     _warn_of_pairs({name: trace for name, trace in components.items() if np.ptp(trace.acc_gal) > 0})
 
 

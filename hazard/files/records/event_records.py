@@ -1,19 +1,24 @@
 """A site's recorded events, and the file of ratios that is made from them."""
 
+import copy
 import glob
 import os
 import re
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from hazard.arrays import Floats
 from hazard.cautions import warn
 from hazard.errors import InputError, Place
-from hazard.files.parsing.tables import Table, read_table
+from hazard.files.parsing.in_memory import EarlierResult, Input, Name, is_in_memory
+from hazard.files.parsing.tables import Table, folded, read_table, table_name
 from hazard.files.parsing.text import InputFile, number_at, plain
+from hazard.files.records.records_in_memory import record_names
 from hazard.files.results.own_results import stored_record, warn_if_superseded
 from hazard.geometry.sites import Sites
 from hazard.geometry.sphere import distance_km
@@ -43,6 +48,22 @@ class RecordedEvent:
     unit: str | None
     dt_s: float | None
     place: Place
+
+
+def events_name(events: Input) -> Name:
+    """Of a table in memory, each record that is in memory too is given a name, which takes its place."""
+    if hasattr(events, "keys") and not isinstance(events, EarlierResult):
+        table: Any = dict(events) if isinstance(events, Mapping) else copy.copy(events)
+        for heading in [key for key in table if folded(str(key)) in ("files", "file")]:
+            if isinstance(cells := table[heading], Iterable) and not isinstance(cells, str):
+                table[heading] = [_names_in(cell, row) for row, cell in enumerate(cells)]
+        events = table
+    return table_name(events, "events")
+
+
+def _names_in(cell: Any, row: int) -> str:
+    is_blank = cell is None or isinstance(cell, float)
+    return "" if is_blank else ";".join(map(str, record_names(cell, f"events.files[{row}]")))
 
 
 def read_events(path: Path, site: Sites) -> tuple[list[RecordedEvent], Provenance]:
@@ -108,7 +129,9 @@ def _files(cell: str, place: Place) -> list[Path]:
     folder, paths = Path(place.file).parent, []
     for name in filter(None, (part.strip().replace("\\", "/") for part in re.split(r"[;|\n]", cell))):
         name = os.path.expanduser(name)
-        found = [name] if os.path.exists(folder / name) else sorted(glob.glob(name, root_dir=folder))
+        found = (
+            [name] if is_in_memory(name) or os.path.exists(folder / name) else sorted(glob.glob(name, root_dir=folder))
+        )
         if not found:
             raise InputError(f"no record file {folder / name}", "Names are relative to this table's folder.", place)
         paths += [folder / one for one in found]
@@ -127,10 +150,18 @@ def warn_if_old_ratios(path: Path, source: str) -> None:
         warn(f"{text} Unless the site's Vs is 2.2 km/s or more, run 'hazard correction' again.", Place(str(path)))
 
 
-def write_ratios(path: Path, periods_s: Floats, ratios: dict[str, Floats], standing: str, source: str) -> None:
+def ratios_notes(standing: str, source: str) -> dict[str, str]:
+    notes = {"format_version": str(RATIOS_FORMAT_VERSION), "name": "observed correction"}
+    return notes | {"standing": standing, "source": source}
+
+
+def as_written(values: Floats) -> Floats:
+    """So that a tree has the same ratios from a result as from its file."""
+    return np.array([float(f"{value:.10g}") for value in values])
+
+
+def write_ratios(path: Path, columns: dict[str, Floats], notes: dict[str, str]) -> None:
     """What a tree's `observed_ratios` reads."""
-    notes = {"format_version": RATIOS_FORMAT_VERSION, "name": "observed correction", "standing": standing}
-    lines = [f"# {key}: {text}" for key, text in (notes | {"source": source}).items()]
-    lines.append(",".join(["period_s", *ratios]))
-    lines += [",".join(f"{value:.10g}" for value in row) for row in zip(periods_s, *ratios.values(), strict=True)]
+    lines = [*(f"# {key}: {text}" for key, text in notes.items()), ",".join(columns)]
+    lines += [",".join(f"{value:.10g}" for value in row) for row in zip(*columns.values(), strict=True)]
     path.write_text("\n".join(lines) + "\n", encoding="utf-8")

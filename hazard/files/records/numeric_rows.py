@@ -66,7 +66,7 @@ def text_lines(file: InputFile) -> list[str]:
     except InputError:  # a station's name in a Western code page does not bear on the numbers
         if b"\0" in file.data or not file.data[len(file.data) // 2 :].isascii():
             raise
-        text = file.data.decode("latin-1").replace("\r\n", "\n").replace("\r", "\n")
+        text = file.western_text()
     return text.rstrip().split("\n")
 
 

@@ -1,14 +1,11 @@
-"""SAC, miniSEED, GSE2 and other seismological formats, through ObsPy, which is optional.
-
-ObsPy is given bytes and the name of a format. Given a file's name it would follow a URL or a pattern, and left to
-find the format some of its releases would unpickle the file.
-"""
+"""SAC, miniSEED, GSE2 and other seismological formats, through ObsPy, which is optional."""
 
 import io
 import re
 import warnings
 from collections import Counter
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,13 +13,13 @@ import numpy as np
 from hazard.cautions import warn
 from hazard.errors import InputError
 from hazard.files.parsing.text import InputFile
+from hazard.files.parsing.through_obspy import obspy_read
 from hazard.files.records.channels import HORIZONTAL, direction_of
 from hazard.files.records.checks import least_likely_peak
 from hazard.files.records.formats import OBSPY_FORMATS
 from hazard.files.records.traces import COUNTS, Trace, check_length, is_scaled, not_acceleration, settle_unit, time_step
 from hazard.motion.waveform import VERTICAL, Origin
 
-INSTALL = "Install the extra with: pip install 'hazard[obspy]'"
 UNMARKED_FORMATS = ("SEGY", "SU", "AH", "GCF", "REFTEK130")  # only ObsPy can tell them
 SAC_QUANTITIES = {6: "displacement", 7: "velocity", 8: "acceleration", 50: COUNTS}  # by the header's IDEP
 _SEISMOMETER = re.compile(r"[A-Z][HP][ZNE123RT]")  # by its SEED code. L is in use for accelerometers too
@@ -41,28 +38,12 @@ def unmarked_format(file: InputFile) -> str | None:
 
 
 def read_with_obspy(file: InputFile, format_name: str, unit: str | None) -> list[Trace]:
-    usual_name = OBSPY_FORMATS.get(format_name, (format_name,))[0]
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            import obspy
-    except ImportError:
-        raise InputError(f"this is a {usual_name} file, which needs ObsPy", f"{INSTALL}.", file.place()) from None
-
-    def read(**options: bool) -> list[Any]:
-        try:
-            return list(obspy.read(io.BytesIO(file.data), format_name, check_compression=False, **options))
-        except Exception as error:  # its readers raise every kind
-            reason = re.sub("<_io.*>", "no record was found", " ".join(str(error).split()))[:200].rstrip(".")
-            cause = f"ObsPy cannot read this {usual_name} file: {reason}"
-            raise InputError(cause, "It may be damaged or truncated: fetch it again.", file.place()) from None
-
-    with warnings.catch_warnings(action="ignore"):
-        _check_channels(read(headonly=True), file)
-    with warnings.catch_warnings(record=True, action="always") as complaints:
-        channels = read()
-    texts = [" ".join(str(found.message).split()) for found in complaints if issubclass(found.category, UserWarning)]
-    for text in [text for text in texts if "Sample spacing" not in text][:1]:  # that one is of rounding alone
-        warn(f"ObsPy warns: {text[:300]}", file.place())
+    what = f"{OBSPY_FORMATS.get(format_name, (format_name,))[0]} file"
+    read = partial(obspy_read, "read", file.data, format_name, what, file.place(), check_compression=False)
+    _check_channels(read(headonly=True)[0], file)
+    channels, complaints = read()
+    for text in [text for text in complaints if "Sample spacing" not in text][:1]:  # that one is of rounding alone
+        warn(f"ObsPy warns: {text}.", file.place())
     return [_trace(channel, file, unit) for channel in channels]
 
 

@@ -12,6 +12,7 @@ from hazard.errors import InputError, Place
 from hazard.files.parsing.in_memory import is_in_memory
 from hazard.files.parsing.tables import HEADER_WITHIN
 from hazard.files.parsing.text import PACKED, InputFile, plain
+from hazard.files.parsing.through_obspy import INSTALL
 from hazard.files.records.at2 import is_at2, read_at2
 from hazard.files.records.channels import direction_in_file_name, warn_of_mixed_sensors
 from hazard.files.records.checks import warn_of_values
@@ -20,7 +21,7 @@ from hazard.files.records.esm import is_esm, read_esm
 from hazard.files.records.formats import obspy_format, refuse_unread_format
 from hazard.files.records.japanese_records import is_jma, is_knet, is_knet_csv, read_jma, read_knet, read_knet_csv
 from hazard.files.records.numeric_rows import numeric_rows, text_lines
-from hazard.files.records.obspy_records import INSTALL, read_channels, read_with_obspy, unmarked_format
+from hazard.files.records.obspy_records import read_channels, read_with_obspy, unmarked_format
 from hazard.files.records.records_in_memory import KEYS, HeldChannels, HeldColumns, RecordInput, record_names
 from hazard.files.records.traces import MAX_GAL, MAX_SAMPLES, Trace, settle_unit, time_step
 from hazard.files.results.own_results import (

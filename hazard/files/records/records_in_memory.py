@@ -144,7 +144,7 @@ def _floats(column: Any, place: Place) -> Floats:
     with suppress(ValueError):
         values = np.ma.asarray(column if isinstance(column, np.ndarray) else np.asarray(column))
         if values.ndim == 1 and values.dtype.kind in "iuf":
-            return values.astype(float).filled(np.nan)
+            return np.ma.filled(values.astype(float), np.nan)
         if values.ndim == 1 and values.dtype.kind in "OUS":
             return np.array([_float_or_nan(cell) for cell in values.tolist()])
     raise InputError("this is not a series of real numbers", "Give a number for each sample.", place)

@@ -40,13 +40,17 @@ _OTHER_FIGURES = re.compile(
 _SCALE = re.compile(
     rf"(?:(?<!full.)scal(?:e|ing)[ _]?factor|multipl(?:y by|ier)|sensitivity|倍率|換算係数)[\s:=,;]*{_NUMBER}"
 )
+_SUMMARY_ROW = re.compile(
+    r"(?:abs\W?)?(?:max|min|peak|pga|mean|average|最大|最小|平均)[^\d,;|]{0,20}[\s,;|][-+\d.e\s,;|]+"
+)
 _INTEGRAL = re.compile(r"velocit|displacement|(?<!加)速度|変位")
 
 
 def states_something(text: str) -> bool:
-    """Whether the line gives a step, a count or a unit under a label, and so is neither data nor headings."""
+    """Whether the line gives a step, a count, a unit or peaks under a label, and is neither data nor headings."""
     labelled_unit = re.fullmatch(rf"[#\s]*(?:units?|単位)[\s:=,;]+{_UNIT}[,;]*", text.lower())
-    return bool(labelled_unit) or any(form.search(text.lower()) for form in (_STEP, _RATE, _COUNT))
+    summary = _SUMMARY_ROW.fullmatch(text[:500].lower())
+    return bool(labelled_unit or summary) or any(form.search(text.lower()) for form in (_STEP, _RATE, _COUNT))
 
 
 def _folded(titles: Titles) -> Iterator[tuple[str, Place]]:

@@ -20,10 +20,10 @@ from hazard.files.results.own_results import (
     stored_record,
     warn_if_superseded,
 )
+from hazard.ground_motion.measures import IMTS
 from hazard.motion.spectrum import USUAL_DAMPING, Spectrum
 from hazard.provenance import Provenance
 
-IMTS = ("SA", "PGA", "PGV")
 PGA_PERIOD_S = 0.02
 
 
@@ -54,7 +54,7 @@ def read_uhs(
     table = read_chosen(source, ("imt", "period_s", "poe", "level", "unit"), choices)
     imts = [plain(str(imt)).upper() for imt in table.columns["imt"]]
     for row, imt in enumerate(imts):
-        if imt not in IMTS:
+        if imt not in map(str.upper, IMTS):
             raise unknown("imt", imt, IMTS, table.place(row))
     rows = [row for row, imt in enumerate(imts) if imt == "SA"]
     if not rows:

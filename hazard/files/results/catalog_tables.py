@@ -9,19 +9,15 @@ from hazard.arrays import Bools, Floats
 from hazard.files.results.columns import Labels, arrow_table
 from hazard.seismicity.completeness import Periods
 from hazard.seismicity.events import Events
-from hazard.seismicity.zones import Observation, ZoneFit
+from hazard.seismicity.zones import ZoneFit
+from hazard.seismicity.zoning import Seismicity, ZonedEvents
 
 
 def zones_table(
-    fits: Mapping[str, ZoneFit],
-    watch: Observation,
-    scale: str,
-    largest: Floats,
-    floors: Sequence[float],
-    limits: Sequence[float],
-    rate_from: float | None,
+    zoned: ZonedEvents, found: Seismicity, scale: str, floors: Sequence[float], rate_from: float | None
 ) -> pa.Table:
     """A tree's magnitudes are continuous, so m_min is by default the lower edge of the lowest bin."""
+    fits, watch, largest = found.fits, found.watch, zoned.largest
 
     def of(*names: str) -> dict[str, Floats]:
         return {name: np.array([getattr(fit, name) for fit in fits.values()], float) for name in names}
@@ -41,7 +37,7 @@ def zones_table(
         "m_max_observed": largest,
         "m_max_model1": low,
         "m_max_model2": high,
-        "m_complete": np.array(limits),
+        "m_complete": np.array(zoned.complete_magnitudes),
         **of("b_aki_utsu", "b_aki_utsu_sigma"),
         "years": np.array([fit.years.max() for fit in fits.values()]),
     })  # fmt: skip
@@ -56,7 +52,7 @@ def recurrence_table(fits: Mapping[str, ZoneFit]) -> pa.Table:
 
 
 def completeness_table(periods: Mapping[str, Periods], end: float) -> pa.Table:
-    basis, magnitude, start = zip(*((name, *period) for name, own in periods.items() for period in own), strict=True)
+    basis, magnitude, start = zip(*((name, *period) for name in periods for period in periods[name]), strict=True)
     return arrow_table({"basis": basis, "magnitude": magnitude, "start": np.array(start, float), "end": end})
 
 

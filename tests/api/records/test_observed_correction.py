@@ -9,6 +9,7 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+import hazard
 from hazard.errors import InputError
 from hazard.files.records.event_records import read_events, warn_if_old_ratios
 from hazard.files.sites.site_files import read_site
@@ -130,3 +131,33 @@ def test_sound_events_draw_no_warning_and_old_ratios_are_told_from_new(cli, reco
         warn_if_old_ratios(
             Path("moved.csv"), "geometric mean ratio of the records of 2 events to noda2002. Events table"
         )
+
+
+def test_events_and_records_in_memory_give_what_their_files_do(cli, records):
+    first, ns, ew = (pd.read_csv(name) for name in ("a.csv", "b_1.csv", "b_2.csv"))
+    expected = hazard.correction("events.csv", periods=[0.5, 1])
+    for files in ([first, [ns, ew]], [Path("a.csv"), ["b_1.csv", ew]], [dict(first), "b_*.csv"]):
+        events = {"id": ["first", "second"], "magnitude": 7, "xeq_km": 20, "files": files}
+        result = hazard.correction(events, periods=[0.5, 1])
+        assert result.event_ratios.equals(expected.event_ratios)
+        assert len({item["sha256"] for item in result.run["inputs"][:4]}) == 4
+    assert result.plot("correction").axes
+    frame = pd.DataFrame({"magnitude": 7, "xeq_km": 20, "files": [SINE, None], "unit": "gal", "dt_s": 0.01}, ["x", "y"])
+    with pytest.raises(InputError, match="<events>, row y: the event has 0 record files"):
+        hazard.correction(frame)
+    assert frame.files["x"] is SINE
+
+
+def test_a_tree_takes_the_result_as_it_does_the_file(cli, records):
+    events = pd.read_csv("events.csv")
+    events.attrs["standing"] = "assumed"
+    result = hazard.correction(events, site="tomari", out="out", plot=False)
+
+    def curves(ratios):
+        tree = {"extends": "tomari", "ground_motion": {"observed_ratios": ratios}}
+        return hazard.curves("tomari", tree=tree, periods=[1], fractiles="none")
+
+    expected = curves("out/observed_ratios.csv")
+    for found in (curves(result), curves(result.ratios)):
+        assert found.curves.equals(expected.curves) and len(found.run["warnings"]) == len(expected.run["warnings"])
+        assert "observed correction" in [item["name"] for item in found.run["unverified"]]

@@ -18,6 +18,7 @@ from hazard.files.parsing import tables
 from hazard.files.parsing.dates import seconds_of
 from hazard.files.parsing.tables import read_table
 from hazard.files.parsing.text import InputFile
+from hazard.invocation import running
 
 TEXT = "id,name,length_km\nf1,柏崎,31.5\nf2,b,1200\n"
 WIDE = {code: code + 0xFEE0 for code in range(0x21, 0x7F) if chr(code) != ","}
@@ -219,3 +220,20 @@ def test_any_text_gives_a_time_or_an_input_error(cell):
             assert np.isfinite(when(text)).all()
         except InputError as error:
             assert error.place.line == 1
+
+
+def test_a_data_frame_is_read_as_its_file_is():
+    import pandas as pd
+
+    frame = pd.DataFrame({"ID": ["a", "b"], "x": [0.1, "?"]}, ["first", "second"])
+    frame.attrs = {"standing": "recalled", "standing of x": "assumed", "source": "a sketch"}
+    with running("test"):
+        table = read_table(InputFile.read(Path(tables.table_name(frame, "sites"))), ["id", "x"])
+        twice = InputFile.read(Path(tables.table_name(pd.concat([frame, frame.x], axis=1), "twice")))
+    saved = read_table(InputFile(Path("t.parquet"), frame.astype(str).to_parquet()), ["id", "x"])
+    for found in (table, saved):
+        assert (found.provenance("t").standing, found.provenance("t", "x").standing) == ("recalled", "assumed")
+    with pytest.raises(InputError, match="<sites>, row second: x: "):
+        table.numbers("x")
+    with pytest.raises(InputError, match="<twice>, columns: column 'x' is repeated"):
+        read_table(twice, ["id", "x"])

@@ -213,3 +213,11 @@ def test_any_bytes_give_a_result_or_an_input_error(tmp_path, data, edits):
         assert all((spectrum.sa_gal > 0).all() for spectrum in read_design(path).spectra.values())
     with suppress(InputError):
         assert (read_uhs(path, 1e-4, None, "mean", "horizontal")[0].sa_gal > 0).all()
+
+
+@pytest.mark.parametrize("summary", ["max,120,45.2,20", "PGA (gal),120,45,20\nmin,-99,-40,-18", "最大値,120,45,20"])
+def test_a_row_of_peaks_under_the_headings_is_no_count_and_no_sample(tmp_path, summary):
+    rows = "".join(f"{i / 100},{i % 7 + 0.5},{i % 5 + 0.5},{i % 3 + 0.5}\n" for i in range(60))
+    (tmp_path / "r.csv").write_text(f"time_s,ud_gal,ns_gal,ew_gal\n{summary}\n{rows}", "utf-8")
+    waveform, _ = read_record(tmp_path / "r.csv")
+    assert waveform.components["ud"].tolist() == [i % 7 + 0.5 for i in range(60)]

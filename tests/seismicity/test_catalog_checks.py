@@ -170,3 +170,31 @@ def test_a_year_mistyped_by_centuries_draws_a_warning(run, year):
     events = invented().round({"mw": 1}).astype({"time": str})
     events.loc[0, ["time", "mw"]] = f"{year}-05-10 00:00:00", 5.0
     assert "a date is mistyped" in run(events)[1]
+
+
+def test_one_magnitude_far_above_the_rest_is_named(run):
+    events = invented().round({"mw": 1}).query("mw < 7")
+    assert "sets the m_max" not in run(events)[1]
+    events.iloc[5, -1] = 8.6
+    zone, warnings = run(events)
+    assert zone.m_max == 8.6 and "One event, of magnitude 8.6" in warnings
+
+
+@pytest.mark.parametrize(
+    ("title", "heading", "depth_km", "warned"),
+    [
+        ("# Depths are in metres", "depth", 0.7, False),
+        ("深さの単位：ｍ", "深さ", 0.7, False),
+        ("depth (ft)", "depth", 0.21336, False),
+        ("# depth in m", "depth_km", 700, True),
+        ("# any depth M>4, depth error (m) left out", "depth", 700, False),
+    ],
+)
+def test_a_unit_of_depth_in_a_title(tmp_path, title, heading, depth_km, warned):
+    table = invented()[:50].assign(depth=700).rename(columns={"depth": heading})
+    (tmp_path / "c.csv").write_text(f"{title}\n{table.to_csv(index=False)}", "utf-8")
+    result = hazard.catalog(
+        tmp_path / "c.csv", zones=boxes(tmp_path / "z.json", all=(130, 30, 146, 46)), min_magnitude=4
+    )
+    assert result.zones.depth_km[0] == pytest.approx(depth_km)
+    assert ("is followed" in " ".join(result.run["warnings"])) == warned

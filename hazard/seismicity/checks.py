@@ -7,13 +7,16 @@ import numpy as np
 
 from hazard.arrays import Bools, Floats, Ints
 from hazard.geometry.outline import Outline
-from hazard.seismicity.completeness import Periods, complete_from, longest_silence
+from hazard.provenance import Provenance
+from hazard.seismicity.completeness import complete_from, longest_silence
 from hazard.seismicity.events import Events
 from hazard.seismicity.repeats import likely_repeats
-from hazard.seismicity.zones import ZoneFit
+from hazard.seismicity.zones import Observation, ZoneFit
+from hazard.seismicity.zoning import Seismicity, ZonedEvents
 
 DEEP_KM = 60.0
 USUAL_B = (0.4, 1.8)
+LONE_MAGNITUDE = 1.5  # above the next largest. With a b of 1 and no upper bound, chance gives it to 3% of catalogs
 
 
 def swapped_coordinates(events: Events, outlines: Iterable[Outline]) -> Iterator[str]:
@@ -67,8 +70,7 @@ def silent_years(years: Floats, start: float, end: float) -> Iterator[str]:
     elif silence := longest_silence(years, start, end):
         yield (
             f"The catalog has no event from {silence[0]:.2f} to {silence[1]:.2f}, which is unlikely by chance. That "
-            "time counts as watched, so rates are too low if a file is missing or a date is mistyped. "
-            "See --start and --end."
+            "time counts as watched, so rates are too low if a file is missing or a date is mistyped."
         )
 
 
@@ -78,28 +80,46 @@ def missing_small_events(magnitudes: Floats, lowest: float) -> Iterator[str]:
     if gap > 0.04 and len(magnitudes) * 0.7 * gap > 3:
         yield (
             f"Magnitudes are fitted from {lowest:g}, but none is below {magnitudes.min():g}, so b and the rates are "
-            "too low. Raise --min-magnitude to where the catalog starts."
+            "too low."
         )
 
 
-def hopeful_completeness(magnitudes: Floats, years: Floats, periods: Periods, end: float) -> Iterator[str]:
-    found = []
+def hopeful_completeness(zoned: ZonedEvents, watch: Observation) -> Iterator[str]:
+    magnitudes, years = zoned.events.magnitude[zoned.independent], zoned.years[zoned.independent]
+    periods, found = watch.periods, []
     for (low, start), high in zip(periods, [*(size for size, _ in periods[1:]), math.inf], strict=True):
-        since = complete_from(years[(magnitudes >= low - 1e-7) & (magnitudes < high - 1e-7)], start, end)
+        since = complete_from(years[(magnitudes >= low - 1e-7) & (magnitudes < high - 1e-7)], start, watch.end)
         if since > start:
             found.append(f"magnitude {low:g} from {since:g}, not {start:.6g}")
     if found:
-        yield f"The catalog looks complete later than --completeness says, so rates may be too low: {'; '.join(found)}."
+        yield f"The catalog looks complete later than was stated, so rates may be too low: {'; '.join(found)}."
 
 
-def doubtful_events(events: Events, counted: Bools, memberships: Ints, max_depth: float | None) -> Iterator[str]:
-    if shared := int((memberships[counted] > 1).sum()):
+def deep_events(depth_km: Floats) -> Iterator[str]:
+    if deep := int((depth_km > DEEP_KM).sum()):
+        yield f"{deep:,} counted events are deeper than {DEEP_KM:g} km."
+
+
+def lone_largest(zoned: ZonedEvents, m_max_floor: float) -> Iterator[str]:
+    rows = np.flatnonzero(zoned.in_a_zone)
+    if len(rows) < 2:
+        return
+    second, first = rows[np.argpartition(zoned.events.magnitude[rows], -2)[-2:]]
+    size, next_size = zoned.events.magnitude[[first, second]]
+    if size > m_max_floor and size - next_size > LONE_MAGNITUDE - 1e-6:
+        zones = ", ".join(zone for zone, members in zoned.members.items() if first in members)
+        yield (
+            f"One event, of magnitude {size:g} in {math.floor(zoned.years[first])}, sets the m_max of {zones}, while "
+            f"no other in the zones passes {next_size:g}. Check its magnitude, and that no fault of the tree covers it."
+        )
+
+
+def suspect_events(events: Events, counted: Bools, zone_counts: Ints) -> Iterator[str]:
+    if shared := int((zone_counts[counted] > 1).sum()):
         yield (
             f"Zones overlap, and {shared:,} events count in more than one. A tree must take such zones as alternatives."
         )
     depth_km = events.depth_km[counted]
-    if max_depth is None and (deep := int((depth_km > DEEP_KM).sum())):
-        yield f"{deep:,} counted events are deeper than {DEEP_KM:g} km. For crustal zones, set --max-depth."
     if (at_surface := int((depth_km == 0).sum())) > len(depth_km) / 3:
         yield f"{at_surface:,} counted events have a depth of exactly 0. If that means unknown, leave it blank."
     if (repeats := likely_repeats(events[counted])) > 0.02 * len(depth_km):
@@ -121,3 +141,20 @@ def exceeding(what: str, zones: Iterable[str], values: list[float], bounds: Floa
     beyond = np.array(values) > bounds + 1e-6
     if found := [f"{zone} {value:g}" for zone, value, exceeds in zip(zones, values, beyond, strict=True) if exceeds]:
         yield f"{what}: {', '.join(found)}."
+
+
+def thin_zones(found: Seismicity, least: int) -> Iterator[tuple[str, Provenance | None]]:
+    """Each warning, with what was assumed in place of the missing events."""
+    fits, region = found.fits, found.region
+    if thin := ", ".join(f"{zone} ({fit.counts.sum():.0f})" for zone, fit in fits.items() if not fit.own_b):
+        outcome = f"They take the b of all zones together, {region.b:.2f}" if region.own_b else "Their b is blank"
+        assumed = Provenance("regional b for zones with few events", "assumed", thin) if region.own_b else None
+        yield f"Too few events to fit b (under {least}, or too alike in size): {thin}. {outcome}.", assumed
+    if empty := ", ".join(zone for zone, fit in fits.items() if not fit.counts.any()):
+        assumed = Provenance("rate of 0 for zones with no events", "assumed", empty)
+        yield f"No events, so the rate is 0, which a short record cannot prove: {empty}.", assumed
+    if math.isnan(region.depth_km):
+        yield "The events have no depths, so depth_km is blank. Give it in the tree.", None
+    elif sparse := ", ".join(zone for zone, fit in fits.items() if not fit.own_depth):
+        assumed = Provenance("regional depths for zones with few events", "assumed", sparse)
+        yield f"Under {least} depths, so those of all zones together are used: {sparse}.", assumed

@@ -1,0 +1,63 @@
+"""The tables of a record's measures, of a matched motion, and of the observed correction."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pyarrow as pa
+
+from hazard.arrays import Floats
+from hazard.files.results.columns import along, arrow_table
+from hazard.motion.measures import intensity_class, jma_intensity, reported_intensity, velocity_cm_s
+from hazard.motion.waveform import Waveform
+
+if TYPE_CHECKING:
+    from hazard.motion.matching import Fit
+
+Rows = Sequence[Mapping[str, Any]]
+
+
+def measure_tables(waveform: Waveform, periods_s: Floats, sa_gal: Floats, damping: float = 0.05) -> dict[str, pa.Table]:
+    names, acc_gal, intensity = list(waveform.components), waveform.acc_gal, np.array([jma_intensity(waveform)])
+    per_radian_s = periods_s / (2 * np.pi)
+    return {
+        "peaks": arrow_table({
+            "component": names,
+            "pga_gal": np.abs(acc_gal).max(axis=1),
+            "pgv_cm_s": np.abs(velocity_cm_s(acc_gal, waveform.dt_s)).max(axis=1),
+        }),
+        "intensity": arrow_table({
+            "intensity": intensity,
+            "reported_intensity": reported_intensity(intensity),
+            "intensity_class": intensity_class(intensity),
+        }),
+        "response": arrow_table({
+            "component": along(0, 2, names),
+            "damping": damping,
+            "period_s": periods_s,
+            "sa_gal": sa_gal,
+            "psv_cm_s": sa_gal * per_radian_s,
+            "sd_cm": sa_gal * per_radian_s**2,
+        }),
+    }  # fmt: skip
+
+
+def match_tables(waveform: Waveform, fits: Mapping[str, "Fit"], criteria: Rows, damping: float) -> dict[str, pa.Table]:
+    motions = {f"{name}_gal": acc_gal for name, acc_gal in waveform.components.items()}
+    spectra = ("target_gal", "sa_gal", "ratio")
+    return {
+        "matched": arrow_table({"time_s": waveform.time_s.round(9), **motions}),
+        "fit": arrow_table({
+            "component": [name for name, fit in fits.items() for _ in fit.periods_s],
+            "period_s": np.concatenate([fit.periods_s for fit in fits.values()]),
+            **{key: np.concatenate([getattr(fit, key) for fit in fits.values()]) for key in spectra},
+            "damping": damping,
+        }),
+        "criteria": arrow_table({key: [row[key] for row in criteria] for key in criteria[0]}),
+    }  # fmt: skip
+
+
+def by_period(rows: Rows) -> pa.Table:
+    """A table row for each period of each."""
+    count = len(rows[0]["period_s"])
+    return arrow_table({key: np.concatenate([np.broadcast_to(row[key], count) for row in rows]) for key in rows[0]})
