@@ -9,8 +9,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.patheffects import withStroke
 
-from hazard.report.figures import COLOURS, log_axes, page, power_label
-from hazard.report.rows import Rows, damping_label, site_label
+from hazard.report.figures import COLOURS, log_axes, page, styled
+from hazard.report.rows import Rows, axis_label, damping_of, site_label
+from hazard.report.words import power_label, t
 
 UHS: dict = {"color": "0.25", "lw": 1.3, "path_effects": [withStroke(linewidth=3, foreground="white", alpha=0.8)]}
 DESIGN: dict = {"color": "black", "lw": 2.4}
@@ -23,6 +24,7 @@ SOME_ABOVE: dict = ABOVE | {"color": "#ff8c94", "lw": 6, "ms": 6, "zorder": 3.5}
 MOST_NAMED = 16
 
 
+@styled()
 def draw_comparison(spectra: Rows, design: Rows, site: str, notice: str) -> Figure:
     hazard, components = spectra.where(kind="uhs"), sorted(spectra.distinct("component"))
     span = (
@@ -36,36 +38,43 @@ def draw_comparison(spectra: Rows, design: Rows, site: str, notice: str) -> Figu
     chances = np.append(designed["poe"][designed["poe"] > 0], 1e-5)
     odds = 10.0 ** math.floor(math.log10(chances.min())), 10.0 ** math.floor(math.log10(chances.max()) + 1.05)
     colours = {name: COLOURS[i % len(COLOURS)] for i, name in enumerate(filter(None, spectra.distinct("source")))}
-    with page(f"{site_label(site)}: the design spectrum against hazard and scenarios", notice, 13, 9.2) as figure:
-        grid = figure.add_gridspec(2, len(components), height_ratios=(3, 1), hspace=0.2, wspace=0.2, right=0.95)
-        grid.update(top=1 - 1.45 / figure.get_figheight())
-        for column, component in enumerate(components):
-            axes, below = figure.add_subplot(grid[0, column]), figure.add_subplot(grid[1, column])
-            log_axes(axes, span, heights)
-            _draw_spectra(axes, spectra.where(component=component), colours, heights)
-            axes.set(title=component.capitalize(), ylabel=f"Acceleration, {damping_label(spectra)} (gal)")
-            log_axes(below, span, odds, powers=True)
-            own = design.where(component=component)
-            for rows, style in ((designed.where(component=component), "-"), (own, "o")):
-                below.plot(rows["period_s"], np.where(rows["poe"] > 0, rows["poe"], np.nan), style, ms=4, color="black")
-            below.set(xlabel="Period (s)", ylabel="Probability in a year")
-            words = "How often the design spectrum is exceeded" if len(own) else "There is no design spectrum"
-            below.set_title(words + " (never, where there is no point)" * bool((own["poe"] == 0).any()), size=9.5)
-        kinds = spectra.distinct("kind")
-        keys = [
-            Line2D([], [], label=spectra["name"][0][:60], **DESIGN),
-            Line2D([], [], label="Uniform hazard, mean", **UHS),
-        ]
-        for kind, label in (("spectrum", "Scenario, by the model's spectrum"), ("waveforms", "Scenario, by waveforms")):
-            keys += [Line2D([], [], color="0.2", label=label, **METHODS[kind])] * (kind in kinds)
-        handles: list = keys + [Patch(color="0.5", alpha=0.3, lw=0, label="Range over seeds")] * ("waveforms" in kinds)
-        if _any_seed_above(spectra).any():
-            handles.append(Line2D([], [], label="Some seed is above the design", **SOME_ABOVE))
-        if (spectra["exceeds_design"] & (spectra["source"] != "")).any():
-            handles.append(Line2D([], [], label="A scenario is above the design", **ABOVE))
-        handles += [Patch(color=colour, label=f" {name[:30]}") for name, colour in list(colours.items())[:MOST_NAMED]]
-        corner = 0.06, 1 - 0.45 / figure.get_figheight()
-        figure.legend(handles=handles, loc="upper left", bbox_to_anchor=corner, ncols=math.ceil(len(handles) / 3))
+    figure = page(t("{}: the design spectrum against hazard and scenarios", site_label(site)), notice, 13, 9.2)
+    grid = figure.add_gridspec(2, len(components), height_ratios=(3, 1), hspace=0.2, wspace=0.2, right=0.95)
+    grid.update(top=1 - 1.45 / figure.get_figheight())
+    for column, component in enumerate(components):
+        axes, below = figure.add_subplot(grid[0, column]), figure.add_subplot(grid[1, column])
+        log_axes(axes, span, heights)
+        _draw_spectra(axes, spectra.where(component=component), colours, heights)
+        axes.set(title=t.term(component).capitalize(), ylabel=axis_label("Acceleration", "gal", damping_of(spectra)))
+        log_axes(below, span, odds, powers=True)
+        listed = design.where(component=component)
+        for rows, style in ((designed.where(component=component), "-"), (listed, "o")):
+            below.plot(rows["period_s"], np.where(rows["poe"] > 0, rows["poe"], np.nan), style, ms=4, color="black")
+        below.set(xlabel=t("Period (s)"), ylabel=t("Probability in a year"))
+        words = t("How often the design spectrum is exceeded") if len(listed) else t("There is no design spectrum")
+        below.set_title(
+            t("{} (never, where there is no point)", words) if (listed["poe"] == 0).any() else words, size=9.5
+        )
+    kinds = spectra.distinct("kind")
+    handles: list = [
+        Line2D([], [], label=t.input_name(spectra["name"][0])[:60], **DESIGN),
+        Line2D([], [], label=t("Uniform hazard, mean"), **UHS),
+    ]
+    for kind, label in (
+        ("spectrum", t("Scenario, by the model's spectrum")),
+        ("waveforms", t("Scenario, by waveforms")),
+    ):
+        if kind in kinds:
+            handles.append(Line2D([], [], color="0.2", label=label, **METHODS[kind]))
+    if "waveforms" in kinds:
+        handles.append(Patch(color="0.5", alpha=0.3, lw=0, label=t("Range over seeds")))
+    if _any_seed_above(spectra).any():
+        handles.append(Line2D([], [], label=t("Some seed is above the design"), **SOME_ABOVE))
+    if (spectra["exceeds_design"] & (spectra["source"] != "")).any():
+        handles.append(Line2D([], [], label=t("A scenario is above the design"), **ABOVE))
+    handles += [Patch(color=colour, label=f" {name[:30]}") for name, colour in list(colours.items())[:MOST_NAMED]]
+    corner = 0.06, 1 - 0.45 / figure.get_figheight()
+    figure.legend(handles=handles, loc="upper left", bbox_to_anchor=corner, ncols=math.ceil(len(handles) / 3))
     return figure
 
 

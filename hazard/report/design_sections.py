@@ -4,16 +4,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hazard.report.document import WIDEST_IN, Block, Table, Text
+from hazard import report
+from hazard.report.document import WIDEST_IN, Block, Table, Text, drawn
 from hazard.report.exceedances import Exceedance, exceedance_table, verdict, worst_cases
 from hazard.report.hazard_sections import Findings, level_of
-from hazard.report.words import BLANK, amount, chance, damping_percent
+from hazard.report.rows import window_label
+from hazard.report.words import BLANK, amount, chance, damping_percent, t
 
 
 def answer(found: Findings, seeds: int) -> Iterator[Block]:
     if "design" not in found.tables:
         return
-    t, spectra, above = found.t, found.tables.get("spectra"), _exceeding(found)
+    spectra, above = found.tables.get("spectra"), _exceeding(found)
     for component, rows in found.tables["design"].groups("component"):
         if not len(known := np.flatnonzero(np.isfinite(rows["poe"]))):
             continue
@@ -24,7 +26,7 @@ def answer(found: Findings, seeds: int) -> Iterator[Block]:
             sentence = "No earthquake of the tree exceeds the design spectrum ({}) at any period that was computed."
             yield Text(t(sentence, t.term(component)))
             continue
-        at = t.measure(component, "SA", first["period_s"][0])
+        at = t("{} spectral acceleration at {} s", t.term(component), f"{first['period_s'][0]:g}")
         sentence = "The design spectrum, {} ({}), is exceeded with probability {} in a year; at most {}, at {} s."
         odds = chance(first["poe"][0]), chance(every["poe"][most])
         yield Text(t(sentence, level_of(first), at, *odds, f"{every['period_s'][most]:g}"))
@@ -38,26 +40,24 @@ def _exceeding(found: Findings) -> list[Exceedance]:
 
 
 def comparison(found: Findings, seeds: int) -> Iterator[Block]:
-    t, design = found.t, found.tables["design"]
+    design = found.tables["design"]
     if "spectra" in found.tables:
-        yield Text(t("The design spectrum: {}.", t.term(found.tables["spectra"].where(kind="design")["name"][0])))
-    for component, rows in (
-        found.named(found.tables["spectra"]).groups("component") if "spectra" in found.tables else ()
-    ):
-        if len(own := design.where(component=component)) and len(rows.where(kind="uhs")):
-            caption = t("The design spectrum, the uniform hazard spectra and the scenarios, {}.", t.term(component))
-            yield from found.picture(caption, "comparison.draw_comparison", rows, own, "", width_in=WIDEST_IN)
+        yield Text(t("The design spectrum: {}.", t.input_name(found.tables["spectra"].where(kind="design")["name"][0])))
+        for component, rows in found.named(found.tables["spectra"]).groups("component") if found.plot else ():
+            if len(listed := design.where(component=component)) and len(rows.where(kind="uhs")):
+                caption = t("The design spectrum, the uniform hazard spectra and the scenarios, {}.", t.term(component))
+                yield drawn(caption, report.comparison.draw_comparison(rows, listed, "", ""), WIDEST_IN)
     components = design.distinct("component")
     head = [
         t("Period (s)"),
-        *(text for own in components for text in (f"{t.term(own)} (gal)", t("Probability {}", t.window(1)))),
+        *(text for name in components for text in (f"{t.term(name)} (gal)", t("Probability {}", window_label(1)))),
     ]
     body = []
     for period_s in sorted(design.distinct("period_s")):
         body.append([f"{period_s:g}"])
         for component in components:
-            own = design.where(component=component, period_s=period_s)
-            body[-1] += [amount(own["level"][0]), chance(own["poe"][0])] if len(own) else [BLANK, BLANK]
+            listed = design.where(component=component, period_s=period_s)
+            body[-1] += [amount(listed["level"][0]), chance(listed["poe"][0])] if len(listed) else [BLANK, BLANK]
     caption = t(
         "The design spectrum at {} damping, and the mean probability that it is exceeded.",
         damping_percent(design["damping"][0]),

@@ -5,28 +5,30 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from hazard.psha.disaggregation import Bins
-from hazard.report.figures import COLOURS, page
+from hazard.report.figures import COLOURS, page, styled
 from hazard.report.rows import Rows, measure_label, site_label, target_label, window_label
 from hazard.report.spectra import plotted_periods, spectrum_axes
-from hazard.report.words import earthquake_label
+from hazard.report.words import earthquake_label, t
 
 SHOWN_SOURCES = 7
 SHOWN_SHARE = 0.998  # the distance axis ends once it holds this much
 SHOWN_SPECTRA = 6
 
 
+@styled()
 def draw_disagg(cells: Rows, summary: Rows, bins: Bins, notice: str) -> Figure:
-    with page(f"{site_label(summary['site'][0])}: disaggregation", notice, 11.0, 5.8) as figure:
-        grid = figure.add_gridspec(2, 2, width_ratios=(2.1, 1), wspace=0.42, hspace=0.5)
-        _magnitude_distance(figure.add_subplot(grid[:, 0]), cells, summary, bins)
-        _sources(figure.add_subplot(grid[0, 1]), cells)
-        axes = figure.add_subplot(grid[1, 1])
-        shares = np.histogram(cells["epsilon"], bins.epsilons, weights=100 * cells["share"])[0]
-        axes.bar(Bins.centres(bins.epsilons), shares, 0.92 * np.diff(bins.epsilons), color=COLOURS[0])
-        axes.set(
-            xlabel="ε of the motions that exceed" if bins.spread else "ε needed to reach the level", ylabel="Share (%)"
-        )
-        axes.set_title("By epsilon", loc="left")
+    figure = page(t("{}: disaggregation", site_label(summary["site"][0])), notice, 11.0, 5.8)
+    grid = figure.add_gridspec(2, 2, width_ratios=(2.1, 1), wspace=0.42, hspace=0.5)
+    _magnitude_distance(figure.add_subplot(grid[:, 0]), cells, summary, bins)
+    _sources(figure.add_subplot(grid[0, 1]), cells)
+    axes = figure.add_subplot(grid[1, 1])
+    shares = np.histogram(cells["epsilon"], bins.epsilons, weights=100 * cells["share"])[0]
+    axes.bar(Bins.centres(bins.epsilons), shares, 0.92 * np.diff(bins.epsilons), color=COLOURS[0])
+    axes.set(
+        xlabel=t("ε of the motions that exceed") if bins.spread else t("ε needed to reach the level"),
+        ylabel=t("Share (%)"),
+    )
+    axes.set_title(t("By epsilon"), loc="left")
     return figure
 
 
@@ -36,7 +38,7 @@ def _magnitude_distance(axes: Axes, cells: Rows, summary: Rows, bins: Bins) -> N
     last = min(shares.shape[1], max(4, int(np.searchsorted(shares.sum(axis=0).cumsum(), 100 * SHOWN_SHARE)) + 2))
     shown = np.ma.masked_equal(shares[:, :last], 0)
     mesh = axes.pcolormesh(edges[1][: last + 1], edges[0], shown, cmap="YlGnBu", vmin=0, ec="white", lw=0.3)
-    axes.figure.colorbar(mesh, ax=axes, label="Share (%)", fraction=0.04, pad=0.02)
+    axes.figure.colorbar(mesh, ax=axes, label=t("Share (%)"), fraction=0.04, pad=0.02)
     if shown.size <= 260:
         for row, column in zip(*np.nonzero(shown.filled(0) >= 1), strict=True):
             at, share = (Bins.centres(edges[1])[column], Bins.centres(edges[0])[row]), shares[row, column]
@@ -48,12 +50,12 @@ def _magnitude_distance(axes: Axes, cells: Rows, summary: Rows, bins: Bins) -> N
                 size=7.5,
                 color="w" if share > 0.55 * shares.max() else "k",
             )
-    for kind, name, marker, size in (("mean", "Mean", "x", 9), ("mode", "Mode", "o", 18)):
+    for kind, name, marker, size in (("mean", t("Mean"), "x", 9), ("mode", t("Mode"), "o", 18)):
         magnitude, km, epsilon = (summary[f"{kind}_{axis}"][0] for axis in ("magnitude", "distance_km", "epsilon"))
-        label = f"{name}: {earthquake_label(kind, magnitude, km, epsilon)}"
+        label = t("{}: {}", name, earthquake_label(kind, magnitude, km, epsilon))
         axes.plot(km, magnitude, marker, ms=size, mew=2, mfc="none", color=COLOURS[1], label=label)
     axes.legend(loc="lower right", markerscale=0.6)
-    axes.set(xlabel=f"{summary['distance'][0].capitalize()} (km)", ylabel="Magnitude")
+    axes.set(xlabel=t.term(f"{summary['distance'][0].capitalize()} (km)"), ylabel=t("Magnitude"))
     axes.set_title(target_label(summary, "level"), loc="left")
 
 
@@ -63,30 +65,29 @@ def _sources(axes: Axes, cells: Rows) -> None:
     order = np.argsort(-shares, kind="stable")
     bars = {names[i] if len(names[i]) < 19 else f"{names[i][:17]}…{i}": shares[i] for i in order[:SHOWN_SOURCES]}
     if len(rest := order[SHOWN_SOURCES:]):
-        bars[f"{len(rest)} others"] = shares[rest].sum()
+        bars[t("{} others", len(rest))] = shares[rest].sum()
     axes.bar_label(axes.barh(range(len(bars)), list(bars.values()), color=COLOURS[0]), fmt="%.1f", padding=2, size=8)
     axes.set_yticks(range(len(bars)), list(bars), size=8.5)
-    axes.set(xlabel="Share (%)", xlim=(0, 1.18 * max(bars.values())), ylim=(len(bars) - 0.4, -0.6))
-    axes.set_title("By source", loc="left")
+    axes.set(xlabel=t("Share (%)"), xlim=(0, 1.18 * max(bars.values())), ylim=(len(bars) - 0.4, -0.6))
+    axes.set_title(t("By source"), loc="left")
 
 
+@styled()
 def draw_conditional(rows: Rows, notice: str) -> Figure:
     spectra = list(rows.groups("given_imt", "given_period_s", "poe"))[:SHOWN_SPECTRA]
     low, high = (rows["level"] * np.exp(sign * rows["sigma_ln"]) for sign in (-1, 1))
-    with page(f"{site_label(rows['site'][0])}: conditional mean spectrum", notice, 7.2, 5.4) as figure:
-        axes = figure.subplots()
-        spectrum_axes(axes, rows, np.concatenate([low, high, rows["uhs_level"]]))
-        for poe in dict.fromkeys(poe for (*_, poe), own in spectra if (own["uhs_level"] > 0).any()):
-            own = next(own for key, own in spectra if key[2] == poe)
-            label = f"uniform hazard, {poe:.3g} {window_label(own['years'][0])}"
-            axes.plot(plotted_periods(own), own["uhs_level"], "--", color="0.25", label=label)
-        for colour, ((imt, period_s, poe), own) in zip(COLOURS, spectra, strict=False):
-            periods, spread = plotted_periods(own), np.exp(own["sigma_ln"])
-            label = f"given the level at {measure_label(imt, period_s)}, {poe:.3g}; ±σ shaded"
-            axes.plot(periods, own["level"], color=colour, lw=1.8, label=label)
-            axes.fill_between(periods, own["level"] / spread, own["level"] * spread, color=colour, alpha=0.13, lw=0)
-            axes.plot(
-                periods[own["period_s"] == period_s], own["level"][own["period_s"] == period_s], "o", color=colour
-            )
-        axes.legend(loc="lower left")
+    figure = page(t("{}: conditional mean spectrum", site_label(rows["site"][0])), notice, 7.2, 5.4)
+    axes = figure.subplots()
+    spectrum_axes(axes, rows, np.concatenate([low, high, rows["uhs_level"]]))
+    for poe in dict.fromkeys(poe for (*_, poe), line in spectra if (line["uhs_level"] > 0).any()):
+        line = next(line for key, line in spectra if key[2] == poe)
+        label = t("uniform hazard, {} {}", f"{poe:.3g}", window_label(line["years"][0]))
+        axes.plot(plotted_periods(line), line["uhs_level"], "--", color="0.25", label=label)
+    for colour, ((imt, period_s, poe), line) in zip(COLOURS, spectra, strict=False):
+        periods, spread = plotted_periods(line), np.exp(line["sigma_ln"])
+        label = t("given the level at {}, {}; ±σ shaded", measure_label(imt, period_s), f"{poe:.3g}")
+        axes.plot(periods, line["level"], color=colour, lw=1.8, label=label)
+        axes.fill_between(periods, line["level"] / spread, line["level"] * spread, color=colour, alpha=0.13, lw=0)
+        axes.plot(periods[line["period_s"] == period_s], line["level"][line["period_s"] == period_s], "o", color=colour)
+    axes.legend(loc="lower left")
     return figure

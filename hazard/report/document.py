@@ -4,14 +4,17 @@ import hashlib
 import io
 import re
 from base64 import b64encode
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import jinja2
 
-from hazard.report.words import Words
+from hazard.report.words import t
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 WIDEST_IN = 8.3  # a wider figure is given larger letters, since the page will shrink it
 SEAL = "<!-- Written by hazard. SHA-256 of all above: "
@@ -73,31 +76,21 @@ class Section:
     blocks: list[Block] = field(default_factory=list)
 
 
-def drawn(
-    caption: str, words: Words, draw: Callable[..., Any], *arguments: Any, width_in: float | None = None
-) -> Picture:
-    """One of the usual plots, as SVG in the page's language. The caption stands in for its title."""
+def drawn(caption: str, figure: "Figure", width_in: float | None = None) -> Picture:
+    """One of the usual plots, as SVG. The caption stands in for its title."""
     import matplotlib
     from matplotlib.text import Text as Label
 
     from hazard.report.figures import styled
 
-    stream = io.BytesIO()
-
-    with styled():
-        figure = draw(*arguments, "")
-        figure.texts[0].remove()
-        figure.set_figwidth(width_in or figure.get_figwidth())
-        for axis in (axes.yaxis for axes in figure.axes):
-            names = [label.get_text() for label in axis.get_ticklabels()]
-            if names != (own := list(map(words.drawn, names))):
-                axis.set_ticks(axis.get_ticklocs(), own)
+    figure.texts[0].remove()
+    figure.set_figwidth(width_in or figure.get_figwidth())
+    with styled(), matplotlib.rc_context({"svg.hashsalt": "hazard", "svg.fonttype": "path"}):
         for label in dict.fromkeys(figure.findobj(Label)):
-            label.set_text(printable(words.drawn(label.get_text())))
+            label.set_text(printable(label.get_text()))
             label.set_fontsize(float(label.get_fontsize()) * min(max(figure.get_figwidth() / WIDEST_IN, 1), 1.25))
-        with matplotlib.rc_context({"svg.hashsalt": "hazard", "svg.fonttype": "path"}):
-            figure.savefig(stream, format="svg", bbox_inches="tight", metadata=dict.fromkeys(("Date", "Creator")))
-
+        stream = io.BytesIO()
+        figure.savefig(stream, format="svg", bbox_inches="tight", metadata=dict.fromkeys(("Date", "Creator")))
     return Picture(caption, stream.getvalue(), "image/svg+xml")
 
 
@@ -106,12 +99,12 @@ def printable(text: object) -> str:
     return re.sub("[\0-\t\v-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]", " ", str(text))
 
 
-def render(title: str, subtitle: str, sections: Sequence[Section], words: Words) -> str:
+def render(title: str, subtitle: str, sections: Sequence[Section]) -> str:
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True, keep_trailing_newline=True)
     environment.filters["base64"] = lambda data: b64encode(data).decode()
     template = environment.from_string(Path(__file__).with_suffix(".html").read_text("utf-8"))
     cautioned = any(isinstance(block, Box) for block in sections[0].blocks)
-    page = printable(template.render(title=title, subtitle=subtitle, sections=sections, t=words, cautioned=cautioned))
+    page = printable(template.render(title=title, subtitle=subtitle, sections=sections, t=t, cautioned=cautioned))
     page = page.replace("/* font */", _font_face(page), 1)
     return f"{page}{SEAL}{hashlib.sha256(page.encode()).hexdigest()} -->\n"
 

@@ -8,13 +8,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
-from hazard.report.figures import COLOURS, page
+from hazard.report.figures import COLOURS, page, styled
+from hazard.report.words import t
 from hazard.scenario.cases import Case
 
 MOST_DRAWN = 12
 COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 
 
+@styled()
 def draw_cases(cases: Sequence[Case], notice: str) -> Figure:
     cases, source = cases[:MOST_DRAWN], cases[0].source
     planes = source.fault.planes
@@ -24,15 +26,16 @@ def draw_cases(cases: Sequence[Case], notice: str) -> Figure:
     columns = 2 if len(cases) > 1 and length_km < 2.2 * width_km else 1
     rows, panel = math.ceil(len(cases) / columns), min(8.6 / columns * width_km / length_km, 4.0)
     title = f"{source.fault.name} {source.fault.title}".strip() + f": Mw {source.mw:.2f}, M0 {source.m0_nm:.3g} N m"
-    with page(title, notice, 10, rows * (panel + 0.95) + 0.55) as figure:
-        figure.subplots_adjust(hspace=0.95 / panel, wspace=0.18, top=1 - 0.9 / figure.get_figheight())
-        for number, case in enumerate(cases, 1):
-            axes = figure.add_subplot(rows, columns, number)
-            _draw_case(axes, case, lefts_km)
-            axes.set(xlim=(0, length_km), ylim=(width_km, 0), aspect="equal")
-            axes.set(xlabel="Along strike (km)", ylabel="Down dip (km)")
-            axes.set_title(f"Case {case.name}: ★ rupture starts {case.hypocentre[2]:.1f} km deep", loc="left", pad=17)
-            axes.spines[:].set_visible(False)
+    figure = page(title, notice, 10, rows * (panel + 0.95) + 0.55)
+    figure.subplots_adjust(hspace=0.95 / panel, wspace=0.18, top=1 - 0.9 / figure.get_figheight())
+    for number, case in enumerate(cases, 1):
+        axes = figure.add_subplot(rows, columns, number)
+        _draw_case(axes, case, lefts_km)
+        axes.set(xlim=(0, length_km), ylim=(width_km, 0), aspect="equal")
+        axes.set(xlabel=t("Along strike (km)"), ylabel=t("Down dip (km)"))
+        heading = t("Case {}: ★ rupture starts {} km deep", case.name, f"{case.hypocentre[2]:.1f}")
+        axes.set_title(heading, loc="left", pad=17)
+        axes.spines[:].set_visible(False)
     return figure
 
 
@@ -47,7 +50,7 @@ def _draw_case(axes: Axes, case: Case, lefts_km: np.ndarray) -> None:
             axes.annotate(end, (at, 0), (0, 4), textcoords="offset points", ha=side, size=8.5)
         rest = f"{segment.background.slip_m:.2f} m, {segment.background.stress_mpa:.1f} MPa"
         if size[0] > 0.2 * lefts_km[-1]:
-            axes.annotate(f"background {rest}", (left, size[1]), (3, 3), textcoords="offset points", size=8)
+            axes.annotate(t("background {}", rest), (left, size[1]), (3, 3), textcoords="offset points", size=8)
         step = next((s for s in (1, 2, 5, 10, 20, 50) if lefts_km[-1] / s <= 12), 100)
         ticks |= {left + km: f"{km:g}" for km in np.arange(0, size[0] + 1e-6, step)}
     axes.set_xticks(list(ticks), list(ticks.values()))

@@ -1,5 +1,6 @@
 """The look that all plots share."""
 
+import io
 import math
 import textwrap
 import warnings
@@ -14,11 +15,12 @@ import matplotlib
 from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.backend_bases import RendererBase
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, FuncFormatter, NullLocator
 
-from hazard.report.rows import power_label
+from hazard.report.words import power_label
 
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7a4fa3", "#8c6d31")  # colour-blind safe
 DPI = 130
@@ -51,40 +53,48 @@ def _style() -> dict:
 
 @contextmanager
 def styled() -> Iterator[None]:
-    """Needed whenever a figure is rendered, as well as when it is built: its ticks are made only then."""
+    """The decorator of every function that draws. It leaves the settings of the user's own plots alone."""
     with matplotlib.rc_context(_style()), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield
 
 
-@contextmanager
-def page(title: str, notice: str, width: float, height: float) -> Iterator[Figure]:
+class Plot(Figure):
+    """A figure that keeps the style wherever it is rendered: its ticks are made only then."""
+
+    @styled()
+    def draw(self, renderer: RendererBase) -> None:
+        super().draw(renderer)
+
+    def _repr_png_(self) -> bytes:
+        """For a notebook, also one that has not loaded pyplot."""
+        return png_of(self)
+
+
+def page(title: str, notice: str, width: float, height: float) -> Figure:
     """A figure with its title above and the notice below. Sizes are in inches.
 
     Margins are fixed, since solving a layout would double the time that a plot takes.
     """
     lines = textwrap.wrap(notice, int(width * 15.5))
     footer = 0.15 * len(lines) + 0.08
-    with styled():
-        figure, total = Figure((width, height + footer), DPI), height + footer
-        FigureCanvasAgg(figure)
-        figure.set_label(notice)
-        figure.subplots_adjust(0.85 / width, (footer + 0.58) / total, 1 - 0.3 / width, 1 - 0.75 / total, 0.1, 0.3)
-        figure.text(0.2 / width, 1 - 0.15 / total, title, size=12.5, weight="bold", va="top")
-        figure.text(0.2 / width, 0.08 / total, "\n".join(lines), size=8, color="#9a3412", va="bottom")
-        yield figure
+    figure, total = Plot((width, height + footer), DPI), height + footer
+    FigureCanvasAgg(figure)
+    figure.set_label(notice)
+    figure.subplots_adjust(0.85 / width, (footer + 0.58) / total, 1 - 0.3 / width, 1 - 0.75 / total, 0.1, 0.3)
+    figure.text(0.2 / width, 1 - 0.15 / total, title, size=12.5, weight="bold", va="top")
+    figure.text(0.2 / width, 0.08 / total, "\n".join(lines), size=8, color="#9a3412", va="bottom")
+    return figure
 
 
-def figure_of(axes: Axes) -> Figure:
-    assert isinstance(axes.figure, Figure)
-    return axes.figure
+def png_of(figure: Figure) -> bytes:
+    metadata = {"Title": figure.texts[0].get_text(), "Description": figure.get_label()}
+    FigureCanvasAgg(figure).print_png(stream := io.BytesIO(), metadata=metadata, pil_kwargs={"compress_level": 3})
+    return stream.getvalue()
 
 
 def write_png(figure: Figure, path: Path) -> None:
-    assert isinstance(figure.canvas, FigureCanvasAgg)
-    metadata = {"Title": figure.texts[0].get_text(), "Description": figure.get_label()}
-    with styled():
-        figure.canvas.print_png(path, metadata=metadata, pil_kwargs={"compress_level": 3})
+    path.write_bytes(png_of(figure))
 
 
 def band(axes: Axes, x: Any, low: Any, high: Any, **style: Any) -> None:
@@ -95,12 +105,17 @@ def band(axes: Axes, x: Any, low: Any, high: Any, **style: Any) -> None:
         axes.vlines(x, low, high, lw=12, **style)
 
 
-def log_axes(axes: Axes, x: tuple[float, float], y: tuple[float, float], powers: bool = False) -> None:
-    """Log-log axes over these ranges, with a grid. `powers` labels y as powers of ten."""
-    axes.set(xscale="log", yscale="log")
+def log_axes(
+    axes: Axes, x: tuple[float, float], y: tuple[float, float], powers: bool = False, linear: str = ""
+) -> None:
+    """Log-log axes over these ranges, with a grid. `powers` labels y as powers of ten; `linear` may name "x" or "y"."""
+    axes.set(xscale="linear" if linear == "x" else "log", yscale="linear" if linear == "y" else "log")
     x, y = ((low, high) if high > low else (low / 2, low * 2) for low, high in (x, y))
     axes.set(xlim=x, ylim=y)
     for axis, span, lines, across in ((axes.xaxis, x, axes.vlines, y), (axes.yaxis, y, axes.hlines, x)):
+        if axis.get_scale() == "linear":
+            axis.grid(color="0.8", linewidth=0.6)
+            continue
         major, minor = _ticks(axis, *span, powers and axis is axes.yaxis)
         lines(minor, *across, colors="0.93", linewidths=0.6, zorder=0)
         lines(major, *across, colors="0.8", linewidths=0.6, zorder=0.1)

@@ -4,18 +4,26 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from importlib import import_module
 from typing import Any
 
 import numpy as np
 
+from hazard import report
+from hazard.report.contents import MEASURE
 from hazard.report.document import Block, Table, Text, drawn
-from hazard.report.rows import SHOWN_SETS, Rows, measure_label, shown_measures, source_shares
-from hazard.report.words import BLANK, Words, amount, chance, damping_percent, earthquake_label, percent
+from hazard.report.rows import (
+    SHOWN_SETS,
+    Rows,
+    has_spectrum,
+    measure_label,
+    shown_measures,
+    source_shares,
+    window_label,
+)
+from hazard.report.words import BLANK, amount, chance, damping_percent, earthquake_label, percent, statistic_label, t
 
 LEADERS = 3
 CURVE_ROWS = 13
-MEASURE = ("component", "imt", "period_s")
 
 
 @dataclass(frozen=True)
@@ -23,14 +31,13 @@ class Findings:
     """One site's tables by name, and how to present them."""
 
     tables: Mapping[str, Rows]
-    t: Words
     plot: bool
     names: Mapping[str, str]  # of the sources that have one besides their id
 
     @cached_property
     def short_names(self) -> dict[str, str]:
         """For plots. Names that are alike once cut are not used."""
-        most = 12 if self.t.language == "ja" else 24
+        most = 12 if t.language == "ja" else 24
         cut = {source: name if len(name) <= most else name[: most - 1] + "…" for source, name in self.names.items()}
         counts = Counter(cut.values())
         return {source: name for source, name in cut.items() if counts[name] == 1 and name not in cut}
@@ -38,13 +45,6 @@ class Findings:
     def named(self, rows: Rows) -> Rows:
         names = [self.short_names.get(source, source) for source in rows["source"]]
         return Rows(rows.columns | {"source": np.array(names, object)})
-
-    def picture(self, caption: str, function: str, *arguments: Any, width_in: float | None = None) -> Iterator[Block]:
-        if self.plot:
-            module, name = function.split(".")
-            yield drawn(
-                caption, self.t, getattr(import_module(f"hazard.report.{module}"), name), *arguments, width_in=width_in
-            )
 
     @property
     def reference(self) -> Rows | None:
@@ -62,8 +62,12 @@ class Findings:
             return {}
         return source_shares(self.tables["sources"].where(**{key: at[key][0] for key in MEASURE}), at["level"][0])
 
-    def measure(self, rows: Rows) -> str:
-        return self.t.measure(*(rows[key][0] for key in MEASURE))
+
+def measure_of(rows: Rows) -> str:
+    component, imt, period_s = t.term(rows["component"][0]), rows["imt"][0], rows["period_s"][0]
+    if imt == "SA":
+        return t("{} spectral acceleration at {} s", component, f"{period_s:g}")
+    return f"{component} {measure_label(imt, period_s)}"
 
 
 def first_of(rows: Rows, *names: str) -> Rows:
@@ -75,18 +79,16 @@ def level_of(rows: Rows, column: str = "level") -> str:
 
 
 def answer(found: Findings) -> Iterator[Block]:
-    t, at = found.t, found.reference
+    at = found.reference
     if at is not None:
-        odds = (chance(at["poe"][0]), t.window(at["years"][0]))
+        odds = (chance(at["poe"][0]), window_label(at["years"][0]))
         if at["statistic"][0] == "mean":
-            sentence = t(
-                "{} is exceeded with a mean probability of {} {} ({}).", level_of(at), *odds, found.measure(at)
-            )
-            yield Text(sentence, "lead")
+            sentence = "{} is exceeded with a mean probability of {} {} ({})."
+            yield Text(t(sentence, level_of(at), *odds, measure_of(at)), "lead")
         fractiles = [row for row, name in enumerate(at["statistic"]) if name.startswith("q")]
         if at["statistic"][0] == "mean" and len(fractiles) > 1:
             low, high = (
-                (amount(at["level"][i]), t.statistic(at["statistic"][i])) for i in fractiles[:: len(fractiles) - 1]
+                (amount(at["level"][i]), statistic_label(at["statistic"][i])) for i in fractiles[:: len(fractiles) - 1]
             )
             sentence = "Over the logic tree, that level runs from {} (the {} fractile) to {} {} (the {} fractile)."
             yield Text(t(sentence, *low, high[0], at["unit"][0], high[1]))
@@ -99,51 +101,42 @@ def answer(found: Findings) -> Iterator[Block]:
         if leaders := [f"{found.names.get(s, s)} ({share:.0%})" for s, share in found.shares.items() if share >= 0.005]:
             yield Text(t("The leading sources are {}.", t.listed(leaders[:LEADERS])))
     elif "uhs" in found.tables:
-        measure = found.measure(found.tables["uhs"])
+        measure = measure_of(found.tables["uhs"])
         yield Text(t("No level is exceeded as often as any of the probabilities asked for ({}).", measure), "lead")
     if "disagg_summary" in found.tables and (rows := found.tables["disagg_summary"])["annual_rate"][0] > 0:
         size, km = f"{rows['mean_magnitude'][0]:.1f}", f"{rows['mean_distance_km'][0]:.0f}"
-        yield Text(
-            t(
-                "The mean earthquake that exceeds {} ({}) has magnitude {}, at {} km ({}).",
-                level_of(rows),
-                found.measure(rows),
-                size,
-                km,
-                rows["distance"][0].capitalize(),
-            )
-        )
+        sentence = "The mean earthquake that exceeds {} ({}) has magnitude {}, at {} km ({})."
+        yield Text(t(sentence, level_of(rows), measure_of(rows), size, km, rows["distance"][0].capitalize()))
     if "sensitivity" in found.tables:
         rows = first_of(found.tables["sensitivity"], *MEASURE, "poe", "set")
         span = (amount(rows["level"].min()), amount(rows["level"].max()), rows["unit"][0])
         sentence = "The branch set that matters most is {}: it moves {} ({}) from {} to {} {}."
         if rows["swing"][0] > 0:
-            yield Text(t(sentence, rows["set"][0], level_of(rows, "mean_level"), found.measure(rows), *span))
+            yield Text(t(sentence, rows["set"][0], level_of(rows, "mean_level"), measure_of(rows), *span))
 
 
 def answer_table(found: Findings) -> Iterator[Block]:
-    t = found.t
     if "uhs" not in found.tables:
         yield from _curve_table(found) if "curves" in found.tables else ()
         return
     for _, component in found.tables["uhs"].groups("component"):
         rows = first_of(component, *MEASURE)
-        head = [t("Probability {}", t.window(rows["years"][0])), t("Return period (years)")]
-        head += [*map(t.statistic, rows.distinct("statistic")), t("Extrapolated")]
+        head = [t("Probability {}", window_label(rows["years"][0])), t("Return period (years)")]
+        head += [*map(statistic_label, rows.distinct("statistic")), t("Extrapolated")]
         body = [
             [
                 chance(poe),
-                _return_period(poe, own["years"][0]),
-                *map(amount, own["level"]),
-                percent(own["outside_share"][0]),
+                _return_period(poe, row["years"][0]),
+                *map(amount, row["level"]),
+                percent(row["outside_share"][0]),
             ]
-            for poe, own in rows.groups("poe")
+            for poe, row in rows.groups("poe")
         ]
         caption = t(
             "Levels in {} ({}): the mean and fractiles. 'Extrapolated' is the share of the mean hazard that comes "
             "from outside the range of the ground-motion model.",
             rows["unit"][0],
-            found.measure(rows),
+            measure_of(rows),
         )
         yield Table(caption, head, body)
 
@@ -154,13 +147,11 @@ def _return_period(poe: float, window: float) -> str:
 
 
 def curves(found: Findings) -> Iterator[Block]:
-    t = found.t
-    for component, rows in found.tables["curves"].groups("component"):
-        caption = t("Hazard curves, {}.", t.term(component))
-        yield from found.picture(caption, "curves.draw_curves", _two_measures(rows))
-    if "sources" in found.tables:
-        rows = _two_measures(first_of(found.tables["sources"], "component"))
-        yield from found.picture(t("Each source's part of the mean hazard."), "curves.draw_sources", found.named(rows))
+    for component, rows in found.tables["curves"].groups("component") if found.plot else ():
+        yield drawn(t("Hazard curves, {}.", t.term(component)), report.curves.draw_curves(_two_measures(rows), ""))
+    if found.plot and "sources" in found.tables:
+        rows = found.named(_two_measures(first_of(found.tables["sources"], "component")))
+        yield drawn(t("Each source's part of the mean hazard."), report.curves.draw_sources(rows, ""))
     if "uhs" in found.tables:
         yield from _curve_table(found)
 
@@ -169,46 +160,45 @@ def _two_measures(rows: Rows) -> Rows:
     """As many panels as can be read across a page."""
     shown = shown_measures(rows)
     keep = np.any([rows.matching(imt=imt, period_s=period_s) for imt, period_s in (shown[0], shown[-1])], axis=0)
-    return Rows({name: column[keep] for name, column in rows.columns.items()})
+    return rows.select(keep)
 
 
 def _curve_table(found: Findings) -> Iterator[Block]:
-    t, rows = found.t, first_of(found.tables["curves"], *MEASURE)
+    rows = first_of(found.tables["curves"], *MEASURE)
     levels = rows.distinct("level")
     if len(levels) > CURVE_ROWS:
         central = first_of(rows, "statistic")
         levels = levels[: max(int((central["poe"] > 1e-8 * central["years"]).sum()), 1)]
     body = [[amount(level), *map(chance, rows.where(level=level)["poe"])] for level in levels]
-    caption = t("Probability of exceedance {} ({}).", t.window(rows["years"][0]), found.measure(rows))
-    head = [t("Level ({})", rows["unit"][0]), *map(t.statistic, rows.distinct("statistic"))]
+    caption = t("Probability of exceedance {} ({}).", window_label(rows["years"][0]), measure_of(rows))
+    head = [t("Level ({})", rows["unit"][0]), *map(statistic_label, rows.distinct("statistic"))]
     yield Table(caption, head, body[:: -(-len(body) // CURVE_ROWS)])
 
 
 def spectra(found: Findings) -> Iterator[Block]:
-    t = found.t
     for component, rows in found.tables["uhs"].groups("component"):
         mean, name = rows.where(statistic="mean"), t.term(component)
         if not len(mean):
             continue
-        if len(rows.where(imt="SA").distinct("period_s")) > 1:
+        if found.plot and has_spectrum(rows):
             caption = t("Uniform hazard spectra, {}, at {} damping.", name, damping_percent(rows["damping"][0]))
-            yield from found.picture(caption, "spectra.draw_uhs", rows)
+            yield drawn(caption, report.spectra.draw_uhs(rows, ""))
         yield _spectra_table(
-            t, t("Mean uniform hazard spectra, {}, by probability {}.", name, t.window(rows["years"][0])), mean
+            t("Mean uniform hazard spectra, {}, by probability {}.", name, window_label(rows["years"][0])), mean
         )
     if "surface_uhs" in found.tables:
         rows = found.tables["surface_uhs"].where(statistic="mean")
-        if len(rows.where(imt="SA").distinct("period_s")) > 1:
+        if found.plot and has_spectrum(rows):
             caption = t("Mean spectra at the ground surface, and on rock.")
-            yield from found.picture(caption, "surface.draw_uhs", found.tables["uhs"], rows)
+            yield drawn(caption, report.surface.draw_uhs(found.tables["uhs"], rows, ""))
         yield _spectra_table(
-            t, t("Mean spectra at the ground surface, by probability {}.", t.window(rows["years"][0])), rows
+            t("Mean spectra at the ground surface, by probability {}.", window_label(rows["years"][0])), rows
         )
 
 
-def _spectra_table(t: Words, caption: str, rows: Rows) -> Table:
+def _spectra_table(caption: str, rows: Rows) -> Table:
     body = [
-        [measure_label(*key), own["unit"][0], *map(amount, own["level"])] for key, own in rows.groups("imt", "period_s")
+        [measure_label(*key), row["unit"][0], *map(amount, row["level"])] for key, row in rows.groups("imt", "period_s")
     ]
     return Table(caption, [t("Period"), t("Unit"), *map(chance, rows.distinct("poe"))], body, 2)
 
@@ -216,7 +206,7 @@ def _spectra_table(t: Words, caption: str, rows: Rows) -> Table:
 def disaggregation(found: Findings, settings: Mapping[str, Any]) -> Iterator[Block]:
     from hazard.psha.disaggregation import Bins
 
-    t, summary = found.t, found.tables["disagg_summary"]
+    summary = found.tables["disagg_summary"]
     yield Text(
         t(
             "Which earthquakes exceed a level: their magnitude M, distance R ({}), and ε, the number of standard "
@@ -225,47 +215,60 @@ def disaggregation(found: Findings, settings: Mapping[str, Any]) -> Iterator[Blo
         )
     )
     targets = list(summary.groups(*MEASURE, "poe", "level"))
-    for key, own in [(key, own) for key, own in targets if own["annual_rate"][0] > 0 and "disagg" in found.tables][:1]:
+    exceeded = [(key, target) for key, target in targets if target["annual_rate"][0] > 0]
+    if found.plot and exceeded and "disagg" in found.tables:
+        key, target = exceeded[0]
         edges = [np.array(settings[name], float) for name in ("magnitude_edges", "distance_edges_km", "epsilon_edges")]
         bins = Bins(edges[0], edges[1], edges[2], settings["epsilon"] == "spread")
         cells = found.tables["disagg"].where(**dict(zip((*MEASURE, "poe", "level"), key, strict=True)))
-        caption = t("Disaggregation of {} ({}).", level_of(own), found.measure(own))
-        yield from found.picture(caption, "disagg.draw_disagg", found.named(cells), own, bins)
+        caption = t("Disaggregation of {} ({}).", level_of(target), measure_of(target))
+        yield drawn(caption, report.disagg.draw_disagg(found.named(cells), target, bins, ""))
 
-    def event(own: Rows, kind: str) -> str:
-        return earthquake_label(kind, *(own[f"{kind}_{axis}"][0] for axis in ("magnitude", "distance_km", "epsilon")))
+    def event(target: Rows, kind: str) -> str:
+        return earthquake_label(
+            kind, *(target[f"{kind}_{axis}"][0] for axis in ("magnitude", "distance_km", "epsilon"))
+        )
 
-    head = [t("Period"), t("Leading source"), t("Probability {}", t.window(summary["years"][0])), t("Level")]
+    head = [t("Period"), t("Leading source"), t("Probability {}", window_label(summary["years"][0])), t("Level")]
     body = [
         [
             f"{measure_label(*key[1:3])}, {t.term(key[0])}",
-            found.names.get(leader := own["leading_source"][0], leader),
+            found.names.get(leader := target["leading_source"][0], leader),
             chance(key[3]),
-            level_of(own),
-            event(own, "mean"),
-            event(own, "mode"),
+            level_of(target),
+            event(target, "mean"),
+            event(target, "mode"),
         ]
-        for key, own in targets
+        for key, target in targets
     ]
     caption = t("The mean earthquake, and the centre of the fullest bin. A dash: no earthquake exceeds the level.")
     yield Table(caption, [*head, t("Mean"), t("Mode")], body, 2)
-    if "cms" in found.tables:
+    if found.plot and "cms" in found.tables:
         caption = t("The conditional mean spectrum: what those earthquakes give at the other periods.")
-        yield from found.picture(caption, "disagg.draw_conditional", found.tables["cms"])
+        yield drawn(caption, report.disagg.draw_conditional(found.tables["cms"], ""))
 
 
 def sensitivity(found: Findings) -> Iterator[Block]:
-    t, rows = found.t, first_of(found.tables["sensitivity"], *MEASURE, "poe")
-    at = (level_of(rows, "mean_level"), found.measure(rows), chance(rows["poe"][0]), t.window(rows["years"][0]))
+    if "sensitivity" not in found.tables:
+        yield Text(t("The tree has no branch set with more than one branch."))
+        return
+    rows = first_of(found.tables["sensitivity"], *MEASURE, "poe")
+    at = (level_of(rows, "mean_level"), measure_of(rows), chance(rows["poe"][0]), window_label(rows["years"][0]))
     yield Text(
         t("Each branch is taken as certain in turn. The mean level is otherwise {} ({}, probability {} {}).", *at)
     )
-    yield from found.picture(t("What moves the mean level."), "sensitivity.draw_tornado", rows)
+    if found.plot:
+        yield drawn(t("What moves the mean level."), report.sensitivity.draw_tornado(rows, ""))
     body = []
-    for name, own in list(rows.groups("set"))[:SHOWN_SETS]:
-        ends = (own["level"].argmin(), own["level"].argmax())
+    for name, branches in list(rows.groups("set"))[:SHOWN_SETS]:
+        ends = (branches["level"].argmin(), branches["level"].argmax())
         body.append(
-            [name, *own["branch"][list(ends)], *(amount(own["level"][i]) for i in ends), percent(own["swing"][0])]
+            [
+                name,
+                *branches["branch"][list(ends)],
+                *(amount(branches["level"][i]) for i in ends),
+                percent(branches["swing"][0]),
+            ]
         )
     unit = rows["unit"][0]
     head = [t("Branch set"), t("Lowest branch"), t("Highest branch"), t("Lowest ({})", unit), t("Highest ({})", unit)]
@@ -278,16 +281,16 @@ def sensitivity(found: Findings) -> Iterator[Block]:
 
 
 def site_table(found: Findings, every: Rows) -> Iterator[Block]:
-    t, rows = found.t, first_of(every, *MEASURE, "statistic")
+    rows = first_of(every, *MEASURE, "statistic")
     body = [
-        [site, f"{own['lon'][0]:.8g}", f"{own['lat'][0]:.8g}", *map(amount, own["level"])]
-        for site, own in rows.groups("site")
+        [site, f"{row['lon'][0]:.8g}", f"{row['lat'][0]:.8g}", *map(amount, row["level"])]
+        for site, row in rows.groups("site")
     ]
     caption = t(
         "Each site's level in {} ({}, {}), by probability {}.",
         rows["unit"][0],
-        found.measure(rows),
-        t.statistic(rows["statistic"][0]),
-        t.window(rows["years"][0]),
+        measure_of(rows),
+        statistic_label(rows["statistic"][0]),
+        window_label(rows["years"][0]),
     )
     yield Table(caption, [t("Site"), t("Longitude"), t("Latitude"), *map(chance, rows.distinct("poe"))], body)

@@ -1,7 +1,6 @@
 """A scenario's maps of JMA intensity and of liquefaction. Values are (cells, cases), the last their maximum."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -9,8 +8,9 @@ from matplotlib.figure import Figure
 from hazard.arrays import Floats
 from hazard.geometry.places import Places
 from hazard.motion.measures import CLASSES, class_index
-from hazard.report.figures import figure_of
+from hazard.report.figures import styled
 from hazard.report.maps import HALO, BaseMap, Extent, Scale, map_page
+from hazard.report.words import t
 from hazard.scenario.cases import Case
 from hazard.soil.liquefaction import pl_class_index
 
@@ -33,44 +33,46 @@ MOST_CASES = 9
 FARTHEST = 2.5  # the frame grows by at most this factor to take in the fault
 
 
+@styled()
 def draw_map(
     bedrock: Floats, surface: Floats, cells: Places, cases: Sequence[Case], method: str, notice: str
 ) -> Figure:
-    what = "JMA intensity" + (f", highest of {len(cases)} cases" if surface.shape[1] > 2 else "")
-    with _maps(cells, cases, f"{what}, {method} method", notice, 1, 2) as maps:
-        for base, values, title in zip(
-            maps, (bedrock, surface), ("Engineering bedrock", "Ground surface"), strict=True
-        ):
-            _intensity(base, cells, values[:, -1], title)
-            _fault(base, cases if surface.shape[1] > 1 else [], cases[0], base is maps[0])
-    return figure_of(base.axes)
+    what = t("JMA intensity") + (t(", highest of {} cases", len(cases)) if surface.shape[1] > 2 else "")
+    figure, maps = _maps(cells, cases, t("{}, {} method", what, t.term(method)), notice, 1, 2)
+    for base, values, title in zip(
+        maps, (bedrock, surface), (t("Engineering bedrock"), t("Ground surface")), strict=True
+    ):
+        _intensity(base, cells, values[:, -1], title)
+        _fault(base, cases if surface.shape[1] > 1 else [], cases[0], base is maps[0])
+    return figure
 
 
+@styled()
 def draw_cases(surface: Floats, cells: Places, cases: Sequence[Case], method: str, notice: str) -> Figure:
     count = min(len(cases), MOST_CASES)
     columns = 2 if count in (2, 4) else 3
-    title = f"JMA intensity at the surface by case, {method} method"
-    with _maps(cells, cases, title, notice, -(-count // columns), columns) as maps:
-        for base, case, values in zip(maps, cases[:count], surface.T, strict=False):
-            _intensity(base, cells, values, f"Case {case.name}")
-            _fault(base, [case], case, base is maps[0], asperities=method == "waveform")
-        for base in maps[count:]:
-            base.axes.remove()
-    return figure_of(base.axes)
+    title = t("{}, {} method", t("JMA intensity at the surface by case"), t.term(method))
+    figure, maps = _maps(cells, cases, title, notice, -(-count // columns), columns)
+    for base, case, values in zip(maps, cases[:count], surface.T, strict=False):
+        _intensity(base, cells, values, t("Case {}", case.name))
+        _fault(base, [case], case, base is maps[0], asperities=method == "waveform")
+    for base in maps[count:]:
+        base.axes.remove()
+    return figure
 
 
+@styled()
 def draw_liquefaction(pl: Floats, cells: Places, cases: Sequence[Case], method: str, notice: str) -> Figure:
-    what = "liquefaction" + (f", highest of {len(cases)} cases" if len(cases) > 1 else "")
-    with _maps(cells, cases, what, notice, 1, 1) as (base,):
-        base.values(*cells.lon_lat, np.where(np.isnan(pl[:, -1]), np.nan, pl_class_index(pl[:, -1])), PL, cells.cell)
-        _fault(base, cases, cases[0], True)
-    return figure_of(base.axes)
+    what = t("liquefaction") + (t(", highest of {} cases", len(cases)) if len(cases) > 1 else "")
+    figure, (base,) = _maps(cells, cases, what, notice, 1, 1)
+    base.values(*cells.lon_lat, np.where(np.isnan(pl[:, -1]), np.nan, pl_class_index(pl[:, -1])), PL, cells.cell)
+    _fault(base, cases, cases[0], True)
+    return figure
 
 
-@contextmanager
 def _maps(
     cells: Places, cases: Sequence[Case], what: str, notice: str, rows: int, columns: int
-) -> Iterator[list[BaseMap]]:
+) -> tuple[Figure, list[BaseMap]]:
     source, (lon, lat) = cases[0].source, cells.lon_lat
     ends = [function(values) for values in (lon, lat) for function in (np.argmin, np.argmax)]
     if np.ptp(lon) < 180:  # the extremes are enough
@@ -78,19 +80,20 @@ def _maps(
     half = np.array([[-1], [1]]) * ((cells.cell.step_lon, cells.cell.step_lat) if cells.cell else (0, 0)) / 2
     lon, lat = (lon + half[:, :1]).ravel(), (lat + half[:, 1:]).ravel()
     corners = np.concatenate([plane.corners() for plane in source.fault.planes])
-    own = Extent.around(lon, lat, 0.03, 10)
+    tight = Extent.around(lon, lat, 0.03, 10)
     both = Extent.around(np.append(lon, corners[:, 0]), np.append(lat, corners[:, 1]), 0.03, 10)
-    near = max((both.east - both.west) / (own.east - own.west), (both.north - both.south) / (own.north - own.south))
+    near = max(
+        (both.east - both.west) / (tight.east - tight.west), (both.north - both.south) / (tight.north - tight.south)
+    )
     title = f"{source.fault.name} (Mw {source.mw:.1f}): {what}"
-    with map_page(title, notice, both if near <= FARTHEST else own, rows, columns) as maps:
-        yield maps
+    return map_page(title, notice, both if near <= FARTHEST else tight, rows, columns)
 
 
 def _intensity(base: BaseMap, cells: Places, values: Floats, title: str) -> None:
     index = class_index(values)
     base.values(*cells.lon_lat, np.where(np.isnan(values), np.nan, index), INTENSITY, cells.cell)
     highest = index[index < len(CLASSES)].max(initial=0)
-    base.axes.set_title(f"{title}: up to {INTENSITY.names[highest]}")
+    base.axes.set_title(t("{}: up to {}", title, INTENSITY.names[highest]))
 
 
 def _fault(base: BaseMap, starts: Sequence[Case], case: Case, legend: bool, asperities: bool = False) -> None:
@@ -98,20 +101,20 @@ def _fault(base: BaseMap, starts: Sequence[Case], case: Case, legend: bool, aspe
     for index, plane in enumerate(planes):
         lon, lat, _ = plane.corners().T
         base.outline(lon, lat, lw=0.9, path_effects=HALO)
-        base.outline(lon[:2], lat[:2], False, lw=2.4, label=None if index else "Fault's top edge")
-    for index, own in enumerate(case.asperities if asperities else ()):
-        along, down = np.reshape(own.bounds_km, (2, 2))
-        lon, lat, _ = planes[own.centre.segment].point(along[[0, 1, 1, 0]], down[[0, 0, 1, 1]])
-        base.outline(lon, lat, ls="--", lw=0.9, label=None if index else "Asperity")
+        base.outline(lon[:2], lat[:2], False, lw=2.4, label=None if index else t("Fault's top edge"))
+    for index, asperity in enumerate(case.asperities if asperities else ()):
+        along, down = np.reshape(asperity.bounds_km, (2, 2))
+        lon, lat, _ = planes[asperity.centre.segment].point(along[[0, 1, 1, 0]], down[[0, 0, 1, 1]])
+        base.outline(lon, lat, ls="--", lw=0.9, label=None if index else t("Asperity"))
     if starts:
-        lon, lat, _ = np.transpose([own.hypocentre for own in starts])
-        base.points(lon, lat, marker="*", s=90, color="white", ec="black", lw=0.7, label="Rupture start")
+        lon, lat, _ = np.transpose([start.hypocentre for start in starts])
+        base.points(lon, lat, marker="*", s=90, color="white", ec="black", lw=0.7, label=t("Rupture start"))
     lon, lat, _ = np.concatenate([plane.corners() for plane in planes]).T
     x = extent.x(lon)
     seen = x.max() > extent.west and x.min() < extent.east and lat.max() > extent.south and lat.min() < extent.north
     if legend:  # under the title, where it hides no cell
         figure, (handles, labels) = base.axes.figure, base.axes.get_legend_handles_labels()
-        labels[0] += "" if seen else " (beyond this map)"
+        labels[0] += "" if seen else t(" (beyond this map)")
         corner = (0.12, figure.bbox.height / figure.dpi - 0.3)
         style = {"ncols": 3, "fontsize": 7.5, "frameon": False, "bbox_transform": figure.dpi_scale_trans}
         figure.legend(handles, labels, loc="upper left", bbox_to_anchor=corner, **style)

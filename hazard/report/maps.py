@@ -1,13 +1,12 @@
 """A base map for anywhere on Earth, and the things that are drawn on it.
 
-with map_page(title, notice, Extent.around(lon, lat)) as (base,):
-    base.values(lon, lat, pga_gal, Scale.fitting(pga_gal, "PGA (gal)"))
-    base.outline(fault_lon, fault_lat, label="fault")
+figure, (base,) = map_page(title, notice, Extent.around(lon, lat))
+base.values(lon, lat, pga_gal, Scale.fitting(pga_gal, "PGA (gal)"))
+base.outline(fault_lon, fault_lat, color="red")
 """
 
 import math
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -18,6 +17,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.colors import to_rgba_array
+from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path as Shape
 from matplotlib.patheffects import withStroke
@@ -29,6 +29,7 @@ from hazard.geometry.lattice import Lattice, continuous
 from hazard.geometry.sphere import EARTH_RADIUS_KM
 from hazard.report import coastline
 from hazard.report.figures import page
+from hazard.report.words import t
 
 SEA, LAND, SHORE, NO_VALUE = "#e3edf4", "#f7f5ef", "#39444d", "#c4c4c4"
 KM_PER_DEG = math.radians(EARTH_RADIUS_KM)
@@ -179,16 +180,16 @@ class BaseMap:
         count, place = len(scale.colours), self.axes.transAxes
         inch = self.axes.figure.dpi / self.axes.bbox.width
         left, right, edges = 1 + 0.08 * inch, 1 + 0.22 * inch, np.linspace(0.14 if missing else 0.02, 0.98, count + 1)
-        spans = [*pairwise(edges), *[(0.02, 0.07)] * missing]
+        spans = [*pairwise(edges), (0.02, 0.07)] if missing else [*pairwise(edges)]
         boxes = [[(left, low), (right, low), (right, high), (left, high)] for low, high in spans]
         style: dict[str, Any] = {"transform": place, "clip_on": False, "edgecolors": "0.3", "linewidths": 0.4}
         self.axes.add_collection(PolyCollection(boxes, facecolors=[*scale.colours, NO_VALUE], **style), autolim=False)
         at = (edges[:-1] + edges[1:]) / 2 if scale.names else edges
         labels = [*zip(at, scale.names or [f"{bound:g}" for bound in scale.bounds], strict=True)]
-        for y, text in labels + [(0.045, "none")] * missing:
+        for y, text in [*labels, (0.045, t("none"))] if missing else labels:
             self.axes.text(right + 0.04 * inch, y, text, transform=place, size=8, va="center")
         beside = right + (0.1 + 0.068 * max(len(text) for _, text in labels)) * inch
-        self.axes.text(beside, 0.5, scale.label, transform=place, size=8.5, va="center", rotation=90)
+        self.axes.text(beside, 0.5, t.term(scale.label), transform=place, size=8.5, va="center", rotation=90)
 
     def outline(self, lon: ArrayLike, lat: ArrayLike, closed: bool = True, **style: Any) -> None:
         """A fault, a trace or a zone. `style` is that of matplotlib's `plot`."""
@@ -216,7 +217,7 @@ class BaseMap:
         self.axes.plot(ends, [0.03, 0.03], "|-", lw=1.4, ms=5, **style)
         text = f"{km:g} km"
         if self.extent.north - self.extent.south > 25:
-            text += f" at {degrees_label(round((self.extent.south + self.extent.north) / 2), 'SN')}"
+            text = t("{} at {}", text, degrees_label(round((self.extent.south + self.extent.north) / 2), "SN"))
         box = {"fc": "white", "lw": 0, "alpha": 0.7, "pad": 1}
         self.axes.text(ends[1] + 0.02, 0.03, text, size=7.5, va="center", bbox=box, **style)
 
@@ -226,20 +227,19 @@ def degrees_label(value: float, sides: str) -> str:
     return f"{abs(value):.9g}°{'' if value in (0, -180) else sides[int(value > 0)]}"
 
 
-@contextmanager
 def map_page(
     title: str, notice: str, extent: Extent, rows: int = 1, columns: int = 1, key_in: float = 0.95
-) -> Iterator[list[BaseMap]]:
+) -> tuple[Figure, list[BaseMap]]:
     """Maps of one extent, row by row. Each has room for a title, and `key_in` inches at its right."""
     side = (6.4, 4.6, 3.6)[min(max(rows, columns), 3) - 1]
     wide, high = side * min(1, 1 / extent.shape), side * min(1, extent.shape)
     left, top, gap, bottom = 0.75, 0.8, 0.42, 0.4
     width = max(left + columns * (wide + key_in) + 0.05, 6.4, 0.4 + 0.108 * min(len(title), 110))
     height = top + rows * (high + gap) - gap + bottom
-    with page(title, f"{notice} {coastline.CREDIT}.".strip(), width, height) as figure:
-        total, maps = figure.get_figheight(), []
-        for row, column in np.ndindex(rows, columns):
-            x, y = left + column * (wide + key_in), total - top - high - row * (high + gap)
-            axes = figure.add_axes((x / width, y / total, wide / width, high / total))
-            maps.append(BaseMap(axes, extent, row == rows - 1, column == 0))
-        yield maps
+    figure = page(title, f"{notice} {t.term(coastline.CREDIT)}.".strip(), width, height)
+    total, maps = figure.get_figheight(), []
+    for row, column in np.ndindex(rows, columns):
+        x, y = left + column * (wide + key_in), total - top - high - row * (high + gap)
+        axes = figure.add_axes((x / width, y / total, wide / width, high / total))
+        maps.append(BaseMap(axes, extent, row == rows - 1, column == 0))
+    return figure, maps

@@ -5,26 +5,26 @@ from itertools import islice
 
 import numpy as np
 
+from hazard import report
 from hazard.arrays import Floats
 from hazard.logic_tree.graph import BranchSet, EndBranch, LogicTree
 from hazard.psha.model import Model, Variant
-from hazard.report.document import Block, Diagram, Fork, Table, Text
-from hazard.report.hazard_sections import Findings, level_of
-from hazard.report.rows import Rows, count_label
-from hazard.report.words import BLANK, Words, chance, percent
+from hazard.report.contents import MagnitudeRange, TreeReading
+from hazard.report.document import Block, Diagram, Fork, Table, Text, drawn
+from hazard.report.hazard_sections import Findings, level_of, measure_of
+from hazard.report.rows import Rows, count_label, window_label
+from hazard.report.words import BLANK, chance, percent, t
 from hazard.sources.published_distance import PublishedDistance
 
 MOST_SOURCES = 60
 MOST_TREES, MOST_BRANCHES, MOST_NAMES = 24, 16, 30
 
-MagnitudeRange = tuple[float, float, str]  # least, greatest and their scale
-StatedMagnitudes = Callable[[list[EndBranch]], list[MagnitudeRange]]
-
 
 def sources(
-    found: Findings, model: Model, site: tuple[str, float, float] | None, stated: StatedMagnitudes | None, years: float
+    found: Findings, reading: TreeReading, site: tuple[str, float, float] | None, years: float
 ) -> Iterator[Block]:
-    t, tree, shares, names = found.t, model.tree, found.shares, found.names
+    model, stated = reading.model, reading.magnitudes
+    tree, shares, names = model.tree, found.shares, found.names
     ends: dict[str, list[tuple[EndBranch, float, Variant]]] = {}
     for end, weight, variant in zip(tree.end_branches, tree.end_weights(tree.weights()), model.variants, strict=True):
         if variant:
@@ -35,12 +35,12 @@ def sources(
         for source, branches in ends.items()
     }
     unplaced = sum(map(bool, distances.values()))
-    if site:
+    if site and found.plot:
         caption = t("The sources around the site. A fault is drawn as seen from above, with its top edge thick.")
         if unplaced:
             caption += " " + t("Faults that are known only by their distance are not drawn ({}).", unplaced)
         labels = {source: found.short_names.get(source, source) for source in order}
-        yield from found.picture(caption, "source_map.draw_sources", model, labels, site)
+        yield drawn(caption, report.source_map.draw_sources(model, labels, site, ""))
     shown = [branch for source in order[:MOST_SOURCES] for branch in ends[source]]
     if stated:
         ranges = iter(stated([end for end, *_ in shown]))
@@ -64,9 +64,9 @@ def sources(
     if not stated:
         caption += " " + t("Magnitudes are the centres of the first and last bins.")
     if any(variant.renewal for *_, variant in shown):
-        caption += " " + t("A renewal source has the Poisson rate that gives its probability {}.", t.window(years))
+        caption += " " + t("A renewal source has the Poisson rate that gives its probability {}.", window_label(years))
     if shares and (at := found.reference) is not None:
-        target = level_of(at), found.measure(at)
+        target = level_of(at), measure_of(at)
         caption += " " + t("Shares are of the mean hazard at {} ({}), weights included.", *target)
     if len(order) > MOST_SOURCES:
         caption += " " + t("The first {} of {} are shown.", MOST_SOURCES, f"{len(order):,}")
@@ -93,54 +93,49 @@ def _span(values: list[float], text: Callable[[float], str]) -> str:
     return "–".join(dict.fromkeys(map(text, (min(values), max(values))))) if values else BLANK
 
 
-def logic_tree(t: Words, model: Model, names: Mapping[str, str], paths: int | str | None) -> Iterator[Block]:
+def logic_tree(model: Model, names: Mapping[str, str], paths: int | str | None) -> Iterator[Block]:
     """Text rather than a picture: a study's tree would shrink past reading on a page."""
-    from hazard.report.tree import panels_of
-
     count = [t("The tree has {} paths.", paths if isinstance(paths, str) else count_label(paths))] if paths else []
     how = t("Each source passes through its branch sets from left to right. Weights stand at the right of each branch.")
     yield Text(" ".join([*count, how]))
-    panels = panels_of(model)
+    panels = report.tree.panels_of(model)
     for panel in panels[:MOST_TREES]:
         listed = [names.get(source, source) for source in panel.sources[:MOST_NAMES]]
-        listed += [t("and {} more", len(panel.sources) - MOST_NAMES)] * (len(panel.sources) > MOST_NAMES)
+        listed += [t("and {} more", len(panel.sources) - MOST_NAMES)] if len(panel.sources) > MOST_NAMES else []
         sets = [model.tree.sets[set_id] for set_id in model.tree.scope[panel.sources[0]]]
-        forks = [_fork(t, model.tree, own, len(panel.sources) > 1) for own in sets]
-        yield Diagram(t.listed(listed), forks, t.drawn(panel.motion))
+        forks = [_fork(model.tree, branch_set, len(panel.sources) > 1) for branch_set in sets]
+        yield Diagram(t.listed(listed), forks, panel.motion)
     if len(panels) > MOST_TREES:
         yield Text(t("The first {} of {} are shown.", MOST_TREES, len(panels)), "small")
 
 
-def _fork(t: Words, tree: LogicTree, own: BranchSet, many: bool) -> Fork:
-    from hazard.report.tree import weight_label
-
-    scope = [t("one choice for {} sources", len(own.sources))] if len(own.sources) > 1 else []
-    scope = scope or [t("each source chooses")] * many
-    for clause in own.when:
+def _fork(tree: LogicTree, branch_set: BranchSet, many: bool) -> Fork:
+    scope = [t("one choice for {} sources", len(branch_set.sources))] if len(branch_set.sources) > 1 else []
+    if many and not scope:
+        scope = [t("each source chooses")]
+    for clause in branch_set.when:
         choices = sorted(clause, key=tree.position.__getitem__)
         scope += [t("if {} is {}", tree.sets[choices[0][0]].name, " / ".join(name for _, name in choices))]
-    branches = [
-        (b.name, weight_label(b.weight).removeprefix("W="), t.listed([
-            *[b.note] * (b.note.split()[1:] != [b.name] and bool(b.note)),
-            *(t("weight {} at {}", f"{weight:.3g}", measure) for measure, weight in b.weight_for.items()),
-        ]))
-        for b in own.branches[:MOST_BRANCHES]
-    ]  # fmt: skip
-    if (more := len(own.branches) - MOST_BRANCHES) > 0:
+    branches = []
+    for branch in branch_set.branches[:MOST_BRANCHES]:
+        notes = [branch.note] if branch.note and branch.note.split()[1:] != [branch.name] else []
+        notes += [t("weight {} at {}", f"{weight:.3g}", measure) for measure, weight in branch.weight_for.items()]
+        branches.append((branch.name, report.tree.weight_label(branch.weight).removeprefix("W="), t.listed(notes)))
+    if (more := len(branch_set.branches) - MOST_BRANCHES) > 0:
         branches.append((t("and {} more", more), "", ""))
-    return Fork(own.name, "; ".join(scope), branches)
+    return Fork(branch_set.name, "; ".join(scope), branches)
 
 
-def zones(t: Words, rows: Rows) -> Iterator[Block]:
+def zones(rows: Rows) -> Iterator[Block]:
     """What `catalog` found."""
 
-    def spread(own: Rows, value: str, sigma: str, form: str) -> str:
-        return " ± ".join(format(x, form) for x in (own[value][0], own[sigma][0]) if x == x) or BLANK
+    def spread(row: Rows, value: str, sigma: str, form: str) -> str:
+        return " ± ".join(format(x, form) for x in (row[value][0], row[sigma][0]) if x == x) or BLANK
 
     body = [
-        [zone, f"{own['events'][0]:,.0f}", spread(own, "b", "b_sigma", ".2f"), spread(own, "rate", "rate_sigma", ".3g"),
-         f"{own['m_max'][0]:g}", spread(own, "depth_km", "depth_sigma_km", ".1f")]
-        for zone, own in rows.groups("id")
+        [zone, f"{row['events'][0]:,.0f}", spread(row, "b", "b_sigma", ".2f"), spread(row, "rate", "rate_sigma", ".3g"),
+         f"{row['m_max'][0]:g}", spread(row, "depth_km", "depth_sigma_km", ".1f")]
+        for zone, row in rows.groups("id")
     ]  # fmt: skip
     caption = t("The zones, from the earthquake catalog. Rates are from magnitude {}.", f"{rows['m_min'][0]:g}")
     yield Table(caption, [t("Zone"), t("Events"), "b", t("Annual rate"), "Mmax", t("Depth (km)")], body)

@@ -6,29 +6,31 @@ from matplotlib.figure import Figure
 
 from hazard.arrays import Floats
 from hazard.motion.waveform import Waveform
-from hazard.report.figures import COLOURS, log_axes, page
-from hazard.report.rows import Rows
+from hazard.report.figures import COLOURS, log_axes, page, styled
+from hazard.report.rows import Rows, axis_label
+from hazard.report.words import t
 
 
+@styled()
 def draw_record(waveform: Waveform, peaks: Rows, intensity: Rows, response: Rows, title: str, notice: str) -> Figure:
     if level := intensity["intensity_class"][0]:
-        title += f": JMA intensity {intensity['reported_intensity'][0]:.1f}, class {level}"
-    with page(title, notice, 11.5, 5.6) as figure:
-        count = len(waveform.components)
-        grid = figure.add_gridspec(count, 2, width_ratios=(1.35, 1), wspace=0.2, hspace=0.35)
-        spectra = figure.add_subplot(grid[:, 1])
-        response = Rows({name: column[response["period_s"] > 0] for name, column in response.columns.items()})
-        level_axes(spectra, response["period_s"], response["sa_gal"], *response["damping"][:1])
-        for row, (name, acc_gal) in enumerate(waveform.components.items()):
-            axes, own = figure.add_subplot(grid[row, 0]), response.where(component=name)
-            trace(axes, waveform.time_s, acc_gal, COLOURS[row], "Acceleration (gal)", peaks["pga_gal"].max())
-            figures = f"PGA {peaks['pga_gal'][row]:.4g} gal, PGV {peaks['pgv_cm_s'][row]:.3g} cm/s"
-            axes.tick_params(labelbottom=row == count - 1)
-            axes.set_title(f"{name.upper()}: {figures}", loc="left")
-            marker = "o" if len(own) < 20 else ""
-            spectra.plot(own["period_s"], own["sa_gal"], marker=marker, ms=3, color=COLOURS[row], label=name.upper())
-        axes.set_xlabel("Time (s)")
-        spectra.legend(loc="lower left")
+        title = t("{}: JMA intensity {}, class {}", title, f"{intensity['reported_intensity'][0]:.1f}", level)
+    figure = page(title, notice, 11.5, 5.6)
+    count = len(waveform.components)
+    grid = figure.add_gridspec(count, 2, width_ratios=(1.35, 1), wspace=0.2, hspace=0.35)
+    spectra = figure.add_subplot(grid[:, 1])
+    response = response.select(response["period_s"] > 0)
+    level_axes(spectra, response["period_s"], response["sa_gal"], *response["damping"][:1])
+    for row, (name, acc_gal) in enumerate(waveform.components.items()):
+        axes, line = figure.add_subplot(grid[row, 0]), response.where(component=name)
+        trace(axes, waveform.time_s, acc_gal, COLOURS[row], t("Acceleration (gal)"), peaks["pga_gal"].max())
+        figures = f"PGA {peaks['pga_gal'][row]:.4g} gal, PGV {peaks['pgv_cm_s'][row]:.3g} cm/s"
+        axes.tick_params(labelbottom=row == count - 1)
+        axes.set_title(f"{name.upper()}: {figures}", loc="left")
+        marker = "o" if len(line) < 20 else ""
+        spectra.plot(line["period_s"], line["sa_gal"], marker=marker, ms=3, color=COLOURS[row], label=name.upper())
+    axes.set_xlabel(t("Time (s)"))
+    spectra.legend(loc="lower left")
     return figure
 
 
@@ -42,4 +44,4 @@ def level_axes(axes: Axes, periods_s: Floats, sa_gal: Floats, damping: float = 0
     known = sa_gal[sa_gal > 1e-12]
     levels = (known.min() / 1.4, known.max() * 1.4) if len(known) else (1.0, 1000.0)
     log_axes(axes, (periods_s.min(), periods_s.max()) if len(periods_s) else (0.02, 10.0), levels)
-    axes.set(xlabel="Period (s)", ylabel=f"Acceleration, {100 * damping:g}% damping (gal)")
+    axes.set(xlabel=t("Period (s)"), ylabel=axis_label("Acceleration", "gal", damping))

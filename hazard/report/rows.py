@@ -1,19 +1,19 @@
 """Just enough of a table to draw and print from, and the wording that plots and terminal share."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from hazard.ground_motion.base import USUAL_DAMPING
+from hazard.ground_motion.measures import IMTS, MeasureType
 from hazard.logic_tree.factor import paths_text
+from hazard.motion.spectrum import USUAL_DAMPING
 from hazard.psha.inversion import value_at
+from hazard.report.words import t
 
 SHOWN_SETS = 14  # of a sensitivity analysis
 SHOWN_PERIODS_S = (0.0, 0.3, 1.0)
-_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,9 @@ class Rows:
         return keep
 
     def where(self, **values: Any) -> "Rows":
-        keep = self.matching(**values)
+        return self.select(self.matching(**values))
+
+    def select(self, keep: np.ndarray) -> "Rows":
         return Rows({name: column[keep] for name, column in self.columns.items()})
 
     def distinct(self, *names: str) -> list[Any]:
@@ -47,12 +49,30 @@ class Rows:
             yield key, self.where(**dict(zip(names, key if len(names) > 1 else [key], strict=True)))
 
 
+def measure_type(rows: Rows) -> MeasureType:
+    """Of a spectrum, that of its periods; otherwise the first."""
+    return max((IMTS[imt] for imt in rows.distinct("imt")), key=lambda kind: (kind.has_period, kind.on_spectrum))
+
+
+def one_spectrum(rows: Rows) -> Rows:
+    """The measures that share an axis, as PGA and SA do. Another, such as PGV, is drawn only where it stands alone."""
+    main = measure_type(rows)
+    peaks = [name for name, kind in IMTS.items() if kind.period_in_tables_s == 0 and kind.quantity == main.quantity]
+    return rows.select(np.isin(rows["imt"], [main.name, *peaks]))
+
+
+def has_spectrum(rows: Rows) -> bool:
+    return len(rows) > 0 and len(rows.where(imt=measure_type(rows).name).distinct("period_s")) > 1
+
+
 def shown_measures(rows: Rows) -> list[tuple[str, float]]:
     """Up to three, to stand for all in a plot."""
     measures = rows.distinct("imt", "period_s")
     if len(measures) <= len(SHOWN_PERIODS_S):
         return measures
-    spectral = [measure for measure in measures if measure[0] != "PGV"]
+    spectral = [measure for measure in measures if IMTS[measure[0]].on_spectrum]
+    if not spectral:
+        return measures[: len(SHOWN_PERIODS_S)]
     return list(dict.fromkeys(min(spectral, key=lambda m: abs(m[1] - s)) for s in SHOWN_PERIODS_S))
 
 
@@ -62,23 +82,20 @@ def source_shares(rows: Rows, level: float) -> dict[str, float]:
     if not (names and levels[0] <= level <= levels[-1]):
         return {}
     rates = rows["annual_rate"].reshape(len(names), -1)
-    shares = value_at(levels, rates / np.maximum(rates.sum(axis=0), 1e-300), np.full(len(names), level))
+    levels, targets = map(IMTS[rows["imt"][0]].to_engine, (levels, np.full(len(names), level)))
+    shares = value_at(levels, rates / np.maximum(rates.sum(axis=0), 1e-300), targets)
     return {names[i]: float(shares[i]) for i in np.argsort(-shares, kind="stable") if shares[i] > 0}
-
-
-def power_label(value: float) -> str:
-    """1e-4 as 10⁻⁴; other numbers as they are."""
-    exponent = math.log10(value)
-    return "10" + str(round(exponent)).translate(_RAISED) if abs(exponent - round(exponent)) < 1e-9 else f"{value:.3g}"
 
 
 def site_label(site: str) -> str:
     """A site that has only a number is called "Site 3"."""
-    return f"Site {site}" if site.isdecimal() else site
+    return t("Site {}", site) if site.isdecimal() else site
 
 
 def measure_label(imt: str, period_s: float) -> str:
-    return f"{period_s:g} s" if imt == "SA" else imt
+    if not IMTS[imt].has_period:
+        return imt
+    return f"{period_s:g} s" if imt == "SA" else f"{imt} {period_s:g} s"
 
 
 def damping_of(rows: Rows) -> float:
@@ -86,13 +103,16 @@ def damping_of(rows: Rows) -> float:
     return rows["damping"][0] if "damping" in rows.columns else USUAL_DAMPING
 
 
-def damping_label(rows: Rows) -> str:
-    return f"{100 * damping_of(rows):g}% damping"
-
-
 def at_damping(rows: Rows) -> str:
-    """The end of a heading. PGA and PGV have no damping."""
-    return f", {damping_label(rows)}" if (rows["imt"] == "SA").any() else ""
+    """The end of a heading. A measure without a period has no damping."""
+    has_period = any(IMTS[imt].has_period for imt in rows.distinct("imt"))
+    return t(", {}% damping", f"{100 * damping_of(rows):g}") if has_period else ""
+
+
+def axis_label(quantity: str, unit: str, damping: float | None = None) -> str:
+    """`quantity` is in English, as in the table of intensity measures."""
+    damped = "" if damping is None else t(", {}% damping", f"{100 * damping:g}")
+    return t("{} ({})", t.term(quantity) + damped, unit)
 
 
 def horizontal_label(definitions: dict[str, str]) -> str:
@@ -101,7 +121,7 @@ def horizontal_label(definitions: dict[str, str]) -> str:
 
 
 def window_label(years: float) -> str:
-    return "in a year" if years == 1 else f"in {years:g} years"
+    return t("in a year") if years == 1 else t("in {} years", f"{years:g}")
 
 
 def count_label(count: int | str) -> str:
@@ -112,5 +132,6 @@ def target_label(rows: Rows, level: str) -> str:
     """The first row's level, measure and probability."""
     value, measure = rows[level][0], measure_label(rows["imt"][0], rows["period_s"][0])
     amount = f"{value:.0f}" if value >= 100 else f"{value:.3g}"
-    where = measure + " vertical" * (rows["component"][0] == "vertical")
-    return f"{amount} {rows['unit'][0]} at {where}, probability {rows['poe'][0]:.3g} {window_label(rows['years'][0])}"
+    where = t("{} vertical", measure) if rows["component"][0] == "vertical" else measure
+    odds = f"{rows['poe'][0]:.3g}", window_label(rows["years"][0])
+    return t("{} {} at {}, probability {} {}", amount, rows["unit"][0], where, *odds)

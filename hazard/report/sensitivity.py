@@ -2,40 +2,42 @@
 
 from matplotlib.figure import Figure
 
-from hazard.report.figures import COLOURS, page
+from hazard.report.figures import COLOURS, page, styled
 from hazard.report.rows import SHOWN_SETS, Rows, site_label, target_label
+from hazard.report.words import t
 
 WIDTH = 9.0
 
 
+@styled()
 def draw_tornado(rows: Rows, notice: str) -> Figure:
     """Of the first measure and probability."""
     _, rows = next(rows.groups("component", "imt", "period_s", "poe"))
     every, base = list(rows.groups("set")), rows["mean_level"][0]
     sets = every[:SHOWN_SETS]
-    title = f"{site_label(rows['site'][0])}: what moves the mean level"
-    with page(title, notice, WIDTH, 1.9 + 0.33 * len(sets)) as figure:
-        axes = figure.subplots()
-        names = [_short(name, 44) for name, _ in sets]
-        figure.subplots_adjust(left=(0.45 + 0.075 * max(map(len, names))) / WIDTH)
-        for y, (_, own) in enumerate(sets):
-            low, high = own["level"].argmin(), own["level"].argmax()
-            for row, colour, side, shift in ((low, COLOURS[0], "right", -6), (high, COLOURS[1], "left", 6)):
-                level = own["level"][row]
-                axes.barh(y, level - base, 0.6, base, color=colour, alpha=0.8)
-                label = f"{_short(own['branch'][row], 24)} ({own['weight'][row]:.2g})"
-                axes.annotate(label, (level, y), (shift, 0), textcoords="offset points", ha=side, va="center", size=8)
-            axes.plot(own["level"], [y] * len(own), "o", ms=3, color="0.15")
-        low, high = min(rows["level"].min(), base), max(rows["level"].max(), base)
-        margin = 0.36 * (high - low) or 0.1 * base
-        axes.axvline(base, color="0.15", lw=1)
-        axes.set(xlim=(low - margin, high + margin), ylim=(len(sets) - 0.4, -0.6))
-        axes.set_xticks([x for x in axes.get_xticks() if max(0, low - margin) <= x <= high + margin])
-        axes.set_yticks(range(len(sets)), names)
-        axes.grid(axis="x", color="0.88")
-        axes.set_xlabel(f"Mean level with one branch taken as certain ({rows['unit'][0]}); its weight in brackets")
-        shown = f". The {len(sets)} widest of {len(every)} sets" if len(every) > len(sets) else ""
-        axes.set_title(target_label(rows, "mean_level") + shown, loc="left")
+    title = t("{}: what moves the mean level", site_label(rows["site"][0]))
+    figure = page(title, notice, WIDTH, 1.9 + 0.33 * len(sets))
+    axes = figure.subplots()
+    names = [_short(name, 44) for name, _ in sets]
+    figure.subplots_adjust(left=(0.45 + 0.075 * max(map(len, names))) / WIDTH)
+    for y, (_, branches) in enumerate(sets):
+        low, high = branches["level"].argmin(), branches["level"].argmax()
+        for row, colour, side, shift in ((low, COLOURS[0], "right", -6), (high, COLOURS[1], "left", 6)):
+            level = branches["level"][row]
+            axes.barh(y, level - base, 0.6, base, color=colour, alpha=0.8)
+            label = f"{_short(branches['branch'][row], 24)} ({branches['weight'][row]:.2g})"
+            axes.annotate(label, (level, y), (shift, 0), textcoords="offset points", ha=side, va="center", size=8)
+        axes.plot(branches["level"], [y] * len(branches), "o", ms=3, color="0.15")
+    low, high = min(rows["level"].min(), base), max(rows["level"].max(), base)
+    margin = 0.36 * (high - low) or 0.1 * base
+    axes.axvline(base, color="0.15", lw=1)
+    axes.set(xlim=(low - margin, high + margin), ylim=(len(sets) - 0.4, -0.6))
+    axes.set_xticks([x for x in axes.get_xticks() if max(0, low - margin) <= x <= high + margin])
+    axes.set_yticks(range(len(sets)), names)
+    axes.grid(axis="x", color="0.88")
+    axes.set_xlabel(t("Mean level with one branch taken as certain ({}); its weight in brackets", rows["unit"][0]))
+    shown = t(". The {} widest of {} sets", len(sets), len(every)) if len(every) > len(sets) else ""
+    axes.set_title(target_label(rows, "mean_level") + shown, loc="left")
     return figure
 
 

@@ -1,47 +1,55 @@
 """Response spectra: as acceleration, and on tripartite paper."""
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
+from hazard.ground_motion.measures import IMTS
 from hazard.motion.waveform import GAL_PER_G
-from hazard.report.figures import COLOURS, band, figure_of, log_axes, page, power_label
-from hazard.report.rows import Rows, damping_label, site_label, window_label
+from hazard.report.figures import COLOURS, band, log_axes, page, styled
+from hazard.report.rows import Rows, axis_label, damping_of, measure_type, one_spectrum, site_label, window_label
+from hazard.report.words import power_label, t
 
 
+@styled()
 def draw_uhs(rows: Rows, notice: str) -> Figure:
-    rows = plotted(rows)
-    for axes, own in _panels(rows, "uniform hazard spectra", notice):
+    rows = one_spectrum(rows)
+    figure, panels = _panels(rows, t("{}: uniform hazard spectra", site_label(rows["site"][0])), notice)
+    for axes, spectra in panels:
         spectrum_axes(axes, rows, rows["level"])
-        _spectra(axes, own, plotted_periods(own), own["level"])
-    return figure_of(axes)
+        _spectra(axes, spectra, plotted_periods(spectra), spectra["level"])
+    return figure
 
 
+@styled()
 def draw_tripartite(rows: Rows, notice: str) -> Figure:
     rows = rows.where(imt="SA")
 
-    def psv_cm_s(own: Rows) -> np.ndarray:
-        return own["level"] * (GAL_PER_G if own["unit"][0] == "g" else 1.0) * own["period_s"] / (2 * np.pi)
+    def psv_cm_s(spectra: Rows) -> np.ndarray:
+        return spectra["level"] * (GAL_PER_G if spectra["unit"][0] == "g" else 1.0) * spectra["period_s"] / (2 * np.pi)
 
-    for axes, own in _panels(rows, "uniform hazard spectra, tripartite", notice, height=7.2):
+    title = t("{}: uniform hazard spectra, tripartite", site_label(rows["site"][0]))
+    figure, panels = _panels(rows, title, notice, height=7.2)
+    for axes, spectra in panels:
         tripartite_axes(axes, _decades(rows["period_s"]), _decades(psv_cm_s(rows)))
-        axes.set(xlabel="Period (s)", ylabel=f"Pseudo-velocity, {damping_label(rows)} (cm/s)")
-        _spectra(axes, own, own["period_s"], psv_cm_s(own))
-    return figure_of(axes)
+        axes.set(xlabel=t("Period (s)"), ylabel=axis_label("Pseudo-velocity", "cm/s", damping_of(rows)))
+        _spectra(axes, spectra, spectra["period_s"], psv_cm_s(spectra))
+    return figure
 
 
+@styled()
 def draw_median(rows: Rows, title: str, notice: str) -> Figure:
-    rows = plotted(rows)
-    with page(title, notice, 6.6, 5.0) as figure:
-        axes = figure.subplots()
-        spectrum_axes(axes, rows, rows["median"])
-        for colour, (component, own) in zip(COLOURS, rows.groups("component"), strict=False):
-            axes.plot(plotted_periods(own), own["median"], "o-", ms=3, color=colour, label=f"median, {component}")
-        axes.legend(loc="lower left")
+    rows = one_spectrum(rows)
+    figure = page(title, notice, 6.6, 5.0)
+    axes = figure.subplots()
+    spectrum_axes(axes, rows, rows["median"])
+    for colour, (component, line) in zip(COLOURS, rows.groups("component"), strict=False):
+        label = t("median, {}", t.term(component))
+        axes.plot(plotted_periods(line), line["median"], "o-", ms=3, color=colour, label=label)
+    axes.legend(loc="lower left")
     return figure
 
 
@@ -49,11 +57,11 @@ def spectrum_axes(axes: Axes, rows: Rows, levels: np.ndarray) -> None:
     periods, known = plotted_periods(rows), levels[levels > 0]
     span = (known.min() / 1.6, known.max() * 1.4) if len(known) else (1.0, 1000.0)
     room = 1.1 if periods.max() > 3 * periods.min() else 2.6
-    log_axes(axes, (periods.min() / room, periods.max() * room), span)
-    peak = [imt for imt in rows.distinct("imt") if imt != "SA"]
-    axes.set_xlabel("Period (s)" + (f", with {peak[0]} drawn at {periods.min():g} s" if peak else ""))
-    quantity = "Velocity" if peak == ["PGV"] else f"Acceleration, {damping_label(rows)}"
-    axes.set_ylabel(f"{quantity} ({rows['unit'][0]})")
+    kind, peaks = measure_type(rows), [imt for imt in rows.distinct("imt") if not IMTS[imt].has_period]
+    log_axes(axes, (periods.min() / room, periods.max() * room), span, linear="y" if kind.is_logarithmic else "")
+    shortest = f"{periods.min():g}"
+    axes.set_xlabel(t("Period (s), with {} drawn at {} s", peaks[0], shortest) if peaks else t("Period (s)"))
+    axes.set_ylabel(axis_label(kind.quantity, rows["unit"][0], damping_of(rows) if kind.on_spectrum else None))
 
 
 def tripartite_axes(axes: Axes, periods_s: tuple[float, float], psv_cm_s: tuple[float, float]) -> None:
@@ -75,13 +83,8 @@ def tripartite_axes(axes: Axes, periods_s: tuple[float, float], psv_cm_s: tuple[
     axes.add_collection(LineCollection(lines, colors="0.62", linewidths=0.6, zorder=0.2), autolim=False)
 
 
-def plotted(rows: Rows) -> Rows:
-    """PGV has another unit, so it is drawn only where it stands alone."""
-    return rows.where(unit=rows["unit"][rows["imt"] != "PGV"][0]) if (rows["imt"] != "PGV").any() else rows
-
-
 def plotted_periods(rows: Rows) -> np.ndarray:
-    spectral = rows["imt"] == "SA"
+    spectral = np.array([IMTS[imt].has_period for imt in rows["imt"]], bool)
     return np.where(spectral, rows["period_s"], min(0.01, rows["period_s"][spectral].min(initial=1) / 2))
 
 
@@ -102,18 +105,16 @@ def _spectra(axes: Axes, rows: Rows, x: np.ndarray, y: np.ndarray) -> None:
         if len(fractiles) > 1:
             low, high = y[picked[fractiles[0]]], y[picked[fractiles[-1]]]
             band(axes, x[picked["mean"]], low, high, color=colour, alpha=0.16)
-    title = f"Mean, by probability {window_label(rows['years'][0])}"
+    title = t("Mean, by probability {}", window_label(rows["years"][0]))
     if len(fractiles) > 1:
-        title += f"\nShaded: {100 * float(fractiles[0][1:]):g}–{100 * float(fractiles[-1][1:]):g}% fractiles"
+        title += "\n" + t("Shaded: {}–{}% fractiles", *(f"{100 * float(fractiles[i][1:]):g}" for i in (0, -1)))
     axes.legend(loc="lower center", title=title, title_fontsize=8.5, ncols=4, columnspacing=1.0, handlelength=1.6)
 
 
-def _panels(rows: Rows, what: str, notice: str, height: float = 5.6) -> Iterator[tuple[Axes, Rows]]:
-    components = list(rows.groups("component"))
-    with page(f"{site_label(rows['site'][0])}: {what}", notice, 1.4 + 5.4 * len(components), height) as figure:
-        figure.subplots_adjust(wspace=0.2)
-        for axes, (component, own) in zip(
-            figure.subplots(1, len(components), squeeze=False)[0], components, strict=True
-        ):
-            axes.set_title(component)
-            yield axes, own
+def _panels(rows: Rows, title: str, notice: str, height: float = 5.6) -> tuple[Figure, list[tuple[Axes, Rows]]]:
+    components = dict(rows.groups("component"))
+    figure = page(title, notice, 1.4 + 5.4 * len(components), height)
+    figure.subplots_adjust(wspace=0.2)
+    for axes, component in zip(figure.subplots(1, len(components), squeeze=False)[0], components, strict=True):
+        axes.set_title(t.term(component))
+    return figure, list(zip(figure.axes, components.values(), strict=True))

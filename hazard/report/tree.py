@@ -16,8 +16,9 @@ from matplotlib.patches import Rectangle
 from hazard.ground_motion.motion import GroundMotion
 from hazard.logic_tree.graph import Branch, BranchSet, Choice, LogicTree, taken
 from hazard.psha.model import Model
-from hazard.report.figures import COLOURS, page
+from hazard.report.figures import COLOURS, page, styled
 from hazard.report.rows import count_label
+from hazard.report.words import t
 
 # In inches.
 COLUMN, BOX, ROW, BOX_HEIGHT, HEAD = 2.95, 2.0, 0.46, 0.36, 0.48
@@ -53,28 +54,29 @@ class _Panel:
 
     @property
     def names(self) -> list[str]:
-        listed = ", ".join(self.sources[:30]) + (
-            f" and {len(self.sources) - 30} more" if len(self.sources) > 30 else ""
-        )
+        listed, more = ", ".join(self.sources[:30]), len(self.sources) - 30
+        listed += " " + t("and {} more", more) if more > 0 else ""
         return textwrap.wrap(listed, 32, break_on_hyphens=False)
 
 
+@styled()
 def draw_tree(model: Model, paths: int, notice: str) -> Figure:
     every = panels_of(model)
     panels = every[:MAX_PANELS]
     width = COLUMN * (max(len(panel.columns) for panel in panels) + 1) + BOX + 0.5
     height = sum(panel.height for panel in panels) + 0.6
-    title = f"{model.name}: logic tree, {count_label(paths)} paths"
-    title += f" (the first {len(panels)} of {len(every)} source trees)" * (len(every) > len(panels))
-    with page(title, notice, max(width, 10.0 if model.deterministic else 8.0), height) as figure:
-        axes = figure.add_axes((0, 0, 1, 1), xlim=(0, figure.get_figwidth()), ylim=(figure.get_figheight(), 0))
-        axes.axis("off")
-        top = 0.55
-        for panel in panels:
-            axes.plot([0.2, figure.get_figwidth() - 0.2], [top, top], color="0.8", lw=0.8)
-            _draw_panel(axes, panel, top)
-            _draw_deterministic(axes, panel, top)
-            top += panel.height
+    title = t("{}: logic tree, {} paths", model.name, count_label(paths))
+    if len(every) > len(panels):
+        title = t("{} (the first {} of {} source trees)", title, len(panels), len(every))
+    figure = page(title, notice, max(width, 10.0 if model.deterministic else 8.0), height)
+    axes = figure.add_axes((0, 0, 1, 1), xlim=(0, figure.get_figwidth()), ylim=(figure.get_figheight(), 0))
+    axes.axis("off")
+    top = 0.55
+    for panel in panels:
+        axes.plot([0.2, figure.get_figwidth() - 0.2], [top, top], color="0.8", lw=0.8)
+        _draw_panel(axes, panel, top)
+        _draw_deterministic(axes, panel, top)
+        top += panel.height
     return figure
 
 
@@ -85,7 +87,7 @@ def panels_of(model: Model) -> list[_Panel]:
     panels: dict[object, _Panel] = {}
     for source, labels in motions.items():
         sets = [tree.sets[set_id] for set_id in tree.scope[source]]
-        motion = next(iter(labels)) if len(labels) == 1 else "as the branches set it"
+        motion = next(iter(labels)) if len(labels) == 1 else t("as the branches set it")
         shapes = [
             (s.id if len(s.sources) > 1 else s.name, *((b.name, b.weight, b.note) for b in s.branches)) for s in sets
         ]
@@ -104,22 +106,24 @@ def _with_source_notes(tree: LogicTree, branch_set: BranchSet) -> BranchSet:
     """A branch that decides which sources exist says so."""
 
     def noted(branch: Branch) -> Branch:
-        own = [node[1] for node in tree.graph.successors(("branch", branch_set.id, branch.name)) if node[0] == "source"]
-        if branch.note or not own:
+        ids = [node[1] for node in tree.graph.successors(("branch", branch_set.id, branch.name)) if node[0] == "source"]
+        if branch.note or not ids:
             return branch
-        return replace(branch, note=f"with {own[0]}" + f" and {len(own) - 1} more" * (len(own) > 1))
+        more = " " + t("and {} more", len(ids) - 1) if len(ids) > 1 else ""
+        return replace(branch, note=t("with {}", ids[0] + more))
 
     return replace(branch_set, branches=tuple(map(noted, branch_set.branches)))
 
 
 def _deterministic_labels(model: Model, source: str) -> list[tuple[str, str]]:
     methods: dict[tuple[str, str], list[str]] = {}
-    for own in model.deterministic:
-        if own.source == source:
-            heading = f"{own.name[:32]}: {own.scale} {own.variant.magnitudes[0]:.3g}"
-            path = ", ".join(f"{name}={branch}" for name, branch in own.path.items())
-            methods.setdefault((heading, path), []).append(own.method)
-    return [(f"{name}, {' and '.join(own)}", path[:80]) for (name, path), own in methods.items()][:MAX_BRANCHES]
+    for scenario in model.deterministic:
+        if scenario.source == source:
+            heading = f"{scenario.name[:32]}: {scenario.scale} {scenario.variant.magnitudes[0]:.3g}"
+            path = ", ".join(f"{name}={branch}" for name, branch in scenario.path.items())
+            methods.setdefault((heading, path), []).append(scenario.method)
+    shown = islice(methods.items(), MAX_BRANCHES)
+    return [(f"{name}, {t(' and ').join(map(t.term, names))}", path[:80]) for (name, path), names in shown]
 
 
 def _draw_deterministic(axes: Axes, panel: _Panel, top: float) -> None:
@@ -131,7 +135,7 @@ def _draw_deterministic(axes: Axes, panel: _Panel, top: float) -> None:
         x, y = 2.4 + column * (width + 0.1), top + HEAD + panel.rows * ROW + (row + 0.6) * (ROW + 0.08)
         if column == 0:
             axes.plot([stem, stem, x], [above, y, y], color=COLOURS[6], zorder=1, **dashed)
-            axes.text(stem + 0.06, y - 0.03, "deterministic, W=0", size=7, va="bottom", color=COLOURS[6])
+            axes.text(stem + 0.06, y - 0.03, t("deterministic, W=0"), size=7, va="bottom", color=COLOURS[6])
             above = y
         axes.add_artist(Rectangle((x, y - ROW / 2), width, ROW, fc="#f3edf8", ec=COLOURS[6], zorder=2, **dashed))
         axes.text(x + width / 2, y - 0.07, heading, size=7.5, ha="center", va="center", zorder=3)
@@ -146,10 +150,10 @@ def _links(tree: LogicTree, source: str, columns: list[list[BranchSet]]) -> set[
 
 
 def _motion_label(motion: GroundMotion) -> str:
-    cut = "uncut" if math.isinf(motion.truncation) else f"cut at {motion.truncation:g}σ"
+    cut = t("uncut") if math.isinf(motion.truncation) else t("cut at {}σ", f"{motion.truncation:g}")
     if not motion.two_sided and 0 < motion.truncation < math.inf:
-        cut = f"cut at +{motion.truncation:g}σ"
-    return f"{motion.model.name}\n" + (cut if motion.sigma is None else f"σ {motion.sigma:g}, {cut}")
+        cut = t("cut at {}σ", f"+{motion.truncation:g}")
+    return f"{motion.model.name}\n" + (cut if motion.sigma is None else t("{}, {}", f"σ {motion.sigma:g}", cut))
 
 
 def weight_label(weight: float) -> str:
@@ -169,10 +173,10 @@ def _draw_panel(axes: Axes, panel: _Panel, top: float) -> None:
         axes.text(x + BOX / 2, y, words, size=size, ha="center", va="center", zorder=3, **style)  # type: ignore[arg-type]
 
     many = len(panel.sources) > 1
-    text(0.25, top + 0.22, f"{len(panel.sources)} sources" if many else "source", weight="bold")
+    text(0.25, top + 0.22, t("{} sources", len(panel.sources)) if many else t("source"), weight="bold")
     box(0.25, middle, max(BOX_HEIGHT, 0.14 * len(panel.names) + 0.15), "#fdf0d5")
     text(0.25, middle, "\n".join(panel.names), 7.5 if many else 9)
-    text(end, top + 0.22, "ground motion", weight="bold")
+    text(end, top + 0.22, t("ground motion"), weight="bold")
     box(end, middle, BOX_HEIGHT + 0.08, "#e6f2e6")
     text(end, middle, panel.motion, 8)
     exits: dict[Choice | None, tuple[float, float]] = {None: (0.25 + BOX, middle)}
@@ -182,13 +186,8 @@ def _draw_panel(axes: Axes, panel: _Panel, top: float) -> None:
         x, shared = 0.25 + COLUMN * number, len(column[0].sources)
         text(x, top + 0.22, column[0].name[:26], weight="bold")
         if many or shared > 1:
-            text(
-                x,
-                top + 0.37,
-                f"one choice for {shared} sources" if shared > 1 else "each source chooses",
-                7,
-                color="0.35",
-            )
+            scope = t("one choice for {} sources", shared) if shared > 1 else t("each source chooses")
+            text(x, top + 0.37, scope, 7, color="0.35")
         counts = [min(len(branch_set.branches), MAX_BRANCHES) for branch_set in column]
         y = middle - (sum(counts) + 0.4 * (len(column) - 1) - 1) * ROW / 2
         feeding = [exits[start][1] for start, target in panel.links if target == column[0].id and start in exits]
@@ -200,9 +199,9 @@ def _draw_panel(axes: Axes, panel: _Panel, top: float) -> None:
             lines += [[(x - 0.62, (y + last) / 2), (x - 0.5, (y + last) / 2)], [(x - 0.5, y), (x - 0.5, last)]]
             for index, branch in enumerate(panel.in_order(branch_set)[:count]):
                 more = len(branch_set.branches) - count if index == count - 1 else 0
-                note = f"and {more} more branches" if more else textwrap.shorten(branch.note, 44, placeholder="…")
+                note = t("and {} more branches", more) if more else textwrap.shorten(branch.note, 44, placeholder="…")
                 box(x, y, BOX_HEIGHT, "#e4eef7")
-                text(x, y - 0.07 * bool(note), branch.name[:34], 8.5 if len(branch.name) < 25 else 6.5)
+                text(x, y - 0.07 if note else y, branch.name[:34], 8.5 if len(branch.name) < 25 else 6.5)
                 text(x, y + 0.095, note, 6.5 if len(note) < 32 else 6, color="0.3")
                 axes.text(x - 0.25, y - 0.03, weight_label(branch.weight), size=7, ha="center", va="bottom")
                 lines.append([(x - 0.5, y), (x, y)])

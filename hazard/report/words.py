@@ -1,59 +1,70 @@
-"""The report's two languages. English text is the key to the Japanese, in japanese_page.tsv and japanese_plots.tsv."""
+"""The two languages of plots and of the report. English text is the key to the Japanese, in japanese.tsv.
+
+Write `t("Site {}", name)`: the key is translated, and never the values that fill it, such as a user's names.
+"""
 
 import math
-import re
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 from pathlib import Path
 
-from hazard.report.rows import power_label
-
 LANGUAGES = ("en", "ja")
 BLANK = "–"
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_LANGUAGE = ContextVar("language", default="en")
+
+
+@contextmanager
+def in_language(language: str) -> Iterator[None]:
+    token = _LANGUAGE.set(language)
+    try:
+        yield
+    finally:
+        _LANGUAGE.reset(token)
 
 
 @cache
-def japanese(part: str) -> dict[str, str]:
-    lines = Path(__file__).with_name(f"japanese_{part}.tsv").read_text("utf-8").splitlines()
-    return dict(line.split("\t") for line in lines)
+def japanese() -> dict[str, str]:
+    lines = Path(__file__).with_name("japanese.tsv").read_text("utf-8").splitlines()
+    return dict(line.replace("\\n", "\n").split("\t") for line in lines)
 
 
-@dataclass(frozen=True)
 class Words:
-    language: str = "en"
+    """Text in the language of the moment."""
+
+    @property
+    def language(self) -> str:
+        return _LANGUAGE.get()
 
     def __call__(self, english: str, *values: object) -> str:
-        """One of the page's sentences, with each {} filled."""
-        return (english if self.language == "en" else japanese("page")[english]).format(*values)
+        """A sentence or label, with each {} filled."""
+        return (english if self.language == "en" else japanese()[english]).format(*values)
 
     def term(self, english: str) -> str:
-        """A word from a result, translated if it is a known one."""
-        return english if self.language == "en" else japanese("page").get(english, english)
+        """One of hazard's words in a result, such as a component or a standing, translated if it is a known one."""
+        return english if self.language == "en" else japanese().get(english, english)
 
-    def drawn(self, text: str) -> str:
-        """A plot's label, already filled in English."""
-        if self.language == "en" or not re.search("[a-z]{2}", text):
-            return text
-        if "\n" in text:
-            return "\n".join(map(self.drawn, text.split("\n")))
-        for english, own in japanese("plots").items():
-            if found := re.fullmatch(re.escape(english).replace(r"\{\}", "(.{1,80}?)"), text):
-                return own.format(*map(self.drawn, found.groups()))
-        return self.term(text) if " " in text else text
+    def input_name(self, name: str) -> str:
+        """Those of the inputs that ship with hazard are translated."""
+        return name if self.language == "en" else japanese().get(f"input: {name}", name)
 
-    def listed(self, names: list[str]) -> str:
+    def listed(self, names: Iterable[str]) -> str:
         return ("、" if self.language == "ja" else ", ").join(names)
 
-    def window(self, years: float) -> str:
-        return self("in a year") if years == 1 else self("in {} years", f"{years:g}")
 
-    def measure(self, component: str, imt: str, period_s: float) -> str:
-        if imt == "SA":
-            return self("{} spectral acceleration at {} s", self.term(component), f"{period_s:g}")
-        return f"{self.term(component)} {imt}"
+t = Words()
 
-    def statistic(self, name: str) -> str:
-        return f"{100 * float(name[1:]):g}%" if name.startswith("q") else self.term(name)
+
+def power_label(value: float) -> str:
+    """1e-4 as 10⁻⁴; other numbers as they are."""
+    exponent = math.log10(value)
+    return "10" + str(round(exponent)).translate(_RAISED) if abs(exponent - round(exponent)) < 1e-9 else f"{value:.3g}"
+
+
+def statistic_label(name: str) -> str:
+    return f"{100 * float(name[1:]):g}%" if name.startswith("q") else t.term(name)
 
 
 def amount(value: float) -> str:

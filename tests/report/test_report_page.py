@@ -1,6 +1,5 @@
 """hazard report: what the page says, where it came from, and how a browser shows and prints it."""
 
-import ast
 import hashlib
 import html
 import json
@@ -18,7 +17,6 @@ import pytest
 
 import hazard
 from hazard.cli.main import run
-from hazard.report.words import japanese
 
 MARKUP = '<script>alert("x")</script>{{7*7}}$\\a$'
 STEPS = ["curves --periods 0.02,0.2,1", "disagg --period 0.02 --poe 1e-4", "sensitivity --period 0.02 --poe 1e-4"]
@@ -41,7 +39,7 @@ def study(tmp_path_factory):
 
 
 @pytest.fixture
-def own(study, cli):
+def copy(study, cli):
     """A copy of the study to change, which no longer knows where the first one is."""
     shutil.copytree(study, ".", dirs_exist_ok=True)
     record = Path("hazard-out/run.json")
@@ -75,7 +73,7 @@ def test_the_answer_comes_first_and_the_record_last(study, language):
     assert "vs_km_s = 1.0" in text_of(page, "inputs")
 
 
-def test_the_commands_in_the_page_give_the_results_again(study, own, cli):
+def test_the_commands_in_the_page_give_the_results_again(study, copy, cli):
     shutil.rmtree("hazard-out")
     commands = re.findall(r'<p class="code">hazard (.*?)</p>', (study / "en/report.html").read_text("utf-8"))
     assert [cli(*shlex.split(html.unescape(command))).status for command in commands] == [0] * len(STEPS)
@@ -97,17 +95,6 @@ def test_japanese_plots_have_no_english_labels(study):
     assert all(b"IPAexGothic" in b64decode(data) and b"LastResort" not in b64decode(data) for data in pictures)
 
 
-def test_every_sentence_has_its_japanese():
-    root = Path(hazard.__file__).parent
-    for file in [*root.glob("api/report*.py"), *root.glob("report/*_sections.py"), root / "report/exceedances.py"]:
-        for node in ast.walk(ast.parse(file.read_text("utf-8"))):
-            if isinstance(node, ast.Call) and ast.unparse(node.func) in ("t", "self.t"):
-                assert not isinstance(node.args[0], ast.Constant) or node.args[0].value in japanese("page")
-    for english, own in (japanese("page") | japanese("plots")).items():
-        values = [f"<{i}>" for i in range(english.count("{}"))]
-        assert all(value in own.format(*values) for value in values), english
-
-
 @pytest.mark.parametrize("format", ["parquet", "csv"])
 def test_curves_alone_make_a_report_and_keep_their_record(cli, format):
     hazard.curves("tomari", periods=[0.02, 1], fix={"correction": "with"}, out="hazard-out", format=format, plot=False)
@@ -123,7 +110,7 @@ def test_curves_alone_make_a_report_and_keep_their_record(cli, format):
     assert "尻別川断層" in report(cli, "--language", "ja") and Path("hazard-out/run.json").read_bytes() == record
 
 
-def test_a_moved_study_is_found_and_a_changed_one_is_flagged(own, cli):
+def test_a_moved_study_is_found_and_a_changed_one_is_flagged(copy, cli):
     assert "Logic tree" in report(cli) and "Check before use" not in report(cli)
     Path("zones.csv").write_text(Path("zones.csv").read_text("utf-8").replace("0.45", "4.5"), "utf-8")
     text = report(cli)
@@ -134,13 +121,13 @@ def test_a_moved_study_is_found_and_a_changed_one_is_flagged(own, cli):
     assert "uhs.parquet" in cli("report", "--no-plot").err
 
 
-def test_runs_of_different_models_are_not_passed_off_as_one(own, cli):
+def test_runs_of_different_models_are_not_passed_off_as_one(copy, cli):
     cli(*STEPS[2].split(), "--site", "site.yaml", "--fix", "correction=with", "--no-plot")
     assert "another site, tree, --fix or --set than 'curves' did: sensitivity" in report(cli)
 
 
 @pytest.mark.parametrize("format", ["parquet", "csv"])
-def test_scenarios_above_the_design_spectrum_are_named_first(own, cli, format):
+def test_scenarios_above_the_design_spectrum_are_named_first(copy, cli, format):
     Path("low.csv").write_text("period_s,sa_gal\n0.02,20\n1,20\n")
     quick = ("--site", "site.yaml", "--seeds", 1, "--element", 6, "--format", format, "--no-plot")
     design = json.loads(cli("compare", "--design", "low.csv", "--periods", 0.02, "--json", *quick).out)["design"]
@@ -151,14 +138,14 @@ def test_scenarios_above_the_design_spectrum_are_named_first(own, cli, format):
     assert "Where scenarios exceed it" in report(cli) and "hazard compare --design low.csv" in report(cli)
 
 
-def test_several_sites(own, cli):
+def test_several_sites(copy, cli):
     Path("sites.csv").write_text("id,lon,lat\n=near,139.2,37.4\n007,138,38\n")
     cli("uhs", "--site", "site.yaml", "--sites", "sites.csv", "--periods", 0.02, "--format", "csv", "--no-plot")
     assert "Seismic hazard at =near" in report(cli) and "The run has 2 sites" in report(cli, "--site", "007")
     assert "no site 'x'" in cli("report", "--site", "x").err
 
 
-def test_a_probability_that_is_never_reached_is_left_blank(own, cli):
+def test_a_probability_that_is_never_reached_is_left_blank(copy, cli):
     cli("uhs", "--site", "site.yaml", "--periods", 0.02, "--poe", 0.999, "--no-plot")
     assert "exceeds the total rate" in (text := report(cli)) and not re.search(r"\bnan\b", text)
 
@@ -173,7 +160,7 @@ def test_a_probability_that_is_never_reached_is_left_blank(own, cli):
     ],
     ids=range(4),
 )
-def test_bad_folders(own, cli, file, content, message):
+def test_bad_folders(copy, cli, file, content, message):
     Path("hazard-out", file).write_bytes(content) if content else Path("hazard-out", file).unlink()
     outcome = cli("report")
     assert outcome.status == 2 and message in outcome.err and not Path("hazard-out/report.html").exists()

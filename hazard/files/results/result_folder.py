@@ -1,15 +1,16 @@
-"""A folder of results, read back: the runs that wrote to it, their tables, and whether their inputs still stand."""
+"""Results, read back: the runs that gave them, their tables, and whether their inputs still stand."""
 
 import os
+import re
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from contextlib import suppress
-from functools import cached_property
 from hashlib import sha256
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from pydantic import BaseModel, ValidationError
+from pydantic import ValidationError
 
 from hazard.errors import InputError, Place
 from hazard.files.parsing.shipped import DATA, PACKAGE
@@ -18,52 +19,78 @@ from hazard.files.parsing.text import InputFile
 from hazard.files.results.json_text import RESULT_FORMAT_VERSION
 from hazard.files.results.own_results import FIRST, is_parquet, read_chosen
 from hazard.files.results.ownership import RECORD, Ledger, sha256_of
-from hazard.files.results.superseded import as_first_released, superseded
+from hazard.files.results.superseded import as_first_released
 from hazard.provenance import Provenance
+from hazard.report.contents import IN_MEMORY, Run
 from hazard.report.rows import Rows
 
 MAX_RECORD_BYTES = 50_000_000
 PNG = b"\x89PNG\r\n\x1a\n"
 
 
-class Run(BaseModel):
-    """What a report takes from the record of a run."""
+class Results(ABC):
+    """Of one run or several: in a folder, or in memory."""
 
-    format_version: int
-    package_version: str
-    command: str
-    settings: dict[str, Any]
-    inputs: list[Provenance]
-    warnings: list[str]
-    notice: str
-    files: list[str] = []
-    sha256: dict[str, str] = {}
-    call: str = ""
-    directory: str = ""
-    tree: dict[str, int | str] = {}  # a count too long for JSON is text
-    mean: dict[str, Any] = {}  # only where it is not exact
-    fractiles: dict[str, Any] = {}
-    damping: float | None = None  # absent from the first release's records
-    horizontal: dict[str, str] = {}  # its definition, by model
-    map: dict[str, Any] = {}
-    edited: bool = False  # this record was taken over from a run.json that had been changed
-    earlier_runs: list["Run"] = []
+    path: Path | None = None
+    runs: list[Run]
+    writers: dict[str, Run]  # by file name
+    left_over: Sequence[str] = ()  # files of runs that were since replaced
+    replaced: Sequence[tuple[str, Run]] = ()  # tables in memory that a later result has too
 
-    def files_of(self, kind: str) -> list[Provenance]:
-        """Its site files or tree files, base first."""
-        return [item for item in self.inputs if item.name.startswith(f"{kind} ") and item.sha256]
+    @abstractmethod
+    def writer(self, table: str) -> Run | None: ...
 
-    def replaces(self, earlier: "Run") -> bool:
-        """Whether this is the same analysis, done again otherwise."""
-        same_analysis = self.command == earlier.command or (self.command, earlier.command) == ("curves", "uhs")
-        return same_analysis and (self.settings, self.inputs) != (earlier.settings, earlier.inputs)
+    @abstractmethod
+    def rows(self, table: str, texts: Sequence[str], numbers: Sequence[str], site: Any = FIRST) -> Rows:
+        """One site's rows, or with None those of all; there may be none. A blank number is NaN."""
 
-    @cached_property
-    def superseded(self) -> list[str]:
-        return superseded(self.model_dump(exclude={"earlier_runs"}, exclude_unset=True))
+    @abstractmethod
+    def picture(self, file: str) -> bytes | None:
+        """As PNG."""
+
+    def altered(self) -> list[str]:
+        """Results that are missing, or no longer as their run wrote them."""
+        return []
+
+    def locate(self, item: Provenance, run: Run) -> tuple[Path | None, str]:
+        """Where an input file is now, and whether it is 'unchanged', 'changed', 'not found' or IN_MEMORY.
+
+        One that ships with hazard, and is now different, is 'reissued'. It has a path only if it means the same.
+        """
+        if was_in_memory(item):
+            return None, IN_MEMORY
+        file, state = Path(item.file), "not found"
+        shipped = [root / Path(*file.parts[-depth:]) for root in (DATA, PACKAGE) for depth in (2, 3)]
+        if file.parent.name == "ground_motion":  # where the models' tables were first shipped
+            shipped.append(PACKAGE / "ground_motion" / "models" / file.name)
+        beside = [self.path.parent / file] if self.path else []
+        for path in (Path(run.directory) / file, file, *beside, *shipped):
+            with suppress(OSError, ValueError):
+                if path.is_file() or (path.is_dir() and is_parquet(path)):
+                    if sha256_of(path) == item.sha256:
+                        return path, "unchanged"
+                    if path not in shipped:
+                        return None, "changed"
+                    if path.is_file() and sha256(as_first_released(path.read_bytes())).hexdigest() == item.sha256:
+                        return path, "reissued"
+                    state = "reissued"
+        return None, state
 
 
-class ResultFolder:
+def was_in_memory(item: Provenance) -> bool:
+    """Such an input has a name like <tree> in place of a file's."""
+    return bool(re.search(r"(^|[/\\])<[^/\\]*>$", item.file))
+
+
+def _replaces(later: Run, earlier: Run) -> bool:
+    """Whether it is the same analysis, done again otherwise."""
+    same_analysis = later.command == earlier.command or (later.command, earlier.command) == ("curves", "uhs")
+    return same_analysis and (later.settings, later.inputs) != (earlier.settings, earlier.inputs)
+
+
+class ResultFolder(Results):
+    path: Path
+
     def __init__(self, path: Path) -> None:
         self.path, place = path, Place(str(path / RECORD))
         if not os.path.isfile(path / RECORD):
@@ -81,21 +108,20 @@ class ResultFolder:
             raise InputError(cause, "Upgrade hazard.", place)
         self.writers = {file: run for run in self.runs for file in run.files if self._holds(file)}
         self._tables = {Path(file).stem: file for file in self.writers if file.endswith((".parquet", ".csv"))}
-        self.left_over: list[str] = []
         self._set_aside_replaced()
 
     def _set_aside_replaced(self) -> None:
         """A command that is run again with --no-plot, or in another format, leaves files that no longer hold."""
         read = {item.sha256 for run in self.runs for item in run.inputs}
-        standing = []
+        standing, left_over = [], []
         for number, run in enumerate(self.runs, 1):
-            if any(later.replaces(run) for later in self.runs[number:]):
+            if any(_replaces(later, run) for later in self.runs[number:]):
                 in_use = any(file in self._tables.values() or run.sha256.get(file) in read for file in run.files)
-                self.left_over += [f for f in run.files if f in self.writers and (f.endswith(".png") or not in_use)]
+                left_over += [f for f in run.files if f in self.writers and (f.endswith(".png") or not in_use)]
                 if not in_use:
                     continue
             standing.append(run)
-        self.runs = standing
+        self.runs, self.left_over = standing, left_over
         self.writers = {file: run for file, run in self.writers.items() if file not in self.left_over}
 
     def _holds(self, file: str) -> bool:
@@ -107,9 +133,11 @@ class ResultFolder:
     def writer(self, table: str) -> Run | None:
         return self.writers[self._tables[table]] if table in self._tables else None
 
+    def table_path(self, table: str) -> Path:
+        return self.path / self._tables[table]
+
     def rows(self, table: str, texts: Sequence[str], numbers: Sequence[str], site: Any = FIRST) -> Rows:
-        """One site's rows, or with None those of all; there may be none. A blank number is NaN."""
-        path = self.path / self._tables[table]
+        path = self.table_path(table)
         source = path if is_parquet(path) else InputFile.read(path)
         if _has_no_rows(source):
             return Rows({name: np.empty(0, object) for name in texts} | {name: np.empty(0) for name in numbers})
@@ -126,9 +154,7 @@ class ResultFolder:
         data = InputFile.read(self.path / file, None, MAX_RECORD_BYTES).data if file in self.writers else b""
         return data if data.startswith(PNG) else None
 
-    @cached_property
     def altered(self) -> list[str]:
-        """Results that are missing, or no longer as their run wrote them."""
         files = [
             file
             for run in self.runs
@@ -138,25 +164,6 @@ class ResultFolder:
         ]
         edited = Ledger(self.path).edited or any(run.edited for run in self.runs)
         return [*files, RECORD] if edited else files
-
-    def locate(self, item: Provenance, run: Run) -> tuple[Path | None, str]:
-        """Where an input file is now, and whether it is 'unchanged', 'changed' or 'not found'.
-
-        One that ships with hazard, and is now different, is 'reissued'. It has a path only if it means the same.
-        """
-        file, state = Path(item.file), "not found"
-        shipped = [root / Path(*file.parts[-depth:]) for root in (DATA, PACKAGE) for depth in (2, 3)]
-        for path in (Path(run.directory) / file, file, self.path.parent / file, *shipped):
-            with suppress(OSError, ValueError):
-                if path.is_file() or (path.is_dir() and is_parquet(path)):
-                    if sha256_of(path) == item.sha256:
-                        return path, "unchanged"
-                    if path not in shipped:
-                        return None, "changed"
-                    if path.is_file() and sha256(as_first_released(path.read_bytes())).hexdigest() == item.sha256:
-                        return path, "reissued"
-                    state = "reissued"
-        return None, state
 
 
 def _has_no_rows(source: Path | InputFile) -> bool:

@@ -1,0 +1,94 @@
+"""What a report is made of: a folder of results, or `Result`s."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pydantic import ValidationError
+
+from hazard import report
+from hazard.errors import InputError, Place
+from hazard.files.results.columns import column_values
+from hazard.files.results.json_text import to_json
+from hazard.files.results.own_results import FIRST
+from hazard.files.results.result_folder import ResultFolder, Results
+from hazard.report.contents import Run
+from hazard.report.rows import Rows
+from hazard.report.words import t
+from hazard.runs.pictures import hazard_plots
+from hazard.runs.result import Result, parts_of
+
+REMEDY = "Give a folder of results, a Result, or a list of Results."
+
+
+def results_of(given: object) -> Results:
+    if isinstance(given, str | os.PathLike):
+        return _Folder(Path(given))
+    listed = list(given) if isinstance(given, list | tuple) else [given]
+    if not listed:
+        raise InputError("the list is empty", REMEDY, Place("folder"))
+    return _InMemory(listed)
+
+
+class _Folder(ResultFolder):
+    def picture(self, file: str) -> bytes | None:
+        """The hazard map was stored with English labels. For another language it is drawn again."""
+        run, table = self.writers.get(file), "uhs" if self.writer("uhs") else "curves"
+        if file != "map.png" or t.language == "en" or run is None or run is not self.writer(table):
+            return super().picture(file)
+        path = self.table_path(table)
+        parts = sorted(path.glob("*.parquet")) if path.is_dir() else [path]
+        return report.figures.png_of(
+            hazard_plots({table: parts}, {"map": run.map, "settings": {}, "notice": ""})[file]()
+        )
+
+
+class _InMemory(Results):
+    """As if they had been written to one folder in turn."""
+
+    def __init__(self, results: Sequence[object]) -> None:
+        self.runs, self.writers, self.replaced = [], {}, []
+        self._holders: dict[str, Result] = {}
+        for number, result in enumerate(results):
+            place = Place("folder", part=f"item {number}" if len(results) > 1 else "")
+            if not isinstance(result, Result):
+                raise InputError(f"cannot report on a value of type {type(result).__name__}", REMEDY, place)
+            try:
+                run = Run.model_validate_json(to_json(result.run))
+            except ValidationError:
+                raise InputError("this result has no record of its run", REMEDY, place) from None
+            if run.command == "report":
+                raise InputError("this is a report already", REMEDY, place)
+            self.replaced += [(name, self.writers[name]) for name in result if name in self.writers]
+            for name in [*result, *(f"{picture}.png" for picture in result._pictures)]:
+                self.writers[name], self._holders[name] = run, result
+            self.runs.append(run)
+        self.runs = [run for run in self.runs if any(run is writer for writer in self.writers.values())] or self.runs
+
+    def writer(self, table: str) -> Run | None:
+        return self.writers.get(table)
+
+    def rows(self, table: str, texts: Sequence[str], numbers: Sequence[str], site: Any = FIRST) -> Rows:
+        result, sites = self._holders[table], dict[str, None]()
+        result._check_unchanged(table)
+        columns = {name: [np.empty(0, object)] for name in texts} | {name: [np.empty(0)] for name in numbers}
+        for part in filter(len, parts_of(result._stored[table], [*texts, *numbers])):
+            chosen = np.arange(len(part))
+            if site is not None:
+                ids = column_values(part, "site").astype(str)
+                sites |= dict.fromkeys(ids.tolist()) if len(sites) < 24 else {}
+                chosen = np.flatnonzero(ids == (next(iter(sites)) if site == FIRST else site))
+            for name, pieces in columns.items():
+                values = column_values(part, name, chosen)
+                pieces.append(values.astype(str).astype(object) if name in texts else values.astype(float))
+        rows = Rows({name: np.concatenate(pieces) for name, pieces in columns.items()})
+        if sites and not len(rows):
+            raise InputError(
+                f"the table has no site '{site}'", f"Choose among: {', '.join(list(sites)[:24])}.", Place(table)
+            )
+        return rows
+
+    def picture(self, file: str) -> bytes | None:
+        return report.figures.png_of(self._holders[file].plot(Path(file).stem)) if file in self._holders else None

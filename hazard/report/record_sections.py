@@ -1,0 +1,103 @@
+"""The report's account of where its results came from: conventions, warnings, inputs and commands."""
+
+import json
+import math
+from collections.abc import Iterator, Mapping, Sequence
+
+from hazard.ground_motion.measures import IMTS
+from hazard.provenance import UNSTATED, Provenance
+from hazard.report.contents import IN_MEMORY, Contents, Run
+from hazard.report.document import Block, Table, Text
+from hazard.report.words import damping_percent, t
+
+LEAST_CERTAIN_FIRST = ("assumed", "recalled", UNSTATED, "derived", "published")
+LONGEST_SETTING = 160
+
+
+def conventions(contents: Contents) -> Iterator[Block]:
+    """What the main run's levels are levels of."""
+    tables, horizontal, sentences = contents.tables.values(), contents.main.horizontal, []
+    spectral = any(
+        "imt" not in rows.columns or any(IMTS[imt].has_period for imt in rows.distinct("imt")) for rows in tables
+    )
+    if spectral and math.isnan(contents.damping):
+        sentences.append(t("The damping is not 5% on some branch, and was not recorded."))
+    elif spectral:
+        sentences.append(t("Spectra are at {} damping.", damping_percent(contents.damping)))
+    if horizontal and any("horizontal" in rows["component"] for rows in tables):
+        listed = [t("{} ({})", t.term(kind), model) for model, kind in horizontal.items()]
+        sentences.append(t("The horizontal is defined by each model: {}.", t.listed(listed)))
+    if sentences:
+        yield Text(" ".join(sentences), "small")
+
+
+def method(run: Run) -> Iterator[Block]:
+    bound = f"{float(run.fractiles.get('error_bound', 0)):.2%}"
+    fractiles = {
+        "convolution": t("The fractile curves are by convolution over every path, within {}.", bound),
+        "enumeration": t("The fractiles are exact over every path."),
+        "sampling": t("The fractile curves are by sampling, within {} at 95% confidence.", bound),
+    }.get(str(run.fractiles.get("method")))
+    mean = t("The mean rests in part on sampling.") if run.mean else t("The mean is exact.")
+    if fractiles:
+        yield Text(f"{mean} {fractiles}", "small")
+
+
+def warnings(runs: Sequence[Run]) -> Iterator[Block]:
+    said: dict[str, list[str]] = {}
+    for run in runs:
+        for text in run.warnings:
+            said.setdefault(text, []).append(run.command)
+    if said:
+        yield Text(t("Warnings of the runs"), "heading")
+        yield from (Text(f"{', '.join(commands)}: {text}") for text, commands in said.items())
+
+
+def inputs(states: Mapping[Provenance, str]) -> Iterator[Block]:
+    rank = {standing: place for place, standing in enumerate(LEAST_CERTAIN_FIRST)}
+    rows: list[list[str | list[Text]]] = []
+    for item in sorted(states, key=lambda item: rank.get(item.standing, len(rank))):
+        parts = [Text(text) for text in (item.value, item.source) if text]
+        if item.sha256:
+            state = t("since reissued with hazard") if states[item] == "reissued" else t.term(states[item])
+            parts += [Text(t("{} ({})", item.file, state), "small"), Text(item.sha256, "code")]
+        rows.append([t.input_name(item.name), t.term(item.standing), parts])
+    legend = t(
+        "Published: as printed in its source. Derived: computed from published values. Recalled: from memory, "
+        "and not checked. Assumed: chosen without a source. User: yours, with no standing stated."
+    )
+    yield Text(legend)
+    caption = t(
+        "Every input, the least certain first. Each file was hashed when it was used, and again for this report."
+    )
+    if IN_MEMORY in states.values():
+        caption += " " + t("What was given in memory has the hash of its content, and cannot be checked again.")
+    yield Table(caption, [t("Input"), t("Standing"), t("Value, source, file and SHA-256")], rows, 3)
+
+
+def commands(contents: Contents) -> Iterator[Block]:
+    if contents.corrections:
+        yield Text(t("These commands gave the results, in this order. Run them again to get corrected ones."))
+    elif IN_MEMORY in contents.inputs.values() or not (contents.folder or all(run.call for run in contents.runs)):
+        yield Text(t("These commands gave the results, in this order."))
+    else:
+        yield Text(t("With the inputs above, these commands give the results again, in this order."))
+    for run in contents.runs:
+        yield Text(run.command, "heading")
+        if run.call or contents.folder:
+            yield Text(run.call or f"hazard {run.command}", "code")
+        if contents.folder:
+            where = run.package_version, run.directory or ".", t.listed(run.files)
+            yield Text(t("Run with hazard {}, in {}. Its files here: {}.", *where), "small")
+        else:
+            yield Text(t("Run with hazard {}. Its result was given in memory.", run.package_version), "small")
+        settings = [f"{key} = {_short(value)}" for key, value in run.settings.items() if value not in (None, {}, [])]
+        yield Text(t("Settings: {}", "; ".join(settings)), "small")
+    if contents.left_over:
+        sentence = "These files in the folder are left from runs that were since replaced, and are not used: {}."
+        yield Text(t(sentence, t.listed(contents.left_over)))
+
+
+def _short(value: object) -> str:
+    text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+    return text if len(text) <= LONGEST_SETTING else text[:LONGEST_SETTING].rpartition(",")[0] + ", …"
