@@ -1,25 +1,58 @@
 """Turn arguments, as typed on a command line or passed from Python, into checked values."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import inspect
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar
+
+import numpy as np
 
 from hazard.errors import InputError, Place, unknown
 from hazard.files.parsing.text import number_at
 from hazard.files.trees.sets import measure_of
-from hazard.ground_motion.base import GroundMotionModel, Measure
+from hazard.ground_motion.base import GroundMotionModel
+from hazard.ground_motion.measures import Measure, names_without_period
 
 Numbers = str | float | Iterable[float] | Iterable[str]  # text is comma-separated
 Pairs = Mapping[str, Any] | Iterable[str] | str | None  # a mapping, or texts of the form KEY=VALUE
+Arguments = ParamSpec("Arguments")
+Returned = TypeVar("Returned")
 
 COMPONENTS = {"horizontal": ("horizontal",), "vertical": ("vertical",), "both": ("horizontal", "vertical")}
 STANDARD_PERIODS_S = (0.02, 0.03, 0.05, 0.07, 0.09, 0.13, 0.2, 0.3, 0.4, 0.6, 0.8, 1, 1.5, 2, 3, 5)
 
 
+def arguments_of(
+    function: Callable[Arguments, Returned], without: str
+) -> Callable[[Callable[..., Returned]], Callable[Arguments, Returned]]:
+    """For a function that passes its arguments on: it gets the other's signature and its `Parameters`, less one."""
+    signature, section = inspect.signature(function), re.compile(r"(?s)Parameters\n.*?\n\n")
+    described = "".join(section.findall(function.__doc__ or ""))
+    described = re.sub(rf"(?m)^( *){without} : .*\n(\1 +.*\n)*", "", described)
+
+    def declared(variant: Callable[..., Returned]) -> Callable[Arguments, Returned]:
+        @wraps(variant)
+        def call(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Returned:
+            if without in keywords:
+                raise InputError(f"{variant.__name__} takes no {without}", f"Use {function.__name__}.", Place(without))
+            return variant(*arguments, **keywords)
+
+        kept = [parameter for parameter in signature.parameters.values() if parameter.name != without]
+        call.__dict__["__signature__"] = signature.replace(parameters=kept)
+        call.__annotations__ = {name: kind for name, kind in function.__annotations__.items() if name != without}
+        call.__doc__ = section.sub(lambda _: described, variant.__doc__ or "")
+        return call
+
+    return declared
+
+
 def items(value: Any) -> list[Any]:
     if isinstance(value, str):
         return [] if value.strip().lower() == "none" else [item for item in value.split(",") if item.strip()]
-    return list(value) if isinstance(value, Iterable) else [value]
+    value = value.tolist() if isinstance(value, np.ndarray) else value  # one of no dimensions cannot be iterated
+    return list(value) if isinstance(value, Iterable) and not isinstance(value, Mapping | bytes) else [value]
 
 
 def within(value: Any, option: str, low: float = 0.0, high: float = float("inf")) -> float:
@@ -31,6 +64,10 @@ def within(value: Any, option: str, low: float = 0.0, high: float = float("inf")
     return result
 
 
+def window_years(years: float) -> float:
+    return within(years, "--years", 0, 1e9)
+
+
 def numbers(value: Numbers, option: str, high: float = float("inf"), may_be_empty: bool = False) -> list[float]:
     """Distinct numbers above 0, ascending."""
     result = sorted({within(item, option, 0.0, high) for item in items(value)})
@@ -40,10 +77,16 @@ def numbers(value: Numbers, option: str, high: float = float("inf"), may_be_empt
 
 
 def pairs(value: Pairs, option: str) -> dict[str, Any]:
-    if value is None or isinstance(value, Mapping):
-        return dict(value or {})
+    if value is None:
+        return {}
+    texts = [value] if isinstance(value, str) else list(value) if isinstance(value, Mapping) else items(value)
+    if wrong := [text for text in texts if not isinstance(text, str)]:
+        remedy = "Give a dict whose keys are text, or texts of the form NAME=VALUE."
+        raise InputError(f"cannot use a value of type {type(wrong[0]).__name__}", remedy, Place(option))
+    if isinstance(value, Mapping):
+        return dict(value)
     result: dict[str, Any] = {}
-    for text in [value] if isinstance(value, str) else value:
+    for text in texts:
         for pair in text.split(",") if all("=" in part for part in text.split(",")) else [text]:
             key, equals, setting = (part.strip() for part in pair.partition("="))
             if not (key and equals and setting):
@@ -60,7 +103,7 @@ def measures_for(
     usual_s: Sequence[float] = STANDARD_PERIODS_S,
 ) -> tuple[Measure, ...]:
     """By default, PGA and the usual periods, as far as every model covers them. The damping is the models'."""
-    if component not in COMPONENTS:
+    if str(component) not in COMPONENTS:
         raise unknown("component", component, COMPONENTS, Place("--component"))
     if periods is None:
         low, high = max(m.period_range_s[0] for m in models), min(m.period_range_s[1] for m in models)
@@ -69,7 +112,8 @@ def measures_for(
         periods = [*sorted(common & {"PGA"}), *map(str, spectral)] if spectral else sorted(common)
     measures = {measure_of(p, Place("--periods"), c) for c in COMPONENTS[component] for p in items(periods)}
     if not measures:
-        remedy = "Give periods in seconds, PGA or PGV, that every model of the tree predicts."
+        names = " or ".join(names_without_period())
+        remedy = f"Give periods in seconds, {names}, that every model of the tree predicts."
         raise InputError("there is no intensity measure to compute", remedy, Place("--periods"))
-    ordered = sorted(measures, key=lambda m: (m.component, m.imt == "PGV", m.period_s))
+    ordered = sorted(measures, key=lambda measure: measure.order)
     return tuple(replace(measure, damping=models[0].damping) for measure in ordered)

@@ -1,5 +1,6 @@
 """hazard spectrum"""
 
+import math
 from typing import TYPE_CHECKING, Any
 
 from hazard.cli import options
@@ -14,11 +15,15 @@ def lines(result: "Result") -> list[str]:
     from hazard.report.rows import horizontal_label, measure_label
 
     rows = records(result, "spectrum")
-    table = [[r["component"], measure_label(r["imt"], r["period_s"]), r["median"], r["unit"]] for r in rows]
+    scatter = {"sigma": "σ", "tau": "τ", "phi": "φ"} if any(math.isfinite(row["tau"]) for row in rows) else {}
+    table = [["component", "measure", "median", "unit", *scatter.values()]]
+    for row in rows:
+        label = measure_label(row["imt"], row["period_s"])
+        table.append([row["component"], label, row["median"], row["unit"], *(row[name] for name in scatter)])
     notes = [f"Damping: {100 * rows[0]['damping']:g}%."] if any(row["imt"] == "SA" for row in rows) else []
     if rows[0]["component"] == "horizontal":
         notes.append(horizontal_label(result.run["horizontal"]))
-    return [*aligned([["component", "measure", "median", "unit"], *table], left=2), " ".join(notes)]
+    return [*aligned(table, left=2), " ".join(notes)]
 
 
 def values(result: "Result") -> dict[str, Any]:

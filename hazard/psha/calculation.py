@@ -1,7 +1,7 @@
 """One hazard calculation: from a model and a block of sites to curves, fractiles and spectra."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field, fields
 from typing import Any
 
 import numpy as np
@@ -21,16 +21,18 @@ from hazard.psha.pieces import gather
 LEVELS_PER_DECADE = 20  # with 15, a fault's truncation bends the curve enough to misplace a level by 0.6%
 FINE_LEVELS = np.append(0.0, np.logspace(-4, 6, 801))
 FINE_MARGIN = 1.13  # fine levels reach this far beyond the standard levels that hold a spectrum's value between them
+NOT_RECORDED_BY_NAME = ("cells", "rules", "by_source", "refine", "spectra_from_levels")
 
 
 def standard_levels(measure: Measure, refine: int = 1) -> Floats:
-    """1 to 10,000 gal, or 0.1 to 1,000 cm/s, to three figures."""
-    levels = np.logspace(0, 4, 4 * LEVELS_PER_DECADE * refine + 1) / (10 if measure.imt == "PGV" else 1)
-    return np.array([float(f"{level:.3g}") for level in levels])
+    """Such as 1 to 10,000 gal, to three figures."""
+    return measure.kind.standard_levels(LEVELS_PER_DECADE * refine)
 
 
 @dataclass(frozen=True, eq=False)
 class Settings:
+    """What to calculate. A field that is added here is in the run's record, under its name."""
+
     cells: Cells  # where the curves are reported
     fractiles: tuple[float, ...] = ()
     poes: tuple[float, ...] = ()  # of the uniform hazard spectra
@@ -44,6 +46,20 @@ class Settings:
     @property
     def statistics(self) -> list[str]:
         return ["mean", *("max" if fractile == 1 else f"q{fractile:g}" for fractile in self.fractiles)]
+
+    def recorded(self) -> dict[str, Any]:
+        """As the `settings` of run.json."""
+        measures = self.cells.measures
+        levels = [m.kind.from_engine(levels) for m, levels in zip(measures, self.cells.levels, strict=True)]
+        all_alike = all(np.array_equal(other, levels[0]) for other in levels)
+        names = [field.name for field in fields(self) if field.name not in NOT_RECORDED_BY_NAME]
+        return {
+            "components": list(dict.fromkeys(measure.component for measure in measures)),
+            "measures": list(dict.fromkeys(map(str, measures))),
+            "levels": levels[0] if all_alike else dict(zip(map(str, measures), levels, strict=True)),
+            **{"poe" if name == "poes" else name: getattr(self, name) for name in names},
+            **asdict(self.rules),
+        }
 
 
 @dataclass(frozen=True, eq=False)

@@ -31,3 +31,7 @@ class Cells:
 
     def of(self, measure: int) -> slice:
         return slice(self.starts[measure], self.starts[measure + 1])
+
+    def horizontal(self) -> "Cells":
+        kept = [i for i, measure in enumerate(self.measures) if measure.component == "horizontal"]
+        return Cells(tuple(self.measures[i] for i in kept), tuple(self.levels[i] for i in kept))

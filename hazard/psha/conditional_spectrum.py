@@ -14,7 +14,7 @@ CORRELATION = Provenance("correlation between periods", "published", "Baker and 
 
 
 def covered(measure: Measure) -> bool:
-    return measure.imt != "PGV" and measure.component == "horizontal" and measure.period_s <= PERIOD_RANGE_S[1]
+    return measure.kind.on_spectrum and measure.component == "horizontal" and measure.period_s <= PERIOD_RANGE_S[1]
 
 
 def correlation(first_s: float, second_s: float) -> float:
@@ -41,3 +41,9 @@ def moments(rho: Floats, ln_median: Floats, sigma: Floats, epsilon: Floats, weig
     mean = ln_median + rho[:, None] * epsilon * sigma
     square = mean**2 + (1 - rho[:, None] ** 2) * sigma**2
     return np.array([(mean * weights).sum(axis=1), (square * weights).sum(axis=1)])
+
+
+def periods_among(measures: Sequence[Measure]) -> list[Measure]:
+    """Those for which the correlation holds, in order; none if that leaves no spectrum."""
+    periods = sorted(set(filter(covered, measures)), key=lambda measure: measure.period_s)
+    return periods if len(periods) > 1 else []

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -13,9 +14,10 @@ from hazard.geometry.sites import Sites
 from hazard.ground_motion.base import Measure
 from hazard.ground_motion.motion import GroundMotion
 from hazard.psha import conditional_spectrum
+from hazard.psha.calculation import Calculation
 from hazard.psha.exceedance import add_pairs, tail_table
 from hazard.psha.model import Model
-from hazard.psha.pieces import Piece, Use
+from hazard.psha.pieces import Use
 from hazard.psha.plain import pairs_at
 
 MAX_EDGES = 100_000
@@ -51,6 +53,16 @@ class Bins:
     @staticmethod
     def centres(edges: Floats) -> Floats:
         return np.round((edges[:-1] + edges[1:]) / 2, 9)
+
+    def recorded(self) -> dict[str, Any]:
+        """For the `settings` of run.json."""
+        return {
+            "magnitude_edges": self.magnitudes,
+            "distance_edges_km": self.distances_km,
+            "epsilon_edges": self.epsilons,
+            "distance": self.distance.removesuffix("_km"),
+            "epsilon": "spread" if self.spread else "threshold",
+        }
 
     def check_size(self, sites: int, targets: int) -> None:
         if (cells := sites * targets * math.prod(self.shape)) > MAX_CELLS:
@@ -99,8 +111,9 @@ class Disaggregation:
 class Disaggregator:
     """`periods` are those of the conditional spectrum, if one is wanted."""
 
-    def __init__(self, model: Model, pieces: Sequence[Piece], bins: Bins, periods: Sequence[Measure] = ()) -> None:
-        self.tree, self.pieces, self.bins, self.periods = model.tree, pieces, bins, tuple(periods)
+    def __init__(self, model: Model, calculation: Calculation, bins: Bins, periods: Sequence[Measure] = ()) -> None:
+        self.tree, self.pieces, self.bins, self.periods = model.tree, calculation.pieces, bins, tuple(periods)
+        self.years = calculation.settings.years
         owners = [
             (end.source, v.region) if v else None for end, v in zip(self.tree.end_branches, model.variants, strict=True)
         ]
@@ -203,6 +216,17 @@ class Disaggregator:
                     sums.spectra[t] += conditional_spectrum.moments(
                         rho, ln_median[:count], sigma[:count], least, exceeding
                     )
+
+
+def mixed_scale_warnings(model: Model) -> Iterator[str]:
+    scales: dict[str, set[str]] = {}
+    for source, variant in model.present():
+        taken, converted = variant.motion.model.magnitude_scale, variant.motion.magnitude_line != (1.0, 0.0)
+        scales.setdefault(source, set()).add({"Mj": "Mw", "Mw": "Mj"}.get(taken, taken) if converted else taken)
+    example = {next(iter(found)): source for source, found in scales.items() if len(found) == 1}
+    if len(example) > 1:
+        listed = " and ".join(f"{scale} for {source}" for scale, source in example.items())
+        yield f"The bins and the mean magnitude take each source's own scale, unconverted: {listed}."
 
 
 def _totals(index: Ints, values: Floats, count: int) -> Floats:

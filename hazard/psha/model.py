@@ -9,7 +9,7 @@ from hazard.arrays import Floats
 from hazard.errors import InputError, Place
 from hazard.gathering import complain, skipping
 from hazard.geometry.sites import Sites
-from hazard.ground_motion.base import SITE_INPUTS, Measure
+from hazard.ground_motion.base import SITE_INPUTS, GroundMotionModel, Measure
 from hazard.ground_motion.mixtures import check_dampings
 from hazard.ground_motion.motion import GroundMotion
 from hazard.logic_tree.graph import Choice, LogicTree
@@ -93,12 +93,14 @@ class Model:
     def motions(self) -> list[GroundMotion]:
         return list(dict.fromkeys(variant.motion for _, variant in self.present()))
 
+    def motion_models(self) -> list[GroundMotionModel]:
+        return [motion.model for motion in self.motions()]
+
     def check(self, sites: Sites, measures: Sequence[Measure]) -> None:
         """Refuse, before any computing, whatever some branch could not do."""
-        motions = self.motions()
         with skipping():
-            check_dampings([motion.model for motion in motions], measures)
-        for motion in motions:
+            check_dampings(self.motion_models(), measures)
+        for motion in self.motions():
             for measure in measures:
                 motion.check(measure)
             with skipping():

@@ -4,7 +4,7 @@ Surface hazard is linear in bedrock hazard, so each end branch is convolved befo
 fractiles are those of the surface curves themselves.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,17 +13,23 @@ from scipy.special import ndtr
 from hazard.arrays import Floats
 from hazard.geometry.sites import Sites
 from hazard.ground_motion.base import Measure
+from hazard.provenance import Provenance
 from hazard.psha.calculation import Calculation, Settings
 from hazard.psha.cells import Cells
 from hazard.psha.end_curves import Contribution
 from hazard.psha.model import Model
+from hazard.soil import amplification
+from hazard.soil.amplification import LADDER_GAL, Motion, Trials
+from hazard.soil.column import Column
+from hazard.soil.equivalent_linear import Analysis
+from hazard.soil.ground import layer_list
 
 LEAST_SIGMA = 1e-4
 
 
 def bedrock_levels(measure: Measure, refine: int = 1) -> Floats:
-    """0.1 to 31,600 gal, or a tenth of that in cm/s, 60 to a decade."""
-    return np.logspace(-1, 4.5, 330 * refine + 1) / (10 if measure.imt == "PGV" else 1)
+    """60 to a decade, and beyond the standard levels at both ends: 0.1 to 31,600 gal."""
+    return measure.kind.spaced_levels(60 * refine, decades_below=1, decades_above=0.5)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +54,42 @@ class Amplification:
         return np.diff(np.vstack([chance[0], between, chance[-1]]), axis=0, prepend=0)
 
 
+@dataclass(frozen=True, eq=False)
+class Soil:
+    """A column, and how its amplification is measured: by trials with each motion at a ladder of strengths."""
+
+    column: Column
+    analysis: Analysis
+    motions: list[Motion]
+    sigma_ln: float | None  # in place of the scatter between the motions
+    inputs: tuple[Provenance, ...]
+
+    def statistics(self, trials: Sequence[Trials], measure: int, levels: Floats) -> dict[str, Floats]:
+        found = amplification.statistics(trials, measure, levels)
+        return found if self.sigma_ln is None else found | {"sigma_ln": np.full(len(levels), float(self.sigma_ln))}
+
+    def lognormal(self, trials: Sequence[Trials], measure: int, levels: Floats) -> Amplification:
+        found = self.statistics(trials, measure, levels)
+        return Amplification(levels, found["median"], found["sigma_ln"])
+
+
+def trial_warnings(trials: Sequence[Trials]) -> list[str]:
+    warnings = []
+    unconverged = np.array([trial.unconverged for trial in trials], bool)
+    beyond = np.array([trial.beyond_range for trial in trials], bool)
+    if unconverged.any():
+        warnings.append(
+            f"Not converged: {unconverged.any(axis=2).sum()} of the soil responses, from a bedrock PGA of "
+            f"{LADDER_GAL[unconverged.any(axis=(0, 2)).argmax()]} gal, in {layer_list(unconverged.any(axis=(0, 1)))}."
+        )
+    if (most := beyond.any(axis=2).mean(axis=0) >= 0.5).any():
+        warnings.append(
+            f"From a bedrock PGA of {LADDER_GAL[most.argmax()]} gal, most motions strain the soil past the method's "
+            f"range ({layer_list(beyond[:, most.argmax()].any(axis=0))}): surface hazard there is an extrapolation."
+        )
+    return warnings
+
+
 class SurfaceCalculation(Calculation):
     def __init__(
         self, model: Model, sites: Sites, settings: Settings, amplifications: Mapping[Measure, Amplification]
@@ -57,7 +99,7 @@ class SurfaceCalculation(Calculation):
         self._weights = self._weights_for(self.cells)
 
     def _weights_for(self, cells: Cells) -> list[Floats]:
-        return [self.amplifications[m].weights(own) for m, own in zip(cells.measures, cells.levels, strict=True)]
+        return [self.amplifications[m].weights(levels) for m, levels in zip(cells.measures, cells.levels, strict=True)]
 
     def contribution(self, piece: int, sites: Sites, cells: Cells | None = None) -> Contribution:
         cells = cells or self.cells
@@ -67,7 +109,7 @@ class SurfaceCalculation(Calculation):
 
         def convolved(rates: Floats) -> Floats:
             """Not by BLAS, whose rounding depends on how many sites share a block."""
-            each = [np.einsum("...i,ij->...j", rates[..., below.of(m)], own) for m, own in enumerate(weights)]
+            each = [np.einsum("...i,ij->...j", rates[..., below.of(m)], matrix) for m, matrix in enumerate(weights)]
             return np.maximum(np.concatenate(each, axis=-1), 0)
 
         return replace(part, values=convolved(part.values), outside=convolved(part.outside))

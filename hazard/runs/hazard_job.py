@@ -18,12 +18,16 @@ from hazard.logic_tree.factor import recorded_paths
 from hazard.logic_tree.statistics import Rules
 from hazard.psha.calculation import Block, Calculation
 from hazard.psha.end_curves import Contribution, Spread, in_this_thread
+from hazard.psha.model import Model
+from hazard.psha.tree_graph import graph_maker
 from hazard.runs.blocks import Blocks, Tables, run_blocks, run_sources
-from hazard.runs.delivery import Delivery
+from hazard.runs.delivery import Delivery, Writers
 from hazard.runs.layers import FEW_SITES, Layers
 from hazard.runs.memory import return_freed_memory
+from hazard.runs.pictures import hazard_files, hazard_plots, leading_sources
 from hazard.runs.progress import Progress
 from hazard.runs.record import Record
+from hazard.runs.result import Pictures, Result, Stored
 
 BLOCK_SITES = 1280
 BLOCK_VALUES = 8_000_000  # float64s of end-branch curves in one block
@@ -90,6 +94,23 @@ def compute(
         yield _concluded(Blocks(dict(tables), [jsonable(summary)]), calculation, sites, record, range_prefix)
 
 
+def deliver_hazard(
+    tables: Mapping[str, Stored],
+    model: Model,
+    record: Record,
+    delivery: Delivery,
+    more_plots: Pictures | None = None,
+    more_files: Writers | None = None,
+) -> Result:
+    """The tables of a hazard job, with their leading sources, pictures and map."""
+    one_site = record.get("map", {}).get("sites", 1) == 1
+    if one_site and "sources" in tables and "uhs" in tables and (leaders := leading_sources(tables)):
+        record["leading_sources"] = leaders
+    plots = {**hazard_plots(tables, record), **(more_plots or {})}
+    files = {**hazard_files(tables, record), **(more_files or {})}
+    return delivery.finish(tables, record, plots, files, graph_maker(model))
+
+
 def over_workers(delivery: Delivery) -> Spread:
     """With progress, if a stage takes long. Nothing is kept on disk."""
 
@@ -142,7 +163,7 @@ def limits_text(limits: Iterable[str]) -> str:
     by_model: dict[str, list[str]] = {}
     for model, _, limit in (text.partition(": ") for text in sorted(limits)):
         by_model.setdefault(model, []).append(limit)
-    return "; ".join(f"{model}: {', '.join(own)}" for model, own in by_model.items())
+    return "; ".join(f"{model}: {', '.join(its_limits)}" for model, its_limits in by_model.items())
 
 
 def _method_warnings(calculation: Calculation, record: Record) -> Iterator[str]:

@@ -1,38 +1,37 @@
 """Hazard curves and uniform hazard spectra."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict
+import inspect
+from collections.abc import Sequence
 from typing import Any, Unpack
 
 import numpy as np
 
-from hazard.api.arguments import STANDARD_PERIODS_S, Numbers, Pairs, measures_for, numbers, within
+from hazard.api.arguments import STANDARD_PERIODS_S, Numbers, Pairs, arguments_of, measures_for, numbers, window_years
 from hazard.api.psha.study import Study, load_study
 from hazard.cautions import collects_warnings, warn
 from hazard.errors import InputError, Place
-from hazard.files.parsing.in_memory import Name
+from hazard.files.parsing.in_memory import Input
 from hazard.logic_tree.statistics import Rules
 from hazard.psha.calculation import Calculation, Settings, standard_levels
 from hazard.psha.cells import Cells
 from hazard.runs.delivery import Delivery, RunOptions
-from hazard.runs.hazard_job import HazardJob, compute
+from hazard.runs.hazard_job import HazardJob, compute, deliver_hazard
 from hazard.runs.layers import FEW_SITES
-from hazard.runs.pictures import hazard_files, hazard_plots, leading_sources
-from hazard.runs.record import Record
-from hazard.runs.result import Result, Stored
+from hazard.runs.result import Result
 
 STANDARD_FRACTILES = (0.05, 0.16, 0.5, 0.84, 0.95)
 MAP_PERIODS_S = (0.02, 0.2, 1.0)
 STANDARD_POES = (1e-3, 1e-4, 1e-5, 1e-6)  # a year
 LEVELS_AS_IF_G = 5.0
+NO_CURVES = np.zeros(0)  # the `levels` with which `uhs` calls `curves`
 
 
 @collects_warnings
 def curves(
-    site: Name | None = None,
+    site: Input | None = None,
     *,
-    tree: Name | None = None,
-    sites: Name | None = None,
+    tree: Input | None = None,
+    sites: Input | None = None,
     grid: Numbers | None = None,
     levels: Numbers | None = None,
     periods: Numbers | None = None,
@@ -48,117 +47,148 @@ def curves(
     refine: int = 1,
     plain: bool = False,
     soil_method: str | None = None,
-    soil_motion: Sequence[Name] | None = None,
+    soil_motion: Input | Sequence[Input] | None = None,
     soil_sigma: float | None = None,
     **options: Unpack[RunOptions],
 ) -> Result:
-    """Mean and fractile hazard curves: the tables `curves`, `uhs` and `sources`.
+    """Mean and fractile hazard curves, with their uniform hazard spectra.
 
-    For a site with a soil column, also `surface_curves`, `surface_uhs` and `amplification`.
+    On one path of the tree, a level y is exceeded at the rate Σ rate · P(Y > y | rupture), summed over all ruptures
+    (Cornell 1968). The statistics are over the paths: see docs/methods.md.
+
+    Parameters
+    ----------
+    site : str, path or dict
+        A shipped site, a site file, or that file's content: `lon` and `lat` in degrees, and parameters such as
+        `vs30_m_s`.
+    tree : str, path or dict
+        A shipped logic tree, a tree file or its content, or an OpenQuake job.ini. Default: the site's own.
+    sites : str, path or DataFrame
+        A table of sites: `id`, `lon` and `lat` in degrees, and site parameters. `site` gives what it does not.
+    grid : five numbers
+        Sites on a grid, in place of `sites`: west, south, east, north and step, in degrees.
+    levels : number or list of them
+        Levels of the curves, in each measure's unit: gal, or cm/s for PGV. Default: 81, from 1 to 10,000 gal.
+    periods : number, str or list of them
+        Periods in seconds, or measures by name, such as "PGA". Default: PGA and 16 periods from 0.02 to 5 s, as far
+        as the models cover them; for more than 16 sites, PGA, 0.02, 0.2 and 1 s.
+    fractiles : number or list of them
+        Between 0 and 1; [] for the mean alone. Default: 0.05, 0.16, 0.5, 0.84 and 0.95; for more than 16 sites, none.
+    poe : number or list of them
+        The spectra's probabilities of exceedance in the window. Default: 1e-3, 1e-4, 1e-5 and 1e-6 a year.
+    years : float
+        The window that probabilities refer to, in years. Default: 1.
+    component : str
+        "horizontal" (default), "vertical" or "both".
+    fix : dict
+        Branch sets to pin, as {set: branch}. "source.set" pins one source's.
+    overrides : dict
+        Values to replace, as {key: value}: a site parameter, a model's option, a key of every source, or one
+        source's, as "source.key". Each is in the unit that its key names.
+    method : str
+        How fractiles are found: "auto" (default), "convolution", "enumeration" or "sampling".
+    samples : int
+        The number of paths to draw, where they are sampled. Default: 10,000.
+    seed : int
+        Chooses the sampled paths. Default: 0.
+    refine : int
+        Makes every integration grid 2, 4 or 8 times as fine. Default: 1.
+    plain : bool
+        Integrate rupture by rupture: slow, as a check on the fast path. Default: False.
+    soil_method : str
+        For a site with a soil `column`, in its file or in `overrides`: "eql" (equivalent-linear; default) or "linear".
+    soil_motion : str, path, DataFrame, Result or list of them
+        Records that measure the column's amplification. A DataFrame has `time_s` and columns such as `ns_gal`.
+        Default: twelve stochastic motions.
+    soil_sigma : float
+        The amplification's standard deviation, in natural logarithms. Default: that between the motions.
+    **options
+        `out`, `format`, `plot`, `scheduler`, `scheduler_file`, `workers`, `wait`, `block_size` and `progress`, as
+        in docs/python.md. Without `out`, no file is written.
+
+    Returns
+    -------
+    Result
+        The tables `curves`, `uhs` and, for up to 16 sites, `sources`. The pictures "curves", "sources", "uhs" and
+        "uhs_tripartite" of one site, or "map" of many. With a soil column, also the tables and pictures
+        `surface_curves`, `surface_uhs` and `amplification`. `graph` is the logic tree.
+
+    Examples
+    --------
+    >>> import hazard
+    >>> point = {"kind": "point", "lon": 140.1, "lat": 36, "depth_km": 10, "rake": 90}
+    >>> point |= {"magnitude": 7, "magnitude_scale": "Mw", "rate": 0.001}
+    >>> result = hazard.curves(
+    ...     site={"lon": 140, "lat": 36, "vs30_m_s": 400},
+    ...     tree={"ground_motion": {"model": "zhao2006_crustal"}, "sources": {"near": point}},
+    ...     periods="PGA", levels=[1, 400], fractiles=[],
+    ... )
+    >>> result.curves.annual_rate.round(4).tolist()
+    [0.001, 0.0005]
     """
     delivery, study = Delivery(**options), load_study(site, tree, fix, overrides, refine, sites, grid)
-    rules = Rules(method, samples, seed)
-    settings = settings_for(study, levels, periods, fractiles, poe, years, component, rules, plain)
-    return deliver("curves", study, settings, delivery, soil_method, soil_motion, soil_sigma)
+    years, few_sites, with_curves = window_years(years), len(study.sites) <= FEW_SITES, levels is not NO_CURVES
+    if fractiles is None:
+        fractiles = STANDARD_FRACTILES if few_sites else ()
+    if poe is None:  # the standard annual probabilities, over the window
+        poe = [p if years == 1 else -np.expm1(years * np.log1p(-p)) for p in STANDARD_POES if years * p < 30]
+    settings = Settings(
+        _curve_points(study, periods, component, levels, refine),
+        fractiles=tuple(numbers(fractiles, "--fractiles", 1, may_be_empty=True)),
+        poes=tuple(reversed(numbers(poe, "--poe", 1, may_be_empty=with_curves))),
+        years=years,
+        rules=Rules(method, samples, seed),
+        by_source=few_sites and with_curves,
+        refine=refine,
+        plain=plain,
+    )
+    command, measures = "curves" if with_curves else "uhs", settings.cells.measures
+    job = HazardJob(Calculation(study.model, study.sites, settings))
+    if study.site_input.column is not None:  # only then is the soil's code imported
+        from hazard.api.psha.surface_hazard import read_soil, surface_record
+        from hazard.runs.surface_job import deliver_with_surface
+
+        soil = read_soil(study.site_input.column, measures, soil_method, soil_motion, soil_sigma)
+        record = surface_record(command, study, settings, soil)
+        return deliver_with_surface(job, soil, study.model, study.sites, record, delivery)
+    if any(option is not None for option in (soil_method, soil_motion, soil_sigma)):
+        raise InputError("soil options are given, but the site has no column", "Add --set column=FILE.")
+    record = study.record(command, measures, settings.recorded())
+    with compute(job, study.sites, record, delivery) as blocks:
+        return deliver_hazard(blocks.tables, study.model, record, delivery)
 
 
 @collects_warnings
-def uhs(
-    site: Name | None = None,
-    *,
-    tree: Name | None = None,
-    sites: Name | None = None,
-    grid: Numbers | None = None,
-    periods: Numbers | None = None,
-    fractiles: Numbers | None = None,
-    poe: Numbers | None = None,
-    years: float = 1.0,
-    component: str = "horizontal",
-    fix: Pairs = None,
-    overrides: Pairs = None,
-    method: str = Rules.method,
-    samples: int = Rules.samples,
-    seed: int = Rules.seed,
-    refine: int = 1,
-    plain: bool = False,
-    soil_method: str | None = None,
-    soil_motion: Sequence[Name] | None = None,
-    soil_sigma: float | None = None,
-    **options: Unpack[RunOptions],
-) -> Result:
-    """Uniform hazard spectra alone: the table `uhs`."""
-    delivery, study = Delivery(**options), load_study(site, tree, fix, overrides, refine, sites, grid)
-    rules = Rules(method, samples, seed)
-    settings = settings_for(study, None, periods, fractiles, poe, years, component, rules, plain, with_curves=False)
-    return deliver("uhs", study, settings, delivery, soil_method, soil_motion, soil_sigma)
+@arguments_of(curves, without="levels")
+def uhs(*arguments: Any, **keywords: Any) -> Result:
+    """Uniform hazard spectra alone: at each period, the level that is exceeded with a given probability.
+
+    Parameters
+    ----------
+    Those of `curves`, without `levels`.
+
+    Returns
+    -------
+    Result
+        The table `uhs`. The pictures "uhs" and "uhs_tripartite" of one site, or "map" of many. With a soil column,
+        also the tables and pictures `surface_uhs` and `amplification`. `graph` is the logic tree.
+
+    Examples
+    --------
+    >>> import hazard
+    >>> spectra = hazard.uhs("tomari", periods=[0.02, 1], poe=1e-4, fractiles=[]).uhs
+    >>> spectra[["period_s", "poe", "unit"]].values.tolist()
+    [[0.02, 0.0001, 'gal'], [1.0, 0.0001, 'gal']]
+    """
+    return inspect.unwrap(curves)(*arguments, **keywords, levels=NO_CURVES)
 
 
-def settings_for(
-    study: Study,
-    levels: Numbers | None,
-    periods: Numbers | None,
-    fractiles: Numbers | None,
-    poe: Numbers | None,
-    years: float,
-    component: str,
-    rules: Rules,
-    plain: bool = False,
-    with_curves: bool = True,
-) -> Settings:
-    few, refine, years = (len(study.sites) <= FEW_SITES, study.settings["refine"], within(years, "--years", 0, 1e9))
-    models = [motion.model for motion in study.model.motions()]
-    measures = measures_for(periods, component, models, STANDARD_PERIODS_S if few else MAP_PERIODS_S)
-    asked = None if levels is None else np.array(numbers(levels, "--levels"))
-    if asked is not None and asked.max() <= LEVELS_AS_IF_G and all(measure.imt != "PGV" for measure in measures):
+def _curve_points(study: Study, periods: Numbers | None, component: str, levels: Numbers | None, refine: int) -> Cells:
+    usual_s = STANDARD_PERIODS_S if len(study.sites) <= FEW_SITES else MAP_PERIODS_S
+    measures = measures_for(periods, component, study.model.motion_models(), usual_s)
+    if levels is None:
+        return Cells(measures, tuple(standard_levels(measure, refine) for measure in measures))
+    asked = np.array(numbers(levels, "--levels", may_be_empty=levels is NO_CURVES))
+    if len(asked) and asked.max() <= LEVELS_AS_IF_G and all(measure.kind.is_acceleration for measure in measures):
         warn(f"the levels are in gal, and the highest is {asked.max():g}. For g, multiply by 981.", Place("--levels"))
-    per_measure = [standard_levels(m, refine) if asked is None else asked for m in measures]
-    if poe is None:  # the standard annual probabilities, over the window
-        poe = [p if years == 1 else -np.expm1(years * np.log1p(-p)) for p in STANDARD_POES if years * p < 30]
-    return Settings(
-        Cells(measures, tuple(own if with_curves else own[:0] for own in per_measure)),
-        tuple(numbers(STANDARD_FRACTILES * few if fractiles is None else fractiles, "--fractiles", 1, True)),
-        tuple(reversed(numbers(poe, "--poe", 1, may_be_empty=with_curves))),
-        years,
-        rules,
-        few and with_curves,
-        refine,
-        plain,
-    )
-
-
-def settings_record(settings: Settings) -> dict[str, Any]:
-    measures, levels = settings.cells.measures, settings.cells.levels
-    same = all(np.array_equal(own, levels[0]) for own in levels)
-    return {
-        "components": list(dict.fromkeys(measure.component for measure in measures)),
-        "measures": list(dict.fromkeys(map(str, measures))),
-        "levels": levels[0] if same else dict(zip(map(str, measures), levels, strict=True)),
-        "fractiles": settings.fractiles,
-        "poe": settings.poes,
-        "years": settings.years,
-        "plain": settings.plain,
-        **asdict(settings.rules),
-    }
-
-
-def deliver(command: str, study: Study, settings: Settings, delivery: Delivery, *soil: Any) -> Result:
-    """`soil` are the options for a site's column."""
-    if study.site_input.column is not None:
-        from hazard.api.psha.surface_hazard import deliver_with_surface
-
-        return deliver_with_surface(command, study, settings, delivery, *soil)
-    if any(option is not None for option in soil):
-        raise InputError("soil options are given, but the site has no column", "Add --set column=FILE.")
-    job = HazardJob(Calculation(study.model, study.sites, settings))
-    record = study.record(command, settings.cells.measures, settings_record(settings))
-    with compute(job, study.sites, record, delivery) as blocks:
-        note_leaders(blocks.tables, record)
-        return delivery.finish(
-            blocks.tables, record, hazard_plots(blocks.tables, record), hazard_files(blocks.tables, record)
-        )
-
-
-def note_leaders(tables: Mapping[str, Stored], record: Record) -> None:
-    one_site = record.get("map", {}).get("sites", 1) == 1
-    if one_site and "sources" in tables and "uhs" in tables and (leaders := leading_sources(tables)):
-        record["leading_sources"] = leaders
+    return Cells(measures, tuple(measure.kind.to_engine(asked) for measure in measures))

@@ -2,72 +2,94 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Unpack
+from typing import Any, Unpack
 
 from hazard.api.arguments import Numbers
-from hazard.api.psha.curves import note_leaders, settings_record
-from hazard.api.psha.disagg_job import bins_record, disagg_plots, disagg_tables, disaggregate, mean_values
-from hazard.api.psha.study import Study, many_sites
+from hazard.api.psha.study import Study, many_sites, table_name
 from hazard.cautions import collects_warnings
 from hazard.errors import InputError
-from hazard.files.openquake import csv_layout
+from hazard.files.openquake.job_dict import job_name
 from hazard.files.openquake.job_file import JobFile, read_job_file
 from hazard.files.openquake.job_model import read_job_model
 from hazard.files.openquake.job_settings import LEVELS, Asked, read_job_settings
 from hazard.files.openquake.job_sites import read_job_sites
-from hazard.files.parsing.in_memory import Name
-from hazard.files.results.hazard_tables import unit_of
-from hazard.files.sites.site_tables import numbered
-from hazard.psha.calculation import Calculation, Settings
-from hazard.psha.disaggregation import Disaggregator, Target
+from hazard.files.parsing.in_memory import Input
+from hazard.psha.calculation import Calculation
 from hazard.runs.delivery import Delivery, RunOptions
 from hazard.runs.hazard_job import HazardJob, compute
 from hazard.runs.layers import FEW_SITES
-from hazard.runs.pictures import hazard_files, hazard_plots
-from hazard.runs.result import Result, Stored, parts_of
-
-UNIT = "g"
+from hazard.runs.openquake_job import OpenQuakeJob
+from hazard.runs.result import Result
 
 
 @collects_warnings
 def run(
-    job: Name,
+    job: str | Path | Mapping[str, Any],
     *,
-    sites: Name | None = None,
+    sites: Input | None = None,
     grid: Numbers | None = None,
     openquake_csv: bool = False,
     **options: Unpack[RunOptions],
 ) -> Result:
-    """A classical or disaggregation job.ini: the tables `curves`, `uhs` and `disagg`, as far as it asks for them.
+    """A classical or disaggregation job of OpenQuake. Accelerations are in g, as they are there.
 
-    `sites` or `grid` replaces the job's own sites. `openquake_csv` adds files in OpenQuake's layout.
+    Parameters
+    ----------
+    job : str, path or dict
+        A job.ini or its folder; or its keys, with no sections. In a dict, files are named from the current folder,
+        and `sites_csv` or `site_model_file` may be a DataFrame.
+    sites : str, path or DataFrame
+        A table of sites: `id`, `lon` and `lat` in degrees, and site parameters. It replaces the job's own.
+    grid : five numbers
+        Sites on a grid, in place of `sites`: west, south, east, north and step, in degrees.
+    openquake_csv : bool
+        With `out`, also write CSV files in OpenQuake's layout. Default: False.
+    **options
+        `out`, `format`, `plot`, `scheduler`, `scheduler_file`, `workers`, `wait`, `block_size` and `progress`, as
+        in docs/python.md. Without `out`, no file is written.
+
+    Returns
+    -------
+    Result
+        The tables `curves`, `sources`, `uhs`, `disagg` and `disagg_summary`, as far as the job asks for them, with
+        the pictures of `curves` and `disagg`. `graph` is the logic tree.
+
+    Examples
+    --------
+    A job's sources are always in NRML files. This one's are written to a folder that is removed afterwards.
+
+    >>> import hazard, pathlib, tempfile
+    >>> nrml = '''<nrml><sourceModel><sourceGroup tectonicRegion="Active Shallow Crust">
+    ... <pointSource id="1"><pointGeometry><Point><pos>140.1 36</pos></Point>
+    ... <upperSeismoDepth>0</upperSeismoDepth><lowerSeismoDepth>20</lowerSeismoDepth></pointGeometry>
+    ... <magScaleRel>PointMSR</magScaleRel><ruptAspectRatio>1</ruptAspectRatio>
+    ... <arbitraryMFD><occurRates>0.001</occurRates><magnitudes>7</magnitudes></arbitraryMFD>
+    ... <nodalPlaneDist><nodalPlane probability="1" strike="0" dip="90" rake="0"/></nodalPlaneDist>
+    ... <hypoDepthDist><hypoDepth probability="1" depth="10"/></hypoDepthDist>
+    ... </pointSource></sourceGroup></sourceModel></nrml>'''
+    >>> job = {
+    ...     "calculation_mode": "classical", "sites": [(140, 36)], "reference_vs30_value": 760,
+    ...     "gsim": "BooreEtAl2014", "investigation_time": 50, "truncation_level": 3, "maximum_distance": 200,
+    ...     "intensity_measure_types_and_levels": {"PGA": [0.001, 0.2]},
+    ... }
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = (sources := pathlib.Path(folder, "sources.xml")).write_text(nrml)
+    ...     result = hazard.run(job | {"source_model_file": sources})
+    >>> result.curves.annual_rate.round(4).tolist()
+    [0.001, 0.0007]
     """
-    delivery, file = Delivery(**options), read_job_file(Path(job))
-    site_input = read_job_sites(file, many_sites(sites, grid))
+    delivery, name, table = Delivery(**options), job_name(job), table_name(sites, "sites")
+    file = read_job_file(Path(name))
+    site_input = read_job_sites(file, many_sites(table, grid))
     model = read_job_model(file, sites=site_input.sites)
-    study = Study(model, site_input, {"job": job, "sites": sites, "grid": grid, "tree": model.name})
+    study = Study(model, site_input, {"job": name, "sites": table, "grid": grid, "tree": model.name})
     asked = read_job_settings(file, model, by_source=len(study.sites) <= FEW_SITES)
-    settings, bins = asked.settings, asked.bins
-    calculation = _calculation(file, study, asked)
-    record = study.record(
-        "run", settings.cells.measures, settings_record(settings) | (bins_record(bins) if bins else {})
-    )
+    work = OpenQuakeJob(HazardJob(_calculation(file, study, asked), "g"), asked, model, study.sites, openquake_csv)
+    settings = asked.settings.recorded() | (asked.bins.recorded() if asked.bins else {})
+    record = study.record("run", asked.settings.cells.measures, settings)
     record["warnings"] += asked.notes
-    with compute(HazardJob(calculation, UNIT), study.sites, record, delivery) as blocks:
-        tables = dict(blocks.tables)
-        note_leaders(tables, record)
-        plots, files = dict(hazard_plots(tables, record)), dict(hazard_files(tables, record))
-        if openquake_csv:
-            named = bool((study.sites.ids != numbered(len(study.sites))).any())
-            files |= csv_layout.hazard_writers(asked, study.sites, named, lambda name, own: parts_of(tables[name], own))
-        if bins:
-            targets = _targets(tables, settings, len(study.sites), asked.at_levels)
-            found = disaggregate(Disaggregator(model, calculation.pieces, bins), study.sites, targets, delivery)
-            tables |= (own := disagg_tables(found, settings.years, UNIT))
-            plots |= disagg_plots(own, bins, record)
-            if openquake_csv:
-                files |= csv_layout.disagg_writers(asked, found, sorted({v.region for _, v in model.present()}))
-        return delivery.finish(tables, record, plots, files)
+    with compute(work.curves, study.sites, record, delivery) as blocks:
+        return work.deliver(blocks.tables, record, delivery)
 
 
 def _calculation(file: JobFile, study: Study, asked: Asked) -> Calculation:
@@ -87,20 +109,3 @@ def _calculation(file: JobFile, study: Study, asked: Asked) -> Calculation:
         if "--set" in remedy:
             remedy = "Give it in the site model, or for all sites with one of the reference_ keys."
         raise InputError(error.cause, remedy, error.place or file.place(key)) from None
-
-
-def _targets(tables: Mapping[str, Stored], settings: Settings, sites: int, at_levels: bool) -> list[list[Target]]:
-    """The levels are those of the mean curve, for every path of the tree."""
-    measures, statistics = settings.cells.measures, len(settings.statistics)
-    if at_levels:
-        poes = mean_values(tables["curves"], "poe", sites, statistics)
-        return [list(map(Target, measures, (own[0] for own in settings.cells.levels), row)) for row in poes]
-    levels = mean_values(tables["uhs"], "level", sites, statistics).reshape(sites, len(settings.poes), -1)
-    return [
-        [
-            Target(measure, own[p, m] * unit_of(measure, UNIT)[1], poe)
-            for m, measure in enumerate(measures)
-            for p, poe in sorted(enumerate(settings.poes), key=lambda pair: pair[1])
-        ]
-        for own in levels
-    ]

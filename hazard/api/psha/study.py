@@ -13,7 +13,7 @@ from hazard.cautions import warn
 from hazard.errors import InputError, Place
 from hazard.files.openquake.job_file import JobFile, read_job_file
 from hazard.files.parsing.entries import SET, Entries, overrides_of
-from hazard.files.parsing.in_memory import Input, Name, optional_name
+from hazard.files.parsing.in_memory import RESULT_TABLES, Input, Name, name_of, optional_name
 from hazard.files.parsing.text import number_at
 from hazard.files.sites.site_files import SiteInput, SiteParameters, bare_site, read_site
 from hazard.files.sites.site_tables import grid_sites, read_site_table, with_parameters
@@ -29,6 +29,8 @@ from hazard.runs.record import Record, run_record
 
 REFINEMENTS = (1, 2, 4, 8)
 DESIGN_POE = 1e-4
+LAYERS = ("FeatureCollection", "Feature")  # of GeoJSON
+SITE_FILES = ("profile", "column")
 SITE_FILES_USED = {"curves": ("column",), "uhs": ("column",), "compare": ("profile",)}  # by command
 
 
@@ -57,11 +59,18 @@ class Study:
         return record | motion_record(motions)
 
 
+def soil_is_left_out(study: Study) -> list[str]:
+    """For a command that takes a site with a soil column, and works on the rock below it."""
+    if study.site_input.column is None:
+        return []
+    return ["The site's soil column is not used here: these results are on the rock below it."]
+
+
 def motion_record(motions: Sequence[GroundMotion]) -> Record:
     """What the levels are levels of. A tree of several dampings can be drawn, but not computed, and is given none."""
     dampings = {motion.model.damping for motion in motions}
     horizontal = {m.model.name: m.model.horizontal for m in motions if "horizontal" in m.model.components}
-    return {"horizontal": horizontal} | ({"damping": dampings.pop()} if len(dampings) == 1 else {})
+    return {"horizontal": horizontal, "damping": dampings.pop()} if len(dampings) == 1 else {"horizontal": horizontal}
 
 
 def site_usage(
@@ -96,12 +105,29 @@ def _idle_site_notes(site_input: SiteInput, used: set[str]) -> list[str]:
     return notes
 
 
+def named_overrides(overrides: Pairs) -> dict[str, Any]:
+    """As they are recorded: text, numbers, lists and dicts, with a name for whatever stands for a file."""
+    return {key: _override(key, value) for key, value in pairs(overrides, "--set").items()}
+
+
+def _override(key: str, value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic) and not value.dtype.names:
+        value = value.tolist()
+    if value is None or isinstance(value, str | int | float):
+        return value
+    if key in SITE_FILES:
+        return str(table_name(value, f"overrides.{key}"))
+    if isinstance(value, list | tuple):
+        return [_override(key, item) for item in value]
+    if isinstance(value, dict) and value.get("type") not in LAYERS:
+        return {str(name): _override(f"{key}.{name}", item) for name, item in value.items()}
+    return str(name_of(value, f"overrides.{key}", RESULT_TABLES.get(key.rpartition(".")[2], ())))
+
+
 def split_overrides(overrides: Pairs) -> tuple[Entries, Entries]:
     """Those for the site, and the rest."""
-    entries = overrides_of(pairs(overrides, "--set"))
-    for_site = {
-        key: entry for key, entry in entries.items() if key in (*SiteParameters.model_fields, "profile", "column")
-    }
+    entries = overrides_of(named_overrides(overrides))
+    for_site = {key: entry for key, entry in entries.items() if key in (*SiteParameters.model_fields, *SITE_FILES)}
     return for_site, {key: entry for key, entry in entries.items() if key not in for_site}
 
 
@@ -133,6 +159,26 @@ def read_tree(
     return read_model(str(site_input.tree.value), site_input.tree.place, pairs(fix, "--fix"), overrides, refine)
 
 
+def document_name(value: Input | None, argument: str) -> Name | None:
+    """Of a site or a tree, for which no table can stand."""
+    if hasattr(value, "shape"):
+        remedy = "Give a name or path, or a dict of the file's keys. A table of sites is given as sites."
+        raise InputError(f"cannot read a value of type {type(value).__name__}", remedy, Place(argument))
+    return optional_name(value, argument)
+
+
+def table_name(value: Any, argument: str) -> Name | None:
+    """A dict that is not GeoJSON holds the table's columns."""
+    if isinstance(value, dict) and value.get("type") not in LAYERS:
+        import pandas as pd
+
+        try:
+            value = pd.DataFrame(value)
+        except (ValueError, TypeError):
+            raise InputError("this dict is not a table", "Give columns of one length.", Place(argument)) from None
+    return optional_name(value, argument)
+
+
 def many_sites(sites: Name | None, grid: Numbers | None) -> SiteInput | None:
     if sites is not None and grid is not None:
         raise InputError("--sites and --grid are both given", "Keep one of them.")
@@ -151,8 +197,8 @@ def read_sites(site: Name | None, sites: Name | None, grid: Numbers | None, over
     common = base.sites.parameters
     merged = with_parameters(many.sites, common, {name: common[name] for name in overrides if name in common})
     merged = _filled(merged, common)
-    own_everywhere = {name for name, values in many.sites.parameters.items() if not np.isnan(values).any()}
-    values = {name: item for name, item in base.values.items() if name not in own_everywhere}
+    given_everywhere = {name for name, values in many.sites.parameters.items() if not np.isnan(values).any()}
+    values = {name: item for name, item in base.values.items() if name not in given_everywhere}
     files = (*many.files, *base.files)
     tabulated = tuple(name for name in many.tabulated if name not in overrides)
     return replace(base, sites=merged, files=files, values=values, columns=many.columns, tabulated=tabulated)
@@ -177,7 +223,8 @@ def load_study(
     sites: Input | None = None,
     grid: Numbers | None = None,
 ) -> Study:
-    site, tree, sites = optional_name(site, "site"), optional_name(tree, "tree"), optional_name(sites, "sites")
+    site, tree, sites = document_name(site, "site"), document_name(tree, "tree"), table_name(sites, "sites")
+    overrides = named_overrides(overrides)
     for_site, for_tree = split_overrides(overrides)
     if is_job(tree) and site is None:
         from hazard.files.openquake.job_sites import read_job_sites
@@ -194,13 +241,13 @@ def load_study(
     if moved := [key for key in ("lon", "lat") if key in for_tree]:
         warn(f"{' and '.join(moved)} moved the sources, not the site. Give a site's position in its file.", SET)
     settings = {"site": site, "sites": sites, "grid": grid, "tree": tree or model.name, "fix": pairs(fix, "--fix")}
-    return Study(model, site_input, settings | {"set": pairs(overrides, "--set"), "refine": refine})
+    return Study(model, site_input, settings | {"set": overrides, "refine": refine})
 
 
 def design_measures(study: Study, period: Numbers | None, component: str, every: bool = False) -> tuple[Measure, ...]:
     """With no period given: the shortest of the usual ones, or `every` one."""
     try:
-        measures = measures_for(period, component, [motion.model for motion in study.model.motions()])
+        measures = measures_for(period, component, study.model.motion_models())
     except InputError as error:
         place = Place("--period") if error.place == Place("--periods") else error.place
         raise InputError(error.cause, error.remedy, place) from None

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from hazard.arrays import Floats, Ints
 from hazard.files.results.columns import Labels, arrow_table
-from hazard.files.results.hazard_tables import measure_columns, unit_of
+from hazard.files.results.hazard_tables import in_units, measure_columns, unit_labels
 from hazard.ground_motion.base import Measure
 from hazard.psha.disaggregation import Bins, Disaggregation
 
@@ -36,14 +36,14 @@ def summary_table(found: Disaggregation, years: float, unit: str, outside: Float
     count, bins = len(found.targets), found.bins
     modes, leaders = np.full((count, 4), np.nan), [""] * count
     for t in np.unique(found.target):
-        own = found.target == t
+        of_target = found.target == t
         place = found.magnitude * bins.shape[1] + found.distance
-        modal = own & (place == np.bincount(place[own], found.events[own]).argmax())
+        modal = of_target & (place == np.bincount(place[of_target], found.events[of_target]).argmax())
         epsilon = np.bincount(found.epsilon[modal], found.events[modal]).argmax()
         modes[t, 0] = Bins.centres(bins.magnitudes)[found.magnitude[modal][0]]
         modes[t, 1] = Bins.centres(bins.distances_km)[found.distance[modal][0]]
-        modes[t, 2:] = Bins.centres(bins.epsilons)[epsilon], found.events[modal].sum() / found.events[own].sum()
-        leaders[t] = found.sources[int(np.bincount(found.source[own], found.events[own]).argmax())][0]
+        modes[t, 2:] = Bins.centres(bins.epsilons)[epsilon], found.events[modal].sum() / found.events[of_target].sum()
+        leaders[t] = found.sources[int(np.bincount(found.source[of_target], found.events[of_target]).argmax())][0]
     axes = ("magnitude", "distance_km", "epsilon")
     return arrow_table({
         **_target_columns(found, np.arange(count), years, unit),
@@ -79,7 +79,6 @@ def spectrum_table(
 
 def _target_columns(found: Disaggregation, index: Ints, years: float, unit: str) -> dict[str, Any]:
     measures = [target.measure for target in found.targets]
-    units, sizes = zip(*(unit_of(measure, unit) for measure in measures), strict=True)
     return {
         "site": str(found.site.ids[0]),
         "lon": found.site.lon[0],
@@ -87,6 +86,6 @@ def _target_columns(found: Disaggregation, index: Ints, years: float, unit: str)
         **measure_columns(measures, index),
         "poe": np.array([target.poe for target in found.targets])[index],
         "years": float(years),
-        "level": (np.array([target.level for target in found.targets]) / sizes)[index],
-        "unit": Labels(units, index),
+        "level": in_units(measures, np.array([target.level for target in found.targets]), unit)[index],
+        "unit": unit_labels(measures, index, unit),
     }

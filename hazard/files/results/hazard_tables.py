@@ -11,30 +11,26 @@ from hazard.files.results.columns import Labels, along, arrow_table
 from hazard.geometry.distance_grid import DistanceGrid
 from hazard.geometry.sites import Sites
 from hazard.ground_motion.base import Measure
-from hazard.motion.waveform import GAL_PER_G
 from hazard.psha.calculation import Block, Settings
 from hazard.psha.model import Model, Variant
 from hazard.sources.plane_ruptures import PlaneRuptures
 from hazard.sources.ruptures import Request
 
 
-def unit_of(measure: Measure, acceleration_unit: str) -> tuple[str, float]:
-    """The unit in which a measure is reported, and how many gal or cm/s it holds."""
-    if measure.imt == "PGV":
-        return "cm/s", 1.0
-    return acceleration_unit, GAL_PER_G if acceleration_unit == "g" else 1.0
+def unit_labels(measures: Sequence[Measure], index: Any, acceleration_unit: str = "gal") -> Labels:
+    return Labels([measure.kind.unit_and_size(acceleration_unit)[0] for measure in measures], index)
 
 
-def in_unit(levels: Floats, size: Floats | float) -> Floats:
-    """Rounding to 13 figures gives back a level exactly as it was asked for."""
-    return np.array([float(f"{level:.13g}") for level in levels / size])
+def in_units(measures: Sequence[Measure], levels: Floats, acceleration_unit: str = "gal") -> Floats:
+    """The engine's levels, whose last axis is the measures', as they are reported."""
+    return np.stack([m.kind.from_engine(levels[..., i], acceleration_unit) for i, m in enumerate(measures)], axis=-1)
 
 
 def measure_columns(measures: Sequence[Measure], index: Any) -> dict[str, Any]:
     return {
         "component": Labels([m.component for m in measures], index),
         "imt": Labels([m.imt for m in measures], index),
-        "period_s": np.array([np.nan if m.imt == "PGV" else m.period_s for m in measures], float)[index],
+        "period_s": np.array([m.period_in_tables_s for m in measures], float)[index],
     }
 
 
@@ -44,9 +40,9 @@ def site_columns(sites: Sites, axes: int) -> dict[str, Any]:
 
 def block_tables(block: Block, settings: Settings, sources: Sequence[str], unit: str) -> dict[str, pa.Table]:
     measures, years = settings.cells.measures, float(settings.years)
-    units, sizes = zip(*(unit_of(m, unit) for m in measures), strict=True)
     measure, damping = settings.cells.measure_of, measures[0].damping
-    levels = in_unit(np.concatenate(settings.cells.levels), np.array(sizes)[measure])
+    by_measure = [m.kind.from_engine(levels, unit) for m, levels in zip(measures, settings.cells.levels, strict=True)]
+    levels = np.array([float(f"{level:.13g}") for level in np.concatenate(by_measure)])  # exactly as they were asked
     mean_only = np.where(np.arange(len(settings.statistics)) == 0, 1.0, np.nan)
     tables = {}
     if len(levels):
@@ -55,7 +51,7 @@ def block_tables(block: Block, settings: Settings, sources: Sequence[str], unit:
             **measure_columns(measures, measure),
             "statistic": along(1, 3, settings.statistics),
             "level": levels,
-            "unit": Labels(units, measure),
+            "unit": unit_labels(measures, measure, unit),
             "annual_rate": block.curves / years,
             "poe": -np.expm1(-block.curves),
             "years": years,
@@ -70,8 +66,8 @@ def block_tables(block: Block, settings: Settings, sources: Sequence[str], unit:
             "statistic": along(1, 4, settings.statistics),
             "poe": along(2, 4, settings.poes),
             "years": years,
-            "level": block.spectra / np.array(sizes),
-            "unit": units,
+            "level": in_units(measures, block.spectra, unit),
+            "unit": unit_labels(measures, np.arange(len(measures)), unit),
             "outside_share": block.spectra_outside[:, None] * mean_only[:, None, None],
             "damping": damping,
         })  # fmt: skip
@@ -81,11 +77,28 @@ def block_tables(block: Block, settings: Settings, sources: Sequence[str], unit:
             **measure_columns(measures, measure),
             "source": along(1, 3, sources),
             "level": levels,
-            "unit": Labels(units, measure),
+            "unit": unit_labels(measures, measure, unit),
             "annual_rate": block.sources / years,
             "damping": damping,
         })  # fmt: skip
     return tables
+
+
+def median_table(
+    measures: Sequence[Measure], predicted: tuple[Floats, Floats], tau_phi: tuple[Floats, Floats] | None
+) -> pa.Table:
+    """Of one earthquake. `predicted` are its log medians and sigmas."""
+    (ln_median, sigma), every = predicted, np.arange(len(measures))
+    tau, phi = np.full((2, *sigma.shape), np.nan) if tau_phi is None else tau_phi
+    return arrow_table({
+        **measure_columns(measures, every),
+        "median": in_units(measures, np.exp(ln_median[:, 0])),
+        "sigma": sigma[:, 0],
+        "unit": unit_labels(measures, every),
+        "damping": measures[0].damping,
+        "tau": tau[:, 0],
+        "phi": phi[:, 0],
+    })  # fmt: skip
 
 
 def branches_table(model: Model, site: Sites | None, years: float) -> pa.Table:

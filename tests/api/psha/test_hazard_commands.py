@@ -24,7 +24,7 @@ COLUMNS = {
 }
 SMALL = ("--site", "tomari", "--periods", "0.02,1", "--no-plot")
 OUT = Path("hazard-out")
-NODA = Path(hazard.__file__).parent / "ground_motion"
+NODA = Path(hazard.__file__).parent / "ground_motion/models"
 
 
 def table(name):

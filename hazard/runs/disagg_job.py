@@ -1,0 +1,149 @@
+"""Carry out a disaggregation, once the curves have given its levels."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from hazard import report
+from hazard.arrays import Floats
+from hazard.files.results.columns import column_values
+from hazard.files.results.disagg_tables import disagg_table, spectrum_table, summary_table
+from hazard.geometry.sites import Sites
+from hazard.ground_motion.measures import Measure
+from hazard.psha.calculation import Settings
+from hazard.psha.disaggregation import Bins, Disaggregation, Disaggregator, Sums, Target
+from hazard.psha.model import Model
+from hazard.psha.tree_graph import graph_maker
+from hazard.report.rows import measure_label
+from hazard.report.words import amount, percent
+from hazard.runs.delivery import Delivery
+from hazard.runs.hazard_job import limits_text
+from hazard.runs.layers import rows_of
+from hazard.runs.record import Record
+from hazard.runs.result import Pictures, Result, Stored, parts_of
+
+TASKS_PER_SITE = 16
+MOST_SHARES = 6  # in a warning
+
+
+class SiteTargets(NamedTuple):
+    """One site's levels to disaggregate, and what its mean curves say of each."""
+
+    targets: list[Target]
+    outside_shares: Floats  # of the hazard, from beyond the models' ranges
+    uhs: Floats  # (targets, periods of the conditional spectrum), at each target's probability
+
+
+def site_targets(
+    tables: Mapping[str, Stored], settings: Settings, asked: Sequence[Measure], periods: Sequence[Measure]
+) -> SiteTargets:
+    """Each measure of `asked`, at each probability of the settings or else at each of its levels."""
+    cells, which = settings.cells, [settings.cells.measures.index(measure) for measure in asked]
+    if poes := settings.poes:
+        uhs, shares = (mean_values(tables["uhs"], name).reshape(len(poes), -1) for name in ("level", "outside_share"))
+        targets = [
+            Target(cells.measures[m], level, poe)
+            for m in which
+            for level, poe in zip(cells.measures[m].kind.to_engine(uhs[:, m]), poes, strict=True)
+        ]
+        return SiteTargets(targets, shares[:, which].T.ravel(), np.tile(uhs[:, : len(periods)], (len(asked), 1)))
+    chances, shares = (mean_values(tables["curves"], name)[0] for name in ("poe", "outside_share"))
+    targets = [
+        Target(cells.measures[m], level, poe)
+        for m in which
+        for level, poe in zip(cells.levels[m], chances[cells.of(m)], strict=True)
+    ]
+    outside = np.concatenate([shares[cells.of(m)] for m in which])
+    return SiteTargets(targets, outside, np.full((len(targets), len(periods)), np.nan))
+
+
+def deliver_disaggregation(
+    job: Disaggregator, asked: SiteTargets, model: Model, site: Sites, record: Record, delivery: Delivery
+) -> Result:
+    """At one site, with its conditional spectra."""
+    (found,) = disaggregate(job, site, [asked.targets], delivery)
+    reached = ~np.isnan(found.means[:, 0])
+    outside = np.where(reached, asked.outside_shares, np.nan)
+    tables = {
+        "disagg": disagg_table(found, job.years, "gal"),
+        "disagg_summary": summary_table(found, job.years, "gal", outside),
+    }
+    plots = dict(disagg_plots(tables, job.bins, record))
+    _say_what_is_extrapolated(found, outside, record)
+    record["warnings"] += [_why_empty(asked.targets[t]) for t in np.flatnonzero(~reached)]
+    if len(which := np.flatnonzero(reached & [target.measure in job.periods for target in asked.targets])):
+        tables["cms"] = spectrum_table(found, which, job.periods, asked.uhs, job.years)
+        plots["cms.png"] = lambda: report.disagg.draw_conditional(rows_of(tables["cms"]), record["notice"])
+    return delivery.finish(tables, record, plots, graph=graph_maker(model))
+
+
+def mean_values(table: Stored, column: str, sites: int = 1, statistics: int = 1) -> Floats:
+    """(sites, rows): a column of `curves` or `uhs`, where the statistic is the mean."""
+    values = np.concatenate([column_values(part, column) for part in parts_of(table, [column])])
+    return values.reshape(sites, statistics, -1)[:, 0]
+
+
+def disaggregate(
+    job: Disaggregator, sites: Sites, targets: Sequence[Sequence[Target]], delivery: Delivery
+) -> list[Disaggregation]:
+    """`targets` has a list for each site."""
+    tasks = [task.tolist() for task in np.array_split(np.arange(len(job.pieces)), TASKS_PER_SITE) if len(task)]
+    by_site = [(sites[s : s + 1], at_site) for s, at_site in enumerate(targets)]
+    with delivery.scheduling.pool() as pool:
+        parts = iter(pool.map(_parts, job, [(site, at_site, task) for site, at_site in by_site for task in tasks]))
+    return [job.whole(site, at_site, [part for _ in tasks for part in next(parts)]) for site, at_site in by_site]
+
+
+def _parts(job: Disaggregator, item: tuple[Sites, Sequence[Target], list[int]]) -> list[Sums]:
+    site, targets, pieces = item
+    return [job.part(piece, site, targets) for piece in pieces]
+
+
+def disagg_plots(tables: Mapping[str, pa.Table], bins: Bins, record: Record) -> Pictures:
+    """Of the first site, measure and probability that has any hazard."""
+    summary = rows_of(tables["disagg_summary"])
+    if not (summary["annual_rate"] > 0).any():
+        return {}
+    first = int(np.argmax(summary["annual_rate"] > 0))
+    key = {name: summary[name][first] for name in ("site", "component", "imt", "period_s", "poe")}
+    return {
+        "disagg.png": lambda: report.disagg.draw_disagg(
+            rows_of(tables["disagg"]).where(**key), summary.where(**key), bins, record["notice"]
+        )
+    }
+
+
+def _say_what_is_extrapolated(found: Disaggregation, shares: Floats, record: Record) -> None:
+    """In place of what the hazard job says, which is of every level, and of the conditional spectrum's periods."""
+    known = [(target, float(share)) for target, share in zip(found.targets, shares, strict=True) if share == share]
+    by_poe: dict[float, float] = {}
+    for target, share in known:
+        by_poe[float(target.poe)] = max(share, by_poe.get(float(target.poe), 0.0))
+    record["outside_range"] |= {
+        "limits": sorted(found.limits),
+        "largest_share": [{"poe": poe, "share": share} for poe, share in by_poe.items()],
+    }
+    if found.limits and known:
+        largest = sorted(known, key=lambda pair: -pair[1])[:MOST_SHARES]
+        listed = ", ".join(f"{percent(share)} of {_label(target)}" for target, share in largest)
+        listed += f", and no more of the other {len(known) - len(largest)}" if len(known) > len(largest) else ""
+        record["warnings"].append(
+            f"Share of mean hazard extrapolated outside the model's range: {listed} ({limits_text(found.limits)})."
+        )
+
+
+def _level_of(target: Target) -> float:
+    return float(target.measure.kind.from_engine(np.array(target.level)))
+
+
+def _label(target: Target) -> str:
+    measure = target.measure
+    where = measure_label(measure.imt, measure.period_s) + (" vertical" if measure.component == "vertical" else "")
+    return f"{amount(_level_of(target))} {measure.kind.unit} at {where}"
+
+
+def _why_empty(target: Target) -> str:
+    cause = f"no earthquake exceeds {_level_of(target):g}" if target.level > 0 else f"{target.poe:g} is never reached"
+    return f"Nothing to disaggregate at {target.measure}: {cause}."

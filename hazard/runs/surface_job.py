@@ -1,0 +1,78 @@
+"""Carry out a hazard job whose sites have a soil column: at the bedrock, and at the ground surface."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from hazard import report
+from hazard.files.results.columns import arrow_table
+from hazard.files.results.hazard_tables import block_tables, measure_columns
+from hazard.geometry.sites import Sites
+from hazard.ground_motion.measures import Measure
+from hazard.psha.calculation import Block, standard_levels
+from hazard.psha.end_curves import Spread, in_this_thread
+from hazard.psha.model import Model
+from hazard.psha.surface import Soil, SurfaceCalculation, bedrock_levels, trial_warnings
+from hazard.runs.delivery import Delivery
+from hazard.runs.hazard_job import HazardJob, compute, deliver_hazard
+from hazard.runs.layers import rows_of
+from hazard.runs.pictures import first_site
+from hazard.runs.record import Record
+from hazard.runs.result import Pictures, Result, Stored
+from hazard.soil.amplification import Trials, run_trials
+
+
+@dataclass(frozen=True)
+class _SurfaceJob(HazardJob):
+    surface: SurfaceCalculation = field(kw_only=True)
+
+    def results(self, block: Block, spread: Spread = in_this_thread) -> tuple[dict[str, pa.Table], dict[str, Any]]:
+        tables, summary = super().results(block)
+        above = block_tables(self.surface.block(block.sites, spread=spread), self.surface.settings, (), self.unit)
+        return tables | {f"surface_{name}": table for name, table in above.items()}, summary
+
+
+def deliver_with_surface(
+    bedrock: HazardJob, soil: Soil, model: Model, sites: Sites, record: Record, delivery: Delivery
+) -> Result:
+    settings = bedrock.calculation.settings
+    settings = replace(settings, cells=settings.cells.horizontal(), by_source=False)
+    measures = settings.cells.measures
+    periods_s = np.array([measure.period_in_tables_s for measure in measures])
+    with delivery.opened():
+        with delivery.scheduling.pool() as pool:
+            trials = pool.map(run_trials, (soil.column, soil.analysis, periods_s), soil.motions)
+        record["warnings"] += trial_warnings(trials)
+        if any(trial.unconverged.any() for trial in trials):
+            record |= {"converged": False, "exit_status": 3}
+        factors = {m: soil.lognormal(trials, i, bedrock_levels(m, settings.refine)) for i, m in enumerate(measures)}
+        job = _SurfaceJob(bedrock.calculation, surface=SurfaceCalculation(model, sites, settings, factors))
+        with compute(job, sites, record, delivery) as blocks:
+            tables = blocks.tables | {"amplification": _amplification_table(soil, trials, measures)}
+            return deliver_hazard(tables, model, record, delivery, _plots(tables, record))
+
+
+def _amplification_table(soil: Soil, trials: Sequence[Trials], measures: Sequence[Measure]) -> pa.Table:
+    parts = []
+    for index, measure in enumerate(measures):
+        levels = standard_levels(measure)
+        keys = {**measure_columns(measures, index), "level": levels, "unit": measure.kind.unit}
+        parts.append(arrow_table(keys | soil.statistics(trials, index, levels) | {"damping": measure.damping}))
+    return pa.concat_tables(parts)
+
+
+def _plots(tables: Mapping[str, Stored], record: Record) -> Pictures:
+    notice, one_site = record["notice"], record.get("map", {}).get("sites", 1) == 1
+    plots = {"amplification.png": lambda: report.surface.draw_amplification(rows_of(tables["amplification"]), notice)}
+    if one_site and "curves" in tables:
+        plots["surface_curves.png"] = lambda: report.surface.draw_curves(
+            first_site(tables["curves"]), first_site(tables["surface_curves"]), notice
+        )
+    if one_site and "uhs" in tables:
+        plots["surface_uhs.png"] = lambda: report.surface.draw_uhs(
+            first_site(tables["uhs"]), first_site(tables["surface_uhs"]), notice
+        )
+    return plots
