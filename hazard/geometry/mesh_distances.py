@@ -75,7 +75,7 @@ class MeshView:
                 self._fields[key] = self._field(kind)
                 return self._fields[key]
             downward = down > 0 and (along == 0 or (kind, down - 1, along) in self._fields)
-            smaller = self._blocks(kind, down - downward, along - (not downward))
+            smaller = self._blocks(kind, down - 1, along) if downward else self._blocks(kind, down, along - 1)
             shift = self.columns << down - 1 if downward else 1 << along - 1
             self._fields[key] = field = np.empty_like(smaller)  # blocks that run off the mesh are never read
             np.minimum(smaller.ravel()[:-shift], smaller.ravel()[shift:], out=field.ravel()[:-shift])

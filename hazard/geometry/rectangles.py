@@ -73,10 +73,13 @@ def across_km(sites: Floats, corners: Floats) -> Floats:
     return _off_circle_km(sites, _unit(np.cross(end, start)))
 
 
-def along_km(sites: Floats, corners: Floats) -> Floats:
-    """Ry0: beyond the two great circles that cross the top edge squarely at its ends, and 0 between them."""
+def along_km(sites: Floats, corners: Floats, strikes: Floats | None = None) -> Floats:
+    """Ry0: beyond the two great circles that cross the strike at the ends of the top edge, and 0 between them.
+
+    `strikes` are earth-centred vectors (rectangles, 3). By default they run along the top edge.
+    """
     start, end = _top_ends(corners)
-    left = np.cross(start, end)
+    left = np.cross(start + end, end - start if strikes is None else strikes)
     before, after = (_off_circle_km(sites, _unit(pole)) for pole in (np.cross(start, left), np.cross(left, end)))
     return np.maximum(np.maximum(before, after), 0)
 

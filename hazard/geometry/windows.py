@@ -115,6 +115,17 @@ def top_edges(mesh: Floats, windows: Ints) -> Floats:
     return np.stack([mesh[top, left], mesh[top, left + columns - 1]], axis=1)
 
 
+def mean_strikes(mesh: Floats, windows: Ints) -> Floats:
+    """(windows, 3): earth-centred vectors in the mean direction of each window's rows, weighted by area."""
+    top, left, rows, columns = windows.T
+    xyz_km = _cartesian_km(mesh)
+    along = np.diff(xyz_km, axis=1)
+    along /= np.linalg.norm(along, axis=-1, keepdims=True)
+    upper_km2, lower_km2 = (np.linalg.norm(normal, axis=-1, keepdims=True) for normal in _triangle_normals(xyz_km))
+    table = _summed_area_table(upper_km2 * along[:-1] + lower_km2 * along[1:])
+    return _box_sums(table, top, left, top + rows - 1, left + columns - 1)
+
+
 def _mean_dips(xyz_km: Floats, up: Floats, box: tuple[Ints, ...]) -> Floats:
     slopes = np.zeros((2, len(up) - 1, up.shape[1] - 1))  # area times the sine and cosine of dip
     for normal, vertical in zip(_triangle_normals(xyz_km), (up[:-1, :-1], up[1:, 1:]), strict=True):

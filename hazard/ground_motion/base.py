@@ -20,31 +20,88 @@ Inputs = Mapping[str, Floats]
 
 
 class GroundMotionModel(ABC):
-    """A lognormal ground-motion model.
+    """A lognormal ground-motion model: ln Y is normal, with mean ln_median and deviation sigma = √(tau² + phi²).
 
-    Subclasses are frozen dataclasses whose fields, if any, are the options that a tree file may set.
+    Subclass it, define `ln_motion`, and pass the class to `register_model`. Make it a frozen dataclass if it has
+    options: its fields are those that a tree may set.
+
+    Attributes
+    ----------
+    name : str
+        What trees call it.
+    requires : tuple of str
+        The inputs that it reads, such as "magnitude", "rrup_km" and "vs30_m_s". Their names carry their units, and
+        angles are in degrees. `hazard.ground_motion.inputs` lists them all.
+    optional : tuple of str
+        Site inputs that arrive as NaN where a site has none. Default: none.
+    imts : tuple of str
+        The intensity measures that it predicts. Default: PGA and SA.
+    period_range_s : tuple of float
+        The shortest and longest period of SA, in s. Default: no period.
+    unit : str
+        Of accelerations: "g", the default, or "gal". PGV is in cm/s.
+    magnitude_scale : str
+        "Mw", the default, or "Mj".
+    components : tuple of str
+        "horizontal", the default, "vertical", or both.
+    horizontal : str
+        How the two horizontal components were combined, such as "geometric mean" or "RotD50".
+    damping : float
+        Of its SA, as a fraction of critical. Default: 0.05.
+    limits : dict
+        By input, the lowest and highest value that its data cover. A run reports the hazard from beyond them.
+    gives_sigma : bool
+        If False, the tree must give a sigma. Default: True.
+    standing, reference : str
+        "published", "derived", "recalled" or "assumed", and its source. Results name the last two as unverified.
+
+    Examples
+    --------
+    The coefficients are made up.
+
+    >>> import numpy as np
+    >>> import hazard
+    >>> class Local(hazard.GroundMotionModel):
+    ...     name, imts, requires = "local", ("PGA",), ("magnitude", "repi_km")
+    ...
+    ...     def ln_motion(self, measures, inputs):
+    ...         ln_g = -3.5 + 0.9 * inputs["magnitude"] - 1.2 * np.log(inputs["repi_km"] + 10)
+    ...         return ln_g, 0.3, 0.4  # tau and phi; or the total sigma alone
+    >>> Local().tau_phi([], {"magnitude": np.array([7.0]), "repi_km": np.array([20.0])})
+    (0.3, 0.4)
     """
 
     name: ClassVar[str]
     reference: ClassVar[str] = ""
-    standing: ClassVar[str] = UNSTATED  # or published, derived, recalled or assumed
+    standing: ClassVar[str] = UNSTATED
     requires: ClassVar[tuple[str, ...]]
-    optional: ClassVar[tuple[str, ...]] = ()  # site inputs that arrive as NaN where a site has none
-    magnitude_scale: ClassVar[str] = "Mw"  # or "Mj"
-    unit: ClassVar[str] = "g"  # of accelerations, or "gal"; other measures are in the unit of their row in IMTS
+    optional: ClassVar[tuple[str, ...]] = ()
+    magnitude_scale: ClassVar[str] = "Mw"
+    unit: ClassVar[str] = "g"
     components: ClassVar[tuple[str, ...]] = ("horizontal",)
-    horizontal: ClassVar[str] = "unstated"  # how the two horizontal components were combined
-    damping = USUAL_DAMPING  # of its SA. It has no annotation, so that a model may make it an option
+    horizontal: ClassVar[str] = "unstated"
+    damping = USUAL_DAMPING  # it has no annotation, so that a model may make it an option
     imts: ClassVar[tuple[str, ...]] = ("PGA", "SA")
     period_range_s: ClassVar[tuple[float, float]] = (0.0, 0.0)
-    limits: ClassVar[Mapping[str, tuple[float, float]]] = {}  # the range of each input that the data cover
-    gives_sigma: ClassVar[bool] = True  # if not, the tree file must give one
+    limits: ClassVar[Mapping[str, tuple[float, float]]] = {}
+    gives_sigma: ClassVar[bool] = True
 
     @abstractmethod
     def ln_motion(self, measures: Sequence[Measure], inputs: Inputs) -> tuple[Floats, ...]:
-        """(ln_median, sigma), or (ln_median, tau, phi), in natural-log units.
+        """The median and scatter of each measure, for each pair of rupture and site.
 
-        Each must broadcast to the shape (measures, pairs).
+        Parameters
+        ----------
+        measures : sequence of Measure
+            Each has `imt`, `period_s` (in s; 0 if it has none) and `component`.
+        inputs : dict
+            For each name in `requires` and `optional`, a 1-D array with an entry for each pair.
+
+        Returns
+        -------
+        tuple of arrays
+            (ln_median, sigma), or (ln_median, tau, phi) with the between-event and within-event parts of sigma. All
+            are natural logs, and must broadcast to the shape (measures, pairs).
         """
 
     def tau_phi(self, measures: Sequence[Measure], inputs: Inputs) -> tuple[Floats, Floats] | None:
@@ -97,7 +154,7 @@ class GroundMotionModel(ABC):
         for name in self.requires:
             if name in SITE_INPUTS and (blank := np.isnan(site[name])).any():
                 cause = f"{self.name} needs {name}, and site '{ids[blank.argmax()]}' has none"
-                raise InputError(cause, f"Give {name} in the site's file or row, or for all with --set {name}=VALUE.")
+                raise InputError(cause, f"Give {name} in the site's file or row, or set {name}=VALUE for all.")
 
     def check_magnitudes(self, magnitudes: Floats) -> None:  # noqa: B027
         """Refuse magnitudes to which the model cannot even be extrapolated."""

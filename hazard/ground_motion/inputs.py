@@ -84,11 +84,3 @@ RUPTURE_INPUTS = tuple(row.name for row in _ROWS if row.kind == "rupture")
 DISTANCE_INPUTS = tuple(row.name for row in _ROWS if row.kind == "distance")
 SITE_INPUTS = tuple(row.name for row in _ROWS if row.kind == "site")
 SITE_PARAMETERS = {name: INPUTS[name] for name in SITE_INPUTS if name not in ("lon", "lat")}
-
-
-def simple_geometry(distance_km: float) -> dict[str, float]:
-    """For an earthquake known by one distance: that stands for every other, at a site between the rupture's ends.
-
-    Nothing is assumed of the rupture itself, nor on which side of it the site lies.
-    """
-    return {name: distance_km for name in DISTANCE_INPUTS if not INPUTS[name].is_offset} | {"ry0_km": 0.0}

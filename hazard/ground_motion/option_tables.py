@@ -37,7 +37,7 @@ class NumberTable:
             raise InputError(f"{column} is {values[row]:g}", "It must be above 0.", self.places[row])
         return values
 
-    def doubts(self, columns: Iterable[str], low: float, high: float, meaning: str) -> list[str]:
+    def warnings(self, columns: Iterable[str], low: float, high: float, meaning: str) -> list[str]:
         """A warning for the first value of these columns that lies outside the bounds."""
         for column in columns:
             values = self.numbers[column]
@@ -67,7 +67,7 @@ RATIOS = TableOption(("period_s",), optional=("horizontal", "vertical"))
 
 def ratio_doubts(table: NumberTable) -> list[str]:
     components = [column for column in table.numbers if column != "period_s"]
-    return table.doubts(components, 0.1, 10, "a plain factor, not a percentage or a logarithm")
+    return table.warnings(components, 0.1, 10, "a plain factor, not a percentage or a logarithm")
 
 
 def check_ratios(table: NumberTable, measure: Measure) -> None:

@@ -10,14 +10,12 @@ from hazard.errors import InputError, Place
 from hazard.ground_motion.registry import REGISTERED
 from hazard.ground_motion.user_models import failure
 
-OPTION = Place("--plugin")
-
 
 def load_plugin(name: str) -> None:
     """Run the file as a module. It may import others that lie beside it."""
     path = Path(name).expanduser().resolve()
     if path.suffix != ".py" or not path.is_file():
-        raise InputError(f"no Python file {name}", "Give the path of a .py file.", OPTION)
+        raise InputError(f"no Python file {name}", "Give the path of the plugin's .py file.")
     if str(path.parent) not in sys.path:
         sys.path.append(str(path.parent))
     loader = SourceFileLoader(_module_name(path), str(path))

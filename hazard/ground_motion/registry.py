@@ -38,7 +38,35 @@ _SHIPPED = {
 
 
 def register_model(model: ModelClass) -> ModelClass:
-    """Make a subclass of `GroundMotionModel` known to trees and commands by its `name`. Use it as a decorator."""
+    """Make a ground-motion model known to trees and commands by its `name`. Use it as a decorator.
+
+    Parameters
+    ----------
+    model : type
+        A subclass of `GroundMotionModel`. What it declares is checked now, and its answers whenever it gives them.
+        A class that is defined again replaces the earlier one; any other may not take a name that is in use.
+
+    Returns
+    -------
+    type
+        The same class.
+
+    Examples
+    --------
+    The coefficients are made up.
+
+    >>> import numpy as np
+    >>> import hazard
+    >>> @hazard.register_model
+    ... class Example(hazard.GroundMotionModel):
+    ...     name, imts, requires = "example", ("PGA",), ("magnitude", "rrup_km")
+    ...
+    ...     def ln_motion(self, measures, inputs):
+    ...         return -3.5 + 0.9 * inputs["magnitude"] - 1.2 * np.log(inputs["rrup_km"] + 10), 0.6
+    >>> result = hazard.spectrum("example", magnitude=7, distance=20)
+    >>> round(result.spectrum["median"].item())  # gal
+    272
+    """
     from hazard.ground_motion.user_models import guarded
 
     checked: Any = guarded(model)
@@ -63,7 +91,9 @@ def model_class(name: str) -> type[GroundMotionModel]:
     if name not in REGISTERED:
         if name not in (installed := _installed()):
             error = unknown("ground-motion model", name, model_names())
-            raise InputError(error.cause, f"{error.remedy} Load a model of your own with --plugin.")
+            raise InputError(
+                error.cause, f"{error.remedy} A model of your own must be registered first, or loaded as a plugin."
+            )
         _load(installed[name])
     return REGISTERED[name]
 

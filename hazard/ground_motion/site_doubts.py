@@ -16,9 +16,9 @@ VS30_TOLERANCE = 1.25  # Vs30 and basin depths often come from different surveys
 
 def site_doubts(ids: np.ndarray, site: Inputs, used: Collection[str]) -> Iterator[str]:
     """A warning for each fault that touches a parameter in `used`. It names one site, and counts the rest."""
-    for doubtful, names, reason in _faults(site, used):
-        if doubtful.any() and any(name in used for name in names):
-            first, others = doubtful.argmax(), doubtful.sum() - 1
+    for faulty, names, reason in _faults(site, used):
+        if faulty.any() and any(name in used for name in names):
+            first, others = faulty.argmax(), faulty.sum() - 1
             values = " and ".join(f"{name} {site[name][first]:g}" for name in names)
             rest = f" So it is with {others:,} more." if others else ""
             yield f"Site '{ids[first]}' has {values}: {reason}.{rest}"

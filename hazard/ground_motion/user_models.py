@@ -156,7 +156,7 @@ class Guarded(GroundMotionModel):
             if not isinstance(answer, tuple | list) or len(answer) not in ANSWERS:
                 remedy = "Return (ln_median, sigma), or (ln_median, tau, phi)."
                 raise InputError(f"model {self.name} does not return two values, or three", remedy)
-            answer = answer if self.gives_sigma else (answer[0], np.nan)
+            answer = answer if self.gives_sigma else (answer[0], np.array(np.nan))
             names = ANSWERS[len(answer)]
             ln_median, *scatter = found = [self._shaped(*named, shape) for named in zip(names, answer, strict=True)]
         except MemoryError:

@@ -14,6 +14,7 @@ from hazard.geometry.sites import Sites
 from hazard.geometry.sphere import cartesian_km
 from hazard.geometry.windows import (
     complex_fault_windows,
+    mean_strikes,
     simple_fault_windows,
     top_edges,
     window_properties,
@@ -132,6 +133,12 @@ class MeshRuptures(Ruptures):
     def _inputs(self, view: MeshView, area_km2: float, wanted: frozenset[str]) -> dict[str, Floats]:
         windows, properties = self._windows(area_km2, wanted & DESCRIBED)
 
+        def ry0_km(windows: Ints) -> Floats:
+            mesh = self.surface.mesh
+            return along_km(view.sites.xyz_km[:, :, None], top_edges(mesh, windows), mean_strikes(mesh, windows))[
+                ..., 0
+            ]
+
         def from_point_km(depth_km: Floats | float) -> Floats:
             return point_km(view.sites, cartesian_km(properties["hypo_lon"], properties["hypo_lat"], depth_km))
 
@@ -139,7 +146,7 @@ class MeshRuptures(Ruptures):
             "rrup_km": view.rrup_km,
             "rjb_km": view.rjb_km,
             "rx_km": view.rx_km,
-            "ry0_km": lambda _: along_km(view.sites.xyz_km[:, :, None], top_edges(self.surface.mesh, windows))[..., 0],
+            "ry0_km": ry0_km,
             "xeq_km": view.xeq_km,
             "rhypo_km": lambda _: from_point_km(properties["hypo_depth_km"]),
             "repi_km": lambda _: from_point_km(0.0),

@@ -85,7 +85,7 @@ class PointRuptures(Ruptures):
     def _batch(self, request: Request, which: Ints, layout: dict[str, Floats], local: Floats, points: slice) -> Batch:
         """`layout` is (magnitudes, kinds, ...). Its last kind is the average that stands for the others far away."""
         averaged = self._count > 1 and self.averaged_beyond_km < request.max_km.max()
-        kinds = self._count + averaged
+        kinds = self._count + 1 if averaged else self._count
         shapes = {name: values[:, :kinds].reshape(-1, *values.shape[2:]) for name, values in layout.items()}
         distance = {
             "rjb_km": lambda: rectangles.shortest_km(local, shapes["footprint"]),

@@ -126,7 +126,7 @@ def test_a_faulty_model_is_refused_with_its_line(cli, old, new, line, words):
 
 
 def test_a_missing_plugin_is_explained(cli):
-    assert "--plugin" in cli(*CURVES).err
+    assert "as a plugin" in cli(*CURVES).err
     assert "no Python file other.py" in cli(*CURVES, "--plugin", "other.py").err
     Path("other.py").write_text("")
     assert "registers no model" in cli(*CURVES, "--plugin", "other.py").err

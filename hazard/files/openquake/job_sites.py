@@ -107,7 +107,7 @@ def _xml_table(file: InputFile) -> Table:
     }
     if unused := [name for name in cells if name not in ("id", "lon", "lat", "depth", *SITE_PARAMETERS)]:
         warn(f"these attributes of <site> are not used: {', '.join(unused)}.", model.place)
-    return Table(file, model.place, Columns(cells), [site.line for site in model.children], {})
+    return Table(file, model.place, Columns(cells), [site.line for site in model.children], [])
 
 
 def _matched(chosen: SiteInput, model: SiteInput) -> SiteInput:

@@ -94,7 +94,8 @@ def grid_sites(bounds: Sequence[float], place: Place) -> Sites:
             f"the grid has {len(bounds)} numbers, not 5", "Write WEST,SOUTH,EAST,NORTH,STEP in degrees.", place
         )
     west, south, east, north, step = bounds
-    east += 360 * (east < 0 < west)  # across the antimeridian
+    if east < 0 < west:  # across the antimeridian
+        east += 360
     if not (-90 <= south <= north <= 90 and -180 <= west <= east <= west + 360 and step > 0):
         remedy = "Write WEST,SOUTH,EAST,NORTH,STEP, with latitudes within ±90 and a step above 0."
         raise InputError("the grid's bounds are out of order or off the Earth", remedy, place)

@@ -136,13 +136,13 @@ class Noda2002(GroundMotionModel):
                     f"{self.name} is for rock with {name} of {SOFTEST_KM_S[component]} or more, "
                     f"and is extrapolated to {site[name][soft].min():g}."
                 )
-        return notes + self._table_doubts(measures)
+        return notes + self._table_warnings(measures)
 
-    def _table_doubts(self, measures: Sequence[Measure]) -> list[str]:
+    def _table_warnings(self, measures: Sequence[Measure]) -> list[str]:
         notes = [
-            *self.bands.doubts,
-            *self.site_terms.doubts(EXPONENT.values(), -0.2, 1.5, "an exponent of the velocity ratio"),
-            *self.site_terms.doubts(["alpha_bv"], 0.2, 1.5, "the ratio of vertical to horizontal on bedrock"),
+            *self.bands.warnings,
+            *self.site_terms.warnings(EXPONENT.values(), -0.2, 1.5, "an exponent of the velocity ratio"),
+            *self.site_terms.warnings(["alpha_bv"], 0.2, 1.5, "the ratio of vertical to horizontal on bedrock"),
             *(ratio_doubts(self.inland_ratios) if self.inland_correction else ()),
         ]
         horizontal = any(measure.component == "horizontal" for measure in measures)

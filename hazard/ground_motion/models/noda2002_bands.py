@@ -16,30 +16,30 @@ class Bands:
         self.magnitudes = np.unique(table.numbers["magnitude"])
         rows = []
         for band in dict.fromkeys(table.texts["band"]):
-            own = np.flatnonzero(np.array(table.texts["band"]) == band)
-            own = own[np.argsort(table.numbers["magnitude"][own])]
-            if not np.array_equal(table.numbers["magnitude"][own], self.magnitudes):
+            in_band = np.flatnonzero(np.array(table.texts["band"]) == band)
+            in_band = in_band[np.argsort(table.numbers["magnitude"][in_band])]
+            if not np.array_equal(table.numbers["magnitude"][in_band], self.magnitudes):
                 remedy = f"Give every band one row for each of {', '.join(f'{m:g}' for m in self.magnitudes)}."
-                raise InputError(f"band '{band}' lacks or repeats a magnitude", remedy, table.places[own[0]])
-            rows.append(own)
+                raise InputError(f"band '{band}' lacks or repeats a magnitude", remedy, table.places[in_band[0]])
+            rows.append(in_band)
         if min(len(rows), len(self.magnitudes), len(periods)) < 2:
             remedy = "Give at least two bands, two magnitudes and two periods."
             raise InputError("the table is too small to interpolate", remedy, table.header)
         ln_xeq = np.log(table.positive("xeq_km"))
-        index = np.array(sorted(rows, key=lambda own: ln_xeq[own].sum()))
+        index = np.array(sorted(rows, key=lambda in_band: ln_xeq[in_band].sum()))
         self._ln_xeq = ln_xeq[index]  # (bands, magnitudes)
         self._ln_psv = np.log([table.positive(periods[p]) for p in self.periods_s])[:, index]
         if (disordered := np.diff(self._ln_xeq, axis=0) <= 0).any():
             place = table.places[index[1:][disordered][0]]
             raise InputError("xeq_km does not grow from band to band", "Check this row's distance.", place)
-        self.doubts = [
-            *table.doubts(periods.values(), 0.01, 200, "pseudo-velocity in cm/s"),
-            *table.doubts(["xeq_km"], 1, 1000, "a distance in km"),
-            *table.doubts(["magnitude"], 4, 9.5, "a JMA magnitude"),
+        self.warnings = [
+            *table.warnings(periods.values(), 0.01, 200, "pseudo-velocity in cm/s"),
+            *table.warnings(["xeq_km"], 1, 1000, "a distance in km"),
+            *table.warnings(["magnitude"], 4, 9.5, "a JMA magnitude"),
         ]
         for period, band, magnitude in np.argwhere(np.diff(self._ln_psv, axis=1) > 0)[:1]:
             nearer, farther = (table.places[row] for row in index[band : band + 2, magnitude])
-            self.doubts.append(
+            self.warnings.append(
                 f"{farther}: at {self.periods_s[period]:g} s the spectrum is higher than the nearer band's, "
                 f"on line {nearer.line}. Check both values."
             )
