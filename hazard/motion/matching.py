@@ -7,6 +7,7 @@ every oscillator's peak to its target.
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -65,6 +66,43 @@ def measure_fit(acc_gal: Floats, dt_s: float, target: Spectrum) -> Fit:
     return Fit(periods_s, target.at(periods_s), response_spectrum(acc_gal, dt_s, periods_s, target.damping))
 
 
+def criteria_of(fit: Fit, acc_gal: Floats, dt_s: float) -> dict[str, Any]:
+    velocity = integral(acc_gal, dt_s)
+    displacement = integral(velocity, dt_s)
+    return {
+        "met": fit.met,
+        "min_ratio": fit.ratio.min(),
+        "min_ratio_period_s": fit.periods_s[fit.ratio.argmin()],
+        "max_ratio": fit.ratio.max(),
+        "si_ratio": fit.si_ratio,
+        "pga_gal": np.abs(acc_gal).max(),
+        "pgv_cm_s": np.abs(velocity).max(),
+        "pgd_cm": np.abs(displacement).max(),
+        "end_velocity_cm_s": velocity[-1],
+        "end_displacement_cm": displacement[-1],
+    }
+
+
+def fit_warnings(name: str, fit: Fit, target: Spectrum, envelope: Envelope) -> list[str]:
+    warnings, (low, high) = [], fit.periods_s[[0, -1]]
+    if low > SHORTEST_S or high < SI_RANGE_S[1]:
+        warnings.append(f"The {name} target covers only {low:g} to {high:g} s, and the fit is judged there alone.")
+    if target.periods_s[0] < low and abs(target.sa_gal[0] / fit.target_gal[0] - 1) > 0.1:
+        levels = f"{target.sa_gal[0]:.4g} gal at {target.periods_s[0]:g} s, but the peak acceleration is fitted to"
+        levels += f" its {fit.target_gal[0]:.4g} gal"
+        warnings.append(f"The {name} target is not fitted below {low:g} s: it is {levels} at {low:g} s.")
+    if high > envelope.td_s / 2:
+        warnings.append(f"A motion of {envelope.td_s:.1f} s is short for periods up to {high:g} s.")
+    if fit.ratio.max() > 1.3:
+        warnings.append(f"The {name} spectrum is up to {fit.ratio.max():.2f} times the target.")
+    if not fit.met:
+        warnings.append(
+            f"The {name} motion misses the criteria: its least ratio is {fit.ratio.min():.3f} ({MIN_RATIO} is needed) "
+            f"and its SI ratio {fit.si_ratio:.3f} (1). Try another seed, a longer envelope or a smoother target."
+        )
+    return warnings
+
+
 def matched(target: Spectrum, envelope: Envelope, dt_s: float, random: np.random.Generator) -> Floats:
     """Acceleration in gal, from 0 to td. Velocity and displacement start and end at 0."""
     time_s = dt_s * np.arange(math.ceil(envelope.td_s / dt_s) + 1, dtype=float)
@@ -107,13 +145,13 @@ class _Baseline:
 def _rescaled(target: Spectrum, periods_s: Floats, baseline: _Baseline, random: np.random.Generator) -> Floats:
     shape, dt_s, target_gal = baseline.shape, baseline.dt_s, target.at(periods_s)
     size = fft_size(2 * len(shape))
-    own_s = 1 / np.fft.rfftfreq(size, dt_s)[1:]
+    sinusoid_s = 1 / np.fft.rfftfreq(size, dt_s)[1:]
 
     def spread(values: Floats) -> Floats:
-        return np.interp(np.log(own_s), np.log(periods_s), values)
+        return np.interp(np.log(sinusoid_s), np.log(periods_s), values)
 
-    band = (own_s >= periods_s[0]) / (1 + (own_s / (1.3 * periods_s[-1])) ** 8)
-    sinusoids = band * spread(target_gal) * np.sqrt(own_s) * np.exp(2j * np.pi * random.random(len(own_s)))
+    band = (sinusoid_s >= periods_s[0]) / (1 + (sinusoid_s / (1.3 * periods_s[-1])) ** 8)
+    sinusoids = band * spread(target_gal) * np.sqrt(sinusoid_s) * np.exp(2j * np.pi * random.random(len(sinusoid_s)))
     for _ in range(RESCALINGS):
         acc_gal = baseline.removed(shape * np.fft.irfft(np.append(0, sinusoids), size)[: len(shape)])
         sinusoids *= spread(target_gal / response_spectrum(acc_gal, dt_s, periods_s, target.damping))

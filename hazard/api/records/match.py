@@ -20,8 +20,7 @@ from hazard.files.records.uhs_targets import is_uhs, read_uhs, uhs_path
 from hazard.files.results.record_tables import match_tables
 from hazard.files.trees.motion_specs import MotionReader
 from hazard.motion.envelope import PROVENANCE, Envelope
-from hazard.motion.fit_checks import criteria_of, fit_warnings
-from hazard.motion.matching import CRITERIA, SI_RANGE_S, matched, measure_fit
+from hazard.motion.matching import CRITERIA, SI_RANGE_S, criteria_of, fit_warnings, matched, measure_fit
 from hazard.motion.spectrum import USUAL_DAMPING, Spectrum
 from hazard.motion.waveform import Waveform
 from hazard.provenance import Provenance

@@ -12,6 +12,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from hazard.arrays import Floats
+from hazard.cautions import warn
 from hazard.errors import InputError, Place
 from hazard.files.parsing.in_memory import RECORD_ATTRIBUTE, EarlierResult, InMemory, Input, Name, name_of
 from hazard.files.records.headings import TIME_NAMES, name_and_unit
@@ -85,7 +86,7 @@ def _held_columns(value: Any, path: Path) -> HeldColumns:
     place, index = Place(str(path)), value.index if hasattr(value, "iloc") else None
     headed = _headed_columns(value, place)
     if index is not None and not any(name_and_unit(heading)[0] in TIME_NAMES for heading, _ in headed):
-        headed = [*_times_in(index), *headed]
+        headed = [*_times_in(index, place), *headed]
     headings = [heading for heading, _ in headed]
     columns = [_floats(column, Place(str(path), part=heading)) for heading, column in headed]
     if len(lengths := sorted({len(column) for column in columns})) > 1:
@@ -129,10 +130,12 @@ def _headed_columns(value: Any, place: Place) -> list[tuple[str, Any]]:
     return [("", column) for column in (array.T if array.shape[0] > array.shape[1] else array)]
 
 
-def _times_in(index: Any) -> list[tuple[str, Any]]:
+def _times_in(index: Any, place: Place) -> list[tuple[str, Any]]:
     """An index of whole numbers only counts the samples, unless it is named as times."""
     if name_and_unit(str(index.name))[0] in TIME_NAMES:
         return [(str(index.name), index)]
+    if index.dtype.kind in "iu" and len(np.unique(np.diff(index))) > 1:
+        warn("The index skips or repeats, as if rows were dropped, but they are taken as evenly spaced.", place)
     return [("time", index)] if index.dtype.kind in "fmM" else []
 
 

@@ -129,3 +129,17 @@ def test_a_uniform_hazard_spectrum_in_memory(tmp_path):
         result = hazard.match(target, **ENVELOPE)
         assert result.matched.equals(expected.matched)
         assert result.run["unverified"] == expected.run["unverified"]
+
+
+def test_dropped_rows_are_noticed():
+    assert "The index skips" in measures(pd.Series(NS).drop([400, 401]), **STATED).run["warnings"][0]
+
+
+def test_the_waveforms_of_a_scenario():
+    scenario = hazard.scenario_waveforms("tsukisamu", site={"lon": 141.35, "lat": 43.06}, case=1, seeds=1)
+    for record in (scenario, scenario.waveforms):
+        result = measures(record, case="1")
+        assert result.intensity.intensity[0] == pytest.approx(scenario.measures.intensity[0], abs=1e-5)
+        assert {item["name"] for item in result.run["unverified"]} == {
+            item["name"] for item in scenario.run["unverified"]
+        }
