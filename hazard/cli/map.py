@@ -36,9 +36,9 @@ def lines(result: "Result") -> Iterator[str]:
     for row in people:
         areas.setdefault(row["area"], {})[row["intensity_class"]] = row["population"]
     if areas:
-        table.append(["People", *(f"{sum(own[name] for own in areas.values()):,.0f}" for name in classes)])
+        table.append(["People", *(f"{sum(by_class[name] for by_class in areas.values()):,.0f}" for name in classes)])
     if 1 < len(areas) <= MOST_AREAS:
-        table += [[f"  {area}", *(f"{own[name]:,.0f}" for name in classes)] for area, own in areas.items()]
+        table += [[f"  {area}", *(f"{by_class[name]:,.0f}" for name in classes)] for area, by_class in areas.items()]
     yield from aligned(table)
 
 

@@ -38,13 +38,11 @@ def lines(result: "Result") -> list[str]:
     found = values(result)
     keys = ("area_km2", "m0_nm", "slip_m", "stress_mpa")
     first = [row for row in found["regions"] if row["case"] == found["cases"][0]["case"]]
+    label = "segment {segment}, {region}" if found["segments"] > 1 else "{region}"
     rows = [
         ["", "area (km²)", "M0 (N m)", "slip (m)", "stress (MPa)"],
         ["whole fault", *(found[key] for key in keys[:3]), found["stress_drop_mpa"]],
-        *(
-            [f"segment {row['segment']}, " * (found["segments"] > 1) + row["region"], *(row[key] for key in keys)]
-            for row in first
-        ),
+        *([label.format(**row), *(row[key] for key in keys)] for row in first),
     ]
     starts = [
         f"Case {row['case']}: {row['asperities']} {'asperity' if row['asperities'] == 1 else 'asperities'}; starts on "

@@ -30,7 +30,7 @@ def lines(result: "Result") -> list[str]:
         [*(row[key] for key in COLUMNS), f"{row['intensity']:.2f}", row["intensity_class"]]
         for row in found[:MOST_PRINTED]
     ]
-    more = [f"and {len(found) - MOST_PRINTED:,} more rows"] * (len(found) > MOST_PRINTED)
+    more = [f"and {len(found) - MOST_PRINTED:,} more rows"] if len(found) > MOST_PRINTED else []
     bedrock = f"Bedrock has Vs {result.run['bedrock_vs_m_s']:g} m/s. Peaks are the larger horizontal's."
     return [*aligned([[*COLUMNS.values(), "intensity", "class"], *rows], left=3), *more, bedrock]
 

@@ -55,7 +55,7 @@ def liquefaction_lines(result: "Result") -> list[str]:
 
 
 def _table(header: list[str], rows: list[list[Any]]) -> list[str]:
-    rest = [f"... and {len(rows) - MOST_LAYERS} more layers"] * (len(rows) > MOST_LAYERS)
+    rest = [f"... and {len(rows) - MOST_LAYERS} more layers"] if len(rows) > MOST_LAYERS else []
     return [*aligned([header, *rows[:MOST_LAYERS]], left=2), *rest]
 
 

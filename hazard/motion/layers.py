@@ -124,12 +124,12 @@ def descend(rays: Rays, ray: int, step: float, out: Floats) -> None:
                 put(state, 10, j, p * get(p_turns, 0, j))
                 put(state, 11, j, s * get(s_turns, 0, j))
             _cross_layer(state, rays.interfaces[ray, i], rays.sh_contrasts[ray, i])
-        own, ahead, ahead_turns = out[block], phases[-1], turns[-1]
+        transfer, ahead, ahead_turns = out[block], phases[-1], turns[-1]
         for j in range(BLOCK):
             by = ahead * get(ahead_turns, 0, j)
-            put(own, 0, j, get(state, 9, j) * by)
-            put(own, 1, j, get(state, 5, j) * by)
-            put(own, 2, j, -get(state, 7, j) * by)
+            put(transfer, 0, j, get(state, 9, j) * by)
+            put(transfer, 1, j, get(state, 5, j) * by)
+            put(transfer, 2, j, -get(state, 7, j) * by)
         phases *= leaps
 
 

@@ -87,7 +87,9 @@ def rupture_cases(
         layouts.append(_user_layout(fault, placed, overlap))
     for counts in [] if placed else models:
         source = characterise(fault, counts, overlap=overlap)
-        layouts += [(source, _even_layout(source, turned)) for turned in (False, True)[: 1 + (max(counts) > 1)]]
+        layouts.append((source, _even_layout(source, turned=False)))
+        if max(counts) > 1:
+            layouts.append((source, _even_layout(source, turned=True)))
     cases: list[Case] = []
     for source, layout in layouts:
         for point in dict.fromkeys(starts) or _starts(layout):
@@ -112,9 +114,9 @@ def _spread(fault: Fault, total: int) -> tuple[int, ...]:
 
 
 def _starts(layout: Sequence[Asperity]) -> list[Point]:
-    segments = sorted({own.centre.segment for own in layout})
+    segments = sorted({asperity.centre.segment for asperity in layout})
     main = [max((a for a in layout if a.centre.segment == i), key=lambda a: a.region.area_km2) for i in segments]
-    return [Point(own.centre.segment, own.centre.along_km, own.bounds_km[3]) for own in main]
+    return [Point(asperity.centre.segment, asperity.centre.along_km, asperity.bounds_km[3]) for asperity in main]
 
 
 def _width_km(plane: Plane, region: Region, all_km2: float) -> float:
@@ -141,36 +143,40 @@ def _user_layout(
     fault: Fault, placed: Sequence[Placed], overlap: str
 ) -> tuple[CharacterisedSource, tuple[Asperity, ...]]:
     place = Place("asperity")
-    for own in placed:
-        _check_on_fault(fault, own.centre, "an asperity's centre", place)
-    groups = [[own for own in placed if own.centre.segment == i] for i in range(len(fault.segments))]
+    for asperity in placed:
+        _check_on_fault(fault, asperity.centre, "an asperity's centre", place)
+    groups = [[asperity for asperity in placed if asperity.centre.segment == i] for i in range(len(fault.segments))]
     if [] in groups:
         remedy = "Place at least one on each segment, as SEGMENT:ALONG,DOWN."
         raise InputError(f"segment {groups.index([]) + 1} has no asperity", remedy, place)
-    if len({own.size_km is None for own in placed}) > 1:
+    if len({asperity.size_km is None for asperity in placed}) > 1:
         raise InputError("only some asperities have a size", "Give a length and width for all, or for none.", place)
-    sizes = [[math.prod(own.size_km or ()) for own in group] for group in groups] if placed[0].size_km else None
+    sizes = (
+        [[math.prod(asperity.size_km or ()) for asperity in group] for group in groups] if placed[0].size_km else None
+    )
     try:
         source = characterise(fault, [len(group) for group in groups], sizes, overlap)
     except InputError as error:
         raise error.at(place if sizes else None) from None
     layout = []
     for plane, group, segment in zip(fault.planes, groups, source.segments, strict=True):
-        for own, region in zip(group, segment.asperities, strict=True):
-            width_km = own.size_km[1] if own.size_km else _width_km(plane, region, region.area_km2)
-            layout.append(Asperity(own.centre, region.area_km2 / width_km, width_km, region))
+        for asperity, region in zip(group, segment.asperities, strict=True):
+            width_km = asperity.size_km[1] if asperity.size_km else _width_km(plane, region, region.area_km2)
+            layout.append(Asperity(asperity.centre, region.area_km2 / width_km, width_km, region))
             first, last, top, bottom = layout[-1].bounds_km
             if min(first, top, plane.length_km - last, plane.width_km - bottom) < -SLACK_KM:
                 cause = (
                     f"an asperity lies off the plane: it spans {first:.3g} to {last:.3g} km along strike "
                     f"and {top:.3g} to {bottom:.3g} km down dip"
                 )
-                raise InputError(cause, f"Move its centre: {_extent(fault, own.centre.segment)}.", place)
+                raise InputError(cause, f"Move its centre: {_extent(fault, asperity.centre.segment)}.", place)
     for one, other in combinations(layout, 2):
         a, b = one.bounds_km, other.bounds_km
         common_km = min(min(a[1], b[1]) - max(a[0], b[0]), min(a[3], b[3]) - max(a[2], b[2]))
         if one.centre.segment == other.centre.segment and common_km > SLACK_KM:
-            sizes_text = " and ".join(f"{own.length_km:.3g} by {own.width_km:.3g} km" for own in (one, other))
+            sizes_text = " and ".join(
+                f"{asperity.length_km:.3g} by {asperity.width_km:.3g} km" for asperity in (one, other)
+            )
             raise InputError(f"two asperities, of {sizes_text}, overlap", "Move them apart.", place)
     return source, tuple(layout)
 

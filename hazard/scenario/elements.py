@@ -87,8 +87,8 @@ class Elements:
         """(events, 2, frequencies) of moment rate, for each sign of the fill."""
         f_hz, signs = np.fft.rfftfreq(size, self.method.dt_s).astype(float), np.array([[1], [-1]])
         return np.array([
-            own.moment_rate(f_hz) * (own.slip_filter(f_hz) + signs * own.fill_filter(size, self.method.dt_s))
-            for own in self.events
+            event.moment_rate(f_hz) * (event.slip_filter(f_hz) + signs * event.fill_filter(size, self.method.dt_s))
+            for event in self.events
         ])  # fmt: skip
 
 
@@ -129,7 +129,7 @@ def _regions(case: Case, size_km: float) -> Iterator[tuple[Segment, Region, floa
     for index, (segment, source) in enumerate(zip(case.source.fault.segments, case.source.segments, strict=True)):
         along_km, down_km = centres(0, segment.plane.length_km, 0, segment.plane.width_km, 4)
         outside = np.ones(len(along_km), bool)
-        for asperity in (own for own in case.asperities if own.centre.segment == index):
+        for asperity in (asperity for asperity in case.asperities if asperity.centre.segment == index):
             first, last, top, bottom = asperity.bounds_km
             outside &= (along_km < first) | (along_km > last) | (down_km < top) | (down_km > bottom)
             yield segment, asperity.region, asperity.width_km, *centres(first, last, top, bottom, 1)

@@ -39,8 +39,8 @@ def _offsets(homes: Places, cells: Places) -> tuple[Floats, Floats]:
     if homes.cell is None or cells.cell is None:
         return np.zeros(1), np.zeros(1)
     sides = []
-    for own, step in ((homes.cell.step_lon, cells.cell.step_lon), (homes.cell.step_lat, cells.cell.step_lat)):
-        count = min(max(math.ceil(own / step - 0.01), 1), MOST_PARTS)
-        sides.append(own * ((np.arange(count) + 0.5) / count - 0.5))
+    for side, step in ((homes.cell.step_lon, cells.cell.step_lon), (homes.cell.step_lat, cells.cell.step_lat)):
+        count = min(max(math.ceil(side / step - 0.01), 1), MOST_PARTS)
+        sides.append(side * ((np.arange(count) + 0.5) / count - 0.5))
     east, north = np.meshgrid(*sides)
     return east.ravel(), north.ravel()

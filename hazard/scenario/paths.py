@@ -55,7 +55,7 @@ def trace(elements: Elements, lon: float, lat: float, profile: DeepProfile) -> P
     noise_s = 2 / elements.events[0].corner_hz  # Boore's Tw, of the main asperity's elements
     arrival_s, dt_s = elements.onset_s + travel_s, elements.method.dt_s
     first_s = arrival_s.min() - (delay_s - delay_p_s).max() - LEAD_S  # S turned into P comes early
-    last_s = arrival_s.max() + max(own.rise_s for own in elements.events) + noise_s + CODA_S + 8 * delay_s.max()
+    last_s = arrival_s.max() + max(event.rise_s for event in elements.events) + noise_s + CODA_S + 8 * delay_s.max()
     size = fft_size(1024 * math.ceil((last_s - first_s) / dt_s / 1024))
     radiation = (force * sh).sum(axis=1), (force * sv).sum(axis=1)
     return Paths(length_km, p_s_km, bearing, *radiation, travel_s, noise_s, math.floor(first_s / dt_s), size)

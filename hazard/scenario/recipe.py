@@ -117,7 +117,7 @@ def characterise(
     stress_drop_mpa = 7 / 16 * m0_nm / _radius_m(area_km2) ** 3 / 1e6
     level = fault.short_period_level or CRUSTAL_LEVEL * (1e7 * m0_nm) ** (1 / 3)
     asperity_km2 = _asperity_area_km2(m0_nm, level, area_km2, fault.beta_km_s)
-    stated = [s.asperity_area_km2 for s in fault.segments] if sizes_km2 is None else [sum(own) for own in sizes_km2]
+    stated = [s.asperity_area_km2 for s in fault.segments] if sizes_km2 is None else [sum(sizes) for sizes in sizes_km2]
     oversized = asperity_km2 >= area_km2 / SLIP_CONTRAST and None in stated
     if kind == "crustal" and (m0_nm > THIRD_STAGE_NM or oversized) and m0_nm < 3 * moment_from_area_nm(area_km2):
         kind = "long"
@@ -132,10 +132,10 @@ def characterise(
         asperity_km2 = _intraslab_asperity_km2(m0_nm)
     shares = areas_km2 ** (1 if kind == "long" else 1.5)  # slip saturates on a long fault
     segments = []
-    for i, own_km2 in enumerate(areas_km2):
+    for i, segment_km2 in enumerate(areas_km2):
         ratios = np.array([2.0] + [1.0] * (counts[i] - 1) if sizes_km2 is None else sizes_km2[i])
-        sizes = (stated[i] or asperity_km2 * own_km2 / area_km2) * ratios / ratios.sum()
-        segments.append(_segment(fault, i, own_km2, m0_nm * shares[i] / shares.sum(), stress_drop_mpa, sizes))
+        sizes = (stated[i] or asperity_km2 * segment_km2 / area_km2) * ratios / ratios.sum()
+        segments.append(_segment(fault, i, segment_km2, m0_nm * shares[i] / shares.sum(), stress_drop_mpa, sizes))
     return CharacterisedSource(
         fault, kind, area_km2, m0_nm, stress_drop_mpa, level, tuple(segments), tuple(notes), tuple(rests_on)
     )
@@ -157,8 +157,8 @@ def _segment(
     radii = np.sqrt(sizes_km2 / total_km2)
     cubes = float((radii**3).sum())
     asperities = tuple(
-        Region(float(size), float(own_m), stress_mpa, float(per_slip_area * own_m * size))
-        for size, own_m in zip(sizes_km2, slip_m * radii / cubes, strict=True)
+        Region(float(size), float(asperity_m), stress_mpa, float(per_slip_area * asperity_m * size))
+        for size, asperity_m in zip(sizes_km2, slip_m * radii / cubes, strict=True)
     )
     rest_m = rest_nm / (per_slip_area * rest_km2)
     # No seismogenic layer bounds a plane within a slab. Sapporo's sheet for Tomakomai has its width as √S.

@@ -74,8 +74,8 @@ class SimpleMethod:
     @property
     def depth_km(self) -> float:
         segments = self.cases[0].source.fault.segments
-        depths_km = [own.plane.corners()[:, 2].mean() for own in segments]
-        return float(np.average(depths_km, weights=[own.area_km2 for own in segments]))
+        depths_km = [segment.plane.corners()[:, 2].mean() for segment in segments]
+        return float(np.average(depths_km, weights=[segment.area_km2 for segment in segments]))
 
     @property
     def inputs(self) -> list[Provenance]:

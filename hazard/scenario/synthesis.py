@@ -42,7 +42,7 @@ class Motions:
 
     def waveform(self, from_rupture: bool = False) -> Waveform:
         """The kept seed's. It begins shortly before the first arrival, or else when the rupture does."""
-        acc_gal, lead = self.acc_gal[self.kept], self.first_sample * from_rupture
+        acc_gal, lead = self.acc_gal[self.kept], self.first_sample if from_rupture else 0
         acc_gal = np.pad(acc_gal, ((0, 0), (lead, 0))) if lead >= 0 else acc_gal[:, -lead:]
         return Waveform(self.dt_s, dict(zip(COMPONENTS, acc_gal, strict=True)))
 

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from hazard.arrays import Floats
+from hazard.errors import InputError
+from hazard.ground_motion.measures import Measure
 from hazard.motion.measures import fft_size, velocity_cm_s
 from hazard.motion.response import response_spectrum
 from hazard.provenance import Provenance
@@ -17,6 +19,9 @@ MAGNITUDES, DRAWS, DT_S = (6.0, 6.5, 7.0, 7.5), 3, 0.01
 STOCHASTIC = Provenance(
     "motions for the amplification", "assumed", "twelve ω² motions of Mw 6 to 7.5, at 10 MPa, fmax 6 Hz and 30 km"
 )
+# What can be measured on one component of a waveform. Each must grow in proportion to the motion.
+ON_SPECTRUM = ("PGA", "SA")
+OTHER_PEAKS = {"PGV": lambda acc_gal, dt_s: np.abs(velocity_cm_s(acc_gal, dt_s)).max()}
 
 Motion = tuple[Floats, float]  # acceleration, and its time step
 
@@ -49,14 +54,29 @@ def stochastic_motions() -> list[Motion]:
     return motions
 
 
+def check_measurable(measures: Sequence[Measure]) -> None:
+    known = (*ON_SPECTRUM, *OTHER_PEAKS)
+    for imt in (measure.imt for measure in measures if measure.imt not in known):
+        remedy = f"Ask for {', '.join(known)}, or use a site with no column."
+        raise InputError(f"a soil column's amplification of {imt} is not computed", remedy)
+
+
 def run_trials(job: tuple[Column, Analysis, Floats], motion: Motion) -> Trials:
-    """The job's periods are 0 for PGA, and NaN for PGV."""
-    (column, analysis, periods_s), (acc, dt_s) = job, motion
+    """As `trials_of`, with each measure given by its period in tables."""
+    column, analysis, periods_s = job
+    measures = [Measure("PGV") if np.isnan(period_s) else Measure("SA", period_s) for period_s in periods_s]
+    return trials_of((column, analysis, measures), motion)
+
+
+def trials_of(job: tuple[Column, Analysis, Sequence[Measure]], motion: Motion) -> Trials:
+    (column, analysis, measures), (acc, dt_s) = job, motion
+    check_measurable(measures)
 
     def measured(acc_gal: Floats) -> Floats:
-        values = response_spectrum(acc_gal, dt_s, np.nan_to_num(periods_s))
-        if np.isnan(periods_s).any():
-            values[np.isnan(periods_s)] = np.abs(velocity_cm_s(acc_gal, dt_s)).max()
+        values = response_spectrum(acc_gal, dt_s, np.array([measure.period_s for measure in measures], float))
+        for index, measure in enumerate(measures):
+            if measure.imt in OTHER_PEAKS:
+                values[index] = OTHER_PEAKS[measure.imt](acc_gal, dt_s)
         return values
 
     unit = acc / np.abs(acc).max()
@@ -74,12 +94,12 @@ def statistics(trials: Sequence[Trials], measure: int, levels: Floats) -> dict[s
 
     def each(values: Sequence[Floats]) -> Floats:
         pairs = zip(trials, values, strict=True)
-        return np.array([np.interp(np.log(levels), np.log(own.bedrock[measure]), y) for own, y in pairs])
+        return np.array([np.interp(np.log(levels), np.log(trial.bedrock[measure]), y) for trial, y in pairs])
 
-    ln_ratio = each([np.log(own.surface[measure] / own.bedrock[measure]) for own in trials])
+    ln_ratio = each([np.log(trial.surface[measure] / trial.bedrock[measure]) for trial in trials])
     return {
         "median": np.exp(ln_ratio.mean(axis=0)),
         "sigma_ln": ln_ratio.std(axis=0, ddof=min(len(trials) - 1, 1)),
-        "beyond_range_share": each([own.beyond_range.max(axis=1) for own in trials]).mean(axis=0),
-        "unconverged_share": each([own.unconverged.max(axis=1) for own in trials]).mean(axis=0),
+        "beyond_range_share": each([trial.beyond_range.max(axis=1) for trial in trials]).mean(axis=0),
+        "unconverged_share": each([trial.unconverged.max(axis=1) for trial in trials]).mean(axis=0),
     }

@@ -23,7 +23,7 @@ NO_CURVES = Provenance("linear soil where no curves are given", "assumed")
 
 
 @dataclass(frozen=True)
-class Doubt:
+class LayerWarning:
     """Something about a layer that a user must be told, if it bears on the result."""
 
     text: str
@@ -51,7 +51,7 @@ class Layer:
     place: Place | None = None
     for_response: tuple[Provenance, ...] = ()  # what the velocity and curves rest on
     for_liquefaction: tuple[Provenance, ...] = ()
-    doubts: tuple[Doubt, ...] = ()
+    warnings: tuple[LayerWarning, ...] = ()
 
     @property
     def is_linear(self) -> bool:
@@ -77,15 +77,15 @@ class Column:
     def notes(self) -> tuple[str, ...]:
         """Every warning that bears on a response of this column."""
         rows = enumerate((*self.layers, self.half_space))
-        doubts = [(row, doubt) for row, layer in rows for doubt in layer.doubts if doubt.response]
-        return (*self.remarks, *self.water_remarks, *self.warnings_of(doubts))
+        warnings = [(row, warning) for row, layer in rows for warning in layer.warnings if warning.response]
+        return (*self.remarks, *self.water_remarks, *self.warnings_of(warnings))
 
-    def warnings_of(self, doubts: Iterable[tuple[int, Doubt]]) -> list[str]:
-        """Each doubt once, with the depths that it is about. Layers count from 0, and the half-space follows them."""
+    def warnings_of(self, warnings: Iterable[tuple[int, LayerWarning]]) -> list[str]:
+        """Each warning once, with the depths that it is about. Layers count from 0, and the half-space follows them."""
         edges = [*self.edges_m.tolist(), math.inf]
         spans: dict[str, list[list[float]]] = {}
-        for row, doubt in doubts:
-            found = spans.setdefault(doubt.text, [])
+        for row, warning in warnings:
+            found = spans.setdefault(warning.text, [])
             if found and found[-1][1] == edges[row]:
                 found[-1][1] = edges[row + 1]
             else:

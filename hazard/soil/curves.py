@@ -106,12 +106,12 @@ class CurveSet(NamedTuple):
     @classmethod
     def of(cls, curves: Sequence[Curves], mean_stress_kpa: Floats) -> "CurveSet":
         hyperbolas, tables = np.zeros((len(curves), 3)), []
-        for layer, (own, stress) in enumerate(zip(curves, mean_stress_kpa, strict=True)):
-            if isinstance(own, HardinDrnevich):
-                hyperbolas[layer] = own.damping, own.reference_strain, own.max_damping
+        for layer, (of_layer, stress) in enumerate(zip(curves, mean_stress_kpa, strict=True)):
+            if isinstance(of_layer, HardinDrnevich):
+                hyperbolas[layer] = of_layer.damping, of_layer.reference_strain, of_layer.max_damping
                 tables.append(np.zeros((3, 0)))
             else:
-                table = own if isinstance(own, Tabulated) else own.at(stress)
+                table = of_layer if isinstance(of_layer, Tabulated) else of_layer.at(stress)
                 tables.append(np.array([np.log(table.strain), table.g_ratio, table.damping]))
         return cls(hyperbolas, np.cumsum([0, *(table.shape[1] for table in tables)]), np.hstack(tables))
 

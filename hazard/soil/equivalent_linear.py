@@ -109,7 +109,8 @@ def _by_layer(sliced: Solution, column: Column, counts: Ints, analysis: Analysis
     firsts = np.cumsum(counts) - counts
     peak = (sliced.peak_strain[firsts + counts // 2] + sliced.peak_strain[firsts + (counts - 1) // 2]) / 2
     effective = analysis.ratio * peak
-    g_ratio, damping = column.curve_set.at(effective[:, None] * (analysis.method != "linear"))[:, :, 0]
+    strain = np.zeros_like(effective) if analysis.method == "linear" else effective
+    g_ratio, damping = column.curve_set.at(strain[:, None])[:, :, 0]
     return replace(
         sliced,
         peak_strain=peak,

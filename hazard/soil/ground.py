@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from hazard.arrays import Bools
-from hazard.errors import InputError
 from hazard.motion.waveform import VERTICAL, Waveform
 from hazard.provenance import Provenance
 from hazard.soil.column import NO_CURVES, Column
@@ -32,16 +31,16 @@ class Ground:
     def stress(self) -> Stress:
         """The larger of the components."""
         solutions = list(self.solutions.values())
-        return solutions[0].stress_depth_m, np.max([own.stress_kpa for own in solutions], axis=0)
+        return solutions[0].stress_depth_m, np.max([solution.stress_kpa for solution in solutions], axis=0)
 
     @property
     def unconverged(self) -> Bools:
         """By layer, in any component."""
-        return np.any([~own.converged for own in self.solutions.values()], axis=0)
+        return np.any([~solution.converged for solution in self.solutions.values()], axis=0)
 
     @property
     def beyond_range(self) -> Bools:
-        return np.any([own.beyond_range for own in self.solutions.values()], axis=0)
+        return np.any([solution.beyond_range for solution in self.solutions.values()], axis=0)
 
     @property
     def peak_strain(self) -> float:
@@ -49,13 +48,13 @@ class Ground:
 
     def by_layer(self) -> dict[str, np.ndarray]:
         """The worse of the components, in the layer's most strained part."""
-        strain = np.max([own.largest_strain for own in self.solutions.values()], axis=0)
+        strain = np.max([solution.largest_strain for solution in self.solutions.values()], axis=0)
         return {"peak_strain": strain, "converged": ~self.unconverged, "beyond_range": self.beyond_range}
 
     def warnings(self) -> list[str]:
         warnings = []
         if self.unconverged.any():
-            change = max(own.change.max() for own in self.solutions.values())
+            change = max(solution.change.max() for solution in self.solutions.values())
             warnings.append(
                 f"Not converged after {self.analysis.max_iterations} iterations, in {layer_list(self.unconverged)}: "
                 f"G or damping still changes by {change:.2%}."
@@ -89,12 +88,11 @@ class Ground:
 
 
 def shake(column: Column, base: Waveform, analysis: Analysis, with_stress: bool = True) -> Ground:
-    if not base.horizontals:
-        raise InputError("the record has no horizontal component", "Give one or two.")
+    """The record must have a horizontal component."""
     solutions = {
         name: solve(column, acc_gal, base.dt_s, analysis, with_stress) for name, acc_gal in base.horizontals.items()
     }
-    components = {name: own.surface_gal for name, own in solutions.items()}
+    components = {name: solution.surface_gal for name, solution in solutions.items()}
     given, samples = len(base.time_s), len(next(iter(components.values())))
     late = slice((given + samples) // 2, (given + 3 * samples) // 4 + 1)
     ringing = any(np.abs(acc[late]).max() > RINGING * np.abs(acc).max() for acc in components.values())
@@ -106,15 +104,16 @@ def shake(column: Column, base: Waveform, analysis: Analysis, with_stress: bool 
 
 def bedrock_mismatch(column: Column, vs_m_s: float) -> list[str]:
     """A warning if motion on rock of this velocity, NaN if not known, does not suit the column's half-space."""
-    own = column.half_space.vs_m_s
-    if not abs(np.log(own / vs_m_s)) > np.log(BEDROCK_MISMATCH):
+    half_space_m_s = column.half_space.vs_m_s
+    if not abs(np.log(half_space_m_s / vs_m_s)) > np.log(BEDROCK_MISMATCH):
         return []
     return [
-        f"The bedrock motion is for Vs {vs_m_s:.0f} m/s, but the half-space of {column.name} has {own:.0f} m/s. "
+        f"The bedrock motion is for Vs {vs_m_s:.0f} m/s, but the half-space of {column.name} has {half_space_m_s:.0f} m/s. "
         "It is applied there unchanged: continue the column down to that bedrock."
     ]
 
 
 def layer_list(chosen: Bools | np.bool_) -> str:
     numbers = (np.flatnonzero(chosen) + 1).tolist()
-    return f"layer{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:20]))}{', ...' * (len(numbers) > 20)}"
+    listed = ", ".join(map(str, numbers[:20])) + (", ..." if len(numbers) > 20 else "")
+    return f"layers {listed}" if len(numbers) > 1 else f"layer {listed}"

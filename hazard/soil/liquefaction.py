@@ -42,6 +42,7 @@ class Rules:
 @dataclass(frozen=True, eq=False)
 class Assessment:
     pl: float
+    water_table_m: float
     status: list[str]  # of each layer: assessed, or why not
     layers: dict[str, Floats]  # each step of the method, at one depth in each layer; and its share of `pl`
     profile: dict[str, Floats]  # the same at the middle of thin slices, with their `layer` (from 0) and `thickness_m`
@@ -108,7 +109,7 @@ def assess(column: Column, load: float | Stress, rules: Rules) -> Assessment:
     layers = _steps(column, np.arange(len(counts)), middles, load, rules)
     layers |= {name: np.where(assessed, layers[name], np.nan) for name in ("n1", "na", "rl", "cw", "r", "l", "fl")}
     layers["pl"] = np.bincount(index, profile["pl"], len(counts)).astype(float)
-    return Assessment(float(profile["pl"].sum()), status, layers, profile, *_caveats(column, status, rules))
+    return Assessment(float(profile["pl"].sum()), water_m, status, layers, profile, *_caveats(column, status, rules))
 
 
 def _steps(column: Column, layer: np.ndarray, depth_m: Floats, load: float | Stress, rules: Rules) -> dict[str, Floats]:
@@ -150,22 +151,22 @@ def _status(layer: Layer, top_m: float, bottom_m: float, water_m: float) -> str:
 
 
 def _caveats(column: Column, status: list[str], rules: Rules) -> tuple[list[Provenance], list[str]]:
-    assessed = [layer for layer, own in zip(column.layers, status, strict=True) if own == ASSESSED]
+    assessed = [layer for layer, layer_status in zip(column.layers, status, strict=True) if layer_status == ASSESSED]
     inputs = [*column.inputs, METHOD, *(item for layer in assessed for item in layer.for_liquefaction)]
-    inputs += [EDITION_2012] * (rules.edition == 2012)
+    inputs += [EDITION_2012] if rules.edition == 2012 else []
     if any(layer.fines_percent > 35 and math.isnan(layer.plasticity_index) for layer in assessed):
         inputs.append(LOW_PLASTICITY)
     if any(math.isnan(layer.d50_mm) for layer in assessed):
         inputs.append(AS_SAND)
     warnings = []
-    if skipped := [str(number) for number, own in enumerate(status, 1) if own == NO_DATA]:
+    if skipped := [str(number) for number, layer_status in enumerate(status, 1) if layer_status == NO_DATA]:
         warnings.append(f"Not assessed, for want of soil and spt_n, and left out of PL: layers {', '.join(skipped)}.")
     if column.edges_m[-1] < DEPTH_M and column.half_space.kind != "rock":
         warnings.append(f"The half-space starts at {column.edges_m[-1]:g} m: PL counts nothing from there to 20 m.")
-    doubts = [
-        (row, doubt)
+    of_layers = [
+        (row, warning)
         for row, layer in enumerate(column.layers)
-        for doubt in layer.doubts
-        if doubt.liquefaction and (status[row] == ASSESSED or (doubt.of_soil and status[row] not in OUT_OF_REACH))
+        for warning in layer.warnings
+        if warning.liquefaction and (status[row] == ASSESSED or (warning.of_soil and status[row] not in OUT_OF_REACH))
     ]
-    return list(dict.fromkeys(inputs)), warnings + column.warnings_of(doubts)
+    return list(dict.fromkeys(inputs)), warnings + column.warnings_of(of_layers)

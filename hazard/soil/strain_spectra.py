@@ -12,16 +12,16 @@ def kausel_assimaki(amplitudes: Floats, frequency_hz: Floats) -> Floats:
     """Kausel and Assimaki (2002): exp(−αx)/x^β with x = f/f0, fitted to the strain's Fourier amplitudes above
     their mean frequency f0, and capped at 1."""
     shapes, ln_frequency = np.ones_like(amplitudes), np.log(frequency_hz[1:])
-    for shape, own in zip(shapes, amplitudes, strict=True):
-        if not own.any():
+    for shape, spectrum in zip(shapes, amplitudes, strict=True):
+        if not spectrum.any():
             continue
-        mean_hz = np.trapezoid(frequency_hz * own) / np.trapezoid(own)
+        mean_hz = np.trapezoid(frequency_hz * spectrum) / np.trapezoid(spectrum)
         low = int(np.searchsorted(frequency_hz, mean_hz))
-        if not 1 < low < len(own) - 2:
+        if not 1 < low < len(spectrum) - 2:
             continue
-        plateau = np.trapezoid(own[:low]) * frequency_hz[1] / mean_hz
+        plateau = np.trapezoid(spectrum[:low]) * frequency_hz[1] / mean_hz
         terms = -np.array([frequency_hz[1:] / mean_hz, ln_frequency - np.log(mean_hz)])
-        fitted, target = terms[:, low - 1 :], np.log(np.maximum(own[low:] / max(plateau, 1e-300), 1e-300))
+        fitted, target = terms[:, low - 1 :], np.log(np.maximum(spectrum[low:] / max(plateau, 1e-300), 1e-300))
         alpha, beta = np.linalg.solve(np.einsum("if,jf->ij", fitted, fitted), np.einsum("if,f->i", fitted, target))
         shape[1:] = np.exp(np.minimum(alpha * terms[0] + beta * terms[1], 0))
     return shapes
@@ -32,11 +32,11 @@ def peak_frequency_hz(histories: Floats, dt_s: float) -> Floats:
     result = np.full(len(histories), ELASTIC_ABOVE_HZ)
     for row, history in enumerate(histories):
         peak = np.abs(history).argmax()
-        own = np.roll(history, -peak) * np.sign(history[peak])  # the transform's histories are periodic
-        if len(crossed := np.flatnonzero(own < 0)):
-            after, before = crossed[0], crossed[-1] - len(own)
-            end = after - own[after] / (own[after] - own[after - 1])
-            start = before + own[before] / (own[before] - own[before + 1])
+        from_peak = np.roll(history, -peak) * np.sign(history[peak])  # the transform's histories are periodic
+        if len(crossed := np.flatnonzero(from_peak < 0)):
+            after, before = crossed[0], crossed[-1] - len(from_peak)
+            end = after - from_peak[after] / (from_peak[after] - from_peak[after - 1])
+            start = before + from_peak[before] / (from_peak[before] - from_peak[before + 1])
             result[row] = 0.5 / ((end - start) * dt_s)
     return result
 

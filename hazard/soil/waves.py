@@ -67,15 +67,18 @@ def propagate(
             for j in range(size if varies else 1):
                 k = first + j if varies else 0
                 below = density[i + 1] / slowness[i + 1, k] if i + 1 < layers else base_impedance
-                own = slowness[i, k]
-                ratio, phase = density[i] / (own * below), cmath.exp(-0.5j * step * (first + j) * thickness_m[i] * own)
+                here = slowness[i, k]
+                ratio, phase = (
+                    density[i] / (here * below),
+                    cmath.exp(-0.5j * step * (first + j) * thickness_m[i] * here),
+                )
                 e[0, j], e[1, j], a[0, j], a[1, j] = phase.real, phase.imag, ratio.real, ratio.imag
-                s[0, j], s[1, j] = own.real, own.imag
+                s[0, j], s[1, j] = here.real, here.imag
             if not varies:  # the phase grows evenly with frequency, so one exponential serves the block
                 for j in range(BLOCK):
                     turn = phase * complex(turns[i, 0, j], turns[i, 1, j])
                     e[0, j], e[1, j], a[0, j], a[1, j] = turn.real, turn.imag, ratio.real, ratio.imag
-                    s[0, j], s[1, j] = own.real, own.imag
+                    s[0, j], s[1, j] = here.real, here.imag
             _cross_layer(e, a, s, r, t[i], q[i], size)
         for j in range(size):
             rising = spectrum[first + j] / complex(1 + r[0, j], r[1, j]) if within else spectrum[first + j] * 0.5

@@ -1,12 +1,8 @@
 """One soil column: its response to a record, and its liquefaction."""
 
 import os
-from collections.abc import Sequence
 from dataclasses import asdict, dataclass
-from pathlib import Path
-from typing import Any, Unpack
-
-import pyarrow as pa
+from typing import TYPE_CHECKING, Any, Unpack
 
 from hazard import report
 from hazard.api.arguments import Numbers, Pairs, pairs, within
@@ -15,9 +11,12 @@ from hazard.api.records.motion import damage_warnings, measure_tables, record_wa
 from hazard.api.records.soil_options import analysis_settings, analysis_warnings
 from hazard.cautions import collects_warnings, warn
 from hazard.errors import InputError, Place
+from hazard.files.ground.nested_tables import ground_name
 from hazard.files.ground.soil_columns import read_column
+from hazard.files.parsing.in_memory import Input, Name
 from hazard.files.records.motion_origins import Origin, origin_of
 from hazard.files.records.record_files import read_record
+from hazard.files.records.records_in_memory import RecordInput, record_names
 from hazard.files.records.traces import MAX_GAL
 from hazard.files.results.soil_tables import liquefaction_tables, motion_table, response_layers, transfer_table
 from hazard.motion.response import band_limited_spectrum
@@ -30,9 +29,10 @@ from hazard.runs.result import Result
 from hazard.soil.column import Column
 from hazard.soil.equivalent_linear import Analysis
 from hazard.soil.ground import UNCHANGED_VERTICAL, Ground, bedrock_mismatch, shake
-from hazard.soil.liquefaction import Rules, assess, motion_type_for
+from hazard.soil.liquefaction import Rules, Stress, assess, motion_type_for
 
-Files = str | Path | Sequence[str | Path]
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 FAINTEST_GAL, STRONGEST_GAL = 10.0, 3000.0  # a peak outside these is more likely a slip than meant
 GUESSED_TYPE = Provenance("motion type I", "assumed")
@@ -48,9 +48,9 @@ class _Motion:
 
 @collects_warnings
 def soil_response(
-    column: str | Path,
+    column: Input,
     *,
-    motion: Files,
+    motion: RecordInput,
     scale: float = 1.0,
     method: str = Analysis.method,
     input: str = Analysis.input,
@@ -63,16 +63,74 @@ def soil_response(
     unit: str | None = None,
     dt: float | None = None,
     site: str | None = None,
-    case: str | None = None,
+    case: str | int | None = None,
     surface: str | None = None,
     soil_class: Pairs = None,
     **options: Unpack[OutputOptions],
 ) -> Result:
-    """A record carried up a soil column: the tables `surface`, `transfer` and `layers`, and the surface motion's
-    `peaks`, `intensity` and `response`. `base_response` is the input's spectrum. Lengths are in metres.
+    """A record carried up a soil column, as vertical shear waves through level layers.
 
-    A layer that softens is solved in thin slices, unless `max_thickness` says how to cut the column.
-    `soil_class` gives the class for a stratum's name, as in {"段丘堆積物": "gravel"}.
+    Parameters
+    ----------
+    column : name, path or DataFrame
+        A shipped column, boring-exchange XML, or a table of layers, top down, whose last row is the half-space:
+        `thickness_m`, with `vs_m_s` and `density_g_cm3` or with `soil` and `spt_n`; docs/soil.md has the rest.
+        A cell of `curves` may be a DataFrame of `strain`, `g_ratio` and `damping`.
+    motion : path, array, DataFrame, Result, or a list of components
+        The record under the column: as for `motion_measures`, or a result of `match`, `scenario_waveforms` or
+        `soil_response`.
+    periods : list of floats, optional
+        Of the response spectra at 5% damping, in s; 0 or "PGA" is the peak. Default: those of `motion_measures`.
+    water_table : float, optional
+        Its depth, in m. Default: the column's own.
+    scale : float, default 1
+        Multiplies the record.
+    method : {"eql", "linear", "frequency", "yoshida"}, default "eql"
+        Equivalent-linear as in SHAKE, linear, or with G and damping that vary with frequency: by Kausel and Assimaki
+        (2002) or by Yoshida et al. (2002).
+    input : {"outcrop", "within"}, default "outcrop"
+        Whether the record is of an outcrop of the half-space, or of its top under the column.
+    max_thickness : float, optional
+        Cut the layers into parts no thicker, in m. Default: a layer that softens is solved in thin slices.
+    strain_ratio : float, optional
+        Effective over peak strain. Default: 0.65; or 1 for "frequency" and "yoshida".
+    tolerance : float, default 0.001
+        The relative change of G and damping that counts as converged.
+    max_iterations : int, default 200
+        The most iterations. A response that has not converged by then is marked in `run["converged"]`.
+    unit : str, optional
+        Of a record that does not state its own, as an array does not: "gal", "g" or "m/s2".
+    dt : float, optional
+        The time step, in s, of a record that has no times.
+    site : str, optional
+        Which site's record to take, from waveforms that hold several.
+    case : str or int, optional
+        Which rupture case's, likewise.
+    surface : {"bedrock", "ground"}, optional
+        Which surface's, likewise.
+    soil_class : dict, optional
+        The class for a stratum's name, as in {"段丘堆積物": "gravel"}.
+    **options
+        `out`, `format` and `plot`, as for every function. Nothing is written without `out`.
+
+    Returns
+    -------
+    Result
+        The tables `surface` (gal), `transfer` and `layers`; the surface motion's `peaks`, `intensity` and `response`;
+        and `base_response`, the input's spectrum. The pictures `soil` and `layers`.
+
+    Examples
+    --------
+    One layer resonates at Vs / 4H, which is 2.5 Hz here.
+
+    >>> import hazard
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> column = pd.DataFrame({"thickness_m": [20, None], "vs_m_s": [200, 800], "density_g_cm3": [1.8, 2.1]})
+    >>> acc_gal = 100 * np.sin(np.arange(1000) / 10) * np.hanning(1000)
+    >>> transfer = hazard.soil_response(column, motion=acc_gal, dt=0.01, unit="gal", method="linear").transfer
+    >>> print(transfer["frequency_hz"][transfer["amplitude"].idxmax()].round(1))
+    2.5
     """
     delivery, periods_s = Delivery(**options), spectral_periods(periods)
     with placed_at_options():
@@ -84,8 +142,8 @@ def soil_response(
     base = under.waveform
     ground = shake(soil, base, analysis)
     above, below = (
-        measure_tables(own, periods_s, band_limited_spectrum(own.acc_gal, own.dt_s, periods_s))
-        for own in (ground.waveform, base)
+        measure_tables(waveform, periods_s, band_limited_spectrum(waveform.acc_gal, waveform.dt_s, periods_s))
+        for waveform in (ground.waveform, base)
     )
     tables = above | {
         "base_response": below["response"],
@@ -99,7 +157,7 @@ def soil_response(
     record = run_record("soil", under.settings | settings | analysis_settings(analysis), used, warnings)
     _note_convergence(ground, record)
     title, notice = f"{soil.name}, {method}", record["notice"]
-    spectra = (rows_of(tables[name]) for name in ("base_response", "response", "transfer"))
+    spectra = rows_of(tables["base_response"]), rows_of(tables["response"]), rows_of(tables["transfer"])
     plots = {
         "soil.png": lambda: report.soil.draw_response(base, ground.waveform, *spectra, title, notice),
         "layers.png": lambda: report.soil.draw_layers(rows_of(tables["layers"]), title, notice),
@@ -109,11 +167,11 @@ def soil_response(
 
 @collects_warnings
 def liquefaction(
-    column: str | Path,
+    column: Input,
     *,
     water_table: float | None = None,
     pga: float | None = None,
-    motion: Files | None = None,
+    motion: RecordInput | None = None,
     edition: int = Rules.edition,
     motion_type: int | None = None,
     scale: float = 1.0,
@@ -126,16 +184,74 @@ def liquefaction(
     unit: str | None = None,
     dt: float | None = None,
     site: str | None = None,
-    case: str | None = None,
+    case: str | int | None = None,
     surface: str | None = None,
     soil_class: Pairs = None,
     **options: Unpack[OutputOptions],
 ) -> Result:
-    """FL and PL by the highway-bridge method: the tables `liquefaction` (`pl`, `class`), `layers` and `depths`.
+    """The resistance to liquefaction FL by depth, and the potential PL, by the highway-bridge method.
 
-    The load is `pga` (gal, at the surface), or the shear stress that `motion` causes, with the table `strains`.
-    `motion_type` is 1 (plate boundary) or 2 (inland): by default that of a scenario's waveforms, and otherwise 1.
-    `soil_class` gives the class for a stratum's name, as in {"段丘堆積物": "gravel"}.
+    FL = R / L, as in the Japan Road Association's Specifications for Highway Bridges, Part V.
+    PL is the integral of max(1 − FL, 0) (10 − 0.5 z) over the top 20 m.
+
+    Parameters
+    ----------
+    column : name, path or DataFrame
+        A shipped column, boring-exchange XML, or a table of layers, top down, whose last row is the half-space:
+        `thickness_m`, with `vs_m_s` and `density_g_cm3` or with `soil` and `spt_n`; docs/soil.md has the rest.
+        A cell of `curves` may be a DataFrame of `strain`, `g_ratio` and `damping`.
+    water_table : float, optional
+        Its depth, in m. Default: the column's own.
+    pga : float, optional
+        The peak acceleration at the surface, in gal. Give this or `motion`.
+    motion : path, array, DataFrame, Result, or a list of components, optional
+        The record under the column, as for `soil_response`. The load is then the shear stress that it causes.
+    edition : {2017, 2012}, default 2017
+        Of the specifications.
+    motion_type : {1, 2}, optional
+        1 is of a plate boundary, with many cycles; 2 is inland. Default: that of a scenario's waveforms, or else 1.
+    scale : float, default 1
+        Multiplies the record.
+    method : {"eql", "linear", "frequency", "yoshida"}, default "eql"
+        Equivalent-linear as in SHAKE, linear, or with G and damping that vary with frequency: by Kausel and Assimaki
+        (2002) or by Yoshida et al. (2002).
+    input : {"outcrop", "within"}, default "outcrop"
+        Whether the record is of an outcrop of the half-space, or of its top under the column.
+    max_thickness : float, optional
+        Cut the layers into parts no thicker, in m. Default: a layer that softens is solved in thin slices.
+    strain_ratio : float, optional
+        Effective over peak strain. Default: 0.65; or 1 for "frequency" and "yoshida".
+    tolerance : float, default 0.001
+        The relative change of G and damping that counts as converged.
+    max_iterations : int, default 200
+        The most iterations. A response that has not converged by then is marked in `run["converged"]`.
+    unit : str, optional
+        Of a record that does not state its own, as an array does not: "gal", "g" or "m/s2".
+    dt : float, optional
+        The time step, in s, of a record that has no times.
+    site : str, optional
+        Which site's record to take, from waveforms that hold several.
+    case : str or int, optional
+        Which rupture case's, likewise.
+    surface : {"bedrock", "ground"}, optional
+        Which surface's, likewise.
+    soil_class : dict, optional
+        The class for a stratum's name, as in {"段丘堆積物": "gravel"}.
+    **options
+        `out`, `format` and `plot`, as for every function. Nothing is written without `out`.
+
+    Returns
+    -------
+    Result
+        The tables `liquefaction` (`pl`, `class`), `layers` and `depths`; with `motion`, `strains`. The picture
+        `liquefaction`.
+
+    Examples
+    --------
+    >>> import hazard
+    >>> result = hazard.liquefaction("example-alluvium", water_table=1.5, pga=300, motion_type=2)
+    >>> result.liquefaction["class"][0]
+    'low'
     """
     if (pga is None) == (motion is None):
         cause = "no load is given" if pga is None else "--pga and --motion are both given"
@@ -145,33 +261,37 @@ def liquefaction(
         rules = Rules(edition, Rules.motion_type if motion_type is None else motion_type)
         analysis = Analysis(method, input, tolerance, max_iterations, strain_ratio)
     soil, settings = _column(column, water_table, max_thickness, soil_class)
-    more: dict[str, pa.Table] = {}
-    used: list[Provenance]
+    load: float | Stress
     if motion is None:
         if analysis != Analysis() or scale != 1 or any(x is not None for x in (unit, dt, site, case, surface)):
             raise InputError("options for a record are given with --pga", "Leave them out, or give --motion.")
         settings["pga_gal"] = load = within(pga, "--pga", 0, MAX_GAL)
-        assessment, ground, used = assess(soil, load, rules), None, [GUESSED_TYPE] if motion_type is None else []
+        ground, used = None, [GUESSED_TYPE] if motion_type is None else []
         warnings = [*soil.remarks, *soil.water_remarks, *_pga_warnings(load)]
     else:
         under = _motion(soil, input, motion, scale, unit, dt, site=site, case=case, surface=surface)
         rules = Rules(edition, _motion_type(motion_type, under.origin.kind))
         ground = shake(soil, under.waveform, analysis)
-        assessment, more = assess(soil, ground.stress, rules), {"strains": response_layers(soil, ground)}
+        load = ground.stress
         settings |= under.settings | analysis_settings(analysis) | {"kind": under.origin.kind or None}
         used = [*under.used, *soil.response_inputs(), *analysis.inputs]
         used += [GUESSED_TYPE] if motion_type is None and not under.origin.kind else []
         warnings = [*soil.notes, *analysis_warnings(analysis), *damage_warnings(under.waveform), *ground.warnings()]
+    with placed_at_options():
+        assessment = assess(soil, load, rules)
     warnings += assessment.warnings
     record = run_record("liquefaction", settings | asdict(rules), [*assessment.inputs, *used], warnings)
+    tables = liquefaction_tables(soil, assessment)
     if ground:
         _note_convergence(ground, record)
-    tables = liquefaction_tables(soil, assessment)
-    title = f"{soil.name}, {edition} edition, type {'I' * rules.motion_type}"
-    plot = lambda: report.soil.draw_liquefaction(
-        *map(rows_of, tables.values()), soil.water_table_m, title, record["notice"]
-    )
-    return delivery.finish(tables | more, record, {"liquefaction.png": plot})
+        tables["strains"] = response_layers(soil, ground)
+    title = f"{soil.name}, {edition} edition, type {'I' if rules.motion_type == 1 else 'II'}"
+
+    def draw() -> "Figure":
+        summary, layers, depths = (rows_of(tables[name]) for name in ("liquefaction", "layers", "depths"))
+        return report.soil.draw_liquefaction(summary, layers, depths, assessment.water_table_m, title, record["notice"])
+
+    return delivery.finish(tables, record, {"liquefaction.png": draw})
 
 
 def _note_convergence(ground: Ground, record: Record) -> None:
@@ -201,10 +321,10 @@ def _motion_type(given: int | None, kind: str) -> int:
 
 
 def _column(
-    name: str | Path, water_table_m: float | None, max_thickness_m: float | None, soil_class: Pairs
+    given: Input, water_table_m: float | None, max_thickness_m: float | None, soil_class: Pairs
 ) -> tuple[Column, dict[str, Any]]:
     """The column, and the settings that made it."""
-    classes = pairs(soil_class, "--soil-class")
+    name, classes = ground_name(given, "column"), pairs(soil_class, "--soil-class")
     column = read_column(name, None, water_table_m, classes)
     if max_thickness_m is not None:
         column = column.divided(within(max_thickness_m, "--max-thickness"))
@@ -213,11 +333,12 @@ def _column(
 
 
 def _motion(
-    column: Column, input: str, motion: Files, scale: float, unit: str | None, dt_s: float | None, **choices: str | None
+    column: Column, input: str, motion: RecordInput, scale: float, unit: str | None, dt_s: float | None, **choices: Any
 ) -> _Motion:
-    given = [motion] if isinstance(motion, str | Path) else motion
-    files = [part for name in given for part in ([name] if os.path.exists(name) else str(name).split(",")) if part]
+    files = [part for name in record_names(motion, "motion") for part in _comma_separated(name)]
     waveform, used = read_record(files, unit, dt_s, **choices)
+    if not waveform.horizontals:
+        raise InputError("the record has no horizontal component", "Give one or two.", Place("--motion"))
     scale = within(scale, "--scale")
     if (peak := scale * float(abs(waveform.acc_gal).max())) > MAX_GAL:
         raise InputError(f"a peak of {peak:g} gal is no ground motion", "Scale it less.", Place("--scale"))
@@ -233,3 +354,7 @@ def _motion(
     scaled = Waveform(waveform.dt_s, {name: scale * acc_gal for name, acc_gal in waveform.components.items()})
     settings = {"motion": files, "scale": scale, "unit": unit, "dt_s": waveform.dt_s, **choices}
     return _Motion(scaled, used, settings, origin)
+
+
+def _comma_separated(name: Name) -> list[Name]:
+    return [name] if os.path.exists(name) else [part for part in str(name).split(",") if part]

@@ -11,7 +11,8 @@ from hazard.api.arguments import Numbers, items, within
 from hazard.arrays import Bools, Floats
 from hazard.cautions import warn
 from hazard.errors import InputError, Place, unknown
-from hazard.files.parsing.in_memory import Input, Name, name_of
+from hazard.files.parsing.in_memory import Input, Name
+from hazard.files.parsing.tables import table_name
 from hazard.files.parsing.text import number, number_at, plain
 from hazard.files.sites.place_tables import AVS30_RANGE_M_S, Located, read_avs30
 from hazard.files.sites.site_tables import MAX_SITES, grid_sites
@@ -37,7 +38,7 @@ def avs30_given(avs30: Input | float | None) -> Name | float | None:
     """One value, or the name of a table."""
     if isinstance(avs30, np.number):
         return float(avs30)
-    return avs30 if avs30 is None or isinstance(avs30, int | float) else name_of(avs30, "avs30")
+    return avs30 if avs30 is None or isinstance(avs30, int | float) else table_name(avs30, "avs30")
 
 
 def avs30_of(given: Name | float | None, tokyo: bool) -> Located | float | None:

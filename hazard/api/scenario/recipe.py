@@ -9,7 +9,8 @@ from hazard.api.arguments import items
 from hazard.api.option_places import option_for, placed_at_options
 from hazard.cautions import collects_warnings
 from hazard.errors import InputError, Place, unknown
-from hazard.files.parsing.in_memory import Input, optional_name
+from hazard.files.parsing.in_memory import Input
+from hazard.files.parsing.tables import table_name
 from hazard.files.parsing.text import plain
 from hazard.files.results.recipe_tables import case_tables, recipe_table
 from hazard.files.scenarios.faults import Position, read_fault, read_position
@@ -63,7 +64,7 @@ def load_scenario(
         scenario = _of_recipe(name, shaping | {"overlap": None if overlap == "auto" else overlap})
         cases = _chosen_cases(scenario.cases, case)
         return replace(scenario, cases=cases, settings=scenario.settings | {"cases": [each.name for each in cases]})
-    catalog = optional_name(catalog, "catalog")
+    catalog = None if catalog is None else table_name(catalog, "catalog")
     read = read_fault(name, catalog)
     asperity = [asperity] if isinstance(asperity, str) else [] if asperity is None else items(asperity)
     placed = [read_position(position, Place("--asperity"), sized=True) for position in asperity]

@@ -50,27 +50,27 @@ def listed_m(depths_m: list[float], most: int = 8) -> str:
 
 
 def read_tests(root: Element, cm_per_unit: float) -> tuple[list[Test], list[str]]:
-    """The tests, top down, and a warning for each kind of doubt about them."""
+    """The tests, top down, and a warning for each kind of flaw in them."""
     by_depth: dict[float, float] = {}
-    doubts: dict[str, list[float]] = {}
+    depths_by_flaw: dict[str, list[float]] = {}
     for element in root.iter(TEST):
         if not any(child.text for child in element.children):
             continue
         start_m = number_of(element, "開始深度")
-        spt_n, penetration_cm, doubt = _test(element, cm_per_unit)
+        spt_n, penetration_cm, flaw = _test(element, cm_per_unit)
         depth_m = round(start_m + min(penetration_cm, FULL_CM) / 200, 2)
         if spt_n is not None:
             if by_depth.get(depth_m, spt_n) != spt_n:
-                doubt = "are given twice: the lower N is taken"
+                flaw = "are given twice: the lower N is taken"
             by_depth[depth_m] = min(by_depth.get(depth_m, spt_n), spt_n)
-        if doubt:
-            doubts.setdefault(doubt, []).append(start_m)
-    warnings = [f"Penetration tests at {listed_m(depths_m)} {doubt}." for doubt, depths_m in doubts.items()]
+        if flaw:
+            depths_by_flaw.setdefault(flaw, []).append(start_m)
+    warnings = [f"Penetration tests at {listed_m(depths_m)} {flaw}." for flaw, depths_m in depths_by_flaw.items()]
     return [Test(*test) for test in sorted(by_depth.items())], warnings
 
 
 def _test(element: Element, cm_per_unit: float) -> tuple[float | None, float, str]:
-    """N, or None if the test tells none; the penetration in centimetres; and what is doubtful, if anything."""
+    """N, or None if the test tells none; the penetration in centimetres; and what to warn of, if anything."""
     (count, place), remark = field_of(element, "合計打撃回数"), field_of(element, "備考")[0]
     if count and not re.fullmatch(r"-?[\d.]+", count):
         return min(n_of_cell(count, place), MAX_N), 0.0, ""
@@ -94,10 +94,10 @@ def _test(element: Element, cm_per_unit: float) -> tuple[float | None, float, st
     if cm_per_unit < 1 and penetration == FULL_CM and blows < MAX_N:
         return blows, FULL_CM, "go in by 30 mm: that is read as centimetres"
     if 0 < blows < MAX_N and penetration_cm <= FULL_CM / 2:
-        doubt = "stop within 15 cm, short of 50 blows: they are scaled to 30 cm, which may make N far too high"
-        return n_for_30_cm(blows, penetration_cm), penetration_cm, doubt
-    doubt = "" if steps_agree else "have a total of blows that is not the sum of their steps: the total is taken"
-    return n_for_30_cm(blows, penetration_cm), penetration_cm, doubt
+        flaw = "stop within 15 cm, short of 50 blows: they are scaled to 30 cm, which may make N far too high"
+        return n_for_30_cm(blows, penetration_cm), penetration_cm, flaw
+    flaw = "" if steps_agree else "have a total of blows that is not the sum of their steps: the total is taken"
+    return n_for_30_cm(blows, penetration_cm), penetration_cm, flaw
 
 
 def _total(test: Element, what: str) -> tuple[float | None, bool]:
@@ -136,22 +136,22 @@ def read_water_table(root: Element, hole_m: float) -> tuple[float | None, list[s
     if not readings:
         return None, [f"No water reading can be used: {', '.join(left_out[:6])}."] if left_out else []
     (shallowest_m, kind), deepest_m = min(readings), max(readings)[0]
-    doubts = []
+    warnings = []
     if deepest_m - shallowest_m > WATER_SPREAD_M:
-        doubts.append(f"The {len(readings)} water readings range from {shallowest_m:g} to {deepest_m:g} m.")
+        warnings.append(f"The {len(readings)} water readings range from {shallowest_m:g} to {deepest_m:g} m.")
     if shallowest_m < 0:
-        doubts.append(f"A water reading of {shallowest_m:g} m lies above the ground, unless its sign is wrong.")
+        warnings.append(f"A water reading of {shallowest_m:g} m lies above the ground, unless its sign is wrong.")
     elif shallowest_m == 0:
-        doubts.append("A water reading is 0 m, which some logs write for a dry hole.")
+        warnings.append("A water reading is 0 m, which some logs write for a dry hole.")
     elif shallowest_m >= hole_m:
-        doubts.append("The water is no higher than the bottom of the hole: it may be a dry hole, or an elevation.")
+        warnings.append("The water is no higher than the bottom of the hole: it may be a dry hole, or an elevation.")
     elif re.search("^2.$|^.[345]$|泥水|被圧|宙水", kind):
-        doubts.append("The shallowest reading is of drilling mud, or of confined or perched water.")
+        warnings.append("The shallowest reading is of drilling mud, or of confined or perched water.")
     if left_out:
-        doubts.append(f"Water readings that are left out: {', '.join(left_out[:6])}.")
+        warnings.append(f"Water readings that are left out: {', '.join(left_out[:6])}.")
     water_table_m = max(shallowest_m, 0.0)
     taken = f"The water table is taken at {water_table_m:g} m, the shallowest credible; --water-table replaces it."
-    return water_table_m, [" ".join([*doubts, taken])] if doubts else []
+    return water_table_m, [" ".join([*warnings, taken])] if warnings else []
 
 
 def read_velocities(root: Element) -> tuple[list[Velocity], list[str]]:

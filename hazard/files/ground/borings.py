@@ -24,7 +24,7 @@ from hazard.files.parsing.text import InputFile, plain
 from hazard.files.parsing.xml_documents import Element, read_xml
 from hazard.provenance import Provenance
 from hazard.soil.classes import soil_named
-from hazard.soil.column import MAX_LAYERS, Column, Doubt, Layer
+from hazard.soil.column import MAX_LAYERS, Column, Layer, LayerWarning
 from hazard.soil.names import meaning_of
 
 CM_PER_UNIT = {"2": 1.0, "3": 1.0, "4": 0.1}  # of penetration, by the first digit of the DTD's version
@@ -35,7 +35,7 @@ STRATA = {
     "土質岩種区分": ("土質岩種区分1", "土質岩種区分2"),
 }
 REACH_M = 2.0  # how far from a test its N is trusted
-MATTERS_TO_RESPONSE_M = 2.0  # a doubt about a thinner stratum bears on liquefaction alone
+MATTERS_TO_RESPONSE_M = 2.0  # a warning about a thinner stratum bears on liquefaction alone
 STEEPEST_DEGREES = 15.0  # from the vertical
 UNKNOWN_SOIL = "fine_sand"
 # For a stratum with no test: the class of Shimane's whose typical N it takes.
@@ -54,7 +54,7 @@ class Stratum:
     place: Place
     tests: tuple[Test, ...]
     soil: str = ""
-    doubts: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
 
     def distance_m(self, test: Test) -> float:
         return max(self.top_m - test.depth_m, test.depth_m - self.bottom_m, 0.0)
@@ -140,8 +140,8 @@ def _classified(strata: list[Stratum], chosen: ChosenClasses) -> list[Stratum]:
             soil = meaning.rock
         else:
             soil = meaning.soil or ("RW" if hard and under_rock else UNKNOWN_SOIL)
-        doubt = f"The name '{stratum.name[:60]}' does not settle the soil: it is taken as {soil}. {HOW_TO_CHOOSE}"
-        classified.append(replace(stratum, soil=soil, doubts=() if meaning.certain else (doubt,)))
+        warning = f"The name '{stratum.name[:60]}' does not settle the soil: it is taken as {soil}. {HOW_TO_CHOOSE}"
+        classified.append(replace(stratum, soil=soil, warnings=() if meaning.certain else (warning,)))
     return classified
 
 
@@ -158,27 +158,27 @@ def _layers(
         given = {"thickness_m": round(bottom_m - top_m, 6)}
         if measured_m_s := _measured_m_s(velocities, middle_m):
             given["vs_m_s"] = measured_m_s
-        n_doubt = ""
+        n_warning = ""
         if stratum.tests:
             test = min(stratum.tests, key=lambda test: abs(test.depth_m - middle_m))
             given["spt_n"] = test.spt_n
             if not is_rock and max(test.depth_m - top_m, bottom_m - test.depth_m) > REACH_M:
-                n_doubt = f"One penetration test stands for soil over {REACH_M:g} m away from it."
+                n_warning = f"One penetration test stands for soil over {REACH_M:g} m away from it."
         elif not is_rock:
-            given["spt_n"], n_doubt = _untested_n(stratum, strata)
+            given["spt_n"], n_warning = _untested_n(stratum, strata)
         layer = layer_of(given, stratum.soil, "", top_m, stratum.place)
         for_response = thick and "vs_m_s" not in given
-        doubts = [Doubt(text, response=for_response) for text in stratum.doubts]
-        doubts += [Doubt(n_doubt, response=for_response, of_soil=False)] if n_doubt else []
+        warnings = [LayerWarning(text, response=for_response) for text in stratum.warnings]
+        warnings += [LayerWarning(n_warning, response=for_response, of_soil=False)] if n_warning else []
         if OLDER.search(stratum.name) or any(upper <= middle_m < lower for upper, lower in older):
             text = (
                 "The log dates this soil before the Holocene, which the method leaves out. It is assessed all the same."
             )
-            doubts.append(Doubt(text, response=False, of_soil=False))
-        guessed = (UNTESTED,) if n_doubt and not stratum.tests else ()
+            warnings.append(LayerWarning(text, response=False, of_soil=False))
+        guessed = (UNTESTED,) if n_warning and not stratum.tests else ()
         yield replace(
             layer,
-            doubts=(*layer.doubts, *doubts),
+            warnings=(*layer.warnings, *warnings),
             for_response=layer.for_response + (() if "vs_m_s" in given else guessed),
             for_liquefaction=layer.for_liquefaction + guessed,
         )
@@ -189,12 +189,12 @@ def _measured_m_s(velocities: list[Velocity], depth_m: float) -> float | None:
 
 
 def _untested_n(stratum: Stratum, strata: list[Stratum]) -> tuple[float, str]:
-    """An N, and the doubt about it. A test in another kind of ground says nothing of this one."""
+    """An N, and the warning about it. A test in another kind of ground says nothing of this one."""
     family = _family(stratum.soil)
     alike = [test for other in strata if _family(other.soil) == family for test in other.tests]
     if near := [test for test in alike if stratum.distance_m(test) <= REACH_M]:
-        doubt = f"The stratum has no penetration test: N is that of the nearest in like soil. {TABLE_REMEDY}"
-        return min(near, key=stratum.distance_m).spt_n, doubt
+        warning = f"The stratum has no penetration test: N is that of the nearest in like soil. {TABLE_REMEDY}"
+        return min(near, key=stratum.distance_m).spt_n, warning
     typical = soil_named(TYPICAL[family], float("nan"), 1.0).spt_n
     return typical, f"The stratum has no penetration test: N is assumed, {typical:g} for {family}. {TABLE_REMEDY}"
 

@@ -60,16 +60,16 @@ def read_by_cell(
         return ByCell(items, Located(places, np.arange(len(items), dtype=float), used))
     refuse_repeats(table, places)
     items, names = [], table.columns[kind]
-    first_row = {own: row for row, own in reversed(list(enumerate(names)))}
+    first_row = {file_name: row for row, file_name in reversed(list(enumerate(names)))}
 
     @cache
-    def number(own: str) -> float:
-        if not own:
+    def number(file_name: str) -> float:
+        if not file_name:
             return np.nan
-        items.append(by_name(own, table.place(first_row[own])))
+        items.append(by_name(file_name, table.place(first_row[file_name])))
         return len(items) - 1.0
 
-    return ByCell(items, Located(places, np.array([number(own) for own in names]), used))
+    return ByCell(items, Located(places, np.array([number(file_name) for file_name in names]), used))
 
 
 def _table_of_cells(file: InputFile, kind: str) -> Table | None:

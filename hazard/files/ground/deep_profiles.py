@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from hazard.errors import InputError, Place, unknown
-from hazard.files.ground.soil_doubts import order_remarks
+from hazard.files.ground.soil_checks import order_remarks
 from hazard.files.parsing.shipped import find
 from hazard.files.parsing.tables import BLANKS, Table, read_table
 from hazard.files.parsing.text import InputFile, number_at, plain
@@ -50,14 +50,14 @@ def profile_of(table: Table) -> tuple[DeepProfile, list[Provenance], list[str]]:
         raise InputError(f"thickness_m is {thickness_m[row]:g}", remedy, table.place(row))
     given = [key for key in RANGES if key in ("vs_m_s", "density_g_cm3") or any(table.columns.get(key, ()))]
     values = {key: table.numbers(key) for key in given}
-    for key, own in values.items():
+    for key, by_layer in values.items():
         low, high = RANGES[key]
-        for row in np.flatnonzero((own < low) | (own > high)).tolist():
+        for row in np.flatnonzero((by_layer < low) | (by_layer > high)).tolist():
             hint = "Q is 1/(2 × damping), not the damping." if key in ("qs", "qp") else "Check its unit."
             remedy = f"Give a value from {low:g} to {high:g}. {hint}"
-            raise InputError(f"{key} {own[row]:g} is out of range", remedy, table.place(row))
+            raise InputError(f"{key} {by_layer[row]:g} is out of range", remedy, table.place(row))
     used, notes, vs_m_s = [table.provenance(file.path.name)], [], values["vs_m_s"]
-    used += [ASSUMED_VP] * ("vp_m_s" not in values) + [ASSUMED_Q] * ("qs" not in values)
+    used += [assumed for key, assumed in (("vp_m_s", ASSUMED_VP), ("qs", ASSUMED_Q)) if key not in values]
     if "qs" in values and "qp" not in values:
         used.append(ASSUMED_QP)
     vp_m_s, qs = values.get("vp_m_s", np.maximum(1290 + 1.11 * vs_m_s, 1.5 * vs_m_s)), values.get("qs", vs_m_s / 10)

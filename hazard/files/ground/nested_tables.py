@@ -4,12 +4,14 @@ from collections.abc import Mapping
 from typing import Any
 
 from hazard.files.parsing.in_memory import Name, name_of
+from hazard.files.parsing.tables import table_name
 
 NAMING_FILES = ("curves", "column", "profile")  # columns of a table, or keys of a site
 
 
 def ground_name(value: Any, argument: str) -> Name:
-    """As `name_of`. A layer's `curves`, and a cell's or a site's `column` or `profile`, may be a DataFrame too."""
+    """As `table_name`, or for a site `name_of`. A layer's `curves`, and a cell's or a site's `column` or `profile`,
+    may be a DataFrame too."""
     names: dict[int, Name] = {}  # so that a table which many rows share is read once
 
     def named(cell: Any, key: str) -> Any:
@@ -17,12 +19,12 @@ def ground_name(value: Any, argument: str) -> Name:
             names[id(cell)] = ground_name(cell, key)
         return names.get(id(cell), cell)
 
-    if isinstance(value, dict):
-        value = {key: named(item, key) if key in NAMING_FILES else item for key, item in value.items()}
-    elif hasattr(value, "assign") and not isinstance(value, Mapping) and value.columns.is_unique:
+    if isinstance(value, dict) and argument == "site":
+        return name_of({key: named(item, key) if key in NAMING_FILES else item for key, item in value.items()}, "site")
+    if hasattr(value, "assign") and not isinstance(value, Mapping) and value.columns.is_unique:
         keys = [key for key in NAMING_FILES if key in value.columns]
         value = value.assign(**{key: [named(cell, key) for cell in value[key]] for key in keys})
-    return name_of(value, argument)
+    return table_name(value, argument)
 
 
 def optional_ground_name(value: Any, argument: str) -> Name | None:

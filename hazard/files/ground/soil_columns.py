@@ -9,10 +9,10 @@ from pathlib import Path
 from hazard.errors import InputError, Place
 from hazard.files.ground.blow_counts import n_of_cell
 from hazard.files.ground.borings import read_boring
-from hazard.files.ground.soil_doubts import (
+from hazard.files.ground.soil_checks import (
     LAYER_NUMBERS,
     column_remarks,
-    half_space_doubts,
+    half_space_warnings,
     order_remarks,
     water_remarks,
 )
@@ -98,7 +98,7 @@ def column_of(table: Table, chosen: ChosenClasses | None = None) -> Column:
     file_name = table.file.path.name
     name = file_name if is_in_memory(file_name) else table.file.path.stem
     inputs = (table.provenance(f"column {name}"), *chosen.inputs_for(names))
-    half_space = replace(layers[-1], doubts=(*layers[-1].doubts, *half_space_doubts(layers[-1], stated)))
+    half_space = replace(layers[-1], warnings=(*layers[-1].warnings, *half_space_warnings(layers[-1], stated)))
     column = Column(name, tuple(layers[:-1]), half_space, water_table_m, inputs)
     remarks = (*order_remarks(table), *column_remarks(column, stated))
     return replace(

@@ -6,7 +6,7 @@ import numpy as np
 
 from hazard.cautions import warn
 from hazard.errors import InputError, Place
-from hazard.files.ground.soil_doubts import LARGEST_REFERENCE_STRAIN
+from hazard.files.ground.soil_checks import LARGEST_REFERENCE_STRAIN
 from hazard.files.parsing.tables import read_table
 from hazard.files.parsing.text import InputFile
 from hazard.provenance import Provenance

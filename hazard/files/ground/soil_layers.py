@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from hazard.errors import InputError, Place, unknown
+from hazard.files.ground.soil_checks import layer_warnings
 from hazard.files.ground.soil_curves import read_curves
-from hazard.files.ground.soil_doubts import layer_doubts
 from hazard.files.parsing.in_memory import is_in_memory
 from hazard.provenance import Provenance
 from hazard.soil.classes import Soil, soil_named
@@ -63,9 +63,9 @@ def layer_of(given: Mapping[str, float], soil_name: str, curves: str, top_m: flo
             cause = f"{soil_name} needs spt_n" if soil else f"{name} is blank"
             raise InputError(cause, "Give vs_m_s and density_g_cm3, or soil and spt_n.", place)
     layer_curves, used = _curves(given, soil, curves, values["d50_mm"], place)
-    doubts = tuple(layer_doubts(given, soil, _curves_name(curves)))
+    warnings = tuple(layer_warnings(given, soil, _curves_name(curves)))
     if soil is None:
-        return Layer(thickness_m, curves=layer_curves, place=place, for_response=used, doubts=doubts, **values)  # type: ignore[arg-type]
+        return Layer(thickness_m, curves=layer_curves, place=place, for_response=used, warnings=warnings, **values)  # type: ignore[arg-type]
     return Layer(
         thickness_m,
         curves=layer_curves,
@@ -75,7 +75,7 @@ def layer_of(given: Mapping[str, float], soil_name: str, curves: str, top_m: flo
         place=place,
         for_response=(soil.table, *(() if "vs_m_s" in given else soil.for_velocity), *used),
         for_liquefaction=(soil.table, *(() if {"fines_percent", "d50_mm"} <= set(given) else soil.for_grains)),
-        doubts=doubts,
+        warnings=warnings,
         **values,
     )
 

@@ -79,9 +79,14 @@ def read_jshis_deep(depths: str | Path, properties: str | Path, cells: Places, t
 def _properties(path: Path) -> tuple[dict[int, tuple[float, ...]], Provenance]:
     table = read_table(InputFile.read(path, Place("--profile-layers")), ["stn", *PROPERTIES])
     values = {name: table.numbers(name) / (1000 if name == "sro" else 1) for name in PROPERTIES}
-    for name, own in values.items():
+    for name, by_layer in values.items():
         low, high = RANGES[PROPERTIES[name]]
-        refuse(table, (own < low) | (own > high), f"{name.upper()} is out of range", "Give m/s, and SRO in kg/m³.")
+        refuse(
+            table,
+            (by_layer < low) | (by_layer > high),
+            f"{name.upper()} is out of range",
+            "Give m/s, and SRO in kg/m³.",
+        )
     refuse(table, values["svp"] < 1.16 * values["svs"], "no solid has this SVP and SVS", "Are they swapped?")
     numbers = table.numbers("stn")
     repeated = ~np.isin(np.arange(len(numbers)), np.unique(numbers, return_index=True)[1])

@@ -18,7 +18,7 @@ def response_layers(column: Column, ground: Ground, **keys: Any) -> pa.Table:
     solutions = ground.solutions.values()
 
     def each(name: str) -> np.ndarray:
-        return np.array([np.atleast_1d(getattr(own, name)) for own in solutions])
+        return np.array([np.atleast_1d(getattr(solution, name)) for solution in solutions])
 
     return arrow_table({
         **keys,
@@ -27,7 +27,7 @@ def response_layers(column: Column, ground: Ground, **keys: Any) -> pa.Table:
         "density_g_cm3": column.densities_g_cm3(),
         **{name: each(name) for name in ("peak_strain", "effective_strain", "g_ratio", "damping")},
         "g_kpa": each("g_ratio") * column.densities_g_cm3() * column.values("vs_m_s") ** 2,
-        "stress_kpa": [np.interp(column.middles_m, own.stress_depth_m, own.stress_kpa) for own in solutions],
+        "stress_kpa": [np.interp(column.middles_m, solution.stress_depth_m, solution.stress_kpa) for solution in solutions],
         **{name: each(name) for name in ("iterations", "change", "converged", "beyond_range", "largest_strain")},
     })  # fmt: skip
 
@@ -39,7 +39,7 @@ def no_response_layers(column: Column, **keys: Any) -> pa.Table:
 
 
 def transfer_table(ground: Ground) -> pa.Table:
-    transfer = np.array([own.transfer for own in ground.solutions.values()])
+    transfer = np.array([solution.transfer for solution in ground.solutions.values()])
     return arrow_table({
         "component": along(0, 2, list(ground.solutions)),
         "frequency_hz": next(iter(ground.solutions.values())).frequency_hz,

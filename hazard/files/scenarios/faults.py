@@ -95,10 +95,10 @@ def read_fault(name: str, catalog: str | Path | None = None) -> FaultInput:
     if wanted not in titles and len(found) != 1:
         raise unknown("scenario", name, titles, None if catalog is None else table.file.place())
     name = wanted if wanted in titles else found[0]
-    if twin := next((own for own in names if differ_by_a_mark(name, own)), None):
+    if twin := next((other for other in names if differ_by_a_mark(name, other)), None):
         cause = f"scenarios '{name}' and '{twin}' differ only in letter case or a stray mark"
         raise InputError(cause, "Spell a scenario's segments alike, or rename one.", table.place(names.index(twin)))
-    rows = _in_order(table, [row for row, own in enumerate(names) if own == name])
+    rows = _in_order(table, [row for row, other in enumerate(names) if other == name])
     assumed: list[str] = []
     segments = tuple(_segment(table, row, assumed) for row in rows)
     _warn_of_lost_segments(table, names, rows, segments)

@@ -22,7 +22,7 @@ from hazard.provenance import Provenance
 
 _CODE_NAMES = ("code", "mesh", "meshcode", "mesh_id", "key_code", "メッシュ", "メッシュコード", "地域メッシュコード")
 ALIASES = {
-    **{name: own for name, own in site_tables.ALIASES.items() if own in ("lon", "lat", "id")},
+    **{name: column for name, column in site_tables.ALIASES.items() if column in ("lon", "lat", "id")},
     **dict.fromkeys(_CODE_NAMES, "mesh_code"),
 }
 AVS30 = dict.fromkeys(("avs", "avs30", "vs30", "vs30_m_s"), "avs30_m_s")
@@ -122,7 +122,8 @@ def _codes(table: Table) -> tuple[Ints, bool]:
     except InputError:
         pass
     cells = [re.sub(r"(?<=\d)[- ](?=\d)|\.0*$", "", plain(cell).upper()) for cell in table.columns["mesh_code"]]
-    form = re.compile(r"[0-9]{1,11}" + "N" * (marked := cells[0].endswith("N")))
+    marked = cells[0].endswith("N")
+    form = re.compile("[0-9]{1,11}N" if marked else "[0-9]{1,11}")
     for row, cell in enumerate(cells):
         if not form.fullmatch(cell):
             raise _bad_code(table, row, "Either all end in N, or none." if cell.rstrip("N").isdigit() else CODE_FORM)
@@ -138,11 +139,11 @@ def refuse(table: Table, faulty: Bools, cause: str, remedy: str) -> None:
         raise InputError(cause, remedy, table.place(int(faulty.argmax())))
 
 
-def warn_of_rows(table: Table, doubtful: Bools, doubt: str, outcome: str) -> None:
+def warn_of_rows(table: Table, suspect: Bools, finding: str, outcome: str) -> None:
     """Once, at the first such row."""
-    if count := int(doubtful.sum()):
-        more = f", here and in {count - 1:,} more of the {len(doubtful):,} rows" if count > 1 else ""
-        warn(f"{doubt}{more}. {outcome}", table.place(int(doubtful.argmax())))
+    if count := int(suspect.sum()):
+        more = f", here and in {count - 1:,} more of the {len(suspect):,} rows" if count > 1 else ""
+        warn(f"{finding}{more}. {outcome}", table.place(int(suspect.argmax())))
 
 
 def refuse_repeats(table: Table, places: Places, rows: Ints | None = None) -> None:
@@ -187,8 +188,8 @@ def read_avs30(path: str | Path, tokyo: bool = False) -> Located:
         sea = table.numbers("jcode", blank=True) == 0
         table.pass_over(*JSHIS_OTHERS)
     marked = np.isin(values, MISSING_MARKS)
-    doubt = f"AVS30 {values[marked.argmax()]:g} is taken to mark a missing value"
-    warn_of_rows(table, marked, doubt, "Such cells are left without a result.")
+    finding = f"AVS30 {values[marked.argmax()]:g} is taken to mark a missing value"
+    warn_of_rows(table, marked, finding, "Such cells are left without a result.")
     values, (low, high) = np.where((values == 0) | sea | marked, np.nan, values), AVS30_RANGE_M_S
     refuse(table, (values < low) | (values > high), f"AVS30 is not within {low} to {high}", "Give m/s, or 0 for none.")
     refuse_repeats(table, places)

@@ -32,8 +32,8 @@ def read_population(path: str | Path, tokyo: bool = False) -> tuple[Located, lis
     areas = np.array([names.setdefault(cell or "unnamed", len(names)) for cell in cells])
     _warn_of_repeats(table, places, areas)
     crowded = people / places.areas_km2() > DENSEST_PER_KM2
-    doubt = f"the population is over {DENSEST_PER_KM2:,} a km²"
-    warn_of_rows(table, crowded, doubt, "It is counted as written: if it marks a missing value, leave it blank.")
+    finding = f"the population is over {DENSEST_PER_KM2:,} a km²"
+    warn_of_rows(table, crowded, finding, "It is counted as written: if it marks a missing value, leave it blank.")
     return Located(places, people, (table.provenance("population"),)), list(names), areas
 
 

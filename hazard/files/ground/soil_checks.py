@@ -11,7 +11,7 @@ from hazard.files.ground.blow_counts import MAX_N
 from hazard.files.parsing.tables import Table
 from hazard.files.parsing.text import plain
 from hazard.soil.classes import Soil
-from hazard.soil.column import Column, Doubt, Layer
+from hazard.soil.column import Column, Layer, LayerWarning
 
 LARGEST_REFERENCE_STRAIN = 0.01  # sands and clays have 0.0002 to 0.005
 SOFT_ROCK_N = 30.0  # below this, the Vs of a class of rock is far too high
@@ -25,33 +25,33 @@ DEPTH_TOLERANCE_M = 0.06
 LAYER_NUMBERS = ("layer", "no", "no.")
 
 
-def layer_doubts(given: Mapping[str, float], soil: Soil | None, curves: str) -> Iterator[Doubt]:
+def layer_warnings(given: Mapping[str, float], soil: Soil | None, curves: str) -> Iterator[LayerWarning]:
     """`given` has the numbers that the row states, and `curves` is the name of its curves."""
-    yield from (Doubt(text, liquefaction=False) for text in _response_doubts(given, soil, curves))
-    yield from (Doubt(text, response=False) for text in _grain_doubts(given, soil))
+    yield from (LayerWarning(text, liquefaction=False) for text in _response_warnings(given, soil, curves))
+    yield from (LayerWarning(text, response=False) for text in _grain_warnings(given, soil))
     spt_n = given.get("spt_n", math.nan)
     if not 1 <= given.get("density_g_cm3", 1) <= 3.3:
-        yield Doubt(
+        yield LayerWarning(
             "The density is not that of soil or rock, 1 to 3.3 g/cm³: give the total density, not the submerged."
         )
     is_soil = soil.kind != "rock" if soil else given.get("vs_m_s", math.inf) < SLOWEST_ROCK_M_S
     if is_soil and DENSEST_SOIL_G_CM3 < given.get("density_g_cm3", 0) <= 3.3:
-        yield Doubt("The density is too high for soil: give the total density, not that of the particles.")
+        yield LayerWarning("The density is too high for soil: give the total density, not that of the particles.")
     if (plasticity := given.get("plasticity_index", 0)) > LARGEST_PLASTICITY:
-        yield Doubt(
+        yield LayerWarning(
             f"A plasticity_index of {plasticity:g} is used as given. "
             "Write NP for a soil that is not plastic, and leave it blank if it is not known."
         )
     if 0 < plasticity < 1:
-        yield Doubt("The plasticity_index is below 1: it is in percent, not a fraction.")
+        yield LayerWarning("The plasticity_index is below 1: it is in percent, not a fraction.")
     if spt_n in (99, 999) or spt_n > 300:
-        yield Doubt(f"An N of {spt_n:g} is used as given. If it marks a missing test, leave it blank.")
+        yield LayerWarning(f"An N of {spt_n:g} is used as given. If it marks a missing test, leave it blank.")
     if soil and soil.kind == "rock" and spt_n < SOFT_ROCK_N:
         text = f"N is low for rock. It may be soil, but is taken as {soil.name}, with Vs {soil.vs_m_s:g} m/s."
-        yield Doubt(text, response="vs_m_s" not in given, liquefaction=spt_n < LOOSE_N)
+        yield LayerWarning(text, response="vs_m_s" not in given, liquefaction=spt_n < LOOSE_N)
 
 
-def _response_doubts(given: Mapping[str, float], soil: Soil | None, curves: str) -> Iterator[str]:
+def _response_warnings(given: Mapping[str, float], soil: Soil | None, curves: str) -> Iterator[str]:
     vs_m_s, is_soil = given.get("vs_m_s", math.nan), soil is not None and soil.kind != "rock"
     if vs_m_s < 30:
         yield "Vs is below 30 m/s, which is softer than peat: check its unit."
@@ -72,7 +72,7 @@ def _response_doubts(given: Mapping[str, float], soil: Soil | None, curves: str)
         yield "The ocr is not used: only Darendeli's curves take it."
 
 
-def _grain_doubts(given: Mapping[str, float], soil: Soil | None) -> Iterator[str]:
+def _grain_warnings(given: Mapping[str, float], soil: Soil | None) -> Iterator[str]:
     fines, d50_mm = given.get("fines_percent", math.nan), given.get("d50_mm", math.nan)
     is_fine = soil is not None and soil.kind != "rock" and not soil.d50_mm >= 2
     if d50_mm > 75 or (d50_mm > 2 and fines > 50) or (d50_mm > 5 and is_fine):
@@ -85,11 +85,11 @@ def _grain_doubts(given: Mapping[str, float], soil: Soil | None) -> Iterator[str
         yield f"The fines are not used: {soil.name} counts as gravel, with D50 of 2 mm. Give d50_mm."
 
 
-def half_space_doubts(half_space: Layer, rows: Sequence[Mapping[str, float]]) -> Iterator[Doubt]:
+def half_space_warnings(half_space: Layer, rows: Sequence[Mapping[str, float]]) -> Iterator[LayerWarning]:
     """`rows` has the numbers that each row of the table states."""
     fastest_m_s = max(row.get("vs_m_s", 0) for row in rows)
     if fastest_m_s > 1.5 * half_space.vs_m_s:
-        yield Doubt(
+        yield LayerWarning(
             f"The half-space has Vs {half_space.vs_m_s:g} m/s, under a layer of {fastest_m_s:g}. "
             "Check both, that neither is Vp, and that the rows are top down.",
             liquefaction=False,
