@@ -9,6 +9,7 @@ import hazard
 from hazard.errors import InputError
 
 PLANE = {"lon": 141.3, "lat": 43.0, "strike": 10, "dip": 45, "top_km": 3, "length_km": 12, "width_km": 10}
+LARGE = PLANE | {"length_km": 80, "width_km": 18}
 CATALOG = pd.DataFrame([{"scenario": "east", **PLANE, "asperities": 2}])
 PROFILE = pd.DataFrame({"thickness_m": [200, None], "vs_m_s": [600, 3000], "density_g_cm3": [2.0, 2.6]})
 CURVES = pd.DataFrame({"strain": [1e-6, 1e-3, 0.1], "g_ratio": [1, 0.5, 0.05], "damping": [0.02, 0.1, 0.2]})
@@ -156,3 +157,20 @@ def test_bad_input_for_waveforms_is_named(arguments, message):
 def test_bad_input_for_a_map_is_named(arguments, message):
     with pytest.raises(InputError, match=message):
         hazard.intensity_map("tsukisamu", **{"avs30": CELLS.assign(avs30_m_s=300)} | arguments)
+
+
+def test_a_comparison_from_dicts_and_frames():
+    fault = {"kind": "fault", "planes": [PLANE], "rake": 90, "magnitude": 6.2, "rate": 1e-3}
+    tree = {"ground_motion": {"model": "zhao2006-crustal"}, "sources": {"east": fault}}
+    tree["deterministic"] = {"check": {"source": "east", "method": ["spectrum", "waveforms"]}}
+    design = pd.DataFrame({"period_s": [0.1, 1], "sa_gal": [300, 100]})
+    given = {"site": SITE | {"vs30_m_s": 600}, "tree": tree, "design": design, "profile": PROFILE}
+    result = hazard.compare(**given, seeds=2, element=3)
+    assert_same(result, hazard.compare(**written(**given), seeds=2, element=3), but=["site", "name"])
+    assert set(result.exceedances["kind"]) == {"spectrum", "waveforms"}
+    assert hashed(result) >= {f"<{name}>" for name in given}
+    assert isinstance(result.plot("compare"), Figure)
+    with pytest.raises(InputError, match="<design>, row 1: "):
+        hazard.compare(**given | {"design": design.assign(sa_gal=[300, -1])})
+    with pytest.raises(InputError, match=r"--element: .* elements"):
+        hazard.compare(**given | {"tree": tree | {"sources": {"east": fault | {"planes": [LARGE]}}}}, element=0.11)
