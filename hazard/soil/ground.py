@@ -108,8 +108,8 @@ def bedrock_mismatch(column: Column, vs_m_s: float) -> list[str]:
     if not abs(np.log(half_space_m_s / vs_m_s)) > np.log(BEDROCK_MISMATCH):
         return []
     return [
-        f"The bedrock motion is for Vs {vs_m_s:.0f} m/s, but the half-space of {column.name} has {half_space_m_s:.0f} m/s. "
-        "It is applied there unchanged: continue the column down to that bedrock."
+        f"The bedrock motion is for Vs {vs_m_s:.0f} m/s, but the half-space of {column.name} has "
+        f"{half_space_m_s:.0f} m/s. It is applied there unchanged: continue the column down to that bedrock."
     ]
 
 

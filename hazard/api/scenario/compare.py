@@ -12,8 +12,7 @@ from hazard import report
 from hazard.api.arguments import STANDARD_PERIODS_S, Numbers, Pairs, numbers
 from hazard.api.option_places import placed_at_options
 from hazard.api.psha.curves import STANDARD_POES
-from hazard.api.psha.disagg_job import soil_is_left_out
-from hazard.api.psha.study import Study, load_study, motion_record
+from hazard.api.psha.study import Study, load_study, motion_record, soil_is_left_out
 from hazard.api.records.motion import USUAL_PERIODS_S
 from hazard.api.scenario.synthesis_options import method_of
 from hazard.arrays import Floats
@@ -123,8 +122,8 @@ def compare(
     >>> import hazard
     >>> import pandas as pd
     >>> zone = {"kind": "zone", "outline": [[139.5, 35.5], [140.5, 35.5], [140.5, 36.5], [139.5, 36.5]], "depth_km": 10}
-    >>> zone |= {"rate": 0.1, "b": 0.9, "m_min": 5, "m_max": 7}
-    >>> tree = {"ground_motion": {"model": "zhao2006-crustal"}, "sources": {"near": zone}}
+    >>> zone |= {"rate": 0.1, "b": 0.9, "m_min": 5, "m_max": 7, "magnitude_scale": "Mw"}
+    >>> tree = {"ground_motion": {"model": "zhao2006_crustal"}, "sources": {"near": zone}}
     >>> design = pd.DataFrame({"period_s": [0.1, 1], "sa_gal": [1000, 500]})
     >>> result = hazard.compare({"lon": 140, "lat": 36, "vs30_m_s": 700}, tree=tree, design=design)
     >>> [f"{poe:.0e}" for poe in result.design["poe"]]
@@ -210,7 +209,7 @@ def _idle_options(study: Study, method: Method, profile: Name | None) -> Iterato
 
 def _design_warnings(design: Rows, curves: Rows) -> Iterator[str]:
     """About the probabilities of the table `design`. The hazard's own warning is of the uniform hazard spectra."""
-    for (component,), listed in design.groups("component"):
+    for component, listed in design.groups("component"):
         computed = curves.where(component=component)
         if len(computed) and computed["poe"].max() > 1.05 * np.nan_to_num(listed["poe"]).max():
             yield (

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from typing import ParamSpec, TypeVar
 
-from hazard.cautions import collected_warnings, collects_warnings
+from hazard.invocation import pending_warnings
 
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
@@ -16,9 +16,14 @@ _PARTICULARS = re.compile(r"^.*?: |'[^']*'|\S*\d\S*|[^\x00-\x7f]+")  # the place
 def with_warnings(function: Callable[Arguments, Returned]) -> Callable[Arguments, tuple[Returned, list[str]]]:
     """The same function, which hands back its warnings instead of giving them to the command."""
 
-    @collects_warnings
     def call(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> tuple[Returned, list[str]]:
-        return function(*arguments, **keywords), collected_warnings()
+        pending = pending_warnings()
+        assert pending is not None, "it is called within a public function"
+        earlier = len(pending)
+        try:
+            return function(*arguments, **keywords), [text for texts in pending[earlier:] for text in texts()]
+        finally:
+            del pending[earlier:]
 
     return call
 

@@ -15,7 +15,8 @@ from hazard.soil.liquefaction import Assessment, pl_class
 
 def response_layers(column: Column, ground: Ground, **keys: Any) -> pa.Table:
     """A row for each component and layer. `keys` are columns to put first."""
-    solutions = ground.solutions.values()
+    solutions, middles_m = ground.solutions.values(), column.middles_m
+    stress_kpa = [np.interp(middles_m, solution.stress_depth_m, solution.stress_kpa) for solution in solutions]
 
     def each(name: str) -> np.ndarray:
         return np.array([np.atleast_1d(getattr(solution, name)) for solution in solutions])
@@ -27,7 +28,7 @@ def response_layers(column: Column, ground: Ground, **keys: Any) -> pa.Table:
         "density_g_cm3": column.densities_g_cm3(),
         **{name: each(name) for name in ("peak_strain", "effective_strain", "g_ratio", "damping")},
         "g_kpa": each("g_ratio") * column.densities_g_cm3() * column.values("vs_m_s") ** 2,
-        "stress_kpa": [np.interp(column.middles_m, solution.stress_depth_m, solution.stress_kpa) for solution in solutions],
+        "stress_kpa": stress_kpa,
         **{name: each(name) for name in ("iterations", "change", "converged", "beyond_range", "largest_strain")},
     })  # fmt: skip
 

@@ -74,7 +74,7 @@ def test_a_response_put_under_a_column_draws_a_warning():
 
 
 def test_a_matched_motion():
-    matched = hazard.match("example-550gal", magnitude=6.5, xeq=20, out="a", plot=False)
+    matched = hazard.match("example-550gal", magnitude=6.5, distance=20, out="a", plot=False)
     assert_same(*(hazard.soil_response(COLUMN, motion=m, method="linear") for m in (matched, "a/matched.parquet")))
 
 
@@ -92,7 +92,7 @@ def test_a_matched_motion():
         ({"dt": None}, "time step|--dt"),
         ({"edition": 2000}, "--edition: unknown edition"),
         ({"max_iterations": 0}, "--max-iterations: 0 is out of range"),
-        ({"soil_class": {"fine_sand": 3}}, "--soil-class: "),
+        ({"soil_class": {"fine_sand": 3.5}}, "--soil-class: "),
         ({"soil_class": [3]}, "soil.class"),
     ],
 )

@@ -122,7 +122,7 @@ def test_the_deep_structure_of_jshis_as_frames():
         ({"catalog": CATALOG.assign(dip=200)}, "<catalog>, row 0: dip 200 is out of range"),
         ({"catalog": CATALOG.drop(columns="dip")}, "<catalog>.*no column dip"),
         ({"catalog": [1, 2]}, "catalog: "),
-        ({"catalog": {"scenario": "east"}}, "<catalog>"),
+        ({"catalog": {"scenario": "east"}}, "catalog: the dict is not a table"),
         ({"site": {"lon": 141, "latitude": 43}}, "<site>, latitude: "),
         ({"profile": PROFILE.assign(vs_m_s=[600, 3])}, "<profile>, row 1: vs_m_s 3 is out of range"),
         ({"column": COLUMN.assign(curves=[CURVES[::-1], None])}, "<curves>, row 1: strain does not increase"),
@@ -160,8 +160,8 @@ def test_bad_input_for_a_map_is_named(arguments, message):
 
 
 def test_a_comparison_from_dicts_and_frames():
-    fault = {"kind": "fault", "planes": [PLANE], "rake": 90, "magnitude": 6.2, "rate": 1e-3}
-    tree = {"ground_motion": {"model": "zhao2006-crustal"}, "sources": {"east": fault}}
+    fault = {"kind": "fault", "planes": [PLANE], "rake": 90, "magnitude": 6.2, "magnitude_scale": "Mw", "rate": 1e-3}
+    tree = {"ground_motion": {"model": "zhao2006_crustal"}, "sources": {"east": fault}}
     tree["deterministic"] = {"check": {"source": "east", "method": ["spectrum", "waveforms"]}}
     design = pd.DataFrame({"period_s": [0.1, 1], "sa_gal": [300, 100]})
     given = {"site": SITE | {"vs30_m_s": 600}, "tree": tree, "design": design, "profile": PROFILE}
