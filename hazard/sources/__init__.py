@@ -1,1 +1,1 @@
-"""Magnitude relations, recurrence, and the ruptures of faults and zones."""
+"""The source model: sources, their magnitudes and occurrence, and their ruptures. It knows no files."""

@@ -3,6 +3,10 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
+
+from hazard.errors import InputError
+from hazard.sources.parameters import ParameterError, needed
 
 
 def matsuda1975(length_km: float) -> float:
@@ -43,6 +47,54 @@ RELATIONS = {
 
 # Mw = slope × Mj + offset. Takemura's (1990) is log M0 [N m] = 1.17 Mj + 10.72 with Mw = (log M0 - 9.1)/1.5.
 MJ_TO_MW = {"takemura1990": (0.78, 1.08), "equal": (1.0, 0.0)}
+
+
+@dataclass(frozen=True)
+class MagnitudeScale:
+    name: str = "Mw"  # or Mj
+    conversion: str | None = None  # of MJ_TO_MW; the two scales meet through nothing else
+
+    def line_to(self, wanted: str, user: str = "a relation that it uses") -> tuple[float, float]:
+        """Slope and offset."""
+        if self.name == wanted:
+            return 1.0, 0.0
+        if self.conversion is None:
+            remedy = f"Set magnitude_conversion under ground_motion to {' or '.join(MJ_TO_MW)}."
+            raise InputError(f"its magnitudes are {self.name}, and {user} takes {wanted}", remedy)
+        slope, offset = MJ_TO_MW[self.conversion]
+        return (slope, offset) if wanted == "Mw" else (1 / slope, -offset / slope)
+
+
+class Size(NamedTuple):
+    length_km: float | None = None
+    width_km: float | None = None
+
+
+@dataclass(frozen=True)
+class Scaling:
+    """A magnitude that follows from the size of a fault."""
+
+    magnitude_relation: str  # of RELATIONS
+    magnitude_rounding: float = 0.0
+    magnitude_floor: float | None = None
+
+    @property
+    def relation(self) -> Relation:
+        return RELATIONS[self.magnitude_relation]
+
+    def magnitude(self, size: Size) -> float:
+        if size.length_km is None and self.magnitude_floor is not None:
+            return self.magnitude_floor
+        magnitude = self.relation.magnitude(*needed(size, self.magnitude_relation, *self.relation.needs))
+        magnitude = max(rounded(magnitude, self.magnitude_rounding), self.magnitude_floor or -math.inf)
+        if not 0 <= magnitude <= 10.5:
+            cause = f"its size gives magnitude {magnitude:.1f}"
+            raise ParameterError(cause, "Give lengths in km.", "length_km", "magnitude_relation")
+        return magnitude
+
+    def __float__(self) -> float:
+        """Where no fault has given it a size."""
+        return self.magnitude(Size())
 
 
 def rounded(magnitude: float, step: float) -> float:

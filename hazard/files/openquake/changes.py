@@ -7,10 +7,12 @@ from typing import Any
 from hazard.errors import InputError
 from hazard.files.openquake.job_file import JobFile, unsupported
 from hazard.files.openquake.nrml import child, values
-from hazard.files.openquake.rates import GutenbergRichter, read_distribution
-from hazard.files.openquake.shapes import Points, read_shape, read_surface
-from hazard.files.openquake.sources import Source, relation_named
+from hazard.files.openquake.rates import read_distribution
+from hazard.files.openquake.shapes import read_epicentres, read_surface
+from hazard.files.openquake.sources import relation_named, tag_of
 from hazard.files.parsing.xml_documents import Element
+from hazard.sources.magnitudes import Combined, Distribution, GutenbergRichter
+from hazard.sources.model import Fault, Source
 
 Change = Callable[[Source], Source]
 
@@ -25,9 +27,9 @@ RATES = {
     "maxMagGRRelativeNoMoBalance": (("m_max",), True, False),
 }
 NUMBERS = {  # the part of the source, and the number in it; each has an Absolute and a Relative type
-    "simpleFaultDip": ("shape", "dip"),
-    "setUpperSeismDepth": ("shape", "top_km"),
-    "setLowerSeismDepth": ("shape", "bottom_km"),
+    "simpleFaultDip": ("geometry", "dip"),
+    "setUpperSeismDepth": ("geometry", "top_km"),
+    "setLowerSeismDepth": ("geometry", "bottom_km"),
     "setAspectRatio": ("sizing", "aspect_ratio"),
 }
 GEOMETRIES = {
@@ -66,11 +68,14 @@ def _change(kind: str, element: Element, job: JobFile) -> Change:
         return lambda source: _with_part(source, "sizing", {"relation": relation}, False)
     if kind == "incrementalMFDAbsolute":
         rates = read_distribution(child(element, "incrementalMFD"), lambda: job.number("width_of_mfd_bin"))
-        return lambda source: replace(source, distributions=(rates,) * len(source.distributions))
+        return lambda source: _with_parts(source, [rates] * len(source.magnitudes.parts))
     if kind in GEOMETRIES:
         source_kind, tag = GEOMETRIES[kind]
-        shape = (read_surface if tag == "surface" else read_shape)(child(element, tag), job, in_tree=True)
-        return lambda source: _with_shape(source, source_kind, shape)
+        if tag == "areaGeometry":  # only the outline is replaced
+            geometry: dict[str, Any] = {"outline": read_epicentres(child(element, tag), job)["outline"]}
+        else:
+            geometry = {"surface": read_surface(child(element, tag), job, in_tree=True)}
+        return lambda source: _with_geometry(source, source_kind, geometry)
     raise unsupported(f"uncertaintyType '{kind}'", element.place)
 
 
@@ -79,28 +84,32 @@ def _changed(old: Any, given: dict[str, Any], relative: bool) -> Any:
 
 
 def _with_rates(source: Source, given: dict[str, float], relative: bool, balanced: bool) -> Source:
-    distributions = []
-    for old in source.distributions:
+    distributions: list[Distribution] = []
+    for old in source.magnitudes.parts:
         if not isinstance(old, GutenbergRichter):
             raise _misapplied("it has no truncated Gutenberg-Richter distribution")
         new = _changed(old, given, relative)
         distributions.append(new.balanced(old.moment_rate_nm()) if balanced else new)
-    return replace(source, distributions=tuple(distributions))
+    return _with_parts(source, distributions)
+
+
+def _with_parts(source: Source, parts: list[Distribution]) -> Source:
+    return replace(source, magnitudes=Combined(tuple(parts)) if len(parts) > 1 else parts[0])
 
 
 def _with_part(source: Source, part: str, given: dict[str, Any], relative: bool) -> Source:
-    old = getattr(source, part)
-    if source.sizing is None or not all(hasattr(old, name) for name in given):
-        raise _misapplied(f"a {source.kind} has nothing for it to change")
-    return replace(source, **{part: _changed(old, given, relative)})
+    part = "surface" if part == "geometry" and isinstance(source, Fault) else part
+    old = getattr(source, part, source)  # any other source holds its own geometry
+    if source.sizing is None or any(getattr(old, name, None) is None for name in given):
+        raise _misapplied(f"a {tag_of(source)} has nothing for it to change")
+    new = _changed(old, given, relative)
+    return new if old is source else replace(source, **{part: new})
 
 
-def _with_shape(source: Source, kind: str, shape: Any) -> Source:
-    if source.kind != kind:
-        raise _misapplied(f"it is a {source.kind}, not a {kind}")
-    if isinstance(source.shape, Points):  # only the outline is replaced
-        shape = replace(source.shape, positions=shape.positions)
-    return replace(source, shape=shape)
+def _with_geometry(source: Source, tag: str, geometry: dict[str, Any]) -> Source:
+    if tag_of(source) != tag:
+        raise _misapplied(f"it is a {tag_of(source)}, not a {tag}")
+    return replace(source, **geometry)
 
 
 def _misapplied(cause: str) -> InputError:

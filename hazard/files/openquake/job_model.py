@@ -10,19 +10,14 @@ from hazard.errors import InputError, Place, unknown
 from hazard.files.openquake.job_file import JobFile, provenance_of
 from hazard.files.openquake.motions import read_motion_sets
 from hazard.files.openquake.nrml import WEIGHT_TOLERANCE
-from hazard.files.openquake.shapes import Planes, Points
-from hazard.files.openquake.source_checks import check_source
 from hazard.files.openquake.source_tree import SourceTree
-from hazard.files.openquake.sources import Source
-from hazard.files.trees.source_depths import depth_doubts
-from hazard.files.trees.source_doubts import SourceDoubts
-from hazard.geometry.grids import area_nodes
 from hazard.geometry.sites import Sites
 from hazard.logic_tree.graph import BranchSet, LogicTree
 from hazard.psha.model import DistanceLimit, Model, Variant
-from hazard.sources.mesh_ruptures import MeshRuptures
-from hazard.sources.plane_ruptures import PlaneRuptures
-from hazard.sources.point_ruptures import Epicentres, PointRuptures
+from hazard.sources.checks import SourceCheck, SourceWarnings
+from hazard.sources.depth_checks import depth_warnings
+from hazard.sources.magnitudes import Combined
+from hazard.sources.model import Distributed, Source
 from hazard.sources.ruptures import Ruptures
 
 # OpenQuake's defaults
@@ -66,7 +61,8 @@ def read_job_model(job: JobFile, fix: Mapping[str, str] | None = None, sites: Si
         raise InputError("no source has any earthquakes", "Check their rates, and minimum_magnitude.", job.file.place())
     name = " ".join(job.text("description", job.file.path.name).split())
     present = ((end.source, variant) for end, variant in zip(tree.end_branches, variants, strict=True) if variant)
-    notes = (*given.notes, *builder.doubts.messages(), *depth_doubts(present))
+    depths = depth_warnings((source, v.place, v.ruptures, v.motion.model.name) for source, v in present)
+    notes = (*given.notes, *builder.warnings.messages(), *depths)
     return Model(name, tree, variants, (provenance_of(job.file), *given.files, *files), notes=notes)
 
 
@@ -85,24 +81,22 @@ class _Builder:
 
     job: JobFile
     few_sites: tuple[tuple[float, float], ...]
-    doubts: SourceDoubts = field(default_factory=SourceDoubts)
+    warnings: SourceWarnings = field(default_factory=SourceWarnings)
     _built: dict[Source, tuple[Ruptures, Floats, Floats]] = field(default_factory=dict)
     _shared: dict[Ruptures, Ruptures] = field(default_factory=dict)
-    _nodes: dict[Points, tuple[Floats, Floats]] = field(default_factory=dict)
     _limits: dict[str, DistanceLimit] = field(default_factory=dict)
 
     def build(self, source: Source) -> tuple[Ruptures, Floats, Floats]:
-        if source not in self._built:
+        if (built := self._built.get(source)) is None:
             try:
-                magnitudes, rates = self._rates(source)
-                ruptures = self._ruptures(source, magnitudes, rates)
+                in_job = self._with_settings(source)
+                ruptures = in_job.ruptures(())
+                SourceCheck(self.warnings, in_job, lambda *_: source.place).run()
             except InputError as error:
-                raise InputError(
-                    f"source '{source.id}': {error.cause}", error.remedy, error.place or source.place
-                ) from None
-            self._built[source] = self._shared.setdefault(ruptures, ruptures), magnitudes, rates.sum(axis=1)
-            check_source(self.doubts, source, magnitudes, rates.sum(axis=1))
-        return self._built[source]
+                cause = f"source '{source.id}': {error.cause}"
+                raise InputError(cause, error.remedy, error.place or source.place) from None
+            built = self._built[source] = self._shared.setdefault(ruptures, ruptures), *in_job.magnitude_rates
+        return built
 
     def limit(self, region: str) -> DistanceLimit:
         if region not in self._limits:
@@ -112,46 +106,16 @@ class _Builder:
     def _setting(self, key: str, source: Source, default: float) -> float:
         return self.job.checked(key, self.job.for_region(key, source.region, default), may_be_zero=True)
 
-    def _rates(self, source: Source) -> tuple[Floats, Floats]:
-        """Magnitudes, and their rates in each of the source's distributions."""
-        bins = [distribution.bins() for distribution in source.distributions]
-        magnitudes, row = np.unique(np.concatenate([own for own, _ in bins]), return_inverse=True)
-        rates = np.zeros((len(magnitudes), len(bins)))
-        column = np.repeat(np.arange(len(bins)), [len(own) for own, _ in bins])
-        np.add.at(rates, (row, column), np.concatenate([own for _, own in bins]))
-        kept = rates.any(axis=1) & (magnitudes >= self._setting("minimum_magnitude", source, 0.0))
-        return magnitudes[kept], rates[kept]
-
-    def _ruptures(self, source: Source, magnitudes: Floats, rates: Floats) -> Ruptures:
-        shape, sizing = source.shape, source.sizing
-        if sizing and not sizing.aspect_ratio > 0:
-            raise InputError(f"the aspect ratio is {sizing.aspect_ratio:g}", "Give a number above 0.")
-        if isinstance(shape, Planes):
-            return PlaneRuptures(shape.segments, source.rake)
-        if not isinstance(shape, Points):
-            return MeshRuptures(shape, source.rake, sizing)
-        if not all(0 <= shape.top_km <= km <= shape.bottom_km != shape.top_km for km, _ in source.depths):
-            cause = f"a hypocentre lies outside the seismogenic layer, {shape.top_km:g} to {shape.bottom_km:g} km"
-            raise InputError(cause, "Move it, or widen the layer.")
-        if shape not in self._nodes:
-            lon, lat = np.array(shape.positions).T
-            self._nodes[shape] = (
-                (lon, lat) if shape.spacing_km is None else area_nodes(shape.positions, shape.spacing_km)
-            )
-        shares = None
-        if rates.shape[1] > 1:
-            shares = dict(zip(magnitudes.tolist(), rates / rates.sum(axis=1, keepdims=True), strict=True))
-        assert sizing is not None
-        return PointRuptures(
-            Epicentres(*self._nodes[shape], shares),
-            source.planes,
-            source.depths,
-            shape.top_km,
-            shape.bottom_km,
-            sizing,
-            self._setting("pointsource_distance", source, POINTSOURCE_DISTANCE_KM),
-            self.job.flag("shift_hypo"),
-            self.few_sites,
+    def _with_settings(self, source: Source) -> Source:
+        magnitudes = Combined(source.magnitudes.parts, self._setting("minimum_magnitude", source, 0.0))
+        if not isinstance(source, Distributed):
+            return replace(source, magnitudes=magnitudes)
+        return replace(
+            source,
+            magnitudes=magnitudes,
+            averaged_beyond_km=self._setting("pointsource_distance", source, POINTSOURCE_DISTANCE_KM),
+            centre_is_hypocentre=self.job.flag("shift_hypo"),
+            judged_from=self.few_sites,
         )
 
 

@@ -8,11 +8,12 @@ from hazard.files.openquake.chains import reaches
 from hazard.files.openquake.changes import read_change
 from hazard.files.openquake.job_file import JobFile, beside, provenance_of, unsupported
 from hazard.files.openquake.nrml import attribute, branch_sets, branches, child, document, value
-from hazard.files.openquake.sources import Source, merged, read_sources
+from hazard.files.openquake.sources import read_sources
 from hazard.files.parsing.text import InputFile
 from hazard.files.parsing.xml_documents import Element
 from hazard.logic_tree.graph import Branch, BranchSet, Choice, Condition, holds
 from hazard.provenance import Provenance
+from hazard.sources.model import Source, with_points_merged
 
 MODEL_KINDS = ("sourceModel", "extendModel")
 SET_ATTRIBUTES = ("branchSetID", "uncertaintyType", "applyToSources", "applyToBranches", "applyToTectonicRegionType")
@@ -134,7 +135,7 @@ class SourceTree:
                 self._read[path] = read_sources(file, self.job)
                 self.files.append(provenance_of(file))
             kept = [s for s in self._read[path] if s.region not in dropped and (not wanted or s.id in wanted)]
-            for source in merged(kept, named):
+            for source in with_points_merged(kept, named):
                 self.versions.setdefault(self._name(source, choice), {})[choice] = source
 
     def _name(self, source: Source, choice: Choice) -> str:

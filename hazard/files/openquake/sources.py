@@ -1,20 +1,23 @@
 """Source models in NRML 0.4 and 0.5."""
 
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
 
 from hazard.errors import InputError, Place, unknown
 from hazard.files.openquake.job_file import JobFile, unsupported
 from hazard.files.openquake.nrml import attribute, check_sum, child, document, only, value
 from hazard.files.openquake.rates import Distribution, read_distribution, read_many
-from hazard.files.openquake.shapes import Points, Shape, read_shape, read_surface
+from hazard.files.openquake.shapes import read_epicentres, read_surface
 from hazard.files.parsing.text import InputFile
 from hazard.files.parsing.xml_documents import Element
+from hazard.sources.magnitudes import Combined
+from hazard.sources.model import Area, Fault, Grid, Point, Source
+from hazard.sources.mesh_ruptures import SimpleSurface
 from hazard.sources.point_ruptures import NodalPlanes
 from hazard.sources.rupture_sizes import AREA_RELATIONS, AreaRelation, Sizing
 from hazard.sources.zone import Depths
 
-SEPARATE_POINTS = 20  # more point sources than this that differ only in place and rates are computed as one
 RELATIONS = {
     "WC1994": "wells_coppersmith1994",
     "Leonard2014_Interplate": "leonard2014_interplate",
@@ -27,29 +30,15 @@ RELATIONS = {
 }
 _SIZED = ("magScaleRel", "ruptAspectRatio")
 _GRIDDED = (*_SIZED, "nodalPlaneDist", "hypoDepthDist")
-PARTS = {  # the geometry first; the magnitude distribution comes besides
-    "pointSource": ("pointGeometry", *_GRIDDED),
-    "multiPointSource": ("multiPointGeometry", *_GRIDDED),
-    "areaSource": ("areaGeometry", *_GRIDDED),
-    "simpleFaultSource": ("simpleFaultGeometry", *_SIZED, "rake"),
-    "complexFaultSource": ("complexFaultGeometry", *_SIZED, "rake"),
-    "characteristicFaultSource": ("surface", "rake"),
+KINDS: dict[str, tuple[type[Source], tuple[str, ...]]] = {  # with its parts, the geometry first, besides the magnitudes
+    "pointSource": (Point, ("pointGeometry", *_GRIDDED)),
+    "multiPointSource": (Grid, ("multiPointGeometry", *_GRIDDED)),
+    "areaSource": (Area, ("areaGeometry", *_GRIDDED)),
+    "simpleFaultSource": (Fault, ("simpleFaultGeometry", *_SIZED, "rake")),
+    "complexFaultSource": (Fault, ("complexFaultGeometry", *_SIZED, "rake")),
+    "characteristicFaultSource": (Fault, ("surface", "rake")),
 }
 INDEPENDENT = {"src_interdep": "indep", "rup_interdep": "indep", "cluster": "false", "tom": "poissontom"}
-
-
-@dataclass(frozen=True)
-class Source:
-    id: str
-    kind: str
-    region: str
-    shape: Shape
-    distributions: tuple[Distribution, ...]  # one, or one for each point
-    place: Place = field(compare=False)
-    sizing: Sizing | None = None
-    rake: float | None = None
-    planes: NodalPlanes = ()
-    depths: Depths = ()
 
 
 def read_sources(file: InputFile, job: JobFile) -> list[Source]:
@@ -60,28 +49,17 @@ def read_sources(file: InputFile, job: JobFile) -> list[Source]:
             cause = f"source '{source.id}' is in '{source.region}', but its group is in '{region}'"
             raise InputError(cause, "Make them agree.", element.place)
         if (first := sources.setdefault(source.id, source)) is not source:
-            cause = f"source id '{source.id}' is repeated (first on line {first.place.line})"
+            cause = f"source id '{source.id}' is repeated (first on line {first.place and first.place.line})"
             raise InputError(cause, "Give every source an id of its own.", element.place)
     return list(sources.values())
 
 
-def merged(sources: list[Source], named: Collection[str]) -> list[Source]:
-    """With each large family of point sources as one source. Those `named` by a branch set stay apart."""
-    families: dict[object, list[Source]] = {}
-    for source in sources:
-        key: object = source.id
-        if source.kind == "pointSource" and source.id not in named and isinstance(source.shape, Points):
-            key = replace(source, id="", shape=replace(source.shape, positions=()), distributions=())
-        families.setdefault(key, []).append(source)
-    result = []
-    for family in families.values():
-        first = family[0]
-        if len(family) > SEPARATE_POINTS and isinstance(first.shape, Points):
-            positions = tuple(own.shape.positions[0] for own in family if isinstance(own.shape, Points))
-            name, shape = f"{first.id} and {len(family) - 1} more", replace(first.shape, positions=positions)
-            family = [replace(first, id=name, shape=shape, distributions=tuple(s.distributions[0] for s in family))]
-        result += family
-    return result
+def tag_of(source: Source) -> str:
+    if not isinstance(source, Fault):
+        return next(tag for tag, (kind, _) in KINDS.items() if isinstance(source, kind))
+    if source.sizing is None:
+        return "characteristicFaultSource"
+    return "simpleFaultSource" if isinstance(source.surface, SimpleSurface) else "complexFaultSource"
 
 
 def relation_named(name: str, place: Place) -> AreaRelation:
@@ -97,31 +75,33 @@ def _elements(parent: Element, region: str) -> Iterator[tuple[Element, str]]:
                 raise unsupported(f'{name}="{text}"', element.place)
         if element.tag == "sourceGroup":
             yield from _elements(element, element.attrib.get("tectonicRegion", "").strip())
-        elif element.tag in PARTS:
+        elif element.tag in KINDS:
             yield element, region
         else:
-            raise unsupported(f"<{element.tag}>", element.place, f"The kinds of source are {', '.join(PARTS)}.")
+            raise unsupported(f"<{element.tag}>", element.place, f"The kinds of source are {', '.join(KINDS)}.")
 
 
 def _source(element: Element, region: str, job: JobFile) -> Source:
-    parts, rates = PARTS[element.tag], [part for part in element.children if part.tag.endswith("MFD")]
+    (kind, parts), rates = KINDS[element.tag], [part for part in element.children if part.tag.endswith("MFD")]
     only(element, (*parts, *(part.tag for part in rates)))
     if len(rates) != 1:
         raise InputError(f"the source has {len(rates)} magnitude distributions", "Give one.", element.place)
-    geometry = child(element, parts[0])
-    shape = read_surface(geometry, job) if geometry.tag == "surface" else read_shape(geometry, job)
-    if isinstance(shape, Points) and element.tag == "multiPointSource":
-        distributions = read_many(rates[0], len(shape.positions), lambda: job.number("width_of_mfd_bin"))
+    geometry, bin_width = child(element, parts[0]), partial(job.number, "width_of_mfd_bin")
+    given: dict[str, Any]
+    if kind is Fault:
+        given = {"surface": read_surface(geometry, job), "rake": value(element, "rake", -180, 180)}
     else:
-        distributions = (read_distribution(rates[0], lambda: job.number("width_of_mfd_bin")),)
-    region = region or attribute(element, "tectonicRegion")
-    source = Source(attribute(element, "id"), element.tag, region, shape, distributions, element.place)
+        given = read_epicentres(geometry, job)
+        given |= {"nodal_planes": _planes(child(element, "nodalPlaneDist")), "depths": _depths(element)}
+    if kind is Grid:
+        given["magnitudes"] = Combined(read_many(rates[0], len(given["positions"]), bin_width))
+    else:
+        given["magnitudes"] = read_distribution(rates[0], bin_width)
     if "magScaleRel" in parts:
         relation = relation_named((named := child(element, "magScaleRel")).text, named.place)
-        source = replace(source, sizing=Sizing(relation, value(element, "ruptAspectRatio", 1e-6)))
-    if "rake" in parts:
-        return replace(source, rake=value(element, "rake", -180, 180))
-    return replace(source, planes=_planes(child(element, "nodalPlaneDist")), depths=_depths(element))
+        given["sizing"] = Sizing(relation, value(element, "ruptAspectRatio", 1e-6))
+    region = region or attribute(element, "tectonicRegion")
+    return kind(id=attribute(element, "id"), region=region, place=element.place, **given)
 
 
 def _planes(element: Element) -> NodalPlanes:

@@ -11,6 +11,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 from hazard.errors import InputError, Place, nearest, unknown
 from hazard.files.parsing import documents
 from hazard.files.parsing.documents import Map, place_of, read_document
+from hazard.files.parsing.in_memory import name_of
 from hazard.files.parsing.shipped import find
 from hazard.files.parsing.tables import standing_of
 from hazard.files.parsing.text import InputFile, number, plain
@@ -81,12 +82,18 @@ def stated_standing(document: Map) -> str:
 
 
 def overrides_of(settings: Mapping[str, object] | None) -> Entries:
-    """The --set option. Text in brackets is read as a list."""
+    """The --set option. Text in brackets or braces is read as in a file, and so is a list, dict or table in memory."""
     entries = {}
     for key, value in (settings or {}).items():
-        if isinstance(value, str) and value.startswith("["):
+        if not isinstance(key, str):
+            raise InputError(f"the name {key!r} is not text", "Name a key, as in {'vs30_m_s': 400}.", SET)
+        if isinstance(value, str) and value.startswith(("[", "{")):
             value = documents.parse(value, SET.file)
-        value = str(value) if isinstance(value, Path) else value
+        elif isinstance(value, Path):
+            value = str(value)
+        elif not isinstance(value, str | float | int | None):
+            held = InputFile.read(Path(name_of({key.rpartition(".")[2]: value}, "overrides")))
+            (value,) = read_document(held).values()
         entries[key] = Entry(None if value == "null" else value, SET)
     return entries
 
@@ -191,11 +198,11 @@ def read_layers(kind: str, name: str | Path, named_at: Place | None = None) -> l
         file = InputFile.read(path, named_at, documents.MAX_BYTES)
         document = read_document(file)
         check_version(document)
-        own_name = str(document.get("name") or path.stem)
+        layer_name = str(document.get("name") or path.stem)
         provenance = Provenance(
-            f"{kind} {own_name}", stated_standing(document), str(document.get("source") or ""), str(path), file.sha256
+            f"{kind} {layer_name}", stated_standing(document), str(document.get("source") or ""), str(path), file.sha256
         )
-        layers.insert(0, Layer(document, own_name, provenance))
+        layers.insert(0, Layer(document, layer_name, provenance))
         if document.get("extends") is None:
             return layers
         name, named_at = str(document["extends"]), document.places["extends"]

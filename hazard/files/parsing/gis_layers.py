@@ -9,6 +9,7 @@ from hazard.files.parsing.coordinate_systems import REPROJECT, check_named_syste
 from hazard.files.parsing.documents import Map, read_document
 from hazard.files.parsing.entries import placed, stated_standing
 from hazard.files.parsing.gis_geometries import Geometry, geometry_of
+from hazard.files.parsing.in_memory import is_in_memory
 from hazard.files.parsing.tables import read_table
 from hazard.files.parsing.text import InputFile, plain
 from hazard.provenance import UNSTATED, Provenance
@@ -56,7 +57,7 @@ def read_layer(file: InputFile, name: str) -> FeatureLayer:
         raise InputError("this is one part of a shapefile", "Name the .shp file.", file.place())
     if suffix in SHAPEFILE_SUFFIXES:
         return _from_shapefile(file, name)
-    if suffix in TABLE_SUFFIXES and not is_layer(file):
+    if (suffix in TABLE_SUFFIXES or is_in_memory(file.path)) and not is_layer(file):
         return _from_table(file, name)
     return _from_geojson(file, name)
 

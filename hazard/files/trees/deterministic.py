@@ -26,9 +26,11 @@ from hazard.files.scenarios.faults import (
     usual_asperities,
 )
 from hazard.files.scenarios.names import differ_by_a_slip
-from hazard.files.trees.source_shapes import planes_of
+from hazard.sources.model import Fault as FaultSource
+from hazard.sources.model import Source
+from hazard.sources.surfaces import planes_of
 from hazard.files.trees.source_specs import SOURCE_KEYS, FaultSpec, PlaneSpec, Rake, SourceSpec
-from hazard.files.trees.sources import Source
+from hazard.files.trees.sources import SourceEntries
 from hazard.gathering import complain, skipped
 from hazard.geometry.plane import Plane
 from hazard.geometry.sphere import azimuth, distance_km
@@ -45,7 +47,7 @@ SUBDUCTION = re.compile(r"slab|inter(plate|face)|subduction", re.IGNORECASE)  # 
 _listed = BeforeValidator(lambda value: value if isinstance(value, list) else [value])
 Name = Annotated[str, BeforeValidator(lambda value: plain(str(value)))]
 
-Describe = Callable[[EndBranch], tuple[Variant, SourceSpec, str]]  # with its keys and its magnitude scale
+Describe = Callable[[EndBranch], tuple[Variant, Source]]
 
 
 class DeterministicSpec(Spec):
@@ -68,7 +70,7 @@ class _PlaneRow(PlaneSpec):
 
 
 def read_deterministic(
-    sections: list[Entry], strict_in: str, tree: LogicTree, sources: Mapping[str, Source], describe: Describe
+    sections: list[Entry], strict_in: str, tree: LogicTree, sources: Mapping[str, SourceEntries], describe: Describe
 ) -> tuple[tuple[Deterministic, ...], tuple[str, ...]]:
     """The branches, and notes on those that lapsed or are doubtful. Only commands that use the branches show them.
 
@@ -103,7 +105,7 @@ class _Reader:
         self.plane_rows = cache(self._plane_rows)
         self.notes: list[str] = []
 
-    def branches(self, sources: Mapping[str, Source]) -> Iterator[Deterministic]:
+    def branches(self, sources: Mapping[str, SourceEntries]) -> Iterator[Deterministic]:
         spec, groups = self.spec, {source.group for source in sources.values()}
         for name in spec.source:
             if name not in sources and name not in groups:
@@ -139,8 +141,8 @@ class _Reader:
         return {self.tree.sets[set_id].name: branch for set_id, branch in end.choices}
 
     def _branch(self, name: str, method: str, ends: list[EndBranch]) -> Deterministic:
-        end, (variant, source, scale) = ends[0], self.describe(ends[0])
-        if len(variant.magnitudes) != 1 or not isinstance(source, FaultSpec) or source.area_relation:
+        end, (variant, source) = ends[0], self.describe(ends[0])
+        if len(variant.magnitudes) != 1 or not isinstance(source, FaultSource) or source.sizing:
             raise InputError(
                 f"'{end.source}' is not one earthquake", "Name a fault that breaks whole, at one magnitude."
             )
@@ -155,24 +157,21 @@ class _Reader:
             raise InputError(cause, f"Name a branch of '{differing[0]}' under path, or list it under one_for_each.")
         choices = tuple(choice for choice in end.choices if all(choice in other.choices for other in ends))
         used = [*variant.provenance, *(entry.provenance for entry in self.entries.values() if entry.provenance)]
-        cases = (
-            self._cases(name, end, source, float(variant.magnitudes[0]), scale, used) if method != "spectrum" else ()
-        )
+        cases = self._cases(name, end, source, used) if method != "spectrum" else ()
         if cases:
             self.notes += doubts(cases[0].source)
-            said = next(filter(SUBDUCTION.search, (source.region or "", variant.motion.model.name)), None)
+            said = next(filter(SUBDUCTION.search, (source.region, variant.motion.model.name)), None)
             if said and "fault_kind" not in self.spec.model_fields_set:
                 self.notes.append(
                     f"{name}: its waveforms follow the recipe for crustal faults, though the tree has '{said}' for it. "
                     "Set fault_kind; there is no recipe here for plate boundaries."
                 )
         path = self._choices(replace(end, choices=choices))
-        return Deterministic(name, method, end.source, choices, path, variant, scale, cases, tuple(used))
+        return Deterministic(name, method, end.source, choices, path, variant, source.scale.name, cases, tuple(used))
 
-    def _cases(
-        self, name: str, end: EndBranch, source: FaultSpec, magnitude: float, scale: str, used: list[Provenance]
-    ) -> tuple[Case, ...]:
-        spec, planes = self.spec, [(plane, source.rake) for plane in planes_of(source) or _under_trace(source)]
+    def _cases(self, name: str, end: EndBranch, source: FaultSource, used: list[Provenance]) -> tuple[Case, ...]:
+        spec, planes = self.spec, [(plane, source.rake) for plane in planes_of(source.surface)]
+        magnitude, scale = float(source.magnitude_rates[0][0]), source.scale.name
         if not planes and spec.plane_table:
             rows, provenance = self.plane_rows()
             case = self._choices(end).get("case", "")
@@ -236,16 +235,3 @@ class _Reader:
             plane = as_stated(Plane(*(getattr(checked, key) for key in PLANE)), table, row)
             rows.setdefault((cells["id"], cells.get("case", "")), []).append((plane, checked.rake))
         return rows, table.provenance(file.path.name)
-
-
-def _under_trace(source: FaultSpec) -> list[Plane]:
-    """A plane for each leg of the trace, which is where the fault would meet the ground."""
-    if source.trace is None or source.dip is None or source.top_km is None or source.bottom_km is None:
-        return []
-    planes, sine = [], math.sin(math.radians(source.dip))
-    for start, end in pairwise(source.trace):
-        whole = Plane(*start, float(azimuth(*start, *end)), source.dip, 0.0, float(distance_km(*start, *end)), 0.0)
-        lon, lat, _ = map(float, whole.point(0, source.top_km / sine))
-        width_km = (source.bottom_km - source.top_km) / sine
-        planes += [replace(whole, lon=lon, lat=lat, top_km=source.top_km, width_km=width_km)] * (whole.length_km > 0)
-    return planes

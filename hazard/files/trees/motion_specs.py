@@ -21,7 +21,7 @@ from hazard.ground_motion.base import GroundMotionModel
 from hazard.ground_motion.motion import GroundMotion
 from hazard.ground_motion.option_tables import RATIOS, NumberTable, TableOption, ratio_doubts
 from hazard.ground_motion.registry import model_class
-from hazard.sources.magnitude_relations import MJ_TO_MW
+from hazard.sources.magnitude_relations import MJ_TO_MW, MagnitudeScale
 
 OPTION_TYPES: dict[str, Any] = {"float": Number, "int": int, "bool": bool, "str": str}
 USUAL_SIGMA = (0.3, 1.2)  # in natural-log units; assumed, and it only chooses when to warn
@@ -89,17 +89,18 @@ class MotionReader:
             for option in _options(kind):
                 if table := option.metadata.get("table"):
                     options[option.name] = self._table(option.name, table, entries)
-            model = kind(**options)
+            model = _with_options(kind, options, entries)
             if scale and spec.sigma is None and not model.gives_sigma:
                 raise InputError(f"{model.name} has no sigma of its own", "Add 'sigma', in natural-log units.")
             if spec.observed_correction and not spec.observed_ratios:
                 raise InputError("observed_correction is on, with no observed_ratios", "Name the file of ratios.")
             ratios = self._table("observed_ratios", RATIOS, entries) if spec.observed_correction else None
-            line = magnitude_line(entries, scale or model.magnitude_scale, model.magnitude_scale, model.name)
-        for doubt, key in _doubts(spec):
-            warn(doubt, entries[key].place)
-        for doubt in ratio_doubts(ratios) if ratios else ():
-            warn(doubt)
+            given = MagnitudeScale(scale or model.magnitude_scale, magnitude_conversion(entries))
+            line = given.line_to(model.magnitude_scale, model.name)
+        for text, key in _unlikely_settings(spec):
+            warn(text, entries[key].place)
+        for text in ratio_doubts(ratios) if ratios else ():
+            warn(text)
         self._note_switches(spec, entries)
         truncation = math.inf if spec.truncation is None else spec.truncation
         return GroundMotion(model, spec.sigma, truncation, spec.tails == "both", ratios, line)
@@ -133,7 +134,7 @@ class MotionReader:
         return self._tables[path]
 
 
-def _doubts(spec: MotionSpec) -> Iterator[tuple[str, str]]:
+def _unlikely_settings(spec: MotionSpec) -> Iterator[tuple[str, str]]:
     """Each with the key that it is about. A sigma or truncation of 0 asks for the median alone."""
     if spec.sigma and spec.sigma < USUAL_SIGMA[0]:
         in_ln = spec.sigma * math.log(10)
@@ -146,16 +147,18 @@ def _doubts(spec: MotionSpec) -> Iterator[tuple[str, str]]:
         yield f"truncation {spec.truncation:g} cuts off most scatter. It counts sigmas, such as 3.", "truncation"
 
 
-def magnitude_line(entries: Entries, given: str, wanted: str, user: str) -> tuple[float, float]:
-    """Slope and offset from one magnitude scale to the other, by the tree's `magnitude_conversion`."""
-    entry = entries.get("magnitude_conversion")
-    name = plain(str(entry.value)).lower() if entry and entry.value else None
-    if entry and name and name not in MJ_TO_MW:
+def magnitude_conversion(entries: Entries) -> str | None:
+    if not ((entry := entries.get("magnitude_conversion")) and entry.value):
+        return None
+    if (name := plain(str(entry.value)).lower()) not in MJ_TO_MW:
         raise unknown("magnitude conversion", name, MJ_TO_MW, entry.place)
-    if given == wanted:
-        return 1.0, 0.0
-    if name is None:
-        remedy = f"Set magnitude_conversion under ground_motion to {' or '.join(MJ_TO_MW)}."
-        raise InputError(f"its magnitudes are {given}, and {user} takes {wanted}", remedy)
-    slope, offset = MJ_TO_MW[name]
-    return (slope, offset) if wanted == "Mw" else (1 / slope, -offset / slope)
+    return name
+
+
+def _with_options(kind: type[GroundMotionModel], options: dict[str, Any], entries: Entries) -> GroundMotionModel:
+    """A model's refusal is placed where the option that it names was given."""
+    try:
+        return kind(**options)
+    except InputError as error:
+        named = (entry.place for key, entry in entries.items() if key in options and key in error.cause)
+        raise error.at(next(named, None)) from None

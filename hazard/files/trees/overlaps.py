@@ -3,18 +3,18 @@
 from collections.abc import Iterator, Sequence
 
 from hazard.errors import Place
-from hazard.files.parsing.entries import Entries, Entry
+from hazard.files.parsing.entries import SET, Entries, Entry
 from hazard.files.trees.model_settings import Beside
-from hazard.files.trees.source_doubts import SourceDoubts
+from hazard.sources.checks import SourceWarnings
 from hazard.files.trees.source_specs import ALTERNATIVES
-from hazard.files.trees.sources import MOTION, NAME_KEYS, Source
+from hazard.files.trees.sources import MOTION, NAME_KEYS, SourceEntries
 from hazard.logic_tree.graph import BranchSet, LogicTree
 
 POSITION_KEYS = ("trace", "edges", "planes", "lon", "outline")
 
 
-def overlap_doubts(
-    tree: LogicTree, sources: dict[str, Source], defaults: Entries, files: Sequence[str], asked: set[str]
+def overlap_warnings(
+    tree: LogicTree, sources: dict[str, SourceEntries], defaults: Entries, files: Sequence[str], asked: set[str]
 ) -> Iterator[str]:
     """`files` are the tree's, base first. `asked` are the columns that `$` or `where` refers to."""
     sets_of: dict[str, list[BranchSet]] = {source: [] for source in sources}
@@ -27,10 +27,10 @@ def overlap_doubts(
 
 
 def _replaced_by_branches(
-    sources: dict[str, Source], sets_of: dict[str, list[BranchSet]], files: Sequence[str], asked: set[str]
+    sources: dict[str, SourceEntries], sets_of: dict[str, list[BranchSet]], files: Sequence[str], asked: set[str]
 ) -> Iterator[str]:
     """A value in the same file as the set may be a stand-in. One in an extension or a table was meant to count."""
-    doubts, used = SourceDoubts(), set[tuple[str, Place]]()
+    warnings, used = SourceWarnings(), set[tuple[str, Place]]()
     replaced: list[tuple[str, str, Place, BranchSet]] = []
     for source in sources.values():
         replacing: dict[str, BranchSet] = {}
@@ -50,8 +50,8 @@ def _replaced_by_branches(
     for source_id, name, place, winner in replaced:
         if (name, place) not in used:
             text = f"{name} has no effect: every branch of '{winner.name}' ({winner.place}) replaces it."
-            doubts.add(name, source_id, f"{text} Change that set, or remove this.", place)
-    return doubts.messages()
+            warnings.add(name, source_id, f"{text} Change that set, or remove this.", place)
+    return warnings.messages()
 
 
 def _always_set(branch_set: BranchSet) -> set[str]:
@@ -68,7 +68,7 @@ def _with_alternatives(values: Entries) -> set[str]:
 
 
 def _meant_to_count(key: str, entry: Entry, branch_set: BranchSet, files: Sequence[str]) -> bool:
-    if entry.value is None or branch_set.place is None:
+    if entry.value is None or entry.place == SET or branch_set.place is None:
         return False
     if entry.place.file in files:
         return branch_set.place.file in files[: files.index(entry.place.file)]
@@ -84,7 +84,7 @@ def _same(first: object, second: object) -> bool:
         return first == second
 
 
-def _idle_defaults(sources: dict[str, Source], defaults: Entries, files: Sequence[str]) -> Iterator[str]:
+def _idle_defaults(sources: dict[str, SourceEntries], defaults: Entries, files: Sequence[str]) -> Iterator[str]:
     """Of an extension, which may expect them to replace the values of its base."""
     for key, default in defaults.items():
         if default.place.file in files[1:]:
@@ -96,9 +96,9 @@ def _idle_defaults(sources: dict[str, Source], defaults: Entries, files: Sequenc
 
 
 def _repeated_sources(
-    sources: dict[str, Source], sets_of: dict[str, list[BranchSet]], asked: set[str]
+    sources: dict[str, SourceEntries], sets_of: dict[str, list[BranchSet]], asked: set[str]
 ) -> Iterator[str]:
-    doubts, first = SourceDoubts(), dict[str, str]()
+    warnings, first = SourceWarnings(), dict[str, str]()
     for source in sources.values():
         if source.when or source.entries.keys().isdisjoint(POSITION_KEYS):
             continue
@@ -107,8 +107,8 @@ def _repeated_sources(
         said = repr([_values(source.entries | cells), [(b.weight, _values(b.values)) for b in branches]])
         if (earlier := first.setdefault(said, source.id)) != source.id:
             text = f"it repeats '{earlier}' in all but name, so their earthquakes count twice. Remove one."
-            doubts.add("repeated", source.id, text, source.place)
-    return doubts.messages()
+            warnings.add("repeated", source.id, text, source.place)
+    return warnings.messages()
 
 
 def _values(entries: Entries) -> list[tuple[str, object]]:

@@ -13,7 +13,7 @@ from hazard.files.parsing.tables import standing_of
 from hazard.files.parsing.text import number_at, plain
 from hazard.files.trees.model_settings import beside_their_model
 from hazard.files.trees.source_specs import SOURCE_KEYS
-from hazard.files.trees.sources import MOTION, Source, settings_of
+from hazard.files.trees.sources import MOTION, SourceEntries, settings_of
 from hazard.gathering import complain, skipped, skipping, unless_skipped
 from hazard.ground_motion.base import Measure
 from hazard.logic_tree.graph import Branch, BranchSet, Condition, LogicTree
@@ -44,7 +44,7 @@ class Draft:
     provenance: Provenance | None
 
 
-def read_sets(sections: Sequence[Entry], sources: dict[str, Source]) -> tuple[LogicTree, dict[str, Provenance]]:
+def read_sets(sections: Sequence[Entry], sources: dict[str, SourceEntries]) -> tuple[LogicTree, dict[str, Provenance]]:
     """The tree, and the standing of the sets that declare one. `sections` has one item a file, base first."""
     drafts: list[Draft] = []
     for depth, section in enumerate(sections):
@@ -95,7 +95,7 @@ def _weighed(branch_set: BranchSet) -> BranchSet:
     return replace(branch_set, branches=tuple(equal))
 
 
-def _drafts(item: Any, place: Place, sources: dict[str, Source], in_base: bool) -> list[Draft]:
+def _drafts(item: Any, place: Place, sources: dict[str, SourceEntries], in_base: bool) -> list[Draft]:
     place = getattr(item, "place", place)
     entries = entries_of(item, place)
     check_keys({key: entry.place for key, entry in entries.items()}, SetSpec.model_fields, entries)
@@ -103,7 +103,7 @@ def _drafts(item: Any, place: Place, sources: dict[str, Source], in_base: bool) 
     if (spec.for_each is None) == (spec.shared_by is None):
         remedy = "Give 'for_each' (each source chooses for itself) or 'shared_by' (one choice for all), not both."
         raise InputError(f"branch set '{spec.name}' must say which sources it acts on", remedy, place)
-    chosen: list[Source] = []
+    chosen: list[SourceEntries] = []
     with skipping("set"):
         chosen = _selected(spec, entries, sources, in_base)
     name, provenance = plain(spec.name), None
@@ -129,7 +129,7 @@ def _drafts(item: Any, place: Place, sources: dict[str, Source], in_base: bool) 
     return [Draft(branch_set, when, own, provenance) for branch_set in sets if branch_set.sources]
 
 
-def _selected(spec: SetSpec, entries: Entries, sources: dict[str, Source], in_base: bool) -> list[Source]:
+def _selected(spec: SetSpec, entries: Entries, sources: dict[str, SourceEntries], in_base: bool) -> list[SourceEntries]:
     """A set of a base file may name sources that an extension has since removed."""
     names = [plain(name) for name in spec.for_each or spec.shared_by or []]
     place = entries["for_each" if spec.for_each is not None else "shared_by"].place
@@ -174,7 +174,7 @@ def _branches(spec: SetSpec, entries: Entries) -> tuple[Branch, ...]:
     return tuple(branches)
 
 
-def _row_branches(source: Source) -> tuple[Branch, ...]:
+def _row_branches(source: SourceEntries) -> tuple[Branch, ...]:
     def common(key: str, entry: Entry) -> bool:
         return all(key in row and row[key].value == entry.value for row in source.rows)
 
@@ -218,7 +218,7 @@ def measure_of(text: object, place: Place, component: str = "horizontal") -> Mea
     return Measure("SA", number_at(re.sub(r"^SA\((.*)\)$", r"\1", word), "period", place), component)
 
 
-def _condition(when: Entry | None, sources: list[Source], by_source: dict[str, list[BranchSet]]) -> Condition:
+def _condition(when: Entry | None, sources: list[SourceEntries], by_source: dict[str, list[BranchSet]]) -> Condition:
     """Each name stands for the sets of that name that act on all of these sources."""
     if when is None or when.value is None:
         return ()
@@ -241,7 +241,7 @@ def _condition(when: Entry | None, sources: list[Source], by_source: dict[str, l
     return tuple(clauses)
 
 
-def _check_use(tree: LogicTree, sources: dict[str, Source]) -> None:
+def _check_use(tree: LogicTree, sources: dict[str, SourceEntries]) -> None:
     for source in sources.values():
         if source.rows:
             remedy = "Add a branch set for it with 'branches: rows'."

@@ -294,10 +294,3 @@ def _idle_on_fault(spec: FaultSpec) -> set[str]:
         if spec.lon is None and "rigidity_gpa" in idle:
             idle |= {"length_km", "width_km"}
     return idle
-
-
-def needed(spec: SourceSpec, purpose: str, *keys: str) -> list:
-    """The values of keys that are optional in general, but not here."""
-    if missing := [key for key in keys if getattr(spec, key, None) is None]:
-        raise InputError(f"{purpose} needs {', '.join(missing)}", "Add the key, or a column of that name.")
-    return [getattr(spec, key) for key in keys]

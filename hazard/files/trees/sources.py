@@ -30,7 +30,9 @@ def column_named_by(value: object) -> str | None:
 
 
 @dataclass
-class Source:
+class SourceEntries:
+    """A source as it is written, before any branch is taken."""
+
     id: str
     group: str
     place: Place
@@ -40,7 +42,7 @@ class Source:
     when: Entry | None = None
     table: SourceTable | None = None  # that it is a row of
 
-    def amended(self, entries: Entries) -> "Source":
+    def amended(self, entries: Entries) -> "SourceEntries":
         """With these keys in place of its own, and of those of its cases."""
         rows = [{k: e for k, e in overlaid(row, entries).items() if k not in entries} for row in self.rows]
         return replace(self, entries=overlaid(self.entries, entries), rows=rows)
@@ -97,7 +99,7 @@ def overlaid(base: Entries, over: Entries) -> Entries:
     return result
 
 
-def read_sources(sections: list[Entries], defaults: Entries) -> dict[str, Source]:
+def read_sources(sections: list[Entries], defaults: Entries) -> dict[str, SourceEntries]:
     """`sections` has one item for each file, base first. Later ones amend or (with null) remove earlier ones."""
     merged: dict[str, tuple[Place, Entries | None]] = {}
     later: dict[str, set[str]] = {}  # keys that an extension gives to a table's sources, in place of its columns
@@ -112,7 +114,7 @@ def read_sources(sections: list[Entries], defaults: Entries) -> dict[str, Source
                 merged[key] = (place, overlaid(earlier or {}, given))
                 later[key] = later[key] | given.keys() - GROUP_KEYS if earlier and "table" not in given else set()
     defined = {key for section in sections for key, entry in section.items() if entry.value is not None}
-    sources: dict[str, Source] = {}
+    sources: dict[str, SourceEntries] = {}
     amendments = {}
     for key, (place, entries) in merged.items():
         if entries is not None and ("kind" in entries or "table" in entries):
@@ -153,10 +155,10 @@ def kind_of(entries: Entries, place: Place) -> str:
     return kind
 
 
-def _expand(key: str, place: Place, entries: Entries) -> list[Source]:
+def _expand(key: str, place: Place, entries: Entries) -> list[SourceEntries]:
     template = {name: entry for name, entry in entries.items() if name not in GROUP_KEYS}
     if "table" not in entries:
-        return [Source(key, key, place, template, when=entries.get("when"))]
+        return [SourceEntries(key, key, place, template, when=entries.get("when"))]
     listed = entries["labels"].value if "labels" in entries else []
     labels = [heading(str(label)) for label in (listed if isinstance(listed, list) else [listed])]
     labels += [column for entry in template.values() if (column := column_named_by(entry.value))]
@@ -180,7 +182,7 @@ def _with_texts(entries: Entries) -> Entries:
 
 def _from_rows(
     source: str, group: str, rows: list[Entries], template: Entries, table: SourceTable, when: Entry | None
-) -> Source:
+) -> SourceEntries:
     first, cases = rows[0], any("case" in row for row in rows)
     if len(rows) > 1 and not cases:
         remedy = "Rename one, or add columns 'case' and 'weight' if the rows are alternatives."
@@ -196,4 +198,4 @@ def _from_rows(
     for key in NAME_KEYS:  # unless it is the name of a column
         if key in template and key not in common and (column := column_named_by(template[key].value)) in table.columns:
             entries |= _with_texts({key: common.get(str(column), Entry(None, first["id"].place))})
-    return Source(source, group, first["id"].place, entries, labels, rows if cases else [], when, table)
+    return SourceEntries(source, group, first["id"].place, entries, labels, rows if cases else [], when, table)

@@ -21,17 +21,13 @@ from hazard.files.parsing.entries import (
 from hazard.files.parsing.text import plain
 from hazard.files.sites.site_files import SiteParameters
 from hazard.files.trees.deterministic import read_deterministic
-from hazard.files.trees.doubts import tree_doubts
-from hazard.files.trees.model_settings import ModelSettings
-from hazard.files.trees.motion_specs import MotionReader, MotionSpec, magnitude_line, option_spec
+from hazard.files.trees.tree_warnings import tree_warnings
+from hazard.files.trees.overrides import Overrides, replaced_tables, reweighted, sorted_overrides
 from hazard.files.trees.sets import pinned, read_sets
-from hazard.files.trees.source_depths import depth_doubts
-from hazard.files.trees.source_rates import magnitude_rates, magnitude_scale, relation_of, renewal_of
-from hazard.files.trees.source_shapes import ShapeReader
-from hazard.files.trees.source_specs import KINDS, SOURCE_KEYS, SourceSpec, idle_keys
-from hazard.files.trees.sources import MOTION, Source, kind_of, motion_entries, overlaid, read_sources, settings_of
-from hazard.gathering import Consequence, skipped, skipping
-from hazard.ground_motion.registry import model_class
+from hazard.files.trees.sources import MOTION, SourceEntries, motion_entries, overlaid, read_sources, settings_of
+from hazard.files.trees.variants import VariantBuilder
+from hazard.gathering import Consequence, skipped
+from hazard.sources.depth_checks import depth_warnings
 from hazard.logic_tree.graph import EndBranch, LogicTree
 from hazard.provenance import Provenance
 from hazard.psha.model import DistanceLimit, Model, Variant
@@ -49,7 +45,7 @@ def read_model(
     layers = read_layers("tree", name, named_at)
     for layer in layers:
         check_keys(layer.document.places, TREE_KEYS, layer.document)
-    sources = _sources(layers)
+    sources, changes = _sources(layers, overrides or {})
     if not sources and not skipped("source"):
         raise InputError("the tree has no sources", "List some under 'sources'.", layers[-1].document.place)
     set_sections = [
@@ -58,9 +54,10 @@ def read_model(
     ]
     whole, standings = read_sets(set_sections, sources)
     files = [layer.document.place.file for layer in layers]
-    doubts = list(tree_doubts(whole, set_sections, sources, _defaults(layers), files))
+    warnings = list(tree_warnings(whole, set_sections, sources, _defaults(layers), files))
+    whole, weight_notes = reweighted(whole, changes.weights, sources)
     tree, fix_notes = pinned(whole, fix or {})
-    builder = _VariantBuilder(whole, overrides or {}, refine)
+    builder = VariantBuilder(whole, changes, refine)
     variants = [builder.checked(end, sources[end.source]) if end.present else None for end in tree.end_branches]
     builder.check_overrides()
     if not any(variants) and (skipped("variant") or skipped("source")):
@@ -71,8 +68,9 @@ def read_model(
     disclaimer = next((str(entry.value) for entry in reversed(_section(layers, "disclaimer"))), "")
     notes = [str(n) for e in _section(layers, "notes") for n in (e.value if isinstance(e.value, list) else [e.value])]
     provenance = (*weights, *(layer.provenance for layer in layers))
-    notes += [*doubts, *fix_notes, *builder.idle_notes(), *_stray_regions(tree, sources)]
-    notes += depth_doubts((end.source, v) for end, v in zip(tree.end_branches, variants, strict=True) if v)
+    notes += [*warnings, *weight_notes, *fix_notes, *builder.idle_notes(), *_stray_regions(tree, sources)]
+    present = ((end.source, variant) for end, variant in zip(tree.end_branches, variants, strict=True) if variant)
+    notes += depth_warnings((source, v.place, v.ruptures, v.motion.model.name) for source, v in present)
     describe = cache(lambda end: builder.described(end, sources[end.source]))
     strict_in = "" if overrides else layers[-1].document.place.file
     deterministic = read_deterministic(_section(layers, "deterministic"), strict_in, whole, sources, describe)
@@ -81,16 +79,33 @@ def read_model(
 
 def source_names(tree: Path, key: str) -> dict[str, str]:
     """By id, the `name` or `name_ja` of each source that has one."""
-    named = {id: source.entries.get(key) for id, source in _sources(read_layers("tree", tree)).items()}
+    sources, _ = _sources(read_layers("tree", tree), {})
+    named = {id: source.entries.get(key) for id, source in sources.items()}
     return {id: str(entry.value) for id, entry in named.items() if entry and entry.value}
 
 
-def _sources(layers: list[Layer]) -> dict[str, Source]:
+def stated_magnitudes(
+    path: Path, tree: LogicTree, overrides: Entries, ends: Iterable[EndBranch]
+) -> list[tuple[float, float, str]]:
+    """The least, the greatest and their scale, on these end branches of the tree that was read from `path`."""
+    sources, changes = _sources(read_layers("tree", path), overrides)
+    builder = VariantBuilder(tree, changes, 1)
+    built = (builder.described(end, sources[end.source])[1] for end in ends)
+    return [(*source.distribution.bounds(), source.scale.name) for source in built]
+
+
+def _sources(layers: list[Layer], overrides: Entries) -> tuple[dict[str, SourceEntries], Overrides]:
     sections = [entries_of(entry.value, entry.place) for entry in _section(layers, "sources")]
-    return read_sources(sections, _defaults(layers))
+    tables = [name for section in sections for name, entry in section.items() if _has_table(entry)]
+    sources = read_sources([*sections, replaced_tables(overrides, tables)], _defaults(layers))
+    return sources, sorted_overrides(overrides, sources)
 
 
-def _stray_regions(tree: LogicTree, sources: dict[str, Source]) -> list[str]:
+def _has_table(source: Entry) -> bool:
+    return isinstance(source.value, dict) and "table" in source.value
+
+
+def _stray_regions(tree: LogicTree, sources: dict[str, SourceEntries]) -> list[str]:
     """Where branch sets choose the models, a mistyped region would take the file's own model unseen."""
     sets = [s for s in tree.sets.values() if any(MOTION + "model" in branch.values for branch in s.branches)]
     chosen = {source for branch_set in sets for source in branch_set.sources}
@@ -113,110 +128,3 @@ def _defaults(layers: list[Layer]) -> Entries:
         for entry in _section([layer], "ground_motion"):
             defaults = overlaid(defaults, motion_entries(entry))
     return defaults
-
-
-def _stated(earlier: Iterable[Provenance], entries: Entries) -> tuple[Provenance, ...]:
-    return tuple(dict.fromkeys([*earlier, *(entry.provenance for entry in entries.values() if entry.provenance)]))
-
-
-# A variant, its keys, its magnitude scale, and the inputs that it rests on besides those of its ground motion.
-_Built = tuple[Variant, SourceSpec, str, tuple[Provenance, ...]]
-
-
-class _VariantBuilder:
-    def __init__(self, tree: LogicTree, overrides: Entries, refine: int) -> None:
-        self.tree, self.overrides, self.refine = tree, overrides, refine
-        self.motions, self.model_settings, self.shapes = MotionReader(), ModelSettings(), ShapeReader(refine)
-        self._source, self._earthquakes = "", dict[tuple, _Built]()
-        self.settable: set[str] = set()
-        self.matters: dict[tuple[str, Place], bool] = {}  # whether a key, as written at a place, ever has an effect
-
-    def variant(self, end: EndBranch, source: Source) -> Variant:
-        return self.described(end, source)[0]
-
-    def described(self, end: EndBranch, source: Source) -> tuple[Variant, SourceSpec, str]:
-        """With its keys and its magnitude scale."""
-        try:
-            entries, motion_keys = self._entries(end, source)
-            if source.id != self._source:
-                self._source, self._earthquakes = source.id, {}
-            # Branches that differ in their ground motion alone have the very same entries, and so the same earthquakes.
-            same_entries = (*entries, *map(id, entries.values()), id(motion_keys.get("magnitude_conversion")))
-            if known := self._earthquakes.get(same_entries):
-                first, spec, scale, used = known
-                motion = self.motions.motion(motion_keys, source.place, scale)
-                if ("xeq_km" in motion.model.requires) == ("xeq_km" in first.motion.model.requires):
-                    return replace(first, motion=motion, provenance=_stated(used, motion_keys)), spec, scale
-            self._earthquakes[same_entries] = known = self._built(source, entries, motion_keys)
-            return known[:3]
-        except InputError as error:
-            path = ", ".join(f"{self.tree.sets[set_id].name}={branch}" for set_id, branch in end.choices)
-            subject = f"source '{source.id}' ({path})" if path else f"source '{source.id}'"
-            raise InputError(f"{subject}: {error.cause}", error.remedy, error.place or source.place) from None
-
-    def _built(self, source: Source, entries: Entries, motion_keys: Entries) -> _Built:
-        spec = validated(KINDS[kind_of(entries, source.place)], entries, source.place)
-        scale = magnitude_scale(spec, entries)
-        motion = self.motions.motion(motion_keys, source.place, scale)
-
-        def line(wanted: str) -> tuple[float, float]:
-            return magnitude_line(motion_keys, scale, wanted, "a relation that it uses")
-
-        ruptures, files = self.shapes.ruptures(source.id, spec, entries, line, "xeq_km" in motion.model.requires)
-        magnitudes, rates = magnitude_rates(spec, entries, self.refine, ruptures, line)
-        renewal = renewal_of(spec, rates.sum())
-        idle = idle_keys(spec)
-        for key in spec.model_fields_set:
-            written = key, entries[key].place
-            self.matters[written] = key not in idle or self.matters.get(written, False)
-        unused = () if renewal else ("aperiodicity", "elapsed_yr")
-        used = _stated(files, {key: entry for key, entry in entries.items() if key not in unused})
-        limit = DistanceLimit((spec.max_distance_km,)) if spec.max_distance_km else DistanceLimit()
-        provenance = _stated(used, motion_keys)
-        return Variant(ruptures, magnitudes, rates, motion, limit, renewal, provenance, source.place), spec, scale, used
-
-    def checked(self, end: EndBranch, source: Source) -> Variant | None:
-        """While errors are gathered, one part of a source must not hide the errors of another."""
-        with skipping("variant"):
-            return self.variant(end, source)
-        subject = f"source '{source.id}'"
-        with skipping(), placed(source.place, subject):
-            entries, motion_keys = self._entries(end, source)
-            with skipping(), placed(source.place, subject):
-                self.motions.motion(motion_keys, source.place)
-            spec = validated(KINDS[kind_of(entries, source.place)], entries, source.place)
-            with skipping(), placed(source.place, subject):
-                relation_of(spec, entries)
-            ruptures, _ = self.shapes.ruptures(source.id, spec, entries, lambda _: (1.0, 0.0), False)
-            renewal_of(spec, magnitude_rates(spec, entries, self.refine, ruptures, lambda _: (1.0, 0.0))[1].sum())
-        return None
-
-    def _entries(self, end: EndBranch, source: Source) -> tuple[Entries, Entries]:
-        """The source's own keys, then each branch's, then --set: for the source, and for its ground motion."""
-        entries = source.entries
-        for set_id, branch in end.choices:
-            if (branch_set := self.tree.sets[set_id]).acts_on(source.id):
-                entries = overlaid(entries, branch_set.branch(branch).values)
-        keys = {key: source.lookup(entry) for key, entry in entries.items() if not key.startswith(MOTION)}
-        motion = {key.removeprefix(MOTION): entry for key, entry in entries.items() if key.startswith(MOTION)}
-        model = self.overrides.get("model") or (source.lookup(motion["model"]) if "model" in motion else None)
-        if self.overrides:
-            options = set(MotionSpec.model_fields)
-            if model:
-                with placed(model.place):
-                    options = set(option_spec(model_class(plain(str(model.value)))).model_fields)
-            self.settable |= options | keys.keys()
-            keys |= {key: entry for key, entry in self.overrides.items() if key in keys}
-            motion |= {key: entry for key, entry in self.overrides.items() if key in options}
-        return keys, self.model_settings.of(motion, model, source.lookup)
-
-    def idle_notes(self) -> list[str]:
-        """One for each key and file, at its first line."""
-        idle = {(key, place.file): place for (key, place), used in reversed(self.matters.items()) if not used}
-        return [f"{place}: {key} has no effect on a source of this form." for (key, _), place in sorted(idle.items())]
-
-    def check_overrides(self) -> None:
-        for key in self.overrides.keys() - self.settable:
-            if key in SOURCE_KEYS:
-                raise InputError(f"no source has a '{key}' to replace", "Add it in a tree that extends this one.", SET)
-            raise unknown("key", key, [*sorted(self.settable), *SiteParameters.model_fields], SET)

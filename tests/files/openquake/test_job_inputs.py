@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import hazard
-from hazard.files.openquake.rates import GutenbergRichter, youngs_coppersmith
+from hazard.sources.magnitudes import GutenbergRichter, YoungsCoppersmith
 
 JOBS = Path(__file__).resolve().parents[2] / "data/jobs"
 
@@ -160,9 +160,9 @@ def test_moment_rate_against_quadrature(b):
     magnitudes = np.linspace(5, 7.3, 20_001)
     density = b * np.log(10) * 10 ** (4 - b * magnitudes)
     expected = np.trapezoid(density * 10 ** (1.5 * magnitudes + 9.05), magnitudes)
-    assert GutenbergRichter(4, b, 5, 7.3, 0.1).moment_rate_nm() == pytest.approx(expected, rel=1e-7)
+    assert GutenbergRichter(b, 5, 7.3, 0.1, a=4).moment_rate_nm() == pytest.approx(expected, rel=1e-7)
 
 
 def test_youngs_coppersmith_releases_its_moment_rate():
-    magnitudes, rates = youngs_coppersmith(0.5, 0.9, 7.0, 0.01, None, 1e17).bins()
+    magnitudes, rates = YoungsCoppersmith(0.9, 0.5, 7.0, 0.01, binning="openquake").balanced(1e17).bins()
     assert rates @ 10 ** (1.5 * magnitudes + 9.05) == pytest.approx(1e17, rel=1e-3)

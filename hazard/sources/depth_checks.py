@@ -7,8 +7,8 @@ import math
 from collections.abc import Iterable, Iterator
 from statistics import fmean
 
-from hazard.files.trees.source_doubts import SourceDoubts
-from hazard.psha.model import Variant
+from hazard.errors import Place
+from hazard.sources.checks import SourceWarnings
 from hazard.sources.hypocentres import Hypocentres
 from hazard.sources.mesh_ruptures import ComplexSurface, MeshRuptures
 from hazard.sources.plane_ruptures import PlaneRuptures
@@ -25,17 +25,16 @@ KIND_OF_MODEL = dict.fromkeys(CRUSTAL_MODELS, "crustal") | {
 }
 
 
-def depth_doubts(variants: Iterable[tuple[str, Variant]]) -> Iterator[str]:
-    """`variants` come with the ids of their sources."""
-    doubts = SourceDoubts()
-    for source, variant in variants:
-        model = variant.motion.model.name
-        if (kind := KIND_OF_MODEL.get(model)) and (depth_km := _mean_depth_km(variant.ruptures)) is not None:
+def depth_warnings(sources: Iterable[tuple[str, Place | None, Ruptures, str]]) -> Iterator[str]:
+    """Each is a source's id, place and ruptures, and the name of a ground-motion model that it is given."""
+    warnings = SourceWarnings()
+    for source, place, ruptures, model in sources:
+        if (kind := KIND_OF_MODEL.get(model)) and (depth_km := _mean_depth_km(ruptures)) is not None:
             shallowest_km, deepest_km = DEPTHS_KM[kind]
             if not shallowest_km <= depth_km <= deepest_km:
                 text = f"its mean depth is {depth_km:.0f} km, but {model} is for {kind} earthquakes."
-                doubts.add(kind, source, f"{text} Check the depth, and the choice of model.", variant.place)
-    return doubts.messages()
+                warnings.add(kind, source, f"{text} Check the depth, and the choice of model.", place)
+    return warnings.messages()
 
 
 def _mean_depth_km(ruptures: Ruptures) -> float | None:

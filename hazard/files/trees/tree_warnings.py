@@ -6,17 +6,17 @@ from hazard.errors import nearest
 from hazard.files.parsing.entries import Entries, Entry
 from hazard.files.parsing.tables import MOST_NAMED
 from hazard.files.parsing.text import number, plain
-from hazard.files.trees.overlaps import overlap_doubts
-from hazard.files.trees.source_doubts import SourceDoubts
+from hazard.files.trees.overlaps import overlap_warnings
+from hazard.sources.checks import SourceWarnings
 from hazard.files.trees.source_headings import key_meant_by, states_unit
 from hazard.files.trees.source_specs import ALTERNATIVES, SOURCE_KEYS
 from hazard.files.trees.source_tables import SourceTable
-from hazard.files.trees.sources import Source, column_named_by
+from hazard.files.trees.sources import SourceEntries, column_named_by
 from hazard.logic_tree.graph import BranchSet, LogicTree
 
 
-def tree_doubts(
-    tree: LogicTree, sections: Sequence[Entry], sources: dict[str, Source], defaults: Entries, files: Sequence[str]
+def tree_warnings(
+    tree: LogicTree, sections: Sequence[Entry], sources: dict[str, SourceEntries], defaults: Entries, files: Sequence[str]
 ) -> Iterator[str]:
     """`files` are those of the tree, base first."""
     for branch_set in tree.sets.values():
@@ -25,15 +25,15 @@ def tree_doubts(
             yield f"{branch_set.place}: the branches of '{branch_set.name}' change nothing. Is 'sets' missing?"
     selected = _selected_values(sections)
     asked = {*selected, *_columns_named_in([section.value for section in sections])}
-    tables: dict[SourceTable, list[Source]] = {}
+    tables: dict[SourceTable, list[SourceEntries]] = {}
     for source in sources.values():
         if source.table:
             tables.setdefault(source.table, []).append(source)
     for table, members in tables.items():
-        yield from _column_doubts(table, members, asked)
-    yield from _row_doubts(tree, sources)
+        yield from _column_warnings(table, members, asked)
+    yield from _row_warnings(tree, sources)
     mapped = {column_named_by(entry.value) for source in sources.values() for entry in source.entries.values()}
-    yield from overlap_doubts(tree, sources, defaults, files, asked | set(filter(None, mapped)))
+    yield from overlap_warnings(tree, sources, defaults, files, asked | set(filter(None, mapped)))
     for column, wanted in selected.items():
         for source in sources.values():
             if (entry := (source.entries | source.labels).get(column)) is None:
@@ -51,7 +51,7 @@ def _columns_named_in(document: object) -> Iterator[str]:
             yield from _columns_named_in(part)
 
 
-def _column_doubts(table: SourceTable, sources: list[Source], asked: set[str]) -> Iterator[str]:
+def _column_warnings(table: SourceTable, sources: list[SourceEntries], asked: set[str]) -> Iterator[str]:
     """`asked` are the columns that branch sets refer to."""
     written = ((key, entry.value) for source in sources for key, entry in source.entries.items())
     mapped = {column: key for key, value in written if (column := column_named_by(value))}
@@ -79,13 +79,13 @@ def _column_doubts(table: SourceTable, sources: list[Source], asked: set[str]) -
         yield f"{table.header}: of the (preferred, least, most) in {ranged}, only the first is used."
 
 
-def _row_doubts(tree: LogicTree, sources: dict[str, Source]) -> Iterator[str]:
+def _row_warnings(tree: LogicTree, sources: dict[str, SourceEntries]) -> Iterator[str]:
     """Rates of 0, and keys of a table that a branch set always puts aside for another way to say the same."""
-    doubts = SourceDoubts()
+    warnings = SourceWarnings()
     for source in sources.values():
         for key in ("slip_rate_mm_yr", "rate"):
             if key in source.entries and _is_zero(source, source.entries[key]):
-                doubts.add("zero", source.id, f"{key} is 0, so it adds no hazard. Does 0 mean 'unknown'?", source.place)
+                warnings.add("zero", source.id, f"{key} is 0, so it adds no hazard. Does 0 mean 'unknown'?", source.place)
     for branch_set in tree.sets.values():
         if branch_set.when:
             continue
@@ -95,15 +95,15 @@ def _row_doubts(tree: LogicTree, sources: dict[str, Source]) -> Iterator[str]:
                 for key in (source.entries.keys() & keys).difference(*setting, _asked_by(branch_set)):
                     if (entry := source.entries[key]).place.file == source.place.file and source.table:
                         text = f"its {key} is not used: every branch of '{branch_set.name}' sets {setting[0][0]}."
-                        doubts.add(f"{key} displaced", source.id, text, entry.place)
-    return doubts.messages()
+                        warnings.add(f"{key} displaced", source.id, text, entry.place)
+    return warnings.messages()
 
 
 def _asked_by(branch_set: BranchSet) -> Iterator[str]:
     return _columns_named_in([entry.value for branch in branch_set.branches for entry in branch.values.values()])
 
 
-def _is_zero(source: Source, entry: Entry) -> bool:
+def _is_zero(source: SourceEntries, entry: Entry) -> bool:
     try:
         return number(source.lookup(entry).value) == 0
     except ValueError:  # which is reported when the source is built

@@ -1,0 +1,283 @@
+"""Translate a source's keys into the source model."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from hazard.cautions import warn_at_end
+from hazard.errors import InputError, Place, unknown
+from hazard.files.parsing.entries import Entries, placed
+from hazard.files.parsing.gis_geometries import geometry_of
+from hazard.files.parsing.shipped import find_data
+from hazard.files.parsing.text import InputFile
+from hazard.files.trees.outlines import Outlines, read_outlines
+from hazard.files.trees.source_drawing import check_drawing
+from hazard.files.trees.source_specs import (
+    FaultSpec,
+    PlaneSpec,
+    PointSpec,
+    SourceSpec,
+    SpreadSpec,
+    ZoneSpec,
+    distribution_of,
+)
+from hazard.geometry.compass import DipDirection, dips_left
+from hazard.geometry.outline import Outline
+from hazard.geometry.plane import Plane
+from hazard.geometry.sphere import azimuth
+from hazard.provenance import Provenance
+from hazard.sources import magnitudes
+from hazard.sources.checks import SourceCheck, SourceWarnings
+from hazard.sources.fitted_surface import FittedSurface
+from hazard.sources.magnitude_relations import RELATIONS, MagnitudeScale, Scaling
+from hazard.sources.mesh_ruptures import ComplexSurface
+from hazard.sources.model import Area, Fault, Point, Source
+from hazard.sources.occurrence import Renewal, Slip
+from hazard.sources.parameters import ParameterError, check_layer, check_weights, needed
+from hazard.sources.published_distance import PublishedDistance
+from hazard.sources.rupture_sizes import AREA_RELATIONS, Sizing
+from hazard.sources.ruptures import Ruptures
+from hazard.sources.surfaces import MESH_KM, Meshed, Segments, Surface, meshed, rough_size_km, usual_spacing_km
+from hazard.sources.zone import DEPTH_POINTS, normal_depths
+
+PLANE_KEYS = tuple(PlaneSpec.model_fields)
+NOT_KEPT_AS_WRITTEN = ("mean_interval_yr", "max_distance_km", "depth_sigma_km", "magnitude_bin", "spacing_km")
+
+
+@dataclass
+class Keys:
+    """Of one source on one branch."""
+
+    id: str
+    spec: Any  # of its kind
+    entries: Entries
+    scale: MagnitudeScale
+    used: list[Provenance]  # the relations and files that it turns out to rest on
+
+    def place_of(self, *names: str) -> Place:
+        """Of the first of these keys that the source has."""
+        return next((self.entries[name] for name in names if name in self.entries), self.entries["kind"]).place
+
+
+class SourceReader:
+    """Reads each file once, and meshes each surface once."""
+
+    def __init__(self, refine: int) -> None:
+        self.refine = refine
+        self.meshed = cache(meshed)
+        self._outlines: dict[Path, Outlines] = {}
+        self._ruptures: dict[Ruptures, Ruptures] = {}
+        self._warnings = SourceWarnings()
+        warn_at_end(self._warnings.messages)
+
+    def read(self, keys: Keys, wanted: tuple[str, ...]) -> tuple[Source, Ruptures]:
+        """The source, checked, and its ruptures for a ground-motion model that requires the `wanted` inputs."""
+        try:
+            source = TRANSLATIONS[type(keys.spec)](keys, self)
+            ruptures, check = source.ruptures(wanted), SourceCheck(self._warnings, source, keys.place_of)
+            for key in NOT_KEPT_AS_WRITTEN:
+                if key in keys.spec.model_fields_set:
+                    check.value(key, getattr(keys.spec, key))
+            check_drawing(keys.spec, keys.entries, check)
+            check.run()
+        except ParameterError as error:
+            error.place = keys.place_of(*error.names)
+            raise
+        return source, self._ruptures.setdefault(ruptures, ruptures)
+
+    def outlines(self, name: str, named_at: Place) -> Outlines:
+        if (path := find_data(name, named_at)) not in self._outlines:
+            self._outlines[path] = read_outlines(InputFile.read(path, named_at))
+        return self._outlines[path]
+
+
+def _fault(keys: Keys, reader: SourceReader) -> Fault:
+    spec: FaultSpec = keys.spec
+    planes, length_km, width_km = _planes(spec), spec.length_km, spec.width_km
+    surface = _surface(keys, planes, reader)
+    if spec.planes and not isinstance(surface, Segments):  # the plane as stated, not as meshed
+        stated_km = rough_size_km(Segments(planes))
+        length_km, width_km = length_km or stated_km[0], width_km or stated_km[1]
+    if spec.occurrence is None and (spec.aperiodicity is not None or spec.elapsed_yr is not None):
+        remedy = "Add 'occurrence: bpt' or 'occurrence: poisson'."
+        raise InputError("it has renewal settings but no 'occurrence'", remedy)
+    renewal = Renewal(spec.aperiodicity, spec.elapsed_yr) if spec.occurrence == "bpt" else None
+    return Fault(surface=surface, length_km=length_km, width_km=width_km, renewal=renewal, **_common(keys, reader))
+
+
+def _zone(keys: Keys, reader: SourceReader) -> Area:
+    outline, files = _outline(keys, reader)
+    area = Area(outline=outline, spacing_km=keys.spec.spacing_km / reader.refine, **_distributed(keys, reader))
+    keys.used += files
+    return area
+
+
+def _point(keys: Keys, reader: SourceReader) -> Point:
+    return Point(lon=keys.spec.lon, lat=keys.spec.lat, **_distributed(keys, reader))
+
+
+TRANSLATIONS: dict[type[SourceSpec], Callable[[Keys, SourceReader], Source]] = {
+    FaultSpec: _fault,
+    ZoneSpec: _zone,
+    PointSpec: _point,
+}
+
+
+def magnitude_scale(spec: SourceSpec, entries: Entries) -> str:
+    scaling = scaling_of(spec, entries)
+    relation = scaling.relation if scaling else None
+    if relation and spec.magnitude_scale not in (None, relation.scale):
+        cause = f"its magnitude relation gives {relation.scale}, but magnitude_scale is {spec.magnitude_scale}"
+        raise InputError(cause, f"Set magnitude_scale to {relation.scale} for this source.")
+    if not (scale := relation.scale if relation else spec.magnitude_scale):
+        raise InputError("its magnitude scale is not stated", "Add 'magnitude_scale: Mj' or 'magnitude_scale: Mw'.")
+    return scale
+
+
+def scaling_of(spec: SourceSpec, entries: Entries) -> Scaling | None:
+    if not isinstance(spec, FaultSpec) or spec.magnitude_relation is None:
+        return None
+    if spec.magnitude_relation not in RELATIONS:
+        raise unknown("magnitude relation", spec.magnitude_relation, RELATIONS, entries["magnitude_relation"].place)
+    return Scaling(spec.magnitude_relation, spec.magnitude_rounding, spec.magnitude_floor)
+
+
+def _common(keys: Keys, reader: SourceReader) -> dict[str, Any]:
+    """The parameters of every kind of source."""
+    spec: SourceSpec = keys.spec
+    return {
+        "id": keys.id,
+        "region": spec.region or "",
+        "scale": keys.scale,
+        "rake": spec.rake,
+        "sizing": _sizing(keys),
+        "magnitudes": _distribution(keys, spec.magnitude_bin / reader.refine),
+        "rate": _rate(keys),
+        "rate_factor": spec.rate_factor,
+    }
+
+
+def _sizing(keys: Keys) -> Sizing | None:
+    if (name := keys.spec.area_relation) is None:
+        return None
+    if name not in AREA_RELATIONS:
+        raise unknown("area relation", name, AREA_RELATIONS, keys.place_of("area_relation"))
+    keys.used.append(Provenance(name, "published", AREA_RELATIONS[name].reference))
+    return Sizing(AREA_RELATIONS[name], keys.spec.aspect_ratio, getattr(keys.spec, "area_sigma", 0.0))
+
+
+def _distribution(keys: Keys, width: float) -> magnitudes.Distribution:
+    spec: SourceSpec = keys.spec
+    form = distribution_of(spec)
+    if spec.a is not None and form != "gutenberg_richter":
+        raise ParameterError(f"'a' is for gutenberg_richter, not {form}", "Give 'rate'.", "a")
+    if form == "single":
+        return magnitudes.Single(_magnitude(keys))
+    if form == "incremental":
+        listed = spec.magnitude_weights or needed(spec, form, "magnitude_rates")[0]
+        kind = magnitudes.Weighted if spec.magnitude_weights else magnitudes.Listed
+        return kind(*zip(*sorted(listed.items()), strict=True))
+    purpose = form if spec.distribution else "with no magnitude or magnitude_relation, it"
+    m_min, m_max = needed(spec, purpose, "m_min", "m_max")
+    if form == "normal":
+        return magnitudes.Normal(_magnitude(keys), needed(spec, form, "magnitude_sigma")[0], m_min, m_max, width)
+    (b,) = needed(spec, purpose, "b")
+    if form == "youngs_coppersmith":
+        return magnitudes.YoungsCoppersmith(b, m_min, m_max - magnitudes.CHARACTERISTIC_WIDTH / 2, width)
+    return magnitudes.GutenbergRichter(b, m_min, m_max, width, spec.a)
+
+
+def _magnitude(keys: Keys) -> float | Scaling:
+    return scaling_of(keys.spec, keys.entries) or needed(keys.spec, "a single earthquake", "magnitude")[0]
+
+
+def _rate(keys: Keys) -> float | Slip | None:
+    spec: SourceSpec = keys.spec
+    if spec.mean_interval_yr is not None:
+        return 1 / spec.mean_interval_yr
+    if not isinstance(spec, FaultSpec) or (spec.slip_rate_mm_yr is None and spec.activity is None):
+        return spec.rate
+    if (slip_mm_yr := spec.activity_slip_mm_yr.get(spec.activity or "", spec.slip_rate_mm_yr)) is None:
+        known = [name.upper() for name in spec.activity_slip_mm_yr]
+        error = unknown("activity class", keys.entries["activity"].value, known)
+        raise ParameterError(error.cause, f"Define it under activity_slip_mm_yr. {error.remedy}", "activity")
+    return Slip(slip_mm_yr, spec.rigidity_gpa, spec.slip_balance)
+
+
+def _surface(keys: Keys, planes: tuple[Plane, ...], reader: SourceReader) -> Surface:
+    spec: FaultSpec = keys.spec
+    surface: Meshed
+    if spec.trace is not None:
+        dip, top_km, bottom_km = needed(spec, "a fault with a trace", "dip", "top_km", "bottom_km")
+        check_layer(top_km, bottom_km)
+        key, surface = "trace", FittedSurface(tuple(spec.trace), dip, top_km, bottom_km, MESH_KM)
+    elif spec.edges is not None:
+        key, surface = "edges", ComplexSurface(tuple(map(tuple, spec.edges)), MESH_KM)
+    elif spec.area_relation and len(planes) == 1:
+        key, surface = "area_relation", FittedSurface.of_plane(planes[0], MESH_KM)
+    elif planes:
+        return Segments(planes)
+    elif spec.xeq_km is not None:
+        xeq_km, site = needed(spec, "a published distance", "xeq_km", "xeq_site")
+        return PublishedDistance(xeq_km, *site)
+    else:
+        remedy = "Give trace, edges, planes, one plane's lon, lat, strike and so on, or xeq_km with xeq_site."
+        raise InputError("the fault has no geometry", remedy)
+    spacing_km = spec.mesh_km or usual_spacing_km(surface, floating=spec.area_relation is not None)
+    with placed(keys.place_of(key)):
+        return reader.meshed(replace(surface, spacing_km=spacing_km / reader.refine))
+
+
+def _planes(spec: FaultSpec) -> tuple[Plane, ...]:
+    if spec.planes is None and spec.lon is not None:
+        return (_dipping_right(Plane(*needed(spec, "a plane", *PLANE_KEYS)), spec.dip_direction),)
+    planes = []
+    for segment in spec.planes or ():
+        direction = spec.dip_direction if segment.dip_direction is None else segment.dip_direction
+        planes.append(_dipping_right(Plane(*(getattr(segment, key) for key in PLANE_KEYS)), direction))
+    return tuple(planes)
+
+
+def _dipping_right(plane: Plane, direction: DipDirection | None) -> Plane:
+    """The same top edge, from its other end if the plane is said to dip to its left."""
+    if not dips_left(plane.strike, direction):
+        return plane
+    lon, lat, _ = map(float, plane.point(plane.length_km, 0))
+    return replace(plane, lon=lon, lat=lat, strike=float(azimuth(lon, lat, plane.lon, plane.lat)))
+
+
+def _distributed(keys: Keys, reader: SourceReader) -> dict[str, Any]:
+    """The parameters that zones and points have in common."""
+    spec: SpreadSpec = keys.spec
+    if spec.depths is None:
+        (mean_km,) = needed(spec, "with no depths, it", "depth_km")
+        depths = normal_depths(mean_km, spec.depth_sigma_km, DEPTH_POINTS * reader.refine)
+    else:
+        check_weights(spec.depths.values(), "depths", "depths")
+        depths = tuple(spec.depths.items())
+    planes = [(plane.strike, plane.dip, plane.rake, plane.weight) for plane in spec.nodal_planes or ()]
+    if planes:
+        check_weights([weight for *_, weight in planes], "nodal planes", "nodal_planes")
+    elif spec.area_relation:
+        strike, dip, rake = needed(spec, "with no nodal_planes, it", "strike", "dip", "rake")
+        planes = [((strike + 180) % 360 if dips_left(strike, spec.dip_direction) else strike, dip, rake, 1.0)]
+    layer = {"top_km": spec.top_km, "bottom_km": spec.bottom_km}
+    return {"depths": depths, "dip": spec.dip, "nodal_planes": tuple(planes), **layer, **_common(keys, reader)}
+
+
+def _outline(keys: Keys, reader: SourceReader) -> tuple[Outline, list[Provenance]]:
+    spec: ZoneSpec = keys.spec
+    if spec.outline is not None:
+        if geometry := geometry_of(keys.entries["outline"].value):
+            return geometry.outline, []
+        outline = Outline(((tuple(spec.outline),),))
+        with placed(keys.place_of("outline")):
+            outline.check()
+        return outline, []
+    if spec.outlines is None:
+        remedy = "Give 'outlines' (GeoJSON or a shapefile) or 'outline' (a list of corners)."
+        raise InputError("it has no outline", remedy)
+    outlines = reader.outlines(spec.outlines, keys.place_of("outlines"))
+    return outlines.of(keys.id), [outlines.provenance, *filter(None, [outlines.attributes])]
