@@ -5,8 +5,7 @@ The limits are wide, and are assumed unless a source is named. They draw warning
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field, fields
-from functools import cache
+from dataclasses import dataclass, field
 from itertools import compress
 
 import numpy as np
@@ -149,8 +148,8 @@ class SourceCheck:
             self.warn(f"{name} high", f"{name} is {value:g}, above {most:,g}. {above}", *within, name)
 
     def _values(self, part: object, *within: str) -> None:
-        for name in _with_usual_range(type(part)) if part else ():
-            if isinstance(value := getattr(part, name), float | int):
+        for name in getattr(part, "__dataclass_fields__", ()):
+            if name in USUAL and isinstance(value := getattr(part, name), float | int):
                 self.value(name, value, *within)
 
     def _position(self, lon: float, lat: float) -> None:
@@ -276,11 +275,6 @@ class SourceCheck:
             self.warn("overdue", f"{text} all but rules out. {question}", "elapsed_yr")
         elif intervals < 0.002 and elapsed_yr % 1:
             self.warn("recent", f"elapsed_yr is {elapsed_yr:g}. Is it in thousands of years?", "elapsed_yr")
-
-
-@cache
-def _with_usual_range(kind: type) -> list[str]:
-    return sorted(parameter.name for parameter in fields(kind) if parameter.name in USUAL)
 
 
 def _area_km2(area: Area) -> float:

@@ -197,7 +197,7 @@ class GutenbergRichter(Continuous):
     def bins(self) -> Bins:
         if self.binning == "openquake":
             edges = self._edges(self.binning)
-            return _centres(edges), 10 ** self._a * self.mass(edges)
+            return _centres(edges), 10**self._a * self.mass(edges)
         magnitudes, shares = super().bins()
         if self.a is None:
             return magnitudes, shares
@@ -272,7 +272,9 @@ class YoungsCoppersmith(Continuous):
         """By their equations 16 and 17."""
         b, largest_nm = self.b, moment_nm(self.bounds()[1], HANKS_KANAMORI)
         in_slope = b * 10**-0.75 / (1.5 - b) + b * 10**b * (1 - 10**-0.75) / 1.5
-        return replace(self, characteristic_rate=moment_rate_nm / (largest_nm * in_slope) * b * math.log(10) * 10**b / 2)
+        return replace(
+            self, characteristic_rate=moment_rate_nm / (largest_nm * in_slope) * b * math.log(10) * 10**b / 2
+        )
 
 
 def _exponential(b: float, edges: Floats) -> Floats:

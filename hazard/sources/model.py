@@ -181,7 +181,7 @@ class Point(Distributed):
 
 @dataclass(frozen=True, kw_only=True)
 class Grid(Distributed):
-    """Many points with finite ruptures. They share its rate equally, or its `Combined` magnitudes have a part for each."""
+    """Points with finite ruptures. They share its rate equally, or its `Combined` magnitudes have a part for each."""
 
     positions: Line
 

@@ -74,7 +74,7 @@ def meshed(surface: Meshed) -> Meshed:
     if (nodes := area_km2 / surface.spacing_km / surface.spacing_km) > MOST_NODES:
         raise InputError(
             f"a {surface.spacing_km:g} km mesh has about {nodes:.2g} nodes and needs {nodes * GB_PER_NODE:.3g} GB",
-            f"Raise mesh_km to {1.05 * math.sqrt(area_km2 / MOST_NODES):.2g} or more, and refine it less.",
+            f"Raise mesh_km to {1.05 * math.sqrt(area_km2 / MOST_NODES):.2g} or more, and lower any refinement.",
         )
     surface.mesh  # noqa: B018
     return surface

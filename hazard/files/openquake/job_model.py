@@ -3,8 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-import numpy as np
-
 from hazard.arrays import Floats
 from hazard.errors import InputError, Place, unknown
 from hazard.files.openquake.job_file import JobFile, provenance_of

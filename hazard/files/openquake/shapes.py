@@ -6,11 +6,11 @@ from hazard.errors import InputError
 from hazard.files.openquake.job_file import JobFile, unsupported
 from hazard.files.openquake.nrml import child, only, value, values
 from hazard.files.parsing.xml_documents import Element
-from hazard.sources.mesh_ruptures import ComplexSurface, Line, SimpleSurface
 from hazard.geometry.outline import Outline
+from hazard.sources.mesh_ruptures import ComplexSurface, Line, SimpleSurface
 from hazard.sources.parameters import check_layer
-from hazard.sources.surfaces import Segments, Surface
 from hazard.sources.plane_ruptures import Corners
+from hazard.sources.surfaces import Segments, Surface
 
 DEPTHS = ("upperSeismoDepth", "lowerSeismoDepth")
 CORNERS = ("topLeft", "topRight", "bottomRight", "bottomLeft")
@@ -86,7 +86,9 @@ def _line(element: Element, tag: str, coordinates: int) -> Line:
         raise InputError(f"<{element.tag}> has no <gml:{tag}>", "Give its coordinates.", element.place)
     flat = values(holder)
     if len(flat) % coordinates:
-        remedy = f"Give {'longitude, latitude and depth' if coordinates == 3 else 'longitude and latitude'} for each point."
+        remedy = (
+            f"Give {'longitude, latitude and depth' if coordinates == 3 else 'longitude and latitude'} for each point."
+        )
         raise InputError(f"<{tag}> has {len(flat)} numbers", remedy, holder.place)
     points = tuple(tuple(flat[i : i + coordinates]) for i in range(0, len(flat), coordinates))
     for lon, lat, *_ in points:

@@ -1,19 +1,19 @@
 """Source models in NRML 0.4 and 0.5."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
 from hazard.errors import InputError, Place, unknown
 from hazard.files.openquake.job_file import JobFile, unsupported
 from hazard.files.openquake.nrml import attribute, check_sum, child, document, only, value
-from hazard.files.openquake.rates import Distribution, read_distribution, read_many
+from hazard.files.openquake.rates import read_distribution, read_many
 from hazard.files.openquake.shapes import read_epicentres, read_surface
 from hazard.files.parsing.text import InputFile
 from hazard.files.parsing.xml_documents import Element
 from hazard.sources.magnitudes import Combined
-from hazard.sources.model import Area, Fault, Grid, Point, Source
 from hazard.sources.mesh_ruptures import SimpleSurface
+from hazard.sources.model import Area, Fault, Grid, Point, Source
 from hazard.sources.point_ruptures import NodalPlanes
 from hazard.sources.rupture_sizes import AREA_RELATIONS, AreaRelation, Sizing
 from hazard.sources.zone import Depths

@@ -1,12 +1,10 @@
 """The `deterministic` section of a tree file: earthquakes taken from paths of the tree, with no weight in it."""
 
-import math
 import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from difflib import get_close_matches
 from functools import cache
-from itertools import pairwise
 from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
@@ -26,14 +24,10 @@ from hazard.files.scenarios.faults import (
     usual_asperities,
 )
 from hazard.files.scenarios.names import differ_by_a_slip
-from hazard.sources.model import Fault as FaultSource
-from hazard.sources.model import Source
-from hazard.sources.surfaces import planes_of
-from hazard.files.trees.source_specs import SOURCE_KEYS, FaultSpec, PlaneSpec, Rake, SourceSpec
+from hazard.files.trees.source_specs import SOURCE_KEYS, PlaneSpec, Rake
 from hazard.files.trees.sources import SourceEntries
 from hazard.gathering import complain, skipped
 from hazard.geometry.plane import Plane
-from hazard.geometry.sphere import azimuth, distance_km
 from hazard.logic_tree.graph import EndBranch, LogicTree
 from hazard.provenance import Provenance
 from hazard.psha.model import Deterministic, Variant
@@ -41,6 +35,9 @@ from hazard.scenario.cases import ASSUMED_ASPERITIES, ASSUMED_START, Case, ruptu
 from hazard.scenario.fault import Fault, Segment
 from hazard.scenario.limits import doubts
 from hazard.scenario.recipe import SLAB_MAGNITUDE, moment_from_mj_nm, moment_from_mw_nm
+from hazard.sources.model import Fault as FaultSource
+from hazard.sources.model import Source
+from hazard.sources.surfaces import planes_of
 
 FOR_WAVEFORMS = ("plane_table", "fault_kind", "asperities", "asperity", "start", *MEDIUM)
 SUBDUCTION = re.compile(r"slab|inter(plate|face)|subduction", re.IGNORECASE)  # in the name of a region or a model

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from hazard.errors import Place
 from hazard.files.parsing.entries import SET, Entries, Entry
 from hazard.files.trees.model_settings import Beside
-from hazard.sources.checks import SourceWarnings
 from hazard.files.trees.source_specs import ALTERNATIVES
 from hazard.files.trees.sources import MOTION, NAME_KEYS, SourceEntries
 from hazard.logic_tree.graph import BranchSet, LogicTree
+from hazard.sources.checks import SourceWarnings
 
 POSITION_KEYS = ("trace", "edges", "planes", "lon", "outline")
 

@@ -1,36 +1,21 @@
 """Read a tree file, and all that it names, into a model."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
-from hazard.errors import InputError, Place, unknown
-from hazard.files.parsing.entries import (
-    FILE_KEYS,
-    SET,
-    Entries,
-    Entry,
-    Layer,
-    check_keys,
-    entries_of,
-    placed,
-    read_layers,
-    validated,
-)
-from hazard.files.parsing.text import plain
-from hazard.files.sites.site_files import SiteParameters
+from hazard.errors import InputError, Place
+from hazard.files.parsing.entries import FILE_KEYS, Entries, Entry, Layer, check_keys, entries_of, read_layers
 from hazard.files.trees.deterministic import read_deterministic
-from hazard.files.trees.tree_warnings import tree_warnings
 from hazard.files.trees.overrides import Overrides, replaced_tables, reweighted, sorted_overrides
 from hazard.files.trees.sets import pinned, read_sets
 from hazard.files.trees.sources import MOTION, SourceEntries, motion_entries, overlaid, read_sources, settings_of
+from hazard.files.trees.tree_warnings import tree_warnings
 from hazard.files.trees.variants import VariantBuilder
 from hazard.gathering import Consequence, skipped
-from hazard.sources.depth_checks import depth_warnings
 from hazard.logic_tree.graph import EndBranch, LogicTree
-from hazard.provenance import Provenance
-from hazard.psha.model import DistanceLimit, Model, Variant
+from hazard.psha.model import Model
+from hazard.sources.depth_checks import depth_warnings
 
 TREE_KEYS = (*FILE_KEYS, "disclaimer", "notes", "defaults", "ground_motion", "sources", "branch_sets", "deterministic")
 

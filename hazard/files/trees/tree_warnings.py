@@ -7,16 +7,20 @@ from hazard.files.parsing.entries import Entries, Entry
 from hazard.files.parsing.tables import MOST_NAMED
 from hazard.files.parsing.text import number, plain
 from hazard.files.trees.overlaps import overlap_warnings
-from hazard.sources.checks import SourceWarnings
 from hazard.files.trees.source_headings import key_meant_by, states_unit
 from hazard.files.trees.source_specs import ALTERNATIVES, SOURCE_KEYS
 from hazard.files.trees.source_tables import SourceTable
 from hazard.files.trees.sources import SourceEntries, column_named_by
 from hazard.logic_tree.graph import BranchSet, LogicTree
+from hazard.sources.checks import SourceWarnings
 
 
 def tree_warnings(
-    tree: LogicTree, sections: Sequence[Entry], sources: dict[str, SourceEntries], defaults: Entries, files: Sequence[str]
+    tree: LogicTree,
+    sections: Sequence[Entry],
+    sources: dict[str, SourceEntries],
+    defaults: Entries,
+    files: Sequence[str],
 ) -> Iterator[str]:
     """`files` are those of the tree, base first."""
     for branch_set in tree.sets.values():
@@ -85,7 +89,9 @@ def _row_warnings(tree: LogicTree, sources: dict[str, SourceEntries]) -> Iterato
     for source in sources.values():
         for key in ("slip_rate_mm_yr", "rate"):
             if key in source.entries and _is_zero(source, source.entries[key]):
-                warnings.add("zero", source.id, f"{key} is 0, so it adds no hazard. Does 0 mean 'unknown'?", source.place)
+                warnings.add(
+                    "zero", source.id, f"{key} is 0, so it adds no hazard. Does 0 mean 'unknown'?", source.place
+                )
     for branch_set in tree.sets.values():
         if branch_set.when:
             continue

@@ -78,7 +78,7 @@ class VariantBuilder:
             with skipping(), placed(written.place, subject):
                 self.motions.motion(motion_keys, written.place)
             spec = validated(KINDS[kind_of(entries, written.place)], entries, written.place)
-            scale = "Mj"
+            scale = "Mw" if "rigidity_gpa" in entries else "Mj"  # stands in for one that is missing
             with skipping(), placed(written.place, subject):
                 scale = magnitude_scale(spec, entries)
             self.sources.read(Keys(written.id, spec, entries, MagnitudeScale(scale, "equal"), []), ())
