@@ -29,8 +29,8 @@ def cluster(workers: int) -> Iterator[str]:
     quiet = {"dashboard_address": "127.0.0.1:0", "scheduler_kwargs": {"dashboard": False}}
     with distributed.LocalCluster(
         n_workers=workers, threads_per_worker=1, host="127.0.0.1", silence_logs=logging.ERROR, **quiet
-    ) as own:
-        yield own.scheduler_address
+    ) as cluster:
+        yield cluster.scheduler_address
 
 
 def run(sites: float, *options: object) -> Cost:

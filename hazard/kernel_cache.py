@@ -39,10 +39,15 @@ class KernelCache:
         from numba.core.caching import CompileResultCacheImpl
 
         self._dispatcher, function = dispatcher, dispatcher.py_func
+        self._no_cache = dispatcher._cache
         self._numba = CompileResultCacheImpl(function)  # chooses the folder, and packs and unpacks machine code
         self.cache_path = self._numba.locator.get_cache_path()
         self._module = Path(function.__code__.co_filename).stem
         self._stem = f"{self._module}.{function.__name__}.{sys.implementation.cache_tag}"
+
+    def __getattr__(self, name: str) -> Any:
+        """Whatever else a later numba asks of a cache is answered as if there were none."""
+        return getattr(object.__getattribute__(self, "_no_cache"), name)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         with suppress(Exception):

@@ -86,4 +86,5 @@ def _kill_workers() -> None:
     if processes := sys.modules.get("multiprocessing"):
         for child in processes.active_children():
             child.kill()
-        sys.modules["multiprocessing.util"]._run_finalizers(0)  # as at an ordinary exit: frees their semaphores
+        with suppress(KeyError, AttributeError):  # private; without it Python frees their semaphores, with a warning
+            sys.modules["multiprocessing.util"]._run_finalizers(0)

@@ -116,10 +116,10 @@ def _listed(files: list[str]) -> str:
 
 @contextmanager
 def _announce_compiling(quiet: bool) -> Iterator[None]:
-    if quiet or "numba" not in sys.modules:
+    event: Any = sys.modules.get("numba.core.event")  # there only if the command has kernels
+    if quiet or not all(hasattr(event, name) for name in ("Listener", "install_listener")):
         yield
         return
-    from numba.core import event
 
     class Announcer(event.Listener):
         said = False

@@ -99,11 +99,15 @@ def read_batch(path: Path) -> BatchFile:
         _warn_of_overruled(written, options.get("vary"))
         for job in _spelt_out(options, f"job{number + 1}", listed.places[number], MAX_JOBS - len(jobs)):
             if (other := jobs.setdefault(job.name.casefold(), job)) is not job:
-                cause = f"two jobs would write to the folder '{job.name}' (the first on line {other.place.line})"
+                cause = f"two jobs would write to the folder '{job.name}' (the first {_where(other.place)})"
                 raise InputError(cause, "Rename one, or label the varied values: {label: value, ...}.", job.place)
     queue = _queue(document["cluster"], document.places["cluster"]) if document.get("cluster") is not None else None
     provenance = Provenance("batch file", file=str(path), sha256=file.sha256)
     return BatchFile(list(jobs.values()), queue, provenance, str(document.get("title") or ""))
+
+
+def _where(place: Place) -> str:
+    return f"at {place.part}" if place.part else f"on line {place.line}"
 
 
 def _options(document: Any, place: Place) -> Entries:
@@ -114,7 +118,7 @@ def _options(document: Any, place: Place) -> Entries:
     options: Entries = {}
     for key, value in document.items():
         if (name := key.lstrip("-").replace("-", "_")) in options:
-            cause = f"'{name}' is given twice (first on line {options[name].place.line})"
+            cause = f"'{name}' is given twice (first {_where(options[name].place)})"
             raise InputError(cause, "Keep one.", document.places[key])
         options[name] = Entry(value, document.places[key])
     return options
@@ -165,14 +169,14 @@ def _spelt_out(options: Entries, unnamed: str, place: Place, room: int) -> list[
         raise InputError(f"the file makes more than {MAX_JOBS:,} jobs", "Split it, or use 'sites'.", place)
     jobs = []
     for chosen in itertools.product(*axes.values()):
-        own, labels = options, [label for label, _ in chosen]
+        chosen_options, labels = options, [label for label, _ in chosen]
         for _, more in chosen:
-            own = _layered(own, more)
+            chosen_options = _layered(chosen_options, more)
         whole = "_".join(labels if name.value is None else [str(name.value), *labels]) or unnamed
         if not NAME.fullmatch(whole) or whole.endswith(".") or whole.casefold() in RESERVED:
             remedy = "Use up to 200 letters, digits, '_', '-' and '.', and start with a letter or digit."
             raise InputError(f"'{whole[:80]}' cannot name a job's folder", remedy, name.place)
-        given = {key: entry for key, entry in own.items() if entry.value is not None}
+        given = {key: entry for key, entry in chosen_options.items() if entry.value is not None}
         given |= {key: Entry(_pairs(given[key]), given[key].place) for key in MERGED if key in given}
         jobs.append(JobEntry(whole, given, dict(zip(axes, labels, strict=True)), place))
     return jobs
@@ -187,7 +191,7 @@ def _axis(key: str, entry: Entry) -> list[tuple[str, Entries]]:
     indices: Any = list(values) if isinstance(values, Map) else range(len(values))
     entries = [Entry(values[index], values.places[index]) for index in indices]
     labels = list(values) if isinstance(values, Map) else _labels(list(values))
-    options = [_options(own.value, own.place) if key == BUNDLE else {key: own} for own in entries]
+    options = [_options(item.value, item.place) if key == BUNDLE else {key: item} for item in entries]
     return list(zip(labels, options, strict=True))
 
 
@@ -196,7 +200,7 @@ def _labels(values: list[Any]) -> list[str]:
 
     def label(value: Any, by_folder: bool = False) -> str:
         if isinstance(value, dict):
-            return "+".join(f"{key}={label(own)}" for key, own in value.items()) or "none"
+            return "+".join(f"{key}={label(item)}" for key, item in value.items()) or "none"
         if isinstance(value, list):
             return "+".join(map(label, value)) or "none"
         text = "default" if value is None else value

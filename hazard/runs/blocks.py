@@ -67,9 +67,9 @@ class Work:
             to_json([self.record, self.unit, names, code_digest(), user_code_digests(self.record)]).encode()
         )
         for start in range(0, len(sites), 10_000):
-            own = sites[start : start + 10_000]
-            digest.update(repr(own.ids.tolist()).encode())
-            for values in (own.lon, own.lat, *(own.parameters[name] for name in names)):
+            part = sites[start : start + 10_000]
+            digest.update(repr(part.ids.tolist()).encode())
+            for values in (part.lon, part.lat, *(part.parameters[name] for name in names)):
                 digest.update(values.tobytes())
         return digest.hexdigest()
 

@@ -9,6 +9,7 @@ from collections import Counter, deque
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from importlib import import_module
 from typing import Any
 
 import cloudpickle
@@ -180,11 +181,10 @@ class ClusterPool(Pool):
         def probe(dask_worker: Any) -> tuple[str, str, Any]:  # nested, so that it travels without this package
             from distributed import __version__
 
-            try:
-                from hazard.runs.worker import identity
-            except ImportError:
-                return str(dask_worker.name), __version__, None
-            return str(dask_worker.name), __version__, identity()
+            for module in ("hazard.runs.worker", "hazard.batch.worker"):  # the second is the first release's
+                with suppress(ImportError):
+                    return str(dask_worker.name), __version__, import_module(module).identity()
+            return str(dask_worker.name), __version__, None
 
         async def ask() -> dict[str, tuple[str, str, Any]]:
             return await self.client.run(probe, workers=addresses, on_error="ignore")

@@ -10,7 +10,6 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
-from multiprocessing import resource_tracker
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +19,6 @@ import distributed
 
 from hazard.errors import ClusterError
 from hazard.runs.cluster import ClusterPool, version_note
-from hazard.runs.pools import Scheduling
 
 CONNECT_S = 10.0
 IGNORE_CTRL_C = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)"  # the client stops its processes itself
@@ -33,18 +31,20 @@ LOCAL_SETTINGS = {
 
 
 @contextmanager
-def cluster_pool(scheduling: Scheduling) -> Iterator[ClusterPool]:
+def cluster_pool(
+    scheduler: Any, file: str | Path | None, workers: int | None, wait_s: float, talk: bool
+) -> Iterator[ClusterPool]:
     with ExitStack() as stack:
-        wait_s, timeout_s = scheduling.wait, min(scheduling.wait, max(CONNECT_S, scheduling.wait / 2))
-        if isinstance(scheduling.scheduler, distributed.Client):
-            client = scheduling.scheduler
-        elif scheduling.scheduler == "processes":
+        if isinstance(scheduler, distributed.Client):
+            client = scheduler
+        elif scheduler == "processes":
             wait_s = max(wait_s, 120)  # a lost process is replaced, however slow the machine
-            client = stack.enter_context(connected(stack.enter_context(_local_cluster(scheduling.workers)), wait_s))
+            client = stack.enter_context(connected(stack.enter_context(_local_cluster(workers)), wait_s))
         else:
-            client = stack.enter_context(connected(_address(scheduling), timeout_s))
-        pool = ClusterPool(client, wait_s, scheduling.talk)
-        pool.await_workers(scheduling.workers or 1)
+            address = _address_in(file, wait_s) if file else str(scheduler)
+            client = stack.enter_context(connected(address, min(wait_s, max(CONNECT_S, wait_s / 2))))
+        pool = ClusterPool(client, wait_s, talk)
+        pool.await_workers(workers or 1)
         yield pool
 
 
@@ -84,7 +84,10 @@ def _ctrl_c_held() -> Iterator[None]:
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return
-    resource_tracker.ensure_running()  # whose own start lifts the mask
+    with suppress(ImportError, AttributeError):  # not a public module; without it Ctrl-C may print a traceback
+        from multiprocessing import resource_tracker
+
+        resource_tracker.ensure_running()  # whose own start lifts the mask
     before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     try:
         yield
@@ -110,17 +113,15 @@ def tls_security() -> distributed.Security | None:
     return security if getattr(security, "tls_ca_file", None) else None
 
 
-def _address(scheduling: Scheduling) -> str:
-    if not scheduling.scheduler_file:
-        return str(scheduling.scheduler)
-    deadline = time.monotonic() + scheduling.wait
+def _address_in(file: str | Path, wait_s: float) -> str:
+    deadline = time.monotonic() + wait_s
     while True:
         try:
-            return str(json.loads(Path(scheduling.scheduler_file).read_text("utf-8"))["address"])
+            return str(json.loads(Path(file).read_text("utf-8"))["address"])
         except (OSError, ValueError, KeyError, TypeError):
             if time.monotonic() > deadline:
                 raise ClusterError(
-                    f"{scheduling.scheduler_file} names no scheduler after {scheduling.wait:g} s. "
+                    f"{file} names no scheduler after {wait_s:g} s. "
                     "Start 'dask scheduler --scheduler-file' with that file, or raise --wait."
                 ) from None
             time.sleep(0.2)

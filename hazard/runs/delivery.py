@@ -14,9 +14,10 @@ from hazard.files.results.table_writers import parquet_bytes, write_csv
 from hazard.invocation import running_function
 from hazard.runs.checkpoint import link
 from hazard.runs.output import OutputFolder
-from hazard.runs.pools import Pool, Scheduling
+from hazard.runs.pools import Pool
 from hazard.runs.record import Record, add_collected_warnings
 from hazard.runs.result import Graph, Pictures, Result, Stored, parts_of
+from hazard.runs.scheduling import Scheduling
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

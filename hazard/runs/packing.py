@@ -10,11 +10,13 @@ import cloudpickle
 
 from hazard.errors import InputError
 
+CACHED_FUNCTION: type[Any] = type(functools.cache(print))
+
 
 class _Packer(cloudpickle.Pickler):
     def reducer_override(self, value: Any) -> Any:
         """A cached function would go by its name, even from a module that the workers do not have."""
-        cached = isinstance(value, functools._lru_cache_wrapper)
+        cached = isinstance(value, CACHED_FUNCTION)
         if cached and value.__module__ in {"__main__", *cloudpickle.list_registry_pickle_by_value()}:
             return _cached, (value.__wrapped__, value.cache_parameters())
         return super().reducer_override(value)

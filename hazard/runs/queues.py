@@ -68,8 +68,8 @@ def job_script(queue: Queue) -> str:
     options = _job_options(queue)
     address = f"{options.get('protocol', 'tcp://')}SCHEDULER:PORT"
     with tempfile.TemporaryDirectory() as stand_in:  # dask-jobqueue makes the folder for logs at once
-        own = options | {"log_directory": stand_in} if "log_directory" in options else options
-        script: str = _classes(queue)[0](address, "NAME", **own).job_script()
+        drafted = options | {"log_directory": stand_in} if "log_directory" in options else options
+        script: str = _classes(queue)[0](address, "NAME", **drafted).job_script()
     return script.replace(stand_in, options.get("log_directory", ""))
 
 

@@ -168,6 +168,16 @@ def test_one_worker_then_none_then_another_version_then_no_scheduler(empty, expe
     stale.terminate()
     stale.wait()
 
+    released = tmp_path / "released/hazard/batch"  # where the first release tells its version
+    released.mkdir(parents=True)
+    (released.parent / "__init__.py").touch()
+    (released / "worker.py").write_text("def identity(): return '0.0.1', ''")
+    early = empty.add_worker("early-node", path=released.parents[1])
+    refused = cli(*command("mixed", *here, "--workers", 2))
+    assert refused.status == 1 and re.search("worker early-node .* has hazard 0.0.1", refused.err)
+    early.terminate()
+    early.wait()
+
     bare = empty.add_worker("bare-node", path=empty.without_hazard())
     refused = cli(*command("mixed", *here, "--workers", 2))
     assert refused.status == 1 and re.search("worker bare-node .* does not have hazard", refused.err)

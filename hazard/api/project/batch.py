@@ -13,6 +13,7 @@ from hazard.api.project.batch_jobs import Job, JobReceipt, estimate, headline
 from hazard.cautions import collects_warnings, warn
 from hazard.errors import ClusterError, InputError, Place, RunError
 from hazard.files.batch_files import BatchFile, JobEntry, QueueSpec, read_batch
+from hazard.files.parsing.in_memory import Input, name_of
 from hazard.files.results.ownership import RECORD
 from hazard.provenance import Provenance
 from hazard.runs.delivery import IDLE_WAIT, Delivery, RunOptions
@@ -39,12 +40,37 @@ class _Checked:
 
 
 @collects_warnings
-def run_batch(file: str | Path, *, dry_run: bool = False, **options: Unpack[RunOptions]) -> Result:
-    """Check every job of a batch file, then run each into its own folder of `out`: the table `summary`.
+def run_batch(file: Input, *, dry_run: bool = False, **options: Unpack[RunOptions]) -> Result:
+    """Check every job of a batch, then run each into a folder of its name in `out`.
 
-    A job that fails is listed, not raised, and sets `result.run["exit_status"]`. `dry_run` estimates each job's
-    size instead, and puts the queue's script in `result.run["job_script"]`.
+    Parameters
+    ----------
+    file : str, path or dict
+        A batch file (docs/cluster.md), or its content. In a dict, a job's site, tree and tables may be in memory too,
+        and paths are relative to the current folder.
+    dry_run : bool, default False
+        Check the jobs and estimate their size, but run none and write nothing.
+    **options
+        `out`, which is needed unless `dry_run`; `format`, `plot`, `scheduler`, `scheduler_file`, `workers`, `wait`,
+        `block_size` and `progress`. They hold for every job: see docs/python.md.
+
+    Returns
+    -------
+    Result
+        The table `summary`, with a row a job. A job that fails is listed there, not raised, and sets
+        `run["exit_status"]`. A dry run gives `tasks`, `core_seconds` and `megabytes`, and for a queue
+        `run["job_script"]`.
+
+    Examples
+    --------
+    >>> import hazard
+    >>> job = {"name": "plant", "site": "tomari", "periods": [0.02], "vary": {"years": [1, 50]}}
+    >>> hazard.run_batch({"jobs": [job]}, dry_run=True).summary[["job", "status", "sites"]]
+            job   status  sites
+    0   plant_1  not run      1
+    1  plant_50  not run      1
     """
+    file = name_of(file, "file")
     delivery, batch = Delivery(**options), read_batch(Path(file))
     if delivery.out is None and not dry_run:
         raise InputError("a batch needs a folder to write to", "Give out=FOLDER.")
@@ -53,19 +79,20 @@ def run_batch(file: str | Path, *, dry_run: bool = False, **options: Unpack[RunO
         warn("It has no effect, since 'cluster' in the batch file sets the workers.", Place("--workers"))
     if queue is None and delivery.wait is not None and delivery.scheduler is None and delivery.scheduling.local:
         warn(IDLE_WAIT, Place("--wait"))
-    about = {} if queue is None else _about(queue)
+    about: Record = {} if queue is None else _about(queue)
     checked = _check(batch, Path(file).resolve().parent, delivery, dry_run)
     settings = {"file": file, "title": batch.title, "dry_run": dry_run, "cluster": queue and queue.model_dump()}
     if dry_run:
-        record = add_collected_warnings(run_record("batch", settings, [batch.provenance])) | about
+        record = add_collected_warnings(run_record("batch", settings, [batch.provenance]))
+        record.update(about)
         return Result({"summary": _summary(checked, ESTIMATE_COLUMNS)}, record)
     with delivery.opened():
         _run(checked, delivery, queue, options.get("wait"))
-        record = _record([own.row for own in checked], settings, batch.provenance)
+        record = _record([planned.row for planned in checked], settings, batch.provenance)
         return delivery.finish({"summary": _summary(checked, OUTCOME_COLUMNS)}, record)
 
 
-def _about(queue: QueueSpec) -> dict[str, Any]:
+def _about(queue: QueueSpec) -> Record:
     from hazard.runs.queues import job_script
 
     return {"job_script": job_script(queue.model_dump())}
@@ -76,9 +103,8 @@ def _check(batch: BatchFile, folder: Path, delivery: Delivery, dry_run: bool) ->
     checked, errors = [], dict[Any, Any]()
     for entry in batch.jobs:
         try:
-            work = None
             job = Job.of(entry, folder)
-            work = job.rehearse()
+            work = job.planned_work()
         except InputError as error:
             errors.setdefault(str(_placed(error, entry)), []).append(entry.name)
             continue
@@ -92,9 +118,12 @@ def _check(batch: BatchFile, folder: Path, delivery: Delivery, dry_run: bool) ->
             row |= outcome | {"reused": True}
         checked.append(_Checked(job, receipt, row))
     if errors:
-        lines = [f"{names[0]}{f' and {len(names) - 1} more' * (len(names) > 1)}: {e}" for e, names in errors.items()]
+        lines = [
+            f"{first} and {len(others)} more: {error}" if others else f"{first}: {error}"
+            for error, (first, *others) in errors.items()
+        ]
         count = len(batch.jobs) - len(checked)
-        listed = "\n  ".join([*lines[:LISTED_ERRORS], *["..."] * (len(lines) > LISTED_ERRORS)])
+        listed = "\n  ".join(lines if len(lines) <= LISTED_ERRORS else [*lines[:LISTED_ERRORS], "..."])
         raise InputError(f"bad input in {count} of {len(batch.jobs)} jobs", f"None was started.\n  {listed}")
     return checked
 
@@ -103,30 +132,33 @@ def _placed(error: InputError, entry: JobEntry) -> InputError:
     """An error that blames an option is put at the line of the batch file that gives it."""
     place: Place | None = error.place
     if place is None or place.file.startswith("--"):
-        own = entry.options.get(place.file[2:].replace("-", "_")) if place else None
-        place = own.place if own else entry.place
+        option = entry.options.get(place.file[2:].replace("-", "_")) if place else None
+        place = option.place if option else entry.place
     return InputError(error.cause, error.remedy, place)
 
 
 def _run(checked: list[_Checked], delivery: Delivery, queue: QueueSpec | None, wait_s: float | None) -> None:
-    waiting = [own for own in checked if not own.row.get("reused")]
+    waiting = [planned for planned in checked if not planned.row.get("reused")]
     if delivery.progress and len(waiting) < len(checked):
         say(f"Resuming: {len(checked) - len(waiting)} of {len(checked)} jobs are done.")
     if not waiting:
         return
-    for pending in waiting:
-        pending.job.check_folder(pending.receipt.out, delivery.format)
+    for planned in waiting:
+        planned.job.check_folder(planned.receipt.out, delivery.format)
     with _pool(delivery, queue, wait_s) as pool:
         assert delivery.folder is not None
         delivery.folder.withdraw("batch")  # an earlier summary would speak for folders that are about to change
-        for number, own in enumerate(waiting, len(checked) - len(waiting) + 1):
+        for number, planned in enumerate(waiting, len(checked) - len(waiting) + 1):
             if delivery.progress:
-                say(f"Job {number} of {len(checked)}: {own.job.name}")
+                say(f"Job {number} of {len(checked)}: {planned.job.name}")
             try:
-                own.row |= _outcome(own, delivery, pool)
+                planned.row |= _outcome(planned, delivery, pool)
             except Exception as error:  # whatever befalls one job, the rest still run
                 known = isinstance(error, InputError | RunError)
-                own.row |= {"status": "failed", "error": str(error) if known else f"{type(error).__name__}: {error}"}
+                planned.row |= {
+                    "status": "failed",
+                    "error": str(error) if known else f"{type(error).__name__}: {error}",
+                }
                 if isinstance(error, ClusterError):
                     break
 
@@ -143,22 +175,22 @@ def _pool(delivery: Delivery, queue: QueueSpec | None, wait_s: float | None) -> 
         yield pool
 
 
-def _outcome(own: _Checked, delivery: Delivery, pool: Pool) -> dict[str, Any]:
+def _outcome(planned: _Checked, delivery: Delivery, pool: Pool) -> dict[str, Any]:
     started = time.monotonic()
     options = {key: getattr(delivery, key) for key in ("format", "plot", "block_size", "progress", "workers")}
-    result = own.job.run(own.receipt.out, pool, **options)
-    outcome = headline(result) | {key: result.run[key] for key in ("warnings", "unverified")}
+    result = planned.job.run(planned.receipt.out, pool, **options)
+    outcome = headline(result) | {"warnings": result.run["warnings"], "unverified": result.run["unverified"]}
     outcome |= {"status": "unconverged" if result.run.get("exit_status") == 3 else "done", "reused": False}
     outcome |= {"seconds": round(time.monotonic() - started, 2)}
-    unverified = [Provenance(**item) for item in outcome["unverified"]]
+    unverified = [Provenance(**item) for item in result.run["unverified"]]
     outcome["disclaimer"] = result.run["notice"].removesuffix(notice(unverified, "")).strip()
-    own.receipt.save(result.run["files"], outcome)
+    planned.receipt.save(result.run["files"], outcome)
     return outcome
 
 
 def _summary(checked: list[_Checked], columns: dict[str, pa.DataType]) -> pa.Table:
-    varied = {f"vary_{key}": TEXT for own in checked for key in own.job.varied}
-    rows = [own.row | {f"vary_{key}": label for key, label in own.job.varied.items()} for own in checked]
+    varied = {f"vary_{key}": TEXT for planned in checked for key in planned.job.varied}
+    rows = [planned.row | {f"vary_{key}": label for key, label in planned.job.varied.items()} for planned in checked]
     return pa.Table.from_pylist(rows, pa.schema(JOB_COLUMNS | varied | columns))
 
 

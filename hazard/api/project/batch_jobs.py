@@ -1,4 +1,4 @@
-"""One job of a batch: checked by a rehearsal of its command, run, and known again once it is finished."""
+"""One job of a batch: checked by planning its command, run, and known again once it is finished."""
 
 import hashlib
 import inspect
@@ -14,9 +14,11 @@ from typing import Any
 import numpy as np
 
 import hazard
+from hazard.argument_types import TRUTH, Accepted, accepted_by
 from hazard.errors import InputError, unknown
 from hazard.files.batch_files import JobEntry
 from hazard.files.parsing.entries import Entry
+from hazard.files.parsing.in_memory import is_in_memory
 from hazard.files.parsing.shipped import FOLDERS, shipped_names
 from hazard.files.parsing.text import number_at, plain
 from hazard.files.results.json_text import jsonable, to_json
@@ -27,13 +29,13 @@ from hazard.runs.checkpoint import write_whole
 from hazard.runs.delivery import Delivery
 from hazard.runs.layers import Layers
 from hazard.runs.output import WORK
+from hazard.runs.plan import plan_of
 from hazard.runs.pools import Pool, Rehearsal, Rehearsed
 from hazard.runs.result import Result
 
 FUNCTIONS = {name: name for name in ("curves", "uhs", "run", "disagg", "sensitivity")}
 FUNCTIONS |= {"scenario": "scenario_waveforms", "map": "intensity_map"}
 KEYWORDS = {"overrides": "set", "name": "scenario"}  # of the functions, and what the file calls them
-TRUTH = {"true": True, "yes": True, "false": False, "no": False}
 HEADLINE_RATE = 1e-4  # a year
 SAMPLE_S = 1.0
 RECEIPT_FORMAT_VERSION = 1
@@ -60,11 +62,14 @@ class Job:
             raise unknown(f"option of {command.value}", key, known, options[key].place)
         for key in (key for key, p in known.items() if p.default is p.empty and key not in options):
             raise InputError(f"'{key}' is missing", f"{command.value} needs it.", entry.place)
-        arguments = {known[k].name: _converted(k, own, known[k].annotation, folder) for k, own in options.items()}
+        accepted, names = accepted_by(_function(command.value)), {key: known[key].name for key in options}
+        arguments = {name: _converted(key, options[key], accepted[name], folder) for key, name in names.items()}
         return Job(entry.name, command.value, arguments, entry.varied)
 
-    def rehearse(self) -> Work | None:
+    def planned_work(self) -> Work | None:
         """Raise whatever the command would raise before its long work, and give that work if it is in blocks."""
+        if inspect.unwrap(_function(self.command)).__annotations__["return"] is not Result:
+            return plan_of(_function(self.command), **self.arguments).work
         try:
             _function(self.command)(**self.arguments, scheduler=Rehearsal())
         except Rehearsed as stop:
@@ -85,30 +90,36 @@ def _function(command: str) -> Callable[..., Result]:
     return getattr(hazard, FUNCTIONS[command])
 
 
-def _converted(key: str, entry: Entry, annotation: Any, folder: Path) -> Any:
+def _converted(key: str, entry: Entry, accepted: Accepted, folder: Path) -> Any:
     """YAML's text as the function's annotation asks. Lists stay lists of text, as on the command line."""
-    value, kinds = entry.value, set(getattr(annotation, "__args__", [annotation])) - {type(None)}
+    value, kinds = entry.value, set(accepted.classes) - {type(None)}
     if isinstance(value, dict) and key in ("fix", "set"):
-        paths = {name: _beside(own, folder) for name, own in value.items() if key == "set" and isinstance(own, str)}
+        paths = {name: _beside(text, folder) for name, text in value.items() if key == "set" and isinstance(text, str)}
         return value | {name: path for name, path in paths.items() if os.path.isfile(path)}
-    many = isinstance(value, list) and not kinds <= {str, Path, int, float, bool}
+    if isinstance(value, dict) and accepted.has_reader and is_in_memory(entry.place.file):
+        return value
+    many = isinstance(value, list) and accepted.items is not None
     if not all(isinstance(item, str) for item in (value if many else [value])):
         raise InputError(f"'{key}' cannot take this form", "Write it as on the command line.", entry.place)
     if kinds == {bool}:
         if (word := plain(value).lower()) not in TRUTH:
             raise unknown(f"value of {key}", value, TRUTH, entry.place)
         return TRUTH[word]
-    if kinds <= {int, float}:
+    if kinds <= {int, float} and accepted.items is None:
         if not (number := number_at(value, key, entry.place)).is_integer() and kinds == {int}:
             raise InputError(f"{key} is {number:g}", "Give a whole number.", entry.place)
         return int(number) if kinds == {int} else number
-    if "Path" not in str(annotation) or (key in FOLDERS and value in shipped_names(key)):
+    if Path not in kinds | set(accepted.items.classes if accepted.items else ()) or (
+        key in FOLDERS and value in shipped_names(key)
+    ):
         return list(value) if many else value
     return [_beside(item, folder) for item in value] if many else _beside(value, folder)
 
 
 def _beside(value: str, folder: Path) -> str:
     """A bare word that names no file is left for the command to make sense of."""
+    if is_in_memory(value):
+        return value
     path = os.path.normpath(folder / os.path.expanduser(value))
     return path if "/" in value or os.path.splitext(value)[1][1:].isalpha() or os.path.exists(path) else value
 
@@ -136,8 +147,8 @@ def headline(result: Result) -> dict[str, Any]:
     found = result.run.get("map") or jsonable(Layers(result._stored).extremes())
     layers = list(found["layers"].values())
     first = {key: layers[0][key] for key in ("statistic", "component", "imt", "period_s")}
-    own = [layer for layer in layers if first.items() <= layer.items()]
-    return min(own, key=lambda layer: abs(np.log(-np.log1p(-layer["poe"]) / layer["years"] / HEADLINE_RATE)))
+    alike = [layer for layer in layers if first.items() <= layer.items()]
+    return min(alike, key=lambda layer: abs(np.log(-np.log1p(-layer["poe"]) / layer["years"] / HEADLINE_RATE)))
 
 
 @dataclass(frozen=True)
@@ -162,6 +173,6 @@ class JobReceipt:
         with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
             receipt = json.loads((self.out / WORK / "job.json").read_text("utf-8"))
             same = self.inputs is not None and receipt["inputs"] == self.inputs and receipt["seal"] == seal_of(receipt)
-            if same and all(sha256_of(self.out / name) == own for name, own in receipt["sha256"].items()):
+            if same and all(sha256_of(self.out / name) == sha256 for name, sha256 in receipt["sha256"].items()):
                 return dict(receipt["outcome"])
         return None

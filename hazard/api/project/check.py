@@ -12,39 +12,70 @@ from hazard.errors import InputError, Place, unknown
 from hazard.files.ground.deep_profiles import read_profile
 from hazard.files.ground.soil_columns import read_column
 from hazard.files.parsing.entries import entries_of, read_layers
-from hazard.files.parsing.in_memory import Name
+from hazard.files.parsing.in_memory import Input, Name, is_in_memory, optional_name
 from hazard.files.parsing.shipped import shipped_names
 from hazard.files.sites.site_files import SiteInput, SiteSpec, read_site
 from hazard.files.trees.tree_files import read_model
 from hazard.gathering import MAX_ERRORS, gathering, skipping
 from hazard.logic_tree.factor import count_paths, recorded_paths
 from hazard.provenance import Provenance
-from hazard.runs.record import add_collected_warnings, run_record
+from hazard.runs.record import TreeSize, add_collected_warnings, run_record
 from hazard.runs.result import Result
 
-COLUMNS = pa.schema({"file": pa.string(), "line": pa.int64(), "cause": pa.string(), "remedy": pa.string()})
+TEXT = pa.string()
+COLUMNS = pa.schema({"file": TEXT, "line": pa.int64(), "cause": TEXT, "remedy": TEXT, "part": TEXT})
 
 
 @collects_warnings
-def check(project: Name | None = None, *, site: Name | None = None, tree: Name | None = None) -> Result:
-    """Every error of a site, its tree and the files that they name: the table `errors`, empty if all is well.
+def check(project: Input | None = None, *, site: Input | None = None, tree: Input | None = None) -> Result:
+    """List every error of a site, its tree and the files that they name. Nothing is computed.
 
-    `project` is a folder that holds site.yaml or tree.yaml, or a site or tree. Bad input is listed, not raised.
+    Parameters
+    ----------
+    project : str, path or dict, optional
+        A folder that holds site.yaml or tree.yaml; or a site or a tree. Default: the current folder, unless `site`
+        or `tree` is given.
+    site : str, path or dict, optional
+        A shipped site's name, a site file, or its content.
+    tree : str, path or dict, optional
+        Likewise a tree, or an OpenQuake job.ini. Default: the one that the site names.
+
+    Returns
+    -------
+    Result
+        The table `errors`, empty if all is well: `file`, `line`, `cause`, `remedy`, and `part`, the key or row of an
+        input in memory. `run["exit_status"]` is 2 if there is any.
+
+    Examples
+    --------
+    >>> import hazard
+    >>> hazard.check("tomari").errors.empty
+    True
+    >>> hazard.check(site={"lon": 140.5, "lat": 143.0}).errors[["file", "part"]]
+         file part
+    0  <site>  lat
     """
+    project, site, tree = optional_name(project, "project"), optional_name(site, "site"), optional_name(tree, "tree")
     run = _Run()
     with gathering() as gathered:
         if project is not None or (site is None and tree is None):
-            own_site, own_tree = _parts_of("." if project is None else project)
-            site, tree = site or own_site, tree or own_tree
+            its_site, its_tree = _parts_of("." if project is None else project)
+            site, tree = site or its_site, tree or its_tree
         run.check(site, tree)
     errors = sorted(gathered.errors.values(), key=lambda e: (e.place.file, e.place.line or 0) if e.place else ("", 0))
     if len(errors) >= MAX_ERRORS:
         run.warnings.append(f"The check stopped at {MAX_ERRORS} errors.")
     record = run_record("check", {"site": site, "tree": tree}, [] if errors else run.inputs, run.warnings)
-    record |= {"errors": list(map(str, errors)), "exit_status": 2 * bool(errors), "tree": {} if errors else run.counts}
-    rows = [(e.place and e.place.file, e.place and e.place.line, e.cause, e.remedy) for e in errors]
-    table = pa.Table.from_pylist([dict(zip(COLUMNS.names, row, strict=True)) for row in rows], COLUMNS)
-    return Result({"errors": table}, add_collected_warnings(record))
+    record["errors"], record["exit_status"] = list(map(str, errors)), 2 if errors else 0
+    record["tree"] = {} if errors else run.counts
+    return Result({"errors": pa.Table.from_pylist(list(map(_row, errors)), COLUMNS)}, add_collected_warnings(record))
+
+
+def _row(error: InputError) -> dict[str, str | int | None]:
+    row: dict[str, str | int | None] = {"cause": error.cause, "remedy": error.remedy}
+    if place := error.place:
+        row |= {"file": place.file} | ({"part": place.part} if place.part else {"line": place.line})
+    return row
 
 
 def _parts_of(project: Name) -> tuple[Name | None, Name | None]:
@@ -60,7 +91,7 @@ def _parts_of(project: Name) -> tuple[Name | None, Name | None]:
             return None, tree
         remedy = "Name the site or tree file, or start a project with 'hazard init'."
         raise InputError("the folder has no site.yaml or tree.yaml", remedy, Place(str(project)))
-    if not os.path.exists(project):
+    if not (is_in_memory(project) or os.path.exists(project)):
         raise unknown("folder, site or tree", project, [*shipped_names("site"), *shipped_names("tree")])
     for kind in () if is_job(project) else ("site", "tree"):
         try:
@@ -75,7 +106,7 @@ class _Run:
     def __init__(self) -> None:
         self.inputs: list[Provenance] = []
         self.warnings: list[str] = []
-        self.counts: dict[str, int | str] = {}
+        self.counts: TreeSize = {}
 
     def check(self, site: Name | None, tree: Name | None) -> None:
         site_input: SiteInput | None = None
@@ -98,8 +129,9 @@ class _Run:
                     if tree is None and (entry := entries_of(layer.document, layer.document.place).get("tree")):
                         tree, named_at = entry.value and str(entry.value), entry.place
         if tree is None:
-            self.inputs += site_input.files if site_input else ()
-            self.warnings += ["The site names no tree, so only the site was checked."] * bool(site_input)
+            if site_input:
+                self.inputs += site_input.files
+                self.warnings.append("The site names no tree, so only the site was checked.")
             return
         model = read_tree(tree, None, None, {}) if is_job(tree) and not named_at else read_model(tree, named_at)
         measures = measures_for(None, "horizontal", [motion.model for motion in model.motions()])

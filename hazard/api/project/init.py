@@ -24,9 +24,32 @@ def init(
     name: str | None = None,
     copy: str | None = None,
 ) -> Result:
-    """Write a runnable project, and list its files in the table `files`. No file is ever overwritten.
+    """Write a runnable project: an invented example, or a copy of a shipped study. No file is ever overwritten.
 
-    It is an invented example around `lon` and `lat`; or, with `copy`, that shipped site or tree.
+    Parameters
+    ----------
+    folder : str or path, default "."
+        Where to write it. It is made if need be.
+    lon : float, optional
+        The site's longitude, in degrees east. The example's sources are laid around it. Default: 139.0.
+    lat : float, optional
+        The site's latitude, in degrees north. Give both or neither. Default: 37.5.
+    name : str, optional
+        The site's name. Default: the folder's.
+    copy : str, optional
+        A shipped site or tree to copy, with its tables, in place of the example.
+
+    Returns
+    -------
+    Result
+        The table `files`, of those written.
+
+    Examples
+    --------
+    >>> import hazard
+    >>> written = hazard.init("my-site", lon=140.1, lat=36.1)
+    >>> hazard.check("my-site").errors.empty
+    True
     """
     folder = Path(folder).expanduser()
     if copy is not None:

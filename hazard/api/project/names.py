@@ -18,7 +18,19 @@ from hazard.sources.rupture_sizes import AREA_RELATIONS
 
 @collects_warnings
 def list_names() -> Result:
-    """The names that commands and tree files accept: the table `names`, with `kind`, `name` and `description`."""
+    """The names that commands and tree files accept, with the models that you have registered.
+
+    Returns
+    -------
+    Result
+        The table `names`: `kind` (such as site, tree, scenario or model), `name` and `description`.
+
+    Examples
+    --------
+    >>> import hazard
+    >>> "tomari" in hazard.list_names().names.query("kind == 'site'")["name"].tolist()
+    True
+    """
     rows = [(kind, name, _title(InputFile.read(find(kind, name)))) for kind in FOLDERS for name in shipped_names(kind)]
     rows += [("design", name, read_design(name).provenance.name) for name in SHIPPED]
     rows += [("scenario", name, title) for name, title in scenario_titles(read_catalog()).items()]

@@ -165,7 +165,7 @@ def _lines(value: Any, path: Path, keys: tuple[Any, ...], depth: int, lead: str 
         place = Place(str(path), part=_key_text(keys[:6]))
         raise InputError(f"it nests more than {MAX_DEPTH} deep", "Does it hold itself?", place)
     value = value.tolist() if isinstance(value, np.ndarray | np.generic) else value
-    if keys and _is_own_file(value, keys[-1]):
+    if keys and _is_a_file(value, keys):
         name = name_of(value, f"{path.name[1:-1]}.{_key_text(keys)}", RESULT_TABLES.get(keys[-1], ()))
         yield lead + json.dumps(str(name)), keys
     elif isinstance(value, Mapping):
@@ -183,13 +183,15 @@ def _lines(value: Any, path: Path, keys: tuple[Any, ...], depth: int, lead: str 
         yield lead + json.dumps(_scalar(value, path, keys)), keys
 
 
-def _is_own_file(value: Any, key: Any) -> bool:
+def _is_a_file(value: Any, keys: tuple[Any, ...]) -> bool:
     if isinstance(value, str | float | int | list):
         return False
     if _is_frame(value) or isinstance(value, EarlierResult):
         return True
     is_layer = isinstance(value, Mapping) and value.get("type") in ("FeatureCollection", "Feature")
-    return (is_layer and isinstance(key, str)) or (isinstance(value, Mapping) and key in DOCUMENT_KEYS)
+    is_document = isinstance(value, Mapping) and keys[-1] in DOCUMENT_KEYS
+    is_varied = keys[-2:-1] == ("vary",)  # in a batch, a dict there holds labelled values
+    return (is_layer and isinstance(keys[-1], str)) or (is_document and not is_varied)
 
 
 def _scalar(value: Any, path: Path, keys: tuple[Any, ...]) -> str | None:
