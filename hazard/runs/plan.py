@@ -6,20 +6,42 @@ from dataclasses import dataclass
 from functools import wraps
 from typing import Any
 
+from hazard.files.results.json_text import jsonable
+from hazard.geometry.sites import Sites
 from hazard.invocation import Arguments, public_function
-from hazard.runs.blocks import Work
+from hazard.runs.blocks import Blocks, BlockTask, Work, run_blocks
+from hazard.runs.delivery import Delivery
+from hazard.runs.record import Record
 from hazard.runs.result import Result
 
 
 @dataclass(frozen=True)
-class Plan:
+class RunPlan:
     """The inputs have been read and checked. Nothing long has been computed, and nothing written."""
 
     carry_out: Callable[[], Result]
     work: Work | None = None  # if it is done in blocks, which can be timed and known again
 
 
-def carried_out(planner: Callable[Arguments, Plan]) -> Callable[Arguments, Result]:
+def plan_blocks(
+    task: BlockTask,
+    job: Any,
+    sites: Sites,
+    size: int,
+    record: Record,
+    delivery: Delivery,
+    deliver: Callable[[Blocks], Result],
+) -> RunPlan:
+    """Run `task(job, some_sites)` in blocks of about `size`, and `deliver` them."""
+
+    def carry_out() -> Result:
+        with run_blocks(task, job, sites, size, record, delivery) as blocks:
+            return deliver(blocks)
+
+    return RunPlan(carry_out, Work(task, job, sites, delivery.block_size or size, jsonable(record)))
+
+
+def carried_out(planner: Callable[Arguments, RunPlan]) -> Callable[Arguments, Result]:
     """The function that makes the plan and carries it out, under the planner's name, arguments and docstring."""
 
     @wraps(planner)
@@ -31,6 +53,6 @@ def carried_out(planner: Callable[Arguments, Plan]) -> Callable[Arguments, Resul
     return function
 
 
-def plan_of(function: Callable[..., Result], **arguments: Any) -> Plan:
+def plan_of(function: Callable[..., Result], **arguments: Any) -> RunPlan:
     """What a function that is `carried_out` would do with these arguments."""
     return public_function(inspect.unwrap(function))(**arguments)

@@ -96,7 +96,7 @@ def _converted(key: str, entry: Entry, accepted: Accepted, folder: Path) -> Any:
     if isinstance(value, dict) and key in ("fix", "set"):
         paths = {name: _beside(text, folder) for name, text in value.items() if key == "set" and isinstance(text, str)}
         return value | {name: path for name, path in paths.items() if os.path.isfile(path)}
-    if isinstance(value, dict) and accepted.has_reader and is_in_memory(entry.place.file):
+    if isinstance(value, dict) and Path in kinds and is_in_memory(entry.place.file):
         return value
     many = isinstance(value, list) and accepted.items is not None
     if not all(isinstance(item, str) for item in (value if many else [value])):

@@ -30,8 +30,9 @@ from hazard.files.sites.population import read_population
 from hazard.geometry.lattice import Lattice
 from hazard.geometry.places import Places
 from hazard.geometry.sites import Sites
-from hazard.runs.blocks import run_blocks
+from hazard.runs.blocks import Blocks
 from hazard.runs.delivery import Delivery, RunOptions
+from hazard.runs.plan import RunPlan, carried_out, plan_blocks
 from hazard.runs.record import Record, run_record
 from hazard.runs.result import Result
 from hazard.scenario.simple import BEDROCK_M_S, PEAKS, SimpleMethod, fault_distance_km
@@ -46,6 +47,7 @@ class MapOptions(RunOptions, WaveformOptions, total=False):
 
 
 @collects_warnings
+@carried_out
 def intensity_map(
     name: str | Result,
     *,
@@ -62,7 +64,7 @@ def intensity_map(
     overlap: str = "auto",
     case: CaseNames = None,
     **options: Unpack[MapOptions],
-) -> Result:
+) -> RunPlan:
     """A scenario's JMA intensity on a mesh, and the people who are exposed to it.
 
     The simple method takes PGV from Si and Midorikawa (1999), amplifies it by AVS30 (Fujimoto and Midorikawa 2006)
@@ -152,7 +154,8 @@ def intensity_map(
     used = [*plan.used, *getattr(ground, "used", ()), *(people[0].used if people else ())]
     record = run_record("map", settings | plan.settings, used, [*scenario.warnings, *plan.warnings])
     sites = Sites(plan.cells.ids, *plan.cells.lon_lat, plan.parameters)
-    with run_blocks(plan.task, plan.job, sites, plan.block_size, record, delivery) as blocks:
+
+    def deliver(blocks: Blocks) -> Result:
         results = MapResults(blocks.tables["map"], plan.cells, [*plan.cases, HIGHEST])
         tables = blocks.tables | {"classes": classes_table(plan.cells, results.cases, results.classes)}
         record.update(jsonable(results.summary()))
@@ -161,6 +164,8 @@ def intensity_map(
             tables["exposure"] = results.exposure_table(*people, record)
         plots = results.plots(scenario.cases, method, plan.with_pl, record["notice"])
         return delivery.finish(tables, record, plots, {"map.geojson": lambda path: results.write_geojson(record, path)})
+
+    return plan_blocks(plan.task, plan.job, sites, plan.block_size, record, delivery, deliver)
 
 
 def _not_used(method: str, argument: str) -> InputError:

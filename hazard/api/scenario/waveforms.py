@@ -26,9 +26,10 @@ from hazard.files.scenarios.faults import Position
 from hazard.files.sites.site_files import SiteInput
 from hazard.geometry.sites import Sites
 from hazard.motion.layers import DeepProfile
-from hazard.runs.blocks import JOINED_BLOCKS, run_blocks
+from hazard.runs.blocks import JOINED_BLOCKS, Blocks
 from hazard.runs.delivery import Delivery, RunOptions
 from hazard.runs.pictures import first_site
+from hazard.runs.plan import RunPlan, carried_out, plan_blocks
 from hazard.runs.record import Record, run_record
 from hazard.runs.result import Pictures, Result, Stored, parts_of
 from hazard.scenario.elements import Elements, Method
@@ -54,6 +55,7 @@ class _Job:
 
 
 @collects_warnings
+@carried_out
 def scenario_waveforms(
     name: str | Result,
     *,
@@ -77,7 +79,7 @@ def scenario_waveforms(
     periods: Numbers | None = None,
     at2: bool = False,
     **options: Unpack[RunOptions],
-) -> Result:
+) -> RunPlan:
     """Three-component waveforms of a scenario earthquake, by the stochastic Green's function method.
 
     Each element of the characterised source radiates Boore's (1983) ω⁻² spectrum through the deep profile, and the
@@ -170,11 +172,14 @@ def scenario_waveforms(
     record["bedrock_vs_m_s"] = layers.vs_m_s[0]
     job = _Job(scenario.elements(method), layers, periods_s, soil)
     size = min(BLOCK_SITES, -(-len(places) // JOINED_BLOCKS))
-    with run_blocks(_block, job, places, size, record, delivery) as blocks:
+
+    def deliver(blocks: Blocks) -> Result:
         _note_soil([found for summary in blocks.summaries for found in summary], record)
         tables = blocks.tables | case_tables(scenario.cases)
         files = at2_files(parts_of(tables["waveforms"]), fault.name, method.dt_s) if at2 else None
         return delivery.finish(tables, record, _pictures(tables, scenario, record["notice"]), files)
+
+    return plan_blocks(_block, job, places, size, record, delivery, deliver)
 
 
 def _pictures(tables: Mapping[str, Stored], scenario: Scenario, notice: str) -> Pictures:

@@ -10,6 +10,7 @@ import hazard
 
 SITE = {"name": "plant", "lon": 140.0, "lat": 36.0, "vs30_m_s": 400}
 POINT = {"kind": "point", "lon": 140.2, "lat": 36.1, "depth_km": 10, "magnitude": 6.5, "rate": 0.01, "rake": 90}
+POINT |= {"magnitude_scale": "Mw"}
 TREE = {"ground_motion": "boore2014", "sources": {"near": POINT}}
 BIGGER = TREE | {"sources": {"near": POINT | {"magnitude": 7}}}
 SITES = pd.DataFrame({"id": ["a", "b"], "lon": [140.0, 140.1], "lat": 36.0, "vs30_m_s": 400})
