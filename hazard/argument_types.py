@@ -155,7 +155,7 @@ def checked_arguments(
 ) -> tuple[tuple[Any, ...], dict[str, Any]]:
     """The same two, fit to call the function with."""
     accepted, parameters = accepted_by(function), inspect.signature(function).parameters
-    if any(p.kind in (p.VAR_POSITIONAL, p.VAR_KEYWORD) and p.annotation is p.empty for p in parameters.values()):
+    if any(p.kind in (p.VAR_POSITIONAL, p.VAR_KEYWORD) and not get_args(p.annotation) for p in parameters.values()):
         return arguments, dict(keywords)  # it does not say what it takes
     place = Place(f"hazard.{function.__name__}")
     positional = [name for name, parameter in parameters.items() if parameter.kind is parameter.POSITIONAL_OR_KEYWORD]

@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import wraps
+from functools import cache, wraps
 from typing import Any
 
 from hazard.files.results.json_text import jsonable
@@ -53,6 +53,8 @@ def carried_out(planner: Callable[Arguments, RunPlan]) -> Callable[Arguments, Re
     return function
 
 
-def plan_of(function: Callable[..., Result], **arguments: Any) -> RunPlan:
-    """What a function that is `carried_out` would do with these arguments."""
-    return public_function(inspect.unwrap(function))(**arguments)
+@cache
+def planner_of(function: Callable[..., Result]) -> Callable[..., RunPlan]:
+    """For a public function that is `carried_out`: one that takes the same arguments, and gives only the plan."""
+    planner = inspect.unwrap(function)
+    return public_function(wraps(function)(lambda **arguments: planner(**arguments)))

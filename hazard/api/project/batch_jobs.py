@@ -29,7 +29,7 @@ from hazard.runs.checkpoint import write_whole
 from hazard.runs.delivery import Delivery
 from hazard.runs.layers import Layers
 from hazard.runs.output import WORK
-from hazard.runs.plan import plan_of
+from hazard.runs.plan import planner_of
 from hazard.runs.pools import Pool, Rehearsal, Rehearsed
 from hazard.runs.result import Result
 
@@ -69,7 +69,7 @@ class Job:
     def planned_work(self) -> Work | None:
         """Raise whatever the command would raise before its long work, and give that work if it is in blocks."""
         if inspect.unwrap(_function(self.command)).__annotations__["return"] is not Result:
-            return plan_of(_function(self.command), **self.arguments).work
+            return planner_of(_function(self.command))(**self.arguments).work
         try:
             _function(self.command)(**self.arguments, scheduler=Rehearsal())
         except Rehearsed as stop:
