@@ -2,6 +2,7 @@
 
 import json
 
+import pandas as pd
 import pytest
 from seismicity.test_catalog_checks import invented
 
@@ -66,3 +67,21 @@ def test_what_is_no_catalog(events):
 
 def test_pictures(from_files):
     assert all(from_files.plot(name).axes for name in ("epicentres", "magnitude_frequency", "completeness", "depths"))
+
+
+def test_zones_as_a_table(from_files):
+    outline = f"POLYGON (({', '.join(f'{lon} {lat}' for lon, lat in RING)}))"
+    assert fitted(EVENTS, pd.DataFrame({"id": ["A"], "geometry": [outline]})).zones.equals(from_files.zones)
+
+
+def test_a_tree_takes_the_result_as_it_does_its_table(tmp_path):
+    result = fitted(EVENTS, out=tmp_path, plot=False)
+
+    def curves(table):
+        zones = {"kind": "zone", "table": table, "outlines": ZONES, "rake": 90}
+        tree = {"ground_motion": {"model": "zhao2006_crustal"}, "sources": {"zones": zones}}
+        return hazard.curves({"lon": 140, "lat": 36, "vs30_m_s": 400}, tree=tree, periods="PGA")
+
+    found, expected = curves(result), curves(tmp_path / "zones.parquet")
+    assert found.curves.equals(expected.curves)
+    assert "Mmax floors" in found.run["notice"]
