@@ -15,7 +15,6 @@ import matplotlib
 from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.backend_bases import RendererBase
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, FuncFormatter, NullLocator
@@ -53,22 +52,10 @@ def _style() -> dict:
 
 @contextmanager
 def styled() -> Iterator[None]:
-    """The decorator of every function that draws. It leaves the settings of the user's own plots alone."""
+    """It decorates each function that draws. Rendering needs it too: a figure's ticks are made only then."""
     with matplotlib.rc_context(_style()), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield
-
-
-class Plot(Figure):
-    """A figure that keeps the style wherever it is rendered: its ticks are made only then."""
-
-    @styled()
-    def draw(self, renderer: RendererBase) -> None:
-        super().draw(renderer)
-
-    def _repr_png_(self) -> bytes:
-        """For a notebook, also one that has not loaded pyplot."""
-        return png_of(self)
 
 
 def page(title: str, notice: str, width: float, height: float) -> Figure:
@@ -78,7 +65,7 @@ def page(title: str, notice: str, width: float, height: float) -> Figure:
     """
     lines = textwrap.wrap(notice, int(width * 15.5))
     footer = 0.15 * len(lines) + 0.08
-    figure, total = Plot((width, height + footer), DPI), height + footer
+    figure, total = Figure((width, height + footer), DPI), height + footer
     FigureCanvasAgg(figure)
     figure.set_label(notice)
     figure.subplots_adjust(0.85 / width, (footer + 0.58) / total, 1 - 0.3 / width, 1 - 0.75 / total, 0.1, 0.3)
@@ -87,6 +74,7 @@ def page(title: str, notice: str, width: float, height: float) -> Figure:
     return figure
 
 
+@styled()
 def png_of(figure: Figure) -> bytes:
     metadata = {"Title": figure.texts[0].get_text(), "Description": figure.get_label()}
     FigureCanvasAgg(figure).print_png(stream := io.BytesIO(), metadata=metadata, pil_kwargs={"compress_level": 3})

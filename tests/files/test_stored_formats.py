@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import hazard
+from hazard.files.results.ownership import seal_of_record
 
 SAMPLE = Path(__file__).parents[1] / "data/version1"
 
@@ -42,3 +43,16 @@ def test_stored_results_open_and_a_later_version_is_refused(cli, sample):
     record.write_text(json.dumps(json.loads(record.read_text("utf-8")) | {"format_version": 2}))
     run = cli("report", "results")
     assert run.status == 2 and "Upgrade" in run.err
+
+
+def test_a_shipped_table_is_found_though_its_folder_has_moved(cli):
+    hazard.uhs("tomari", periods=0.02, fractiles=[], out="results", plot=False)
+    path = Path("results/run.json")
+    record = json.loads(path.read_text("utf-8"))
+    moved = [item for item in record["inputs"] if Path(item.get("file", "")).parent.name == "models"]
+    for item in moved:
+        item["file"] = f"/removed/hazard/ground_motion/{Path(item['file']).name}"
+    path.write_text(json.dumps(record | {"seal": seal_of_record(record)}))
+    report = hazard.write_report("results", plot=False)
+    assert moved and all(f"{item['file']} (unchanged)" in report.html for item in moved)
+    assert report.run["warnings"] == [] and "tree" in list(report.sections.id)

@@ -41,7 +41,7 @@ def write_report(
     folder: str | Path | Result | Sequence[Result] = "hazard-out",
     *,
     language: str = "en",
-    site: str | int | None = None,
+    site: str | None = None,
     out: str | Path | None = None,
     plot: bool = True,
 ) -> Report:
@@ -50,10 +50,11 @@ def write_report(
     Parameters
     ----------
     folder : str, Path, Result or list of Result
-        The folder that other functions wrote to; by default hazard-out. Or their results themselves.
+        The folder that other functions wrote to; by default hazard-out. Or their results themselves: the page
+        shows the tables as they were computed, without any change made since to their DataFrames.
     language : str
         "en" (default) or "ja".
-    site : str or int, optional
+    site : str, optional
         Of several sites, the id of the one to show in detail. By default, the first.
     out : str or Path, optional
         The folder for report.html. By default it is that of the results, and for results in memory nothing is written.
@@ -76,12 +77,12 @@ def write_report(
     >>> "Seismic hazard at tomari" in report.html
     True
     """
-    if str(language).lower() not in LANGUAGES:
+    if language.lower() not in LANGUAGES:
         raise unknown("language", language, LANGUAGES, Place("--language"))
     results, language = results_of(folder), language.lower()
     try:
         with in_language(language):
-            reader = ReportReader(results, None if site is None else str(site), _read_again)
+            reader = ReportReader(results, site, _read_again)
             page, sections = report_page(reader.contents(plot, FEW_SITES))
     except (ValueError, LookupError, TypeError, ArithmeticError, StopIteration, RuntimeError) as error:
         if isinstance(error, InputError | RunError):

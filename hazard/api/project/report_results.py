@@ -17,9 +17,10 @@ from hazard.files.results.result_folder import ResultFolder, Results
 from hazard.report.contents import Run
 from hazard.report.rows import Rows
 from hazard.report.words import t
-from hazard.runs.pictures import hazard_plots
+from hazard.runs.pictures import all_rows, hazard_plots
 from hazard.runs.result import Result, parts_of
 
+HAZARD_TABLES = ("curves", "uhs", "surface_curves", "amplification")
 REMEDY = "Give a folder of results, a Result, or a list of Results."
 
 
@@ -34,15 +35,20 @@ def results_of(given: object) -> Results:
 
 class _Folder(ResultFolder):
     def picture(self, file: str) -> bytes | None:
-        """The hazard map was stored with English labels. For another language it is drawn again."""
-        run, table = self.writers.get(file), "uhs" if self.writer("uhs") else "curves"
-        if file != "map.png" or t.language == "en" or run is None or run is not self.writer(table):
+        """Pictures are stored with English labels. For another language, those of the hazard are drawn again."""
+        if t.language == "en" or (run := self.writers.get(file)) is None:
             return super().picture(file)
-        path = self.table_path(table)
-        parts = sorted(path.glob("*.parquet")) if path.is_dir() else [path]
-        return report.figures.png_of(
-            hazard_plots({table: parts}, {"map": run.map, "settings": {}, "notice": ""})[file]()
-        )
+        paths = {name: self.table_path(name) for name in HAZARD_TABLES if self.writer(name) is run}
+        tables = {name: sorted(path.glob("*.parquet")) if path.is_dir() else [path] for name, path in paths.items()}
+        if file == "map.png" and tables.keys() & {"curves", "uhs"}:
+            figure = hazard_plots(tables, {"map": run.map, "settings": {}, "notice": ""})[file]()
+        elif file == "amplification.png" and "amplification" in tables:
+            figure = report.surface.draw_amplification(all_rows(tables["amplification"]), "")
+        elif file == "surface_curves.png" and tables.keys() >= {"curves", "surface_curves"}:
+            figure = report.surface.draw_curves(all_rows(tables["curves"]), all_rows(tables["surface_curves"]), "")
+        else:
+            return super().picture(file)
+        return report.figures.png_of(figure)
 
 
 class _InMemory(Results):
@@ -62,7 +68,7 @@ class _InMemory(Results):
             if run.command == "report":
                 raise InputError("this is a report already", REMEDY, place)
             self.replaced += [(name, self.writers[name]) for name in result if name in self.writers]
-            for name in [*result, *(f"{picture}.png" for picture in result._pictures)]:
+            for name in [*result, *(f"{picture}.png" for picture in result.pictures)]:
                 self.writers[name], self._holders[name] = run, result
             self.runs.append(run)
         self.runs = [run for run in self.runs if any(run is writer for writer in self.writers.values())] or self.runs

@@ -11,13 +11,15 @@ OLD_SITE_TERM_HASHES = (
     "955ba126cb591df4d349a9879cd2fcc0e6f936e9dd02e66a380450563430a937",
 )
 # Shipped files that have changed since, for which no user is to answer: that table, the Tomari tree, and
-# noda2002_control_points.csv, of which only the citation is new.
+# noda2002_control_points.csv and morikawa_fujiwara2013.csv, of which only the citations are new.
 REISSUED_HASHES = (
     *OLD_SITE_TERM_HASHES,
     "e183834e2591b2e3b1302e95ce6778688340d98cd19b7483da16414591f62de3",
     "57db5e51e7b8911bbf2bfd768421d56ac4c5fc8b478301077369879105d7a9cc",
     "ddfbf14d5ace683ea8279dedfe87d6da604f3c3658bc0afd6571e8d579236a59",
     "90cfbafb294b9b469d0c124752db47496f3c221e9ca3980f282f8c73a17c275f",
+    "c3b77253206ee8b9ea0e3695fa633f9e445ad539c7ff8f42b0c7a3fa5877d62b",
+    "e3601b1de3456e734a538aa7a8865c472328260d8137edce710a1a1f297ffcd9",
 )
 OLD_SITE_TERM = (
     "These results rest on Noda's horizontal site term as hazard first shipped it, which was one row out of place "
