@@ -4,11 +4,12 @@ Callers write `report.spectra.draw_uhs(...)`. The module, and with it matplotlib
 """
 
 from importlib import import_module
+from importlib.util import find_spec
 from types import ModuleType
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from hazard.report import (
+    from hazard.report import (  # noqa: F401
         comparison,
         correction,
         curves,
@@ -29,30 +30,9 @@ if TYPE_CHECKING:
         waveforms,
     )
 
-__all__ = [
-    "comparison",
-    "correction",
-    "curves",
-    "disagg",
-    "faults",
-    "figures",
-    "hazard_maps",
-    "intensity_maps",
-    "matching",
-    "records",
-    "seismicity",
-    "sensitivity",
-    "soil",
-    "source_map",
-    "spectra",
-    "surface",
-    "tree",
-    "waveforms",
-]
-
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> ModuleType:
-        if name not in __all__:
+        if find_spec(f"{__name__}.{name}") is None:
             raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
         return import_module(f"{__name__}.{name}")

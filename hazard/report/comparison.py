@@ -27,10 +27,8 @@ MOST_NAMED = 16
 @styled()
 def draw_comparison(spectra: Rows, design: Rows, site: str, notice: str) -> Figure:
     hazard, components = spectra.where(kind="uhs"), sorted(spectra.distinct("component"))
-    span = (
-        min(hazard["period_s"].min(), design["period_s"].min()),
-        max(hazard["period_s"].max(), design["period_s"].max()),
-    )
+    periods_s = np.append(hazard["period_s"], design["period_s"])
+    span = periods_s.min(), periods_s.max()
     inside = (spectra["period_s"] >= span[0]) & (spectra["period_s"] <= span[1])
     levels = spectra["high"][inside & (spectra["high"] > 0)]
     heights = max(levels.min(), levels.max() / 2000), levels.max() * 1.5
@@ -52,18 +50,15 @@ def draw_comparison(spectra: Rows, design: Rows, site: str, notice: str) -> Figu
             below.plot(rows["period_s"], np.where(rows["poe"] > 0, rows["poe"], np.nan), style, ms=4, color="black")
         below.set(xlabel=t("Period (s)"), ylabel=t("Probability in a year"))
         words = t("How often the design spectrum is exceeded") if len(listed) else t("There is no design spectrum")
-        below.set_title(
-            t("{} (never, where there is no point)", words) if (listed["poe"] == 0).any() else words, size=9.5
-        )
+        never = (listed["poe"] == 0).any()
+        below.set_title(t("{} (never, where there is no point)", words) if never else words, size=9.5)
     kinds = spectra.distinct("kind")
     handles: list = [
         Line2D([], [], label=t.input_name(spectra["name"][0])[:60], **DESIGN),
         Line2D([], [], label=t("Uniform hazard, mean"), **UHS),
     ]
-    for kind, label in (
-        ("spectrum", t("Scenario, by the model's spectrum")),
-        ("waveforms", t("Scenario, by waveforms")),
-    ):
+    methods = {"spectrum": t("Scenario, by the model's spectrum"), "waveforms": t("Scenario, by waveforms")}
+    for kind, label in methods.items():
         if kind in kinds:
             handles.append(Line2D([], [], color="0.2", label=label, **METHODS[kind]))
     if "waveforms" in kinds:

@@ -32,15 +32,8 @@ def draw_curves(rows: Rows, notice: str) -> Figure:
             upper = next((other for other in fractiles if q < 0.5 and abs(other + q - 1) < 1e-9), None)
             if upper is not None:
                 name, low = f"{100 * q:g}–{100 * upper:g}%", np.maximum(poe, 1e-30)
-                band(
-                    axes,
-                    mean["level"],
-                    low,
-                    np.maximum(fractiles[upper], low),
-                    color=COLOURS[0],
-                    alpha=0.12 + q,
-                    label=name,
-                )
+                high = np.maximum(fractiles[upper], low)
+                band(axes, mean["level"], low, high, color=COLOURS[0], alpha=0.12 + q, label=name)
             elif q <= 0.5 or all(abs(other + q - 1) > 1e-9 for other in fractiles):
                 name, style = (t("median"), "--") if q == 0.5 else (f"{100 * q:g}%", ":")
                 axes.plot(mean["level"], poe, style, lw=1.2, color=COLOURS[0] if q == 0.5 else None, label=name)
@@ -95,13 +88,8 @@ def curve_frame(axes: Axes, rows: Rows, curve: np.ndarray, every: np.ndarray, ye
         # Leave out the weak motion of every few years, to give room to the levels that matter.
         top = min(top, 10 ** np.ceil(np.log10(0.1 * years) - 1e-9))
         first = max(int((curve >= top).sum()) - 1, 0)
-    log_axes(
-        axes,
-        (levels[first], levels[last]),
-        (bottom, top),
-        powers=True,
-        linear="x" if measure_type(rows).is_logarithmic else "",
-    )
+    linear = "x" if measure_type(rows).is_logarithmic else ""
+    log_axes(axes, (levels[first], levels[last]), (bottom, top), powers=True, linear=linear)
 
 
 def curve_panels(

@@ -58,10 +58,8 @@ def comparison(found: Findings, seeds: int) -> Iterator[Block]:
         for component in components:
             listed = design.where(component=component, period_s=period_s)
             body[-1] += [amount(listed["level"][0]), chance(listed["poe"][0])] if len(listed) else [BLANK, BLANK]
-    caption = t(
-        "The design spectrum at {} damping, and the mean probability that it is exceeded.",
-        damping_percent(design["damping"][0]),
-    )
+    damping = damping_percent(design["damping"][0])
+    caption = t("The design spectrum at {} damping, and the mean probability that it is exceeded.", damping)
     yield Table(caption, head, body)
     if above := _exceeding(found):
         caption = t(

@@ -6,9 +6,9 @@ from matplotlib.figure import Figure
 
 from hazard.psha.disaggregation import Bins
 from hazard.report.figures import COLOURS, page, styled
-from hazard.report.rows import Rows, measure_label, site_label, target_label, window_label
+from hazard.report.rows import Rows, earthquake_label, measure_label, site_label, target_label, window_label
 from hazard.report.spectra import plotted_periods, spectrum_axes
-from hazard.report.words import earthquake_label, t
+from hazard.report.words import t
 
 SHOWN_SOURCES = 7
 SHOWN_SHARE = 0.998  # the distance axis ends once it holds this much
@@ -24,10 +24,8 @@ def draw_disagg(cells: Rows, summary: Rows, bins: Bins, notice: str) -> Figure:
     axes = figure.add_subplot(grid[1, 1])
     shares = np.histogram(cells["epsilon"], bins.epsilons, weights=100 * cells["share"])[0]
     axes.bar(Bins.centres(bins.epsilons), shares, 0.92 * np.diff(bins.epsilons), color=COLOURS[0])
-    axes.set(
-        xlabel=t("ε of the motions that exceed") if bins.spread else t("ε needed to reach the level"),
-        ylabel=t("Share (%)"),
-    )
+    meaning = t("ε of the motions that exceed") if bins.spread else t("ε needed to reach the level")
+    axes.set(xlabel=meaning, ylabel=t("Share (%)"))
     axes.set_title(t("By epsilon"), loc="left")
     return figure
 
@@ -42,17 +40,11 @@ def _magnitude_distance(axes: Axes, cells: Rows, summary: Rows, bins: Bins) -> N
     if shown.size <= 260:
         for row, column in zip(*np.nonzero(shown.filled(0) >= 1), strict=True):
             at, share = (Bins.centres(edges[1])[column], Bins.centres(edges[0])[row]), shares[row, column]
-            axes.text(
-                *at,
-                f"{share:.0f}",
-                ha="center",
-                va="center",
-                size=7.5,
-                color="w" if share > 0.55 * shares.max() else "k",
-            )
+            colour = "w" if share > 0.55 * shares.max() else "k"
+            axes.text(*at, f"{share:.0f}", ha="center", va="center", size=7.5, color=colour)
     for kind, name, marker, size in (("mean", t("Mean"), "x", 9), ("mode", t("Mode"), "o", 18)):
-        magnitude, km, epsilon = (summary[f"{kind}_{axis}"][0] for axis in ("magnitude", "distance_km", "epsilon"))
-        label = t("{}: {}", name, earthquake_label(kind, magnitude, km, epsilon))
+        km, magnitude = summary[f"{kind}_distance_km"][0], summary[f"{kind}_magnitude"][0]
+        label = t("{}: {}", name, earthquake_label(summary, kind))
         axes.plot(km, magnitude, marker, ms=size, mew=2, mfc="none", color=COLOURS[1], label=label)
     axes.legend(loc="lower right", markerscale=0.6)
     axes.set(xlabel=t.term(f"{summary['distance'][0].capitalize()} (km)"), ylabel=t("Magnitude"))

@@ -34,9 +34,8 @@ def draw_map(
             base.axes.set_title(t("{}, probability {} {}", measure, power_label(keys["poe"][i]), window), size=9.5)
         else:
             base.axes.set_title(t("{} above {} {} {}", measure, f"{keys['level'][i]:.3g}", unit, window), size=9.5)
-        base.values(
-            lon, lat, values[:, i], Scale.fitting(values[:, i], unit if value == "level" else t("probability")), cell
-        )
+        scale = Scale.fitting(values[:, i], unit if value == "level" else t("probability"))
+        base.values(lon, lat, values[:, i], scale, cell)
         for name, x, y in zip(names, lon, lat, strict=False):
             base.name(x, y, name)
     return figure
@@ -71,9 +70,8 @@ def draw_site_spectra(rows: Rows, notice: str) -> Figure:
             axes.plot(plotted_periods(site), site["level"], marker="o", ms=2, **style)[0]
             for site, style in _by_site(panel)
         ]
-        axes.set_title(
-            t("{} {}, {}", power_label(poes[column]), window_label(rows["years"][0]), t.term(components[row]))
-        )
+        window = window_label(rows["years"][0])
+        axes.set_title(t("{} {}, {}", power_label(poes[column]), window, t.term(components[row])))
         if column:
             axes.set_ylabel("")
             axes.tick_params(labelleft=False)

@@ -14,13 +14,14 @@ from hazard.report.document import Block, Table, Text, drawn
 from hazard.report.rows import (
     SHOWN_SETS,
     Rows,
+    earthquake_label,
     has_spectrum,
     measure_label,
     shown_measures,
     source_shares,
     window_label,
 )
-from hazard.report.words import BLANK, amount, chance, damping_percent, earthquake_label, percent, statistic_label, t
+from hazard.report.words import BLANK, amount, chance, damping_percent, percent, statistic_label, t
 
 LEADERS = 3
 CURVE_ROWS = 13
@@ -95,9 +96,8 @@ def answer(found: Findings) -> Iterator[Block]:
         if "surface_uhs" in found.tables:
             above = found.tables["surface_uhs"].where(**{key: at[key][0] for key in (*MEASURE, "statistic", "poe")})
             if len(above):
-                yield Text(
-                    t("That is on rock. At the surface of the site's soil column it is {}.", level_of(above)), "lead"
-                )
+                sentence = "That is on rock. At the surface of the site's soil column it is {}."
+                yield Text(t(sentence, level_of(above)), "lead")
         if leaders := [f"{found.names.get(s, s)} ({share:.0%})" for s, share in found.shares.items() if share >= 0.005]:
             yield Text(t("The leading sources are {}.", t.listed(leaders[:LEADERS])))
     elif "uhs" in found.tables:
@@ -124,13 +124,8 @@ def answer_table(found: Findings) -> Iterator[Block]:
         head = [t("Probability {}", window_label(rows["years"][0])), t("Return period (years)")]
         head += [*map(statistic_label, rows.distinct("statistic")), t("Extrapolated")]
         body = [
-            [
-                chance(poe),
-                _return_period(poe, row["years"][0]),
-                *map(amount, row["level"]),
-                percent(row["outside_share"][0]),
-            ]
-            for poe, row in rows.groups("poe")
+            [chance(poe), _return_period(poe, years), *map(amount, row["level"]), percent(row["outside_share"][0])]
+            for (poe, years), row in rows.groups("poe", "years")
         ]
         caption = t(
             "Levels in {} ({}): the mean and fractiles. 'Extrapolated' is the share of the mean hazard that comes "
@@ -176,6 +171,7 @@ def _curve_table(found: Findings) -> Iterator[Block]:
 
 
 def spectra(found: Findings) -> Iterator[Block]:
+    window = window_label(found.tables["uhs"]["years"][0])
     for component, rows in found.tables["uhs"].groups("component"):
         mean, name = rows.where(statistic="mean"), t.term(component)
         if not len(mean):
@@ -183,17 +179,13 @@ def spectra(found: Findings) -> Iterator[Block]:
         if found.plot and has_spectrum(rows):
             caption = t("Uniform hazard spectra, {}, at {} damping.", name, damping_percent(rows["damping"][0]))
             yield drawn(caption, report.spectra.draw_uhs(rows, ""))
-        yield _spectra_table(
-            t("Mean uniform hazard spectra, {}, by probability {}.", name, window_label(rows["years"][0])), mean
-        )
+        yield _spectra_table(t("Mean uniform hazard spectra, {}, by probability {}.", name, window), mean)
     if "surface_uhs" in found.tables:
         rows = found.tables["surface_uhs"].where(statistic="mean")
         if found.plot and has_spectrum(rows):
             caption = t("Mean spectra at the ground surface, and on rock.")
             yield drawn(caption, report.surface.draw_uhs(found.tables["uhs"], rows, ""))
-        yield _spectra_table(
-            t("Mean spectra at the ground surface, by probability {}.", window_label(rows["years"][0])), rows
-        )
+        yield _spectra_table(t("Mean spectra at the ground surface, by probability {}.", window), rows)
 
 
 def _spectra_table(caption: str, rows: Rows) -> Table:
@@ -207,13 +199,11 @@ def disaggregation(found: Findings, settings: Mapping[str, Any]) -> Iterator[Blo
     from hazard.psha.disaggregation import Bins
 
     summary = found.tables["disagg_summary"]
-    yield Text(
-        t(
-            "Which earthquakes exceed a level: their magnitude M, distance R ({}), and ε, the number of standard "
-            "deviations above the median.",
-            summary["distance"][0].capitalize(),
-        )
+    sentence = (
+        "Which earthquakes exceed a level: their magnitude M, distance R ({}), and ε, the number of standard "
+        "deviations above the median."
     )
+    yield Text(t(sentence, summary["distance"][0].capitalize()))
     targets = list(summary.groups(*MEASURE, "poe", "level"))
     exceeded = [(key, target) for key, target in targets if target["annual_rate"][0] > 0]
     if found.plot and exceeded and "disagg" in found.tables:
@@ -224,11 +214,6 @@ def disaggregation(found: Findings, settings: Mapping[str, Any]) -> Iterator[Blo
         caption = t("Disaggregation of {} ({}).", level_of(target), measure_of(target))
         yield drawn(caption, report.disagg.draw_disagg(found.named(cells), target, bins, ""))
 
-    def event(target: Rows, kind: str) -> str:
-        return earthquake_label(
-            kind, *(target[f"{kind}_{axis}"][0] for axis in ("magnitude", "distance_km", "epsilon"))
-        )
-
     head = [t("Period"), t("Leading source"), t("Probability {}", window_label(summary["years"][0])), t("Level")]
     body = [
         [
@@ -236,8 +221,8 @@ def disaggregation(found: Findings, settings: Mapping[str, Any]) -> Iterator[Blo
             found.names.get(leader := target["leading_source"][0], leader),
             chance(key[3]),
             level_of(target),
-            event(target, "mean"),
-            event(target, "mode"),
+            earthquake_label(target, "mean"),
+            earthquake_label(target, "mode"),
         ]
         for key, target in targets
     ]
@@ -254,22 +239,14 @@ def sensitivity(found: Findings) -> Iterator[Block]:
         return
     rows = first_of(found.tables["sensitivity"], *MEASURE, "poe")
     at = (level_of(rows, "mean_level"), measure_of(rows), chance(rows["poe"][0]), window_label(rows["years"][0]))
-    yield Text(
-        t("Each branch is taken as certain in turn. The mean level is otherwise {} ({}, probability {} {}).", *at)
-    )
+    sentence = "Each branch is taken as certain in turn. The mean level is otherwise {} ({}, probability {} {})."
+    yield Text(t(sentence, *at))
     if found.plot:
         yield drawn(t("What moves the mean level."), report.sensitivity.draw_tornado(rows, ""))
     body = []
-    for name, branches in list(rows.groups("set"))[:SHOWN_SETS]:
-        ends = (branches["level"].argmin(), branches["level"].argmax())
-        body.append(
-            [
-                name,
-                *branches["branch"][list(ends)],
-                *(amount(branches["level"][i]) for i in ends),
-                percent(branches["swing"][0]),
-            ]
-        )
+    for name, of_set in list(rows.groups("set"))[:SHOWN_SETS]:
+        ends = [of_set["level"].argmin(), of_set["level"].argmax()]
+        body.append([name, *of_set["branch"][ends], *map(amount, of_set["level"][ends]), percent(of_set["swing"][0])])
     unit = rows["unit"][0]
     head = [t("Branch set"), t("Lowest branch"), t("Highest branch"), t("Lowest ({})", unit), t("Highest ({})", unit)]
     caption = t("The branch sets that move it most. The swing is the range of a set's levels over the mean level.")
@@ -286,11 +263,6 @@ def site_table(found: Findings, every: Rows) -> Iterator[Block]:
         [site, f"{row['lon'][0]:.8g}", f"{row['lat'][0]:.8g}", *map(amount, row["level"])]
         for site, row in rows.groups("site")
     ]
-    caption = t(
-        "Each site's level in {} ({}, {}), by probability {}.",
-        rows["unit"][0],
-        measure_of(rows),
-        statistic_label(rows["statistic"][0]),
-        window_label(rows["years"][0]),
-    )
+    what = rows["unit"][0], measure_of(rows), statistic_label(rows["statistic"][0])
+    caption = t("Each site's level in {} ({}, {}), by probability {}.", *what, window_label(rows["years"][0]))
     yield Table(caption, [t("Site"), t("Longitude"), t("Latitude"), *map(chance, rows.distinct("poe"))], body)

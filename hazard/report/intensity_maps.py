@@ -39,9 +39,8 @@ def draw_map(
 ) -> Figure:
     what = t("JMA intensity") + (t(", highest of {} cases", len(cases)) if surface.shape[1] > 2 else "")
     figure, maps = _maps(cells, cases, t("{}, {} method", what, t.term(method)), notice, 1, 2)
-    for base, values, title in zip(
-        maps, (bedrock, surface), (t("Engineering bedrock"), t("Ground surface")), strict=True
-    ):
+    titles = t("Engineering bedrock"), t("Ground surface")
+    for base, values, title in zip(maps, (bedrock, surface), titles, strict=True):
         _intensity(base, cells, values[:, -1], title)
         _fault(base, cases if surface.shape[1] > 1 else [], cases[0], base is maps[0])
     return figure

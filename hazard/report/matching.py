@@ -35,9 +35,8 @@ def draw_match(
         for axes, (label, values) in zip(panels, histories.items(), strict=True):
             trace(axes, time_s, values, colour, label)
         panels[0].plot(time_s, np.outer(envelope.at(time_s), (1, -1)) * found["pga_gal"], "--", c="0.4", lw=0.8)
-        panels[0].set_title(
-            t("{}: PGA {} gal; envelope dashed", t.term(found["component"]), f"{found['pga_gal']:.0f}"), loc="left"
-        )
+        heading = t("{}: PGA {} gal; envelope dashed", t.term(found["component"]), f"{found['pga_gal']:.0f}")
+        panels[0].set_title(heading, loc="left")
         panels[-1].set_xlabel(t("Time (s)"))
 
         spectra, ratios = figure.add_subplot(grid[:2, 1]), figure.add_subplot(grid[2, 1])

@@ -4,10 +4,10 @@ import json
 import math
 from collections.abc import Iterator, Mapping, Sequence
 
-from hazard.ground_motion.measures import IMTS
 from hazard.provenance import UNSTATED, Provenance
 from hazard.report.contents import IN_MEMORY, Contents, Run
 from hazard.report.document import Block, Table, Text
+from hazard.report.rows import measure_type
 from hazard.report.words import damping_percent, t
 
 LEAST_CERTAIN_FIRST = ("assumed", "recalled", UNSTATED, "derived", "published")
@@ -17,9 +17,7 @@ LONGEST_SETTING = 160
 def conventions(contents: Contents) -> Iterator[Block]:
     """What the main run's levels are levels of."""
     tables, horizontal, sentences = contents.tables.values(), contents.main.horizontal, []
-    spectral = any(
-        "imt" not in rows.columns or any(IMTS[imt].has_period for imt in rows.distinct("imt")) for rows in tables
-    )
+    spectral = any("imt" not in rows.columns or measure_type(rows).has_period for rows in tables)
     if spectral and math.isnan(contents.damping):
         sentences.append(t("The damping is not 5% on some branch, and was not recorded."))
     elif spectral:

@@ -10,7 +10,7 @@ from hazard.ground_motion.measures import IMTS, MeasureType
 from hazard.logic_tree.factor import paths_text
 from hazard.motion.spectrum import USUAL_DAMPING
 from hazard.psha.inversion import value_at
-from hazard.report.words import t
+from hazard.report.words import BLANK, t
 
 SHOWN_SETS = 14  # of a sensitivity analysis
 SHOWN_PERIODS_S = (0.0, 0.3, 1.0)
@@ -105,8 +105,7 @@ def damping_of(rows: Rows) -> float:
 
 def at_damping(rows: Rows) -> str:
     """The end of a heading. A measure without a period has no damping."""
-    has_period = any(IMTS[imt].has_period for imt in rows.distinct("imt"))
-    return t(", {}% damping", f"{100 * damping_of(rows):g}") if has_period else ""
+    return t(", {}% damping", f"{100 * damping_of(rows):g}") if len(rows) and measure_type(rows).has_period else ""
 
 
 def axis_label(quantity: str, unit: str, damping: float | None = None) -> str:
@@ -135,3 +134,13 @@ def target_label(rows: Rows, level: str) -> str:
     where = t("{} vertical", measure) if rows["component"][0] == "vertical" else measure
     odds = f"{rows['poe'][0]:.3g}", window_label(rows["years"][0])
     return t("{} {} at {}, probability {} {}", amount, rows["unit"][0], where, *odds)
+
+
+def earthquake_label(summary: Rows, kind: str) -> str:
+    """The "mean" or "mode" of a disaggregation. The mode is the centre of a bin, which rounding would move."""
+    magnitude, km, epsilon = (summary[f"{kind}_{axis}"][0] for axis in ("magnitude", "distance_km", "epsilon"))
+    if not np.isfinite(magnitude):
+        return BLANK
+    if kind == "mode":
+        return f"M {magnitude:g}, {km:g} km, ε {epsilon:g}"
+    return f"M {magnitude:.2f}, {km:.{0 if km >= 9.95 else 1}f} km, ε {epsilon:.1f}"

@@ -29,15 +29,12 @@ def draw_epicentres(events: Events, counted: Bools, outlines: Mapping[str, Outli
     corners = np.concatenate([ring for outline in outlines.values() for ring, *_ in outline.polygons])
     extent = Extent.around(corners[:, 0], corners[:, 1], margin=0.04)
     lon = extent.x(events.lon)
-    across, along = (
-        (lon >= extent.west) & (lon <= extent.east),
-        (events.lat >= extent.south) & (events.lat <= extent.north),
-    )
+    across = (lon >= extent.west) & (lon <= extent.east)
+    along = (events.lat >= extent.south) & (events.lat <= extent.north)
     seen = np.flatnonzero(across & along)
     rows = _largest(events.magnitude, seen)
-    title = t("Epicentres") + (
-        t(": the largest {} of {}", f"{len(rows):,}", f"{len(seen):,}") if len(rows) < len(seen) else ""
-    )
+    title = t("Epicentres")
+    title += t(": the largest {} of {}", f"{len(rows):,}", f"{len(seen):,}") if len(rows) < len(seen) else ""
     least = float(events.magnitude[rows].min())
 
     def area(magnitude: Floats | float) -> Floats:
@@ -45,10 +42,8 @@ def draw_epicentres(events: Events, counted: Bools, outlines: Mapping[str, Outli
 
     figure, (base,) = map_page(title, notice, extent, key_in=1.9)
     rings: dict[str, Any] = {"facecolors": "none", "linewidths": 0.6, "zorder": 3}
-    for is_counted, colour, label in (
-        (False, "0.6", t("dependent, incomplete\nor outside")),
-        (True, BLUE, t("counted")),
-    ):
+    groups = (False, "0.6", t("dependent, incomplete\nor outside")), (True, BLUE, t("counted"))
+    for is_counted, colour, label in groups:
         part = rows[counted[rows] == is_counted]
         base.points(lon[part], events.lat[part], s=area(events.magnitude[part]), edgecolors=colour, **rings)
         base.points([], [], s=25, edgecolors=colour, label=label, **rings)

@@ -69,15 +69,12 @@ def draw_layers(layers: Rows, title: str, notice: str) -> Figure:
         for axes, (key, _, factor) in zip(rest, panels, strict=True):
             _steps(axes, part, factor * part[key], color=colour)
         if (part["largest_strain"] > 1.05 * part["peak_strain"]).any():
-            _steps(
-                rest[0], part, 100 * part["largest_strain"], color=colour, ls=":", label=t("{}, largest", name.upper())
-            )
+            label = t("{}, largest", name.upper())
+            _steps(rest[0], part, 100 * part["largest_strain"], color=colour, ls=":", label=label)
             rest[0].legend(loc="lower right")
     middles = layers["top_m"] + layers["thickness_m"] / 2
-    flags = (
-        ("x", t("Not converged"), ~layers["converged"].astype(bool)),
-        ("o", t("Past range"), layers["beyond_range"]),
-    )
+    unconverged = ~layers["converged"].astype(bool)
+    flags = ("x", t("Not converged"), unconverged), ("o", t("Past range"), layers["beyond_range"])
     for marker, label, flagged in flags:
         if (chosen := flagged.astype(bool)).any():
             strain = 100 * layers["largest_strain"][chosen]

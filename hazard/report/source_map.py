@@ -47,17 +47,8 @@ def draw_zones(base: BaseMap, outlines: Mapping[str, Outline], avoid: Sequence[t
             apart = np.abs((spots[:, None] - taken) / [0.2, 0.045]).max(axis=2).min(axis=1)
             taken.append(spots[np.where(room > 0, np.minimum(apart, 1) + room, -1).argmax()])
             lon, lat = corner + size * taken[-1]
-            base.axes.text(
-                lon,
-                lat,
-                "\n".join(zones[:3]),
-                c=colour,
-                size=7.5,
-                ha="center",
-                va="center",
-                zorder=6,
-                path_effects=HALO,
-            )
+            label = "\n".join(zones[:3])
+            base.axes.text(lon, lat, label, c=colour, size=7.5, ha="center", va="center", zorder=6, path_effects=HALO)
 
 
 @styled()
@@ -98,9 +89,8 @@ def draw_sources(model: Model, labels: Mapping[str, str], site: tuple[str, float
                 base.name(x, y, labels[source])
                 taken.append((x, y))
                 break
-    draw_zones(
-        base, {labels[source]: ruptures.outline for source, ruptures in shapes if isinstance(ruptures, Zone)}, taken
-    )
+    outlines = {labels[source]: ruptures.outline for source, ruptures in shapes if isinstance(ruptures, Zone)}
+    draw_zones(base, outlines, taken)
     base.points([lon], [lat], marker="*", s=170, color=COLOURS[1], edgecolors="white", linewidths=0.7, zorder=7)
     base.name(lon, lat, name)
     return figure

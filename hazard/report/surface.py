@@ -48,9 +48,8 @@ def draw_amplification(rows: Rows, notice: str) -> Figure:
     figure, panels = curve_panels(rows, title, t("Surface over bedrock"), notice)
     for axes, panel in panels:
         low, high = (panel["median"] * np.exp(side * panel["sigma_ln"]) for side in (-1, 1))
-        log_axes(
-            axes, (panel["level"][0], panel["level"][-1]), (rows["median"].min() / 1.5, rows["median"].max() * 1.5)
-        )
+        ratios = rows["median"].min() / 1.5, rows["median"].max() * 1.5
+        log_axes(axes, (panel["level"][0], panel["level"][-1]), ratios)
         axes.fill_between(panel["level"], low, high, color=COLOURS[0], alpha=0.2, lw=0, label=t("±1 sigma"))
         axes.plot(panel["level"], panel["median"], color=COLOURS[0], label=t("median"))
         past = np.where(panel["beyond_range_share"] >= 0.5, panel["median"], np.nan)

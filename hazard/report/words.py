@@ -105,12 +105,3 @@ def ratio(value: float) -> str:
 
 def damping_percent(damping: float) -> str:
     return f"{100 * damping:g}%" if math.isfinite(damping) else "?%"
-
-
-def earthquake_label(kind: str, magnitude: float, km: float, epsilon: float) -> str:
-    """Of a disaggregation. The mode is the centre of a bin, which rounding would move."""
-    if not math.isfinite(magnitude):
-        return BLANK
-    if kind == "mode":
-        return f"M {magnitude:g}, {km:g} km, ε {epsilon:g}"
-    return f"M {magnitude:.2f}, {km:.{0 if km >= 9.95 else 1}f} km, ε {epsilon:.1f}"

@@ -52,7 +52,7 @@ def test_a_translation_keeps_every_value():
         assert all(value in translated.format(*values) for value in values), english
 
 
-@pytest.mark.parametrize("module", report.__all__)
+@pytest.mark.parametrize("module", sorted(path.stem for path in PACKAGE.glob("report/*.py")))
 def test_plots_have_the_style_and_no_label_in_plain_english(module):
     tree = ast.parse(SOURCES[PACKAGE / f"report/{module}.py"])
     for function in (node for node in tree.body if isinstance(node, ast.FunctionDef)):
