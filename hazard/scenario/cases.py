@@ -48,11 +48,14 @@ class Asperity:
         return along - length / 2, along + length / 2, down - width / 2, down + width / 2
 
 
+Layout = tuple[Asperity, ...]
+
+
 @dataclass(frozen=True)
 class Case:
     name: str
     source: CharacterisedSource
-    asperities: tuple[Asperity, ...]
+    asperities: Layout
     start: Point
 
     @property
@@ -124,7 +127,7 @@ def _width_km(plane: Plane, region: Region, all_km2: float) -> float:
     return max(min(math.sqrt(region.area_km2), 0.8 * plane.width_km), all_km2 / (0.8 * plane.length_km))
 
 
-def _even_layout(source: CharacterisedSource, turned: bool) -> tuple[Asperity, ...]:
+def _even_layout(source: CharacterisedSource, turned: bool) -> Layout:
     layout = []
     for index, (plane, segment) in enumerate(zip(source.fault.planes, source.segments, strict=True)):
         regions = segment.asperities
@@ -139,9 +142,7 @@ def _even_layout(source: CharacterisedSource, turned: bool) -> tuple[Asperity, .
     return tuple(layout)
 
 
-def _user_layout(
-    fault: Fault, placed: Sequence[Placed], overlap: str
-) -> tuple[CharacterisedSource, tuple[Asperity, ...]]:
+def _user_layout(fault: Fault, placed: Sequence[Placed], overlap: str) -> tuple[CharacterisedSource, Layout]:
     place = Place("asperity")
     for asperity in placed:
         _check_on_fault(fault, asperity.centre, "an asperity's centre", place)
@@ -151,9 +152,7 @@ def _user_layout(
         raise InputError(f"segment {groups.index([]) + 1} has no asperity", remedy, place)
     if len({asperity.size_km is None for asperity in placed}) > 1:
         raise InputError("only some asperities have a size", "Give a length and width for all, or for none.", place)
-    sizes = (
-        [[math.prod(asperity.size_km or ()) for asperity in group] for group in groups] if placed[0].size_km else None
-    )
+    sizes = [[math.prod(given.size_km or ()) for given in group] for group in groups] if placed[0].size_km else None
     try:
         source = characterise(fault, [len(group) for group in groups], sizes, overlap)
     except InputError as error:
@@ -174,9 +173,7 @@ def _user_layout(
         a, b = one.bounds_km, other.bounds_km
         common_km = min(min(a[1], b[1]) - max(a[0], b[0]), min(a[3], b[3]) - max(a[2], b[2]))
         if one.centre.segment == other.centre.segment and common_km > SLACK_KM:
-            sizes_text = " and ".join(
-                f"{asperity.length_km:.3g} by {asperity.width_km:.3g} km" for asperity in (one, other)
-            )
+            sizes_text = " and ".join(f"{each.length_km:.3g} by {each.width_km:.3g} km" for each in (one, other))
             raise InputError(f"two asperities, of {sizes_text}, overlap", "Move them apart.", place)
     return source, tuple(layout)
 

@@ -20,9 +20,8 @@ def synthesise_plainly(elements: Elements, lon: float, lat: float, profile: Deep
     acc_gal = np.zeros((method.seeds, 3, rays.size))
     for e, distance_km in enumerate(rays.distance_km):
         transverse, radial, up = transfer_functions(profile, rays.p_s_km[e], f_hz)
-        sh, sv = (
-            (1 - share) * theory + share * np.copysign(paths.ISOTROPIC, theory) for theory in (rays.sh[e], rays.sv[e])
-        )
+        theoretical = rays.sh[e], rays.sv[e]
+        sh, sv = ((1 - share) * ray + share * np.copysign(paths.ISOTROPIC, ray) for ray in theoretical)
         transverse, radial, up = transverse * sh, radial * sv * turn, up * sv * turn
         cos, sin = np.cos(rays.bearing[e]), np.sin(rays.bearing[e])
         path = np.array([radial * cos - transverse * sin, radial * sin + transverse * cos, up])

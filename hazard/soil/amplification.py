@@ -13,6 +13,7 @@ from hazard.motion.response import response_spectrum
 from hazard.provenance import Provenance
 from hazard.soil.column import Column
 from hazard.soil.equivalent_linear import Analysis, solve
+from hazard.sources.moment import IASPEI, moment_nm
 
 LADDER_GAL = (1, 10, 25, 50, 100, 170, 270, 420, 650, 1000, 1600, 2500, 4000)  # each motion is scaled to these peaks
 MAGNITUDES, DRAWS, DT_S = (6.0, 6.5, 7.0, 7.5), 3, 0.01
@@ -40,7 +41,7 @@ def stochastic_motions() -> list[Motion]:
     """Boore's (1983) windowed noise under a Brune spectrum. Only the shape and the duration matter."""
     motions = []
     for mw in MAGNITUDES:
-        corner_hz = 4.9e6 * 3.5 * (100 / 10 ** (1.5 * mw + 16.1)) ** (1 / 3)
+        corner_hz = 4.9e6 * 3.5 * (100 / moment_nm(mw, IASPEI + 7)) ** (1 / 3)  # from bars and dyne cm
         duration_s = 2 * (1 / corner_hz + 0.05 * 30)
         time = DT_S * np.arange(fft_size(int((1.5 * duration_s + 6) / DT_S)))
         rise = np.maximum(time - 2, 0) / (0.2 * duration_s)

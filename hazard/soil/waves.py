@@ -68,10 +68,8 @@ def propagate(
                 k = first + j if varies else 0
                 below = density[i + 1] / slowness[i + 1, k] if i + 1 < layers else base_impedance
                 here = slowness[i, k]
-                ratio, phase = (
-                    density[i] / (here * below),
-                    cmath.exp(-0.5j * step * (first + j) * thickness_m[i] * here),
-                )
+                ratio = density[i] / (here * below)
+                phase = cmath.exp(-0.5j * step * (first + j) * thickness_m[i] * here)
                 e[0, j], e[1, j], a[0, j], a[1, j] = phase.real, phase.imag, ratio.real, ratio.imag
                 s[0, j], s[1, j] = here.real, here.imag
             if not varies:  # the phase grows evenly with frequency, so one exponential serves the block

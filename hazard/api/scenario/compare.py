@@ -38,15 +38,8 @@ from hazard.runs.delivery import Delivery, RunOptions
 from hazard.runs.hazard_job import HazardJob, compute
 from hazard.runs.layers import rows_of
 from hazard.runs.result import Result
-from hazard.scenario.comparison import (
-    S_WAVES_ONLY,
-    ComparedSpectrum,
-    design_levels,
-    median_spectra,
-    scenario_periods,
-    synthesised_spectra,
-    uncompared_warnings,
-)
+from hazard.scenario import comparison
+from hazard.scenario.comparison import S_WAVES_ONLY, ComparedSpectrum
 from hazard.scenario.elements import Method
 from hazard.scenario.limits import reach_warnings, synthesis_warnings
 from hazard.scenario.synthesis import RECALLED
@@ -122,12 +115,12 @@ def compare(
     >>> import hazard
     >>> import pandas as pd
     >>> zone = {"kind": "zone", "outline": [[139.5, 35.5], [140.5, 35.5], [140.5, 36.5], [139.5, 36.5]], "depth_km": 10}
-    >>> zone |= {"rate": 0.1, "b": 0.9, "m_min": 5, "m_max": 7, "magnitude_scale": "Mw"}
+    >>> zone |= {"rake": 90, "rate": 0.1, "b": 0.9, "m_min": 5, "m_max": 7, "magnitude_scale": "Mw"}
     >>> tree = {"ground_motion": {"model": "zhao2006_crustal"}, "sources": {"near": zone}}
     >>> design = pd.DataFrame({"period_s": [0.1, 1], "sa_gal": [1000, 500]})
     >>> result = hazard.compare({"lon": 140, "lat": 36, "vs30_m_s": 700}, tree=tree, design=design)
     >>> [f"{poe:.0e}" for poe in result.design["poe"]]
-    ['3e-04', '1e-04']
+    ['7e-04', '4e-05']
     """
     delivery, method = Delivery(**options), method_of(seed, seeds, element, q, no_fill)
     if site is None:
@@ -146,7 +139,7 @@ def compare(
         notes += [note for fault in faults for note in reach_warnings(fault, study.sites)]
         notes += [note for fault in faults for note in synthesis_warnings(fault, method, [layers])]
     notes += [*_idle_options(study, method, profile), *soil_is_left_out(study)]
-    scenario_s = scenario_periods(target.spectra, listed_s, USUAL_PERIODS_S)
+    scenario_s = comparison.scenario_periods(target.spectra, listed_s, USUAL_PERIODS_S)
     by_model = [branch for branch in branches if not branch.cases]
     scenarios = [found for branch in by_model for found in _predicted(branch, study.sites, scenario_s, used, notes)]
     used += [item for branch in branches for item in branch.provenance]
@@ -157,8 +150,9 @@ def compare(
     job = HazardJob(Calculation(study.model, study.sites, Settings(points, poes=poes)))
     with compute(job, study.sites, record, delivery, range_prefix="Uniform hazard spectra: ") as blocks:
         curves, uhs = (rows_of(blocks.tables[name]) for name in ("curves", "uhs"))
+        shared = study.sites, layers, method, scenario_s, target.damping
         with delivery.scheduling.pool() as pool, placed_at_options():
-            made = pool.map(synthesised_spectra, (study.sites, layers, method, scenario_s, target.damping), cases)
+            made = pool.map(comparison.synthesised_spectra, shared, cases)
         scenarios += [spectrum for spectra, _ in made for spectrum in spectra]
         tables = {
             "design": design_table(target, listed_s, curves, scenarios),
@@ -172,7 +166,7 @@ def compare(
                 for (name, _, case), (_, waveform) in zip(cases, made, strict=True)
             ).combine_chunks()
         record["warnings"] += _design_warnings(rows_of(tables["design"]), curves)
-        record["warnings"] += uncompared_warnings(scenarios, target.spectra)
+        record["warnings"] += comparison.uncompared_warnings(scenarios, target.spectra)
         drawn = rows_of(tables["spectra"]), rows_of(tables["design"]), site_id, record["notice"]
         return delivery.finish(tables, record, {"compare.png": lambda: report.comparison.draw_comparison(*drawn)})
 
@@ -217,6 +211,7 @@ def _design_warnings(design: Rows, curves: Rows) -> Iterator[str]:
                 f"{computed['period_s'][computed['poe'].argmax()]:g} s, which is not among the periods listed: "
                 f"{computed['poe'].max():.2e} a year."
             )
+    for component, listed in design.groups("component"):
         if missed := [f"{period_s:g}" for period_s in listed["period_s"][np.isnan(listed["poe"])]]:
             yield (
                 f"The {component} design spectrum has no probability at {', '.join(missed)} s, "
@@ -232,7 +227,7 @@ def _design_warnings(design: Rows, curves: Rows) -> Iterator[str]:
 
 
 def _curve_points(model: Model, target: Design, listed_s: dict[str, Floats]) -> Cells:
-    levels = design_levels(target.spectra, listed_s, STANDARD_PERIODS_S, [motion.model for motion in model.motions()])
+    levels = comparison.design_levels(target.spectra, listed_s, STANDARD_PERIODS_S, model.motion_models())
     if not any(map(len, levels.values())):
         cause = "the hazard cannot be computed at any period of the design spectrum"
         remedy = "Give a spectrum, and --periods, at periods and of a component that every model of the tree predicts."
@@ -249,7 +244,7 @@ def _predicted(
     request = Request(variant.magnitudes, np.array([FARTHEST_KM]), variant.wanted, DistanceGrid())
     inputs = {name: values.ravel() for name, values in next(variant.ruptures.one_by_one(request, site)).inputs.items()}
     inputs |= {"magnitude": variant.magnitudes} | {name: site.parameter(name) for name in SITE_INPUTS}
-    for spectrum, measures in median_spectra(branch.name, branch.source, motion, inputs, wanted_s):
+    for spectrum, measures in comparison.median_spectra(branch.name, branch.source, motion, inputs, wanted_s):
         used += motion.provenance(measures)
         yield spectrum
     if limits := [limit for limit, beyond in motion.outside(inputs).items() if beyond.any()]:

@@ -81,12 +81,8 @@ def _properties(path: Path) -> tuple[dict[int, tuple[float, ...]], Provenance]:
     values = {name: table.numbers(name) / (1000 if name == "sro" else 1) for name in PROPERTIES}
     for name, by_layer in values.items():
         low, high = RANGES[PROPERTIES[name]]
-        refuse(
-            table,
-            (by_layer < low) | (by_layer > high),
-            f"{name.upper()} is out of range",
-            "Give m/s, and SRO in kg/m³.",
-        )
+        outside = (by_layer < low) | (by_layer > high)
+        refuse(table, outside, f"{name.upper()} is out of range", "Give m/s, and SRO in kg/m³.")
     refuse(table, values["svp"] < 1.16 * values["svs"], "no solid has this SVP and SVS", "Are they swapped?")
     numbers = table.numbers("stn")
     repeated = ~np.isin(np.arange(len(numbers)), np.unique(numbers, return_index=True)[1])
