@@ -5,8 +5,10 @@ The limits are wide, and are assumed unless a source is named. They draw warning
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
+from functools import cache
 from itertools import compress
+from typing import Any
 
 import numpy as np
 
@@ -122,11 +124,12 @@ class SourceCheck:
             return
         one_of_each_b = {getattr(part, "b", None): part for part in source.magnitudes.parts}
         for part in (source, *one_of_each_b.values(), source.scaling, source.sizing, source.renewal):
-            self._values(part)
+            if part:
+                self._values(part)
         self._rake(source.rake or 0, "rake")
         slope, offset = MJ_TO_MW["takemura1990" if source.scale.name == "Mj" else "equal"]  # near enough for a check
         mw = slope * magnitudes + offset
-        self._largest(mw.max())
+        self._largest(max(mw.tolist()))
         if isinstance(source, Fault):
             self._fault(source, mw, rates)
         elif isinstance(source, Distributed):
@@ -147,9 +150,9 @@ class SourceCheck:
         elif value > most:
             self.warn(f"{name} high", f"{name} is {value:g}, above {most:,g}. {above}", *within, name)
 
-    def _values(self, part: object, *within: str) -> None:
-        for name in getattr(part, "__dataclass_fields__", ()):
-            if name in USUAL and isinstance(value := getattr(part, name), float | int):
+    def _values(self, part: Any, *within: str) -> None:
+        for name in _with_usual_range(type(part)):
+            if isinstance(value := getattr(part, name), float | int):
                 self.value(name, value, *within)
 
     def _position(self, lon: float, lat: float) -> None:
@@ -200,7 +203,7 @@ class SourceCheck:
         area_km2 = length_km * width_km if length_km and width_km else None
         dip = getattr(surface.planes[0] if isinstance(surface, Segments) else surface, "dip", None)
         if scaling := fault.scaling:
-            if fault.magnitude_rates[0].max() != scaling.magnitude_floor:
+            if fault.magnitude_rates[0][-1] != scaling.magnitude_floor:
                 self._relation(scaling, length_km, area_km2)
         elif area_km2:
             self._fit(mw, area_km2)
@@ -275,6 +278,11 @@ class SourceCheck:
             self.warn("overdue", f"{text} all but rules out. {question}", "elapsed_yr")
         elif intervals < 0.002 and elapsed_yr % 1:
             self.warn("recent", f"elapsed_yr is {elapsed_yr:g}. Is it in thousands of years?", "elapsed_yr")
+
+
+@cache
+def _with_usual_range(kind: Any) -> list[str]:
+    return [parameter.name for parameter in fields(kind) if parameter.name in USUAL]
 
 
 def _area_km2(area: Area) -> float:

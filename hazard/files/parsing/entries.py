@@ -45,7 +45,7 @@ class Spec(BaseModel):
 S = TypeVar("S", bound=Spec)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Entry:
     value: Any
     place: Place

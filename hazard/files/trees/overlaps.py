@@ -32,6 +32,8 @@ def _replaced_by_branches(
     """A value in the same file as the set may be a stand-in. One in an extension or a table was meant to count."""
     warnings, used = SourceWarnings(), set[tuple[str, Place]]()
     replaced: list[tuple[str, str, Place, BranchSet]] = []
+    branching = {id(branch.values): branch.values for sets in sets_of.values() for s in sets for branch in s.branches}
+    replaceable = set[str]().union(*map(_with_alternatives, branching.values()))
     for source in sources.values():
         replacing: dict[str, BranchSet] = {}
         for branch_set in reversed(sets_of[source.id]):
@@ -45,7 +47,7 @@ def _replaced_by_branches(
             name = key.removeprefix(MOTION)
             if key in replacing and key not in asked and _meant_to_count(key, entry, replacing[key], files):
                 replaced.append((source.id, name, entry.place, replacing[key]))
-            else:
+            elif key in replaceable:
                 used.add((name, entry.place))
     for source_id, name, place, winner in replaced:
         if (name, place) not in used:

@@ -144,6 +144,7 @@ SHAPING = {
     "normal": {"m_min", "m_max", "magnitude", "magnitude_relation", "magnitude_sigma"},
     "youngs_coppersmith": {"m_min", "m_max", "b"},
 }
+SHAPING_KEYS = set[str]().union(*SHAPING.values())
 SUPERSEDED = {
     "planes": ("lat", "strike", "dip", "top_km", "bottom_km"),
     **dict.fromkeys(("edges", "xeq_km"), ("lat", "strike", "dip", "dip_direction", "top_km", "bottom_km")),
@@ -251,7 +252,7 @@ class PointSpec(SpreadSpec):
 
 
 KINDS: dict[str, type[SourceSpec]] = {"fault": FaultSpec, "zone": ZoneSpec, "point": PointSpec}
-SOURCE_KEYS = tuple(dict.fromkeys(key for spec in KINDS.values() for key in spec.model_fields))
+SOURCE_KEYS = dict.fromkeys(key for spec in KINDS.values() for key in spec.model_fields).keys()
 
 
 def distribution_of(spec: SourceSpec) -> str:
@@ -266,7 +267,7 @@ def distribution_of(spec: SourceSpec) -> str:
 def idle_keys(spec: SourceSpec) -> set[str]:
     """Keys that have no effect on a source of this form."""
     given, form = spec.model_fields_set, distribution_of(spec)
-    idle = set().union(*SHAPING.values()) - SHAPING[form]
+    idle = SHAPING_KEYS - SHAPING[form]
     if form in ("single", "incremental"):
         idle.add("magnitude_bin")
     idle.update(key for leader, keys in SUPERSEDED.items() if leader in given for key in keys)

@@ -90,6 +90,8 @@ def overlaid(base: Entries, over: Entries) -> Entries:
         if isinstance(entry, Beside) and key in base:
             result[key] = entry.over(base[key])
     for keys in ALTERNATIVES:
+        if over.keys().isdisjoint(keys):
+            continue
         given = [key for key in keys if key in over and over[key].value is not None]
         if len(given) > 1:
             complain(InputError(f"both {given[0]} and {given[1]} are given", "Keep one of them.", over[given[1]].place))
@@ -118,13 +120,13 @@ def read_sources(sections: list[Entries], defaults: Entries) -> dict[str, Source
     amendments = {}
     for key, (place, entries) in merged.items():
         if entries is not None and ("kind" in entries or "table" in entries):
-            expanded = []
+            expanded, extension = [], {name: entry for name, entry in entries.items() if name in later[key]}
             with skipping("source"):
                 expanded = _expand(key, place, entries)
             for source in expanded:
                 if source.id in sources or (source.id != key and "table" in (merged.get(source.id, (0, {}))[1] or {})):
                     complain(InputError(f"source id '{source.id}' is used twice", "Rename one.", source.place))
-                sources[source.id] = source.amended({k: e for k, e in entries.items() if k in later[key]})
+                sources[source.id] = source.amended(extension) if extension else source
         else:
             amendments[key] = (place, entries)
     for key, (place, entries) in amendments.items():
@@ -190,7 +192,9 @@ def _from_rows(
         rows = rows[:1]
     if "weight" in first and not cases:
         complain(InputError("the row has a weight but no case", "Name its case.", first["id"].place))
-    common = {k: e for k, e in first.items() if all(k in row and row[k].value == e.value for row in rows)}
+    common = first
+    for row in rows[1:]:
+        common = {key: entry for key, entry in common.items() if key in row and row[key].value == entry.value}
     entries = overlaid(template, {key: entry for key, entry in common.items() if key in SOURCE_KEYS})
     if table.states_dip_direction and "trace" in first and "dip_direction" not in first | entries:
         entries["dip_direction"] = Blank("unknown", first["id"].place)

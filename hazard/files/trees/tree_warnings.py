@@ -33,11 +33,14 @@ def tree_warnings(
     for source in sources.values():
         if source.table:
             tables.setdefault(source.table, []).append(source)
+    mapped: dict[SourceTable | None, dict[str, str]] = {}  # the key that names each column with $
+    for source in sources.values():
+        named = {column: key for key, entry in source.entries.items() if (column := column_named_by(entry.value))}
+        mapped.setdefault(source.table, {}).update(named)
     for table, members in tables.items():
-        yield from _column_warnings(table, members, asked)
+        yield from _column_warnings(table, members, asked, mapped[table])
     yield from _row_warnings(tree, sources)
-    mapped = {column_named_by(entry.value) for source in sources.values() for entry in source.entries.values()}
-    yield from overlap_warnings(tree, sources, defaults, files, asked | set(filter(None, mapped)))
+    yield from overlap_warnings(tree, sources, defaults, files, asked.union(*mapped.values()))
     for column, wanted in selected.items():
         for source in sources.values():
             if (entry := (source.entries | source.labels).get(column)) is None:
@@ -55,10 +58,8 @@ def _columns_named_in(document: object) -> Iterator[str]:
             yield from _columns_named_in(part)
 
 
-def _column_warnings(table: SourceTable, sources: list[SourceEntries], asked: set[str]) -> Iterator[str]:
+def _column_warnings(table: SourceTable, sources: list[SourceEntries], asked: set[str], mapped: dict[str, str]) -> Iterator[str]:
     """`asked` are the columns that branch sets refer to."""
-    written = ((key, entry.value) for source in sources for key, entry in source.entries.items())
-    mapped = {column: key for key, value in written if (column := column_named_by(value))}
     asked = asked | mapped.keys() | set(_columns_named_in([source.when.value for source in sources if source.when]))
     given = {*table.columns, *table.keys.values(), *mapped.values()} - {"dip_direction"}
     if any("trace" in source.entries or "outline" in source.entries for source in sources):

@@ -93,7 +93,7 @@ class VariantBuilder:
         if for_source := self.overrides.by_source.get(source.id, {}):
             entries = overlaid(entries, for_source)
         keys = {key: source.lookup(entry) for key, entry in entries.items() if not key.startswith(MOTION)}
-        motion = {key.removeprefix(MOTION): entry for key, entry in entries.items() if key.startswith(MOTION)}
+        motion = {key.removeprefix(MOTION): entry for key, entry in entries.items() if key not in keys}
         model = for_source.get(MOTION + "model") or everywhere.get("model") or motion.get("model")
         model = source.lookup(model) if model else None
         if everywhere or for_source:
@@ -133,4 +133,5 @@ def _options_of(model: Entry | None) -> set[str]:
 
 
 def _stated(earlier: Iterable[Provenance], entries: Entries) -> tuple[Provenance, ...]:
-    return tuple(dict.fromkeys([*earlier, *(entry.provenance for entry in entries.values() if entry.provenance)]))
+    stated = [entry.provenance for entry in entries.values() if entry.provenance]
+    return tuple(dict.fromkeys([*earlier, *stated]) if stated else earlier)
