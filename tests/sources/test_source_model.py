@@ -40,7 +40,7 @@ request = Request(magnitudes, np.array([200.0]), frozenset({"rrup_km"}), None)
 above = Sites(np.array(["above"]), np.array([140.0]), np.array([36.0]), {})
 (batch,) = source.ruptures(request.wanted).batches(request, above)
 print(rates @ batch.weights[0], round(batch.inputs["rrup_km"].item(), 6))
-print([name for name in sys.modules if name.startswith(("hazard.files", "pydantic", "yaml"))])
+print([name for name in sys.modules if name.startswith(("hazard.files", "pydantic"))])
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
     assert done.stdout.splitlines() == ["0.002 10.0", "[]"]

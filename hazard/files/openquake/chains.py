@@ -27,7 +27,7 @@ def reaches(sets: Sequence[BranchSet], named: Sequence[frozenset[Choice]]) -> di
     for branch_set, chosen in zip(sets, named, strict=True):
         if chosen and not previous | ended <= chosen:
             lost |= {leads_to[choice] for choice in chosen & leads_to.keys()}
-            passes_through = {choice: own for choice, own in passes_through.items() if choice not in chosen}
+            passes_through = {choice: set_id for choice, set_id in passes_through.items() if choice not in chosen}
             leads_to |= dict.fromkeys(chosen, branch_set.id)
             ended = (ended | previous) - chosen
         else:
@@ -39,7 +39,7 @@ def reaches(sets: Sequence[BranchSet], named: Sequence[frozenset[Choice]]) -> di
     whole = {branch_set.id: _choices(branch_set) for branch_set in sets}
     for branch_set in sets[1:]:
         parents, idle = (
-            frozenset(c for c, own in x.items() if own == branch_set.id) for x in (leads_to, passes_through)
+            frozenset(c for c, set_id in x.items() if set_id == branch_set.id) for x in (leads_to, passes_through)
         )
         above = {set_id for set_id, _ in parents}
         only = above.pop() if len(above) == 1 else ""

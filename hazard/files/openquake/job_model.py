@@ -29,11 +29,11 @@ def read_job_model(job: JobFile, fix: Mapping[str, str] | None = None, sites: Si
     With only a few `sites`, OpenQuake averages a point source's ruptures only where it is far from all of them.
     """
     given = SourceTree(job).read()
-    regions = {name: {source.region for source in own.values()} for name, own in given.versions.items()}
+    regions = {name: {source.region for source in versions.values()} for name, versions in given.versions.items()}
     motions, files = read_motion_sets(job, sorted(set().union(*regions.values())), {s.id for s in given.sets})
     sets: dict[str, BranchSet] = {}
     for motion_set in motions.values():
-        served = (name for name, own in regions.items() if any(motions[r] is motion_set for r in own))
+        served = (name for name, of_source in regions.items() if any(motions[r] is motion_set for r in of_source))
         sets[motion_set.id] = replace(motion_set, sources=tuple(served))
     conditions = {name: given.condition(name) for name in given.versions}
     tree = LogicTree([*given.sets, *sets.values()], conditions, WEIGHT_TOLERANCE)
@@ -68,7 +68,7 @@ def _pinned(tree: LogicTree, pins: Mapping[str, str], place: Place) -> LogicTree
     for set_id, branch in pins.items():
         if set_id not in tree.sets:
             raise unknown("branch set", set_id, tree.sets, place)
-        if branch not in (names := [own.name for own in tree.sets[set_id].branches]):
+        if branch not in (names := [known.name for known in tree.sets[set_id].branches]):
             raise unknown("branch", branch, names, place)
     return tree.fixed(pins)
 

@@ -77,7 +77,9 @@ class SourceTree:
 
     def _covered(self, set_id: str) -> tuple[str, ...]:
         scope = self.scopes.get(set_id)
-        return tuple(name for name, own in self.versions.items() if scope and any(map(scope.covers, own.values())))
+        return tuple(
+            name for name, versions in self.versions.items() if scope and any(map(scope.covers, versions.values()))
+        )
 
     def _read_tree(self, file: InputFile) -> None:
         self.files.append(provenance_of(file))
@@ -110,7 +112,7 @@ class SourceTree:
                 ids = frozenset(element.attrib.get("applyToSources", "").split())
                 self.scopes[set_id] = Scope(ids, element.attrib.get("applyToTectonicRegionType", "").strip())
         found = reaches(self.sets, applied)
-        self.sets = [replace(own, when=found[own.id].listed) for own in self.sets]
+        self.sets = [replace(branch_set, when=found[branch_set.id].listed) for branch_set in self.sets]
         self.acts = {set_id: reach.acts for set_id, reach in found.items()}
         if short := [set_id for set_id, reach in found.items() if reach.cut_short]:
             self.notes.append(

@@ -67,7 +67,11 @@ class Geometry:
 
 
 def geometry_of(value: object) -> Geometry | None:
-    """That of a layer's feature, or of well-known text (WKT). None for anything else."""
+    """That of a layer's feature, of GeoJSON, or of well-known text (WKT). None for anything else."""
+    if isinstance(value, dict) and value.get("type"):
+        if isinstance(members := value.get("geometries"), list) and len(members) == 1:
+            return geometry_of(members[0])
+        return Geometry(str(value["type"]), value.get("coordinates"))
     if isinstance(value, str):
         return _from_wkt(value) if _WKT.match(plain(value[:60])) else None
     return value if isinstance(value, Geometry) else None
@@ -79,8 +83,8 @@ def _from_wkt(text: str) -> Geometry:
 
     start = _WKT.match(text := plain(text))
     assert start
-    if start[1] and (doubt := check_named_system(start[1], None)):
-        raise InputError(doubt, REPROJECT)
+    if start[1] and (warning := check_named_system(start[1], None)):
+        raise InputError(warning, REPROJECT)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of NaN, which is refused with the other bad coordinates

@@ -73,7 +73,7 @@ def _from_geojson(file: InputFile, name: str) -> FeatureLayer:
     for feature in listed:
         properties = feature["properties"] if isinstance(feature.get("properties"), Map) else {}
         given = feature.get("id")
-        geometry = _geometry(feature.get("geometry"))
+        geometry = geometry_of(feature["geometry"]) if isinstance(feature.get("geometry"), dict) else None
         features.append(Feature(feature.place, _named(properties, feature.place), geometry, given and str(given)))
     standing, source = stated_standing(document), str(document.get("source", ""))
     return FeatureLayer(features, Provenance(name, standing, source, str(file.path), file.sha256))
@@ -83,8 +83,8 @@ def _from_shapefile(file: InputFile, name: str) -> FeatureLayer:
     from hazard.files.parsing.shapefiles import read_shapefile
 
     read = read_shapefile(file)
-    _warn_of_datum(read.doubt, file.place())
-    features = [Feature(place, _named(record, place), _geometry(shape)) for place, record, shape in read.records]
+    _warn_of_datum(read.warning, file.place())
+    features = [Feature(place, _named(record, place), geometry_of(shape)) for place, record, shape in read.records]
     provenance = Provenance(name, UNSTATED, "", str(file.path), file.sha256)
     attributes = replace(provenance, file=str(read.attributes.path), sha256=read.attributes.sha256)
     return FeatureLayer(features, provenance, attributes)
@@ -108,14 +108,6 @@ def geometry_in_cell(text: str | None, place: Place) -> Geometry | None:
     return geometry
 
 
-def _geometry(written: Any) -> Geometry | None:
-    if not isinstance(written, dict) or not written.get("type"):
-        return None
-    if isinstance(members := written.get("geometries"), list) and len(members) == 1:
-        return _geometry(members[0])
-    return Geometry(str(written["type"]), written.get("coordinates"))
-
-
 def _named(properties: dict[str, Any], place: Place) -> dict[str, Any]:
     named: dict[str, Any] = {}
     for key, value in properties.items():
@@ -125,6 +117,6 @@ def _named(properties: dict[str, Any], place: Place) -> dict[str, Any]:
     return named
 
 
-def _warn_of_datum(doubt: str, place: Place) -> None:
-    if doubt:
-        warn(f"{doubt}. They are used as they stand. {REPROJECT}", place)
+def _warn_of_datum(warning: str, place: Place) -> None:
+    if warning:
+        warn(f"{warning}. They are used as they stand. {REPROJECT}", place)

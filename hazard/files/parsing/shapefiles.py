@@ -35,7 +35,7 @@ class FeaturePlace(Place):
 class Shapefile:
     records: list[tuple[Place, dict[str, str], dict[str, Any] | None]]  # attributes as text, and a GeoJSON geometry
     attributes: InputFile  # the .dbf, or the archive that holds it
-    doubt: str  # about its datum
+    warning: str  # about its datum
 
 
 def read_shapefile(file: InputFile) -> Shapefile:
@@ -44,7 +44,7 @@ def read_shapefile(file: InputFile) -> Shapefile:
     if ".dbf" not in parts:
         raise InputError("the shapefile has no .dbf", "Keep its .dbf, .shx and .prj files with it.", file.place())
     system = parts[".prj"].data.decode("latin-1").strip() if ".prj" in parts else ""
-    doubt = check_described_system(system, parts[".prj"].place()) if system else ""
+    warning = check_described_system(system, parts[".prj"].place()) if system else ""
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
@@ -68,7 +68,7 @@ def read_shapefile(file: InputFile) -> Shapefile:
     for number, row in kept.items():
         attributes = {name: cell.decode(encoding, "ignore") for name, cell in zip(names, row, strict=True)}
         records.append((FeaturePlace(str(file.path), number + 1), attributes, shapes[number]))
-    return Shapefile(list(records), file if zipped else parts[".dbf"], doubt)
+    return Shapefile(list(records), file if zipped else parts[".dbf"], warning)
 
 
 def _beside(file: InputFile) -> dict[str, InputFile]:

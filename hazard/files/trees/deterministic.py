@@ -84,7 +84,7 @@ def read_deterministic(
             entries = entries_of(entry.value, entry.place)
             spec = validated(DeterministicSpec, entries, entry.place)
             with placed(entry.place, f"deterministic branch '{key}'"):
-                taken = {(own.name, own.method) for own in branches}
+                taken = {(branch.name, branch.method) for branch in branches}
                 reader = _Reader(key, spec, entries, tree, describe)
                 made = list(reader.branches(sources))
             notes += dict.fromkeys(reader.notes)
@@ -124,7 +124,7 @@ class _Reader:
             for name in (name for name in getattr(self.spec, key) if name not in sets):
                 raise unknown(f"branch set of source '{source}':", name, sets, self.entries[key].place)
         for name, branch in self.spec.path.items():
-            known = [own for end in ends if (own := self._choices(end).get(name))]
+            known = [taken_branch for end in ends if (taken_branch := self._choices(end).get(name))]
             if not (ends := [end for end in ends if self._choices(end).get(name) == branch]):
                 raise unknown(
                     f"branch of '{name}' on this path of '{source}':", branch, known, self.entries["path"].place
@@ -144,12 +144,14 @@ class _Reader:
                 f"'{end.source}' is not one earthquake", "Name a fault that breaks whole, at one magnitude."
             )
 
-        def earthquake(own: Variant) -> tuple:
-            return own.magnitudes.tolist(), own.ruptures, own.motion if method == "spectrum" else None
+        def earthquake(candidate: Variant) -> tuple:
+            return candidate.magnitudes.tolist(), candidate.ruptures, candidate.motion if method == "spectrum" else None
 
         others = [other for other in ends if earthquake(self.describe(other)[0]) != earthquake(variant)]
         if others:
-            differing = [key for key, own in self._choices(end).items() if self._choices(others[0]).get(key) != own]
+            differing = [
+                key for key, branch in self._choices(end).items() if self._choices(others[0]).get(key) != branch
+            ]
             cause = f"the path leaves the earthquake of '{end.source}' open"
             raise InputError(cause, f"Name a branch of '{differing[0]}' under path, or list it under one_for_each.")
         choices = tuple(choice for choice in end.choices if all(choice in other.choices for other in ends))
@@ -195,12 +197,13 @@ class _Reader:
             raise InputError(
                 error.cause, error.remedy, self.entries[key].place if key in self.entries else None
             ) from None
-        assumed = ["rake 90"] * any(rake is None for _, rake in planes)
+        assumed = ["rake 90"] if any(rake is None for _, rake in planes) else []
         assumed += [f"{key} {getattr(fault, key):g}" for key in MEDIUM if key not in medium]
-        assumed += ["number of asperities"] * (spec.asperities is None and not asperities)
+        if spec.asperities is None and not asperities:
+            assumed.append("number of asperities")
         used += [Provenance(what, "assumed") for what in assumed]
         used += [item for item in cases[0].source.rests_on if item != SLAB_MAGNITUDE]
-        used += [ASSUMED_ASPERITIES] * (not asperities) + [ASSUMED_START] * (not starts)
+        used += [item for item, given in ((ASSUMED_ASPERITIES, asperities), (ASSUMED_START, starts)) if not given]
         return cases
 
     def _stray_rows(self, source: str, case: str) -> Iterator[str]:

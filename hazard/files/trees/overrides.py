@@ -83,18 +83,23 @@ def _keys_and_labels(given: Map) -> tuple[Entries, Entries]:
     return settings_of(written, SET) | motion, labels
 
 
-def reweighted(tree: LogicTree, given: Entries, sources: Mapping[str, SourceEntries]) -> tuple[LogicTree, list[str]]:
-    """SET.BRANCH is for every set of that name. SOURCE.SET.BRANCH, for those that act on one source, goes first."""
+def reweighted(
+    tree: LogicTree, whole: LogicTree, given: Entries, sources: Mapping[str, SourceEntries]
+) -> tuple[LogicTree, list[str]]:
+    """SET.BRANCH is for every set of that name; SOURCE.SET.BRANCH, for those that act on one source, takes precedence.
+
+    `whole` is the tree before any set was pinned.
+    """
     if not given:
         return tree, []
     targets: dict[str, dict[str, BranchSet]] = {}
-    for branch_set in tree.sets.values():
+    for branch_set in whole.sets.values():
         owners = (name for source in branch_set.sources for name in (sources[source].group, source))
         for target in (branch_set.name, branch_set.id, *(f"{owner}.{branch_set.name}" for owner in owners)):
             targets.setdefault(target, {})[branch_set.id] = branch_set
     weights: dict[str, dict[str, float]] = {}
     for name, entry in given.items():
-        target, branch = _branch_named(name, tree, targets, sources)
+        target, branch = _branch_named(name, whole, targets, sources)
         if not 0 <= (weight := number_at(entry.value, name, SET)) <= 1:
             raise InputError(f"{name} is {weight:g}", "A weight is a probability, from 0 to 1.", SET)
         if weights.setdefault(target, {}).setdefault(branch, weight) != weight:
@@ -102,11 +107,14 @@ def reweighted(tree: LogicTree, given: Entries, sources: Mapping[str, SourceEntr
     changed, notes = dict[str, BranchSet](), list[str]()
     for target in sorted(weights, key=lambda target: (-len(targets[target]), "." in target)):
         said = "--set " + ", ".join(f"{target}.{branch}={weight:g}" for branch, weight in weights[target].items())
-        for branch_set in targets[target].values():
+        free = [tree.sets[id] for id in targets[target] if id in tree.sets and len(tree.sets[id].branches) > 1]
+        if not free:
+            notes.append(f"{said} has no effect: the set is pinned, left out, or has one branch.")
+        for branch_set in free:
             new = {name: weight for name, weight in weights[target].items() if (branch_set.id, name) in tree.position}
             if new:
-                changed[branch_set.id] = _with_weights(branch_set, new)
-            notes += (f"{said} {text}" for text in _notes(changed.get(branch_set.id, branch_set), new, target, sources))
+                changed[branch_set.id] = branch_set = _with_weights(branch_set, new)
+            notes += (f"{said} {text}" for text in _notes(branch_set, new, target, sources))
     sets = [changed.get(set_id, branch_set) for set_id, branch_set in tree.sets.items()]
     return LogicTree(sets, tree.sources), list(dict.fromkeys(notes))
 

@@ -86,7 +86,7 @@ def _tree() -> Schema:
     motion["truncation"]["anyOf"].append({"const": "none"})
     keys = _entries(*KINDS.values()) | {"ground_motion": {"anyOf": [model, {"type": "object", "properties": motion}]}}
     for key in ("trace", "outline"):
-        keys[key] = _entry({"anyOf": [{"type": "array", "items": POSITION}, {"type": "string"}]})  # or WKT
+        keys[key] = _entry({"anyOf": [{"type": "array", "items": POSITION}, {"type": ["string", "object"]}]})
     shared = {key: _ref(key) for key in keys} | {"dip_dir": _ref("dip_direction")}
     when = {"type": "object", "additionalProperties": NAMES}
     number = {"anyOf": [{"type": "number", "minimum": 0, "maximum": 1}, _ref("fraction")]}
@@ -97,7 +97,7 @@ def _tree() -> Schema:
     source = _mapping(shared | {"table": TEXT, "labels": NAMES, "when": when}) | {"type": ["object", "null"]}
     scenario = _entries(DeterministicSpec) | dict.fromkeys(("source", "method", "one_for_each", "asperity"), NAMES)
     scenario["source"] = {"description": "A fault, or a group of faults.", **NAMES}
-    own = {
+    sections = {
         "deterministic": {"type": "object", "additionalProperties": _mapping(scenario) | {"type": ["object", "null"]}},
         "disclaimer": TEXT,
         "notes": NAMES,
@@ -106,7 +106,7 @@ def _tree() -> Schema:
         "sources": {"type": "object", "additionalProperties": source},
         "branch_sets": {"type": "array", "items": _mapping(branch_set) | {"required": ["name", "branches"]}},
     }
-    return _mapping(_file_keys() | own) | {"definitions": DEFINITIONS | _described(keys)}
+    return _mapping(_file_keys() | sections) | {"definitions": DEFINITIONS | _described(keys)}
 
 
 def _file_keys() -> Schema:
@@ -119,18 +119,22 @@ def _mapping(properties: Schema) -> Schema:
 
 
 def _described(properties: Schema) -> Schema:
-    return {key: {"description": HINTS[key], **own} if key in HINTS else own for key, own in properties.items()}
+    return {
+        key: {"description": HINTS[key], **schema} if key in HINTS else schema for key, schema in properties.items()
+    }
 
 
 def _entries(*specs: type[Spec]) -> Schema:
     forms: dict[str, list[Schema]] = {}
     for spec in specs:
         whole = spec.model_json_schema()
-        for key, own in whole["properties"].items():
-            form = {"enum": list(CHOICES[key])} if key in CHOICES else _as_written(own, whole.get("$defs", {}))
+        for key, schema in whole["properties"].items():
+            form = {"enum": list(CHOICES[key])} if key in CHOICES else _as_written(schema, whole.get("$defs", {}))
             if form not in forms.setdefault(key, []):
                 forms[key].append(form)
-    return _described({key: _entry(own[0] if len(own) == 1 else {"anyOf": own}) for key, own in forms.items()})
+    return _described(
+        {key: _entry(choices[0] if len(choices) == 1 else {"anyOf": choices}) for key, choices in forms.items()}
+    )
 
 
 def _entry(form: Schema) -> Schema:
@@ -149,17 +153,13 @@ def _as_written(node: Any, definitions: Schema) -> Any:
         return node
     if "$ref" in node:
         return _as_written(definitions[node["$ref"].rpartition("/")[2]], definitions)
-    own = {
+    schema = {
         {**BOUNDS, "prefixItems": "items"}.get(key, key): _as_written(value, definitions)
         for key, value in sorted(node.items())
         if key not in ("title", "default", "propertyNames")
     }
-    if len(own.get("anyOf", ())) == 1:
-        own = own.pop("anyOf")[0] | own
-    return (
-        {"anyOf": [own, _ref("fraction")]}
-        if own.get("type") == "number"
-        else TEXT
-        if own == {"type": "string"}
-        else own
-    )
+    if len(schema.get("anyOf", ())) == 1:
+        schema = schema.pop("anyOf")[0] | schema
+    if schema.get("type") == "number":
+        return {"anyOf": [schema, _ref("fraction")]}
+    return TEXT if schema == {"type": "string"} else schema

@@ -40,7 +40,7 @@ class Draft:
 
     set: BranchSet
     when: Entry | None
-    own: bool  # it is one source's own, not shared
+    independent: bool  # one source chooses for itself
     provenance: Provenance | None
 
 
@@ -64,13 +64,14 @@ def read_sets(sections: Sequence[Entry], sources: dict[str, SourceEntries]) -> t
     counts: dict[str, int] = {}
     for i, draft in enumerate(drafts):
         counts[draft.set.id] = count = counts.get(draft.set.id, 0) + 1
-        drafts[i] = draft = replace(draft, set=replace(draft.set, id=draft.set.id + f"#{count}" * (count > 1)))
+        if count > 1:
+            drafts[i] = draft = replace(draft, set=replace(draft.set, id=f"{draft.set.id}#{count}"))
         for source in draft.set.sources:
             by_source[source].append(draft.set)
     exists: dict[str, Condition] = dict.fromkeys(sources, ())
-    for own in sources.values():
+    for written in sources.values():
         with skipping():
-            exists[own.id] = _condition(own.when, [own], by_source)
+            exists[written.id] = _condition(written.when, [written], by_source)
     sets = []
     for draft in drafts:
         when: Condition = ()
@@ -78,7 +79,9 @@ def read_sets(sections: Sequence[Entry], sources: dict[str, SourceEntries]) -> t
             when = _condition(draft.when, [sources[source] for source in draft.set.sources], by_source)
         first = draft.set.sources[0]
         decides = any(set_id == draft.set.id for clause in exists[first] for set_id, _ in clause)
-        sets.append(replace(_weighed(draft.set), when=when + (exists[first] if draft.own and not decides else ())))
+        sets.append(
+            replace(_weighed(draft.set), when=when + (exists[first] if draft.independent and not decides else ()))
+        )
     tree = LogicTree(sets, exists)
     if not skipped("set"):
         _check_use(tree, sources)
@@ -111,11 +114,11 @@ def _drafts(item: Any, place: Place, sources: dict[str, SourceEntries], in_base:
         _weighed(BranchSet(name, name, _branches(spec, entries), (), place=place))
     if spec.standing:
         provenance = Provenance(f"{name} weights", standing_of(spec.standing, entries["standing"].place), spec.source)
-    when, own = entries.get("when"), spec.for_each is not None
-    if spec.branches == "rows" and own:
+    when, independent = entries.get("when"), spec.for_each is not None
+    if spec.branches == "rows" and independent:
         cased = [source for source in chosen if source.rows]
         sets = [BranchSet(f"{s.id}.{name}", name, _row_branches(s), (s.id,), place=s.place) for s in cased]
-    elif own:
+    elif independent:
         branches = _branches(spec, entries)
         sets = [BranchSet(f"{source.id}.{name}", name, branches, (source.id,), place=place) for source in chosen]
     else:
@@ -126,7 +129,7 @@ def _drafts(item: Any, place: Place, sources: dict[str, SourceEntries], in_base:
         )
         set_id = f"{'-'.join(narrowed)}.{name}" if narrowed else name
         sets = [BranchSet(set_id, name, _branches(spec, entries), tuple(s.id for s in chosen), place=place)]
-    return [Draft(branch_set, when, own, provenance) for branch_set in sets if branch_set.sources]
+    return [Draft(branch_set, when, independent, provenance) for branch_set in sets if branch_set.sources]
 
 
 def _selected(spec: SetSpec, entries: Entries, sources: dict[str, SourceEntries], in_base: bool) -> list[SourceEntries]:

@@ -84,8 +84,8 @@ def read_source_table(group: str, named: Entry, labels: Collection[str], kind: s
 
 
 def _from_table(file: InputFile, group: str, labels: Collection[str]) -> SourceTable:
-    table, doubts = read_table(file, ["id"]), inherited(file.path)
-    standing = {column: resting_on(table.provenance(group, column), doubts) for column in table.columns}
+    table, unverified = read_table(file, ["id"]), inherited(file.path)
+    standing = {column: resting_on(table.provenance(group, column), unverified) for column in table.columns}
     drawn = next((column for column in GEOMETRY_HEADINGS if column in table.columns and column not in labels), None)
     rows, columns = [], dict(table.columns)
     for index in range(len(table.lines)):

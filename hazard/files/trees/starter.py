@@ -78,7 +78,7 @@ def copied_project(name: str) -> dict[str, str]:
     tree = sites[name].document.get("tree") if name in sites else name
     trees = read_layers("tree", tree) if tree else []
     stems = [Path(layer.provenance.file).stem for layer in trees]
-    site = sites.get(name) or next((own for own in sites.values() if own.document.get("tree") in stems), None)
+    site = sites.get(name) or next((layer for layer in sites.values() if layer.document.get("tree") in stems), None)
     files = {"site.yaml": _copy(site, "site", "tree", "tree.yaml")} if site else {}
     base = ""
     for layer, stem in zip(trees, stems, strict=True):

@@ -40,11 +40,13 @@ def read_model(
     whole, standings = read_sets(set_sections, sources)
     files = [layer.document.place.file for layer in layers]
     warnings = list(tree_warnings(whole, set_sections, sources, _defaults(layers), files))
-    whole, weight_notes = reweighted(whole, changes.weights, sources)
     tree, fix_notes = pinned(whole, fix or {})
+    tree, weight_notes = reweighted(tree, whole, changes.weights, sources)
     builder = VariantBuilder(whole, changes, refine)
     variants = [builder.checked(end, sources[end.source]) if end.present else None for end in tree.end_branches]
     builder.check_overrides()
+    if changes.by_source and (absent := changes.by_source.keys() - tree.sources.keys()) == changes.by_source.keys():
+        warnings.append(f"--set has no effect on '{min(absent)}', which --fix leaves out of the tree.")
     if not any(variants) and (skipped("variant") or skipped("source")):
         raise Consequence("no source could be read")
     if not any(variants):

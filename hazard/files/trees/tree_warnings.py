@@ -58,7 +58,9 @@ def _columns_named_in(document: object) -> Iterator[str]:
             yield from _columns_named_in(part)
 
 
-def _column_warnings(table: SourceTable, sources: list[SourceEntries], asked: set[str], mapped: dict[str, str]) -> Iterator[str]:
+def _column_warnings(
+    table: SourceTable, sources: list[SourceEntries], asked: set[str], mapped: dict[str, str]
+) -> Iterator[str]:
     """`asked` are the columns that branch sets refer to."""
     asked = asked | mapped.keys() | set(_columns_named_in([source.when.value for source in sources if source.when]))
     given = {*table.columns, *table.keys.values(), *mapped.values()} - {"dip_direction"}

@@ -20,7 +20,7 @@ POINTS = pd.DataFrame(
 )
 COMMON = {"kind": "point", "lat": 36.1, "depth_km": 10, "rake": 0, "b": 1, "m_min": 5, "rate": 0.01}
 TREE = {
-    "ground_motion": {"model": "boore2014"},
+    "ground_motion": {"model": "sadigh1997"},
     "defaults": {"magnitude_scale": "Mw"},
     "sources": {
         "points": COMMON | {"table": POINTS, "m_max": "$largest"},
@@ -29,7 +29,11 @@ TREE = {
     "branch_sets": [
         {"name": "case", "for_each": "points", "branches": "rows"},
         {"name": "slope", "for_each": "all", "sets": "b", "branches": {0.8: 0.2, 0.9: 0.2, 1.1: 0.6}},
-        {"name": "gmm", "shared_by": "all", "branches": {"own": 0.5, "narrow": {"weight": 0.5, "ground_motion": {"sigma": 0.5}}}},
+        {
+            "name": "gmm",
+            "shared_by": "all",
+            "branches": {"own": 0.5, "narrow": {"weight": 0.5, "ground_motion": {"sigma": 0.5}}},
+        },
     ],
 }
 
@@ -58,7 +62,7 @@ def with_set(name, source, **keys):
         ("c.depths", "{5: 1/4, 12: 3/4}", "c", {"depths": {5: 0.25, 12: 0.75}}),
         ("b.largest", 7.5, "b", {"m_max": 7.5}),
         ("a.1.ground_motion.sigma", 0.7, "a.1", {"ground_motion": {"sigma": 0.7}}),
-        ("c.ground_motion", "sadigh1997", "c", {"ground_motion": "sadigh1997"}),
+        ("c.ground_motion", "boore2014", "c", {"ground_motion": "boore2014"}),
     ],
 )
 def test_a_key_of_one_source(name, value, source, keys):
@@ -140,6 +144,6 @@ def test_refused(given, words):
 
 
 def test_a_published_distance_of_tomari(cli):
-    ends = hazard.tree("tomari", overrides={"shakotan-nw.xeq_km": 20}).end_branches
+    ends = hazard.tree("tomari", overrides={"shakotan-nw.xeq_km": 20}).branches
     assert set(ends[ends.source == "shakotan-nw"].xeq_km) == {20}
     assert cli("tree", "--site", "tomari", "--set", "damping=5", "--no-plot").err.count("--set: ") == 1

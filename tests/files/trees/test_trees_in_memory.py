@@ -40,7 +40,7 @@ def faults(count):
 def test_300_faults_give_the_bits_of_their_csv(tmp_path):
     result = curves(faults=FAULT | {"table": (frame := faults(300))})
     assert not list(tmp_path.iterdir())
-    assert any(item["sha256"] and "faults.table" in item["file"] for item in result.run["inputs"])
+    assert any(item.get("sha256") and "faults.table" in item["file"] for item in result.run["inputs"])
     frame.to_csv("faults.csv", index=False)
     assert_same(result, curves(faults=FAULT | {"table": "faults.csv"}))
 
@@ -65,13 +65,17 @@ def test_layers(tmp_path):
 def test_extending_a_dict_or_a_shipped_tree():
     base = {"ground_motion": "boore2014", "sources": {"z": ZONE | {"outline": RING}}}
     assert_same(curves({"extends": base, "sources": {"z": {"b": 0.9}}}), curves(z=ZONE | {"outline": RING, "b": 0.9}))
-    ends = hazard.tree(tree={"extends": "tomari", "sources": {"zones": None, "other-faults": None, "kuromatsunai": None}})
-    assert set(ends.end_branches.source) == {"shiribetsugawa", "shakotan-nw", "fs10", "fb2"}
+    ends = hazard.tree(
+        tree={"extends": "tomari", "sources": {"zones": None, "other-faults": None, "kuromatsunai": None}}
+    )
+    assert set(ends.branches.source) == {"shiribetsugawa", "shakotan-nw", "fs10", "fb2"}
 
 
 def test_a_catalogs_zones_bring_their_assumptions():
     random = np.random.default_rng(2)
-    events = pd.DataFrame({"time": pd.date_range("1980", "2020", 400), "mw": 4 + random.exponential(0.43, 400).round(1)})
+    events = pd.DataFrame(
+        {"time": pd.date_range("1980", "2020", 400), "mw": 4 + random.exponential(0.43, 400).round(1)}
+    )
     events = events.assign(lon=random.uniform(139.6, 140.4, 400), lat=random.uniform(35.6, 36.4, 400), depth_km=10.0)
     found = hazard.catalog(events, zones=LAYER, min_magnitude=4.1, out="catalog", plot=False)
     zones = {"kind": "zone", "outlines": LAYER, "rake": 0, "m_max": 7}
@@ -90,7 +94,12 @@ def test_observed_ratios_and_planes():
     def tree(ratios, planes):
         fault = {"kind": "fault", "xeq_km": 30, "xeq_site": [140, 36], "magnitude": 7, "rate": 1e-3}
         return {
-            "ground_motion": {"model": "noda2002", "sigma": 0.5, "observed_correction": True, "observed_ratios": ratios},
+            "ground_motion": {
+                "model": "noda2002",
+                "sigma": 0.5,
+                "observed_correction": True,
+                "observed_ratios": ratios,
+            },
             "sources": {"f": fault | {"magnitude_scale": "Mj"}},
             "deterministic": {"f": {"source": "f", "method": "waveforms", "plane_table": planes}},
         }
@@ -104,7 +113,13 @@ def test_observed_ratios_and_planes():
 
 def test_a_correction_stands_for_its_ratios():
     seconds = np.arange(2000) / 100
-    np.savetxt("record.csv", np.c_[seconds, *[30 * np.sin(15 * seconds) * np.hanning(2000)] * 3], delimiter=",", header="time_s,ns_gal,ew_gal,ud_gal", comments="")
+    np.savetxt(
+        "record.csv",
+        np.c_[seconds, *[30 * np.sin(15 * seconds) * np.hanning(2000)] * 3],
+        delimiter=",",
+        header="time_s,ns_gal,ew_gal,ud_gal",
+        comments="",
+    )
     events = pd.DataFrame({"id": ["e"], "magnitude": [6.5], "xeq_km": [60], "file": ["record.csv"]})
     found = hazard.correction(events, site=SITE, out="correction", plot=False)
     motion = {"model": "noda2002", "sigma": 0.5, "observed_correction": True}
