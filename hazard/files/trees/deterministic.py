@@ -31,7 +31,7 @@ from hazard.geometry.plane import Plane
 from hazard.logic_tree.graph import EndBranch, LogicTree
 from hazard.provenance import Provenance
 from hazard.psha.model import Deterministic, Variant
-from hazard.scenario.cases import ASSUMED_ASPERITIES, ASSUMED_START, Case, rupture_cases
+from hazard.scenario.cases import Case, assumed_positions, rupture_cases
 from hazard.scenario.fault import Fault, Segment
 from hazard.scenario.limits import doubts
 from hazard.scenario.recipe import SLAB_MAGNITUDE, moment_from_mj_nm, moment_from_mw_nm
@@ -192,18 +192,16 @@ class _Reader:
         starts = [read_position(text, self.entries["start"].place).centre for text in spec.start if text]
         try:
             cases = rupture_cases(fault, spec.asperities, asperities, starts)
-        except InputError as error:  # placed at an option of the command line, which is a key here
-            key = error.place.file.lstrip("-") if error.place else ""
-            raise InputError(
-                error.cause, error.remedy, self.entries[key].place if key in self.entries else None
-            ) from None
+        except InputError as error:  # its place is the name of a key
+            entry = self.entries.get(error.place.file) if error.place else None
+            raise InputError(error.cause, error.remedy, entry.place if entry else None) from None
         assumed = ["rake 90"] if any(rake is None for _, rake in planes) else []
         assumed += [f"{key} {getattr(fault, key):g}" for key in MEDIUM if key not in medium]
         if spec.asperities is None and not asperities:
             assumed.append("number of asperities")
         used += [Provenance(what, "assumed") for what in assumed]
         used += [item for item in cases[0].source.rests_on if item != SLAB_MAGNITUDE]
-        used += [item for item, given in ((ASSUMED_ASPERITIES, asperities), (ASSUMED_START, starts)) if not given]
+        used += assumed_positions(asperities, starts)
         return cases
 
     def _stray_rows(self, source: str, case: str) -> Iterator[str]:

@@ -145,7 +145,8 @@ def read_sources(sections: list[Entries], defaults: Entries) -> dict[str, Source
             keys = KINDS[kind_of(source.entries, source.place)].model_fields
             taken = {key: entry for key, entry in defaults.items() if key in keys or key.startswith(MOTION)}
             given = {key: e for key, e in source.entries.items() if not (key in taken and source.is_blank(e))}
-            whole[source.id] = replace(source, entries=overlaid(taken, given))
+            source.entries = overlaid(taken, given)
+            whole[source.id] = source
     return whole
 
 
