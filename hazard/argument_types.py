@@ -20,6 +20,7 @@ TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0":
 # Every function with **options takes these, though they mean nothing to one that does no long work.
 IDLE_OPTIONS = {"scheduler": Any, "scheduler_file": str | Path | None, "progress": bool}
 IDLE_OPTIONS |= {"workers": int | None, "wait": float | None, "block_size": int | None}
+MAY_BE_NONE = ("seed", "samples")  # as may any of the **options. It stands for the default
 WORDS = {str: "text", Path: "a path", float: "a number", int: "a whole number", bool: "True or False", date: "a date"}
 NAMED_WORDS = {"Mapping": "a dict", "DataFrame": "a DataFrame", "ndarray": "an array", "EarlierResult": "a result"}
 
@@ -173,6 +174,8 @@ def checked_arguments(
     for name, parameter in parameters.items():
         if name in accepted and parameter.default is parameter.empty and name not in {*by_position, *keywords}:
             raise InputError(f"'{name}' is missing", f"Give {accepted[name]}.", place)
+    left_out = {*MAY_BE_NONE, *(known.keys() - parameters.keys() - {"plot"})}  # None for `plot` is False
+    keywords = {name: value for name, value in keywords.items() if value is not None or name not in left_out}
     return (
         tuple(known[name].check(value, name) for name, value in by_position.items()),
         {name: known[name].check(value, name) for name, value in keywords.items()},

@@ -44,6 +44,8 @@ def echo(
         ("seed", np.int64(3), 3),
         ("seed", 1e4, 10_000),
         ("seed", "12345678901234567891", 12345678901234567891),
+        ("seed", None, 0),
+        ("plot", None, False),
         ("plain", 1, True),
         ("plain", np.False_, False),
         ("plain", None, False),
@@ -85,6 +87,10 @@ def test_what_plainly_stands_for_a_type_is_taken(name, given, taken):
 def test_the_rest_is_refused_by_name(arguments, message):
     with pytest.raises(hazard.InputError, match=message):
         echo(**arguments)
+
+
+def test_an_option_of_none_is_left_out():
+    assert "format" not in echo(format=None)
 
 
 def test_arguments_that_are_missing_twice_given_or_too_many():

@@ -60,7 +60,8 @@ def _head(table: pa.Table) -> str:
     if len(table) > HEAD_ROWS:
         rows.append("<td>…</td>")
     body = "".join(f"<tr>{row}</tr>" for row in rows)
-    return f'<div style="overflow-x: auto"><table class="dataframe" style="white-space: nowrap">{body}</table></div>'
+    style = "white-space: nowrap; text-align: right"
+    return f'<div style="overflow-x: auto"><table cellpadding="4" style="{style}">{body}</table></div>'
 
 
 def _cell(value: object) -> str:
