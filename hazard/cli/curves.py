@@ -24,12 +24,12 @@ def lines(result: "Result") -> Iterator[str]:
         if name not in result or run.get("map", {}).get("sites", 1) > 1:
             continue
         rows = first_site(result._stored[name]).where(statistic="mean")
-        window = window_label(rows["years"][0]) + ", at the ground surface" * (name == "surface_uhs")
-        for component, own in rows.groups("component"):
-            site = cell_text(site_label(own["site"][0]))
-            yield f"{site}: mean {component} uniform hazard spectra, by probability {window}{at_damping(own)}"
-            table: list[list[Any]] = [["", *(f"{poe:.3g}" for poe in own.distinct("poe")), ""]]
-            table += [[measure_label(*key), *r["level"], r["unit"][0]] for key, r in own.groups("imt", "period_s")]
+        window = window_label(rows["years"][0]) + (", at the ground surface" if name == "surface_uhs" else "")
+        for component, spectra in rows.groups("component"):
+            site = cell_text(site_label(spectra["site"][0]))
+            yield f"{site}: mean {component} uniform hazard spectra, by probability {window}{at_damping(spectra)}"
+            table: list[list[Any]] = [["", *(f"{poe:.3g}" for poe in spectra.distinct("poe")), ""]]
+            table += [[measure_label(*key), *r["level"], r["unit"][0]] for key, r in spectra.groups("imt", "period_s")]
             yield from aligned(table)
             yield ""
     if "curves" in result and run.get("map", {}).get("sites", 1) == 1:
@@ -62,10 +62,11 @@ def _few_levels(result: "Result") -> Iterator[str]:
     levels = sorted(rows.distinct("level"))
     if not 0 < len(levels) <= SHOWN_LEVELS:
         return
-    for component, own in rows.groups("component"):
-        yield f"Mean {component} probability of exceedance {window_label(rows['years'][0])}, by level{at_damping(own)}"
+    window = window_label(rows["years"][0])
+    for component, curves in rows.groups("component"):
+        yield f"Mean {component} probability of exceedance {window}, by level{at_damping(curves)}"
         table: list[list[Any]] = [["", *(f"{level:g}" for level in levels), ""]]
-        for key, curve in own.groups("imt", "period_s"):
+        for key, curve in curves.groups("imt", "period_s"):
             poes = dict(zip(curve["level"], curve["poe"], strict=True))
             table.append(
                 [measure_label(*key), *(f"{poes[x]:.2e}" if x in poes else "-" for x in levels), curve["unit"][0]]
@@ -86,15 +87,18 @@ def _many_sites(result: "Result") -> Iterator[str]:
     window += at_damping(Layers(result._stored).keys)
 
     def label(layer: dict[str, Any]) -> str:
-        return measure_label(layer["imt"], layer["period_s"]) + " vertical" * (layer["component"] == "vertical")
+        measure = measure_label(layer["imt"], layer["period_s"])
+        return f"{measure} vertical" if layer["component"] == "vertical" else measure
 
     if found["sites"] <= FEW_SITES and not isinstance(result._stored.get("uhs", []), list):
         peak = {key: layers[0][key] for key in ("component", "imt", "period_s")}
-        own = [i for i in means if peak.items() <= layers[i].items()]
+        by_poe = [i for i in means if peak.items() <= layers[i].items()]
         yield f"Mean {label(layers[0])} in {layers[0]['unit']}, by probability {window}"
         ids, _, _, levels = next(Layers(result._stored).chunks())
-        heading = ["site", *(f"{layers[i]['poe']:.3g}" for i in own)]
-        yield from aligned([heading, *([site, *row] for site, row in zip(ids, levels[:, own].tolist(), strict=True))])
+        heading = ["site", *(f"{layers[i]['poe']:.3g}" for i in by_poe)]
+        yield from aligned(
+            [heading, *([site, *row] for site, row in zip(ids, levels[:, by_poe].tolist(), strict=True))]
+        )
         yield ""
     what = "level, by probability" if given == "poe" else "probability of exceeding a level"
     yield f"{found['sites']:,} sites: mean {what} {window}"

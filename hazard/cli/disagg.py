@@ -39,20 +39,21 @@ def values(result: "Result") -> dict[str, Any]:
 
 
 def sensitivity_lines(result: "Result") -> Iterator[str]:
+    from hazard.ground_motion.measures import IMTS
     from hazard.report.rows import target_label
     from hazard.runs.layers import rows_of
 
     for _, rows in rows_of(result._arrow("sensitivity")).groups("component", "imt", "period_s", "poe"):
-        damping = f", {100 * result.run['damping']:g}% damping" if rows["imt"][0] == "SA" else ""
+        damping = f", {100 * result.run['damping']:g}% damping" if IMTS[rows["imt"][0]].has_period else ""
         yield f"{target_label(rows, 'mean_level')}{damping}. With one branch taken as certain:"
         table: list[list[Any]] = [["branch set", "lowest", "", "highest", "", "swing"]]
-        for name, own in list(rows.groups("set"))[:SHOWN_ROWS]:
+        for name, branches in list(rows.groups("set"))[:SHOWN_ROWS]:
             ends = [
-                own[column][row]
-                for row in (own["level"].argmin(), own["level"].argmax())
+                branches[column][row]
+                for row in (branches["level"].argmin(), branches["level"].argmax())
                 for column in ("level", "branch")
             ]
-            table.append([name, *ends, f"{own['swing'][0]:.1%}"])
+            table.append([name, *ends, f"{branches['swing'][0]:.1%}"])
         yield from aligned(table)
     if not len(result._arrow("sensitivity")):
         yield "The tree has no branch set with more than one branch."

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 
 def lines(result: "Result") -> list[str]:
+    from hazard.ground_motion.measures import IMTS
     from hazard.report.rows import horizontal_label, measure_label
 
     rows = records(result, "spectrum")
@@ -20,7 +21,7 @@ def lines(result: "Result") -> list[str]:
     for row in rows:
         label = measure_label(row["imt"], row["period_s"])
         table.append([row["component"], label, row["median"], row["unit"], *(row[name] for name in scatter)])
-    notes = [f"Damping: {100 * rows[0]['damping']:g}%."] if any(row["imt"] == "SA" for row in rows) else []
+    notes = [f"Damping: {100 * rows[0]['damping']:g}%."] if any(IMTS[row["imt"]].has_period for row in rows) else []
     if rows[0]["component"] == "horizontal":
         notes.append(horizontal_label(result.run["horizontal"]))
     return [*aligned(table, left=2), " ".join(notes)]

@@ -111,7 +111,7 @@ class _Factoriser:
             if self.visits_left < 0 or depth > MAX_DEPTH:
                 raise Entangled(
                     "the shared branch sets overlap too much for the tree to be taken apart",
-                    "Share fewer sets between sources, or pin some with --fix.",
+                    "Share fewer sets between sources, or pin some with the option 'fix'.",
                 )
             ready = {node[1]: 0 for node, set_ids in group.items() if node[0] == "set" and len(set_ids) == 1}
             for set_ids in group.values():

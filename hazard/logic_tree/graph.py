@@ -162,7 +162,7 @@ class LogicTree:
                         raise InputError(
                             f"the sources have more than {MAX_END_BRANCHES:,} end branches between them "
                             f"(reached at '{source}', which has {len(scope)} branch sets)",
-                            "Use fewer branch sets on one source, or pin some with --fix.",
+                            "Use fewer branch sets on one source, or pin some with the option 'fix'.",
                         )
         return ends
 

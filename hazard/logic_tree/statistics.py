@@ -49,7 +49,7 @@ class Statistics:
             self.root = factorise(tree)
         except Entangled as error:
             if rules.method == "convolution":
-                raise InputError(error.cause, f"Use --method sampling. Or: {error.remedy}") from None
+                raise InputError(error.cause, f"Use the method 'sampling'. Or: {error.remedy}") from None
         self.paths = self.root.paths if self.root else count_paths(tree)
         self._shared = _shared_forks(self.root) if self.root else set()
         self.method = self._chosen_method(with_fractiles)
@@ -65,11 +65,11 @@ class Statistics:
                 return "convolution"
             if method == "convolution":
                 cause = "the tree's shared branch sets overlap so much that convolution would not finish"
-                raise InputError(cause, "Use --method sampling, or pin some shared sets with --fix.")
+                raise InputError(cause, "Use the method 'sampling', or pin some shared sets with the option 'fix'.")
         if method == "enumeration":
             if self.paths > MAX_LISTED:
                 cause = f"the tree has {paths_text(self.paths)} paths, too many to enumerate (at most {MAX_LISTED:,})"
-                raise InputError(cause, "Use --method convolution, which covers them all, or sampling.")
+                raise InputError(cause, "Use the method 'convolution', which covers them all, or 'sampling'.")
             return method
         if not (2 <= rules.samples <= MAX_LISTED and rules.seed >= 0):
             cause = f"cannot draw {rules.samples} samples with seed {rules.seed}"

@@ -9,14 +9,14 @@ import numpy as np
 from hazard.arrays import Bools, Floats, Ints
 from hazard.geometry.distance_grid import DistanceGrid
 from hazard.geometry.sites import Sites
-from hazard.ground_motion.base import Measure
+from hazard.ground_motion.measures import Measure
 from hazard.logic_tree.statistics import Rules, Statistics, chunks
 from hazard.psha import integral, plain
 from hazard.psha.cells import Cells
 from hazard.psha.end_curves import Contribution, EndCurves, Spread, ValuesByTask, in_this_thread, joined
 from hazard.psha.inversion import level_at, level_between, value_at
 from hazard.psha.model import Model
-from hazard.psha.pieces import gather
+from hazard.psha.rupture_sets import gather_rupture_sets
 
 LEVELS_PER_DECADE = 20  # with 15, a fault's truncation bends the curve enough to misplace a level by 0.6%
 FINE_LEVELS = np.append(0.0, np.logspace(-4, 6, 801))
@@ -97,32 +97,36 @@ class Calculation:
         model.check(sites, settings.cells.measures)
         self.settings, self.tree = settings, model.tree
         self.statistics = Statistics(model.tree, settings.rules, bool(settings.fractiles))
-        self.pieces = gather(model, sites, settings.years, DistanceGrid(4 + settings.refine.bit_length()))
+        self.rupture_sets = gather_rupture_sets(
+            model, sites, settings.years, DistanceGrid(4 + settings.refine.bit_length())
+        )
         # Spectra are read from a grid of our own, so that they do not depend on the levels asked for.
         measures = settings.cells.measures
-        own_grid = settings.poes and not settings.spectra_from_levels
-        self._grids = [np.append(0.0, standard_levels(m, settings.refine) if own_grid else []) for m in measures]
+        on_standard_grid = settings.poes and not settings.spectra_from_levels
+        self._grids = [
+            np.append(0.0, standard_levels(m, settings.refine) if on_standard_grid else []) for m in measures
+        ]
         self.cells = Cells(measures, tuple(map(np.union1d, settings.cells.levels, self._grids)))
 
     def values_per_site(self) -> int:
         return len(self.cells) * (len(self.tree.end_branches) + 8 * len(self.settings.statistics))
 
-    def contribution(self, piece: int, sites: Sites, cells: Cells | None = None) -> Contribution:
+    def contribution(self, number: int, sites: Sites, cells: Cells | None = None) -> Contribution:
         path = plain if self.settings.plain else integral
-        return path.integrate(self.pieces[piece], sites, cells or self.cells)
+        return path.integrate(self.rupture_sets[number], sites, cells or self.cells)
 
     @property
-    def pieces_per_task(self) -> int:
+    def sets_per_task(self) -> int:
         """It depends on the model alone, so that sums are taken in the same order wherever they are computed."""
-        count = len(self.pieces)
+        count = len(self.rupture_sets)
         return max(1, -(-count // 256), min(-(-count // 64), 16))
 
-    def contributions(self, pieces: range, sites: Sites, cells: Cells | None = None) -> Contribution:
-        return joined([self.contribution(piece, sites, cells) for piece in pieces])
+    def contributions(self, numbers: range, sites: Sites, cells: Cells | None = None) -> Contribution:
+        return joined([self.contribution(number, sites, cells) for number in numbers])
 
     def end_curves(self, sites: Sites, cells: Cells, spread: Spread = in_this_thread) -> EndCurves:
-        every = range(len(self.pieces))
-        tasks = dict(enumerate(every[span] for span in chunks(len(every), self.pieces_per_task)))
+        every = range(len(self.rupture_sets))
+        tasks = dict(enumerate(every[span] for span in chunks(len(every), self.sets_per_task)))
         parts = spread(_integrated, (self, sites, cells), tasks, "groups of sources")
         return EndCurves(parts, len(self.tree.end_branches), len(sites), len(cells))
 
@@ -235,9 +239,9 @@ class Calculation:
             spectra[case.sites, case.statistics, case.poe, case.measure] = found
 
 
-def _integrated(shared: tuple[Calculation, Sites, Cells], pieces: range) -> Contribution:
+def _integrated(shared: tuple[Calculation, Sites, Cells], numbers: range) -> Contribution:
     calculation, sites, cells = shared
-    return calculation.contributions(pieces, sites, cells)
+    return calculation.contributions(numbers, sites, cells)
 
 
 def _fractiles(shared: tuple[dict[str, Any], Floats], task: tuple[str, Floats]) -> tuple[Floats, Floats]:

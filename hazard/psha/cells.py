@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from hazard.arrays import Floats, Ints
-from hazard.ground_motion.base import Measure
+from hazard.ground_motion.measures import Measure
 
 
 @dataclass(frozen=True, eq=False)

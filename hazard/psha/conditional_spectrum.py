@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from hazard.arrays import Floats
-from hazard.ground_motion.base import Measure
+from hazard.ground_motion.measures import Measure
 from hazard.provenance import Provenance
 
 PERIOD_RANGE_S = (0.01, 10.0)

@@ -11,14 +11,14 @@ from hazard.arrays import Floats, Ints
 from hazard.errors import InputError
 from hazard.geometry.distance_grid import DistanceGrid
 from hazard.geometry.sites import Sites
-from hazard.ground_motion.base import Measure
+from hazard.ground_motion.measures import Measure
 from hazard.ground_motion.motion import GroundMotion
 from hazard.psha import conditional_spectrum
 from hazard.psha.calculation import Calculation
-from hazard.psha.exceedance import add_pairs, tail_table
+from hazard.psha.exceedance import Levels, Motions, add_pairs, tail_table
 from hazard.psha.model import Model
-from hazard.psha.pieces import Use
 from hazard.psha.plain import pairs_at
+from hazard.psha.rupture_sets import RateBranches
 
 MAX_EDGES = 100_000
 MAX_CELLS = 50_000_000  # sites × targets × bins
@@ -112,7 +112,12 @@ class Disaggregator:
     """`periods` are those of the conditional spectrum, if one is wanted."""
 
     def __init__(self, model: Model, calculation: Calculation, bins: Bins, periods: Sequence[Measure] = ()) -> None:
-        self.tree, self.pieces, self.bins, self.periods = model.tree, calculation.pieces, bins, tuple(periods)
+        self.tree, self.rupture_sets, self.bins, self.periods = (
+            model.tree,
+            calculation.rupture_sets,
+            bins,
+            tuple(periods),
+        )
         self.years = calculation.settings.years
         owners = [
             (end.source, v.region) if v else None for end, v in zip(self.tree.end_branches, model.variants, strict=True)
@@ -121,17 +126,17 @@ class Disaggregator:
         self.sources, self._source_of = list(number), np.array([number[owner] if owner else -1 for owner in owners])
         self._weights: dict[Measure, Floats] = {}
 
-    def part(self, piece: int, site: Sites, targets: Sequence[Target]) -> Sums:
+    def part(self, number: int, site: Sites, targets: Sequence[Target]) -> Sums:
         sums = Sums(np.zeros((len(targets), 4)), np.zeros((len(targets), 2, len(self.periods))))
-        own = self.pieces[piece]
-        request = replace(own.request, wanted=own.request.wanted | {self.bins.distance}, grid=FINE_GRID)
-        if own.ruptures.within_reach(request, site)[0]:
-            rates = [list(self._rates(use, targets)) for use in own.uses]
-            for batch in own.ruptures.batches(request, site):
-                for use, by_target in zip(own.uses, rates, strict=True):
-                    magnitude, weights, inputs = pairs_at(batch, request, use, site)
+        rupture_set = self.rupture_sets[number]
+        request = replace(rupture_set.request, wanted=rupture_set.request.wanted | {self.bins.distance}, grid=FINE_GRID)
+        if rupture_set.ruptures.within_reach(request, site)[0]:
+            rates = [list(self._rates(branches, targets)) for branches in rupture_set.by_motion]
+            for batch in rupture_set.ruptures.batches(request, site):
+                for branches, by_target in zip(rupture_set.by_motion, rates, strict=True):
+                    magnitude, weights, inputs = pairs_at(batch, request, branches, site)
                     if len(weights):
-                        self._add(use.motion, inputs, weights, magnitude, by_target, targets, sums)
+                        self._add(branches.motion, inputs, weights, magnitude, by_target, targets, sums)
         return self._compact([sums])
 
     def whole(self, site: Sites, targets: Sequence[Target], parts: Iterable[Sums]) -> Disaggregation:
@@ -149,22 +154,22 @@ class Disaggregator:
 
     @staticmethod
     def _compact(parts: list[Sums]) -> Sums:
-        codes = np.concatenate([np.zeros(0, np.int64), *(own for part in parts for own in part.codes)])
-        events = np.concatenate([np.zeros(0), *(own for part in parts for own in part.events)])
+        codes = np.concatenate([np.zeros(0, np.int64), *(codes for part in parts for codes in part.codes)])
+        events = np.concatenate([np.zeros(0), *(events for part in parts for events in part.events)])
         distinct, which = np.unique(codes, return_inverse=True)
         moments, spectra = (np.sum([getattr(part, name) for part in parts], axis=0) for name in ("moments", "spectra"))
         limits = {limit for part in parts for limit in part.limits}
         return Sums(moments, spectra, [distinct], [_totals(which, events, len(distinct))], limits)
 
-    def _rates(self, use: Use, targets: Sequence[Target]) -> Iterator[dict[int, Floats]]:
+    def _rates(self, branches: RateBranches, targets: Sequence[Target]) -> Iterator[dict[int, Floats]]:
         """For each target and source: each magnitude's events in the window, weighted over the end branches."""
-        counts = np.array([1.0 if chances is None else chances.sum() for chances in use.at_least])
-        source = self._source_of[use.rows]
+        counts = np.array([1.0 if chances is None else chances.sum() for chances in branches.at_least])
+        source = self._source_of[branches.rows]
         for measure in (target.measure for target in targets):
             if measure not in self._weights:
                 self._weights[measure] = self.tree.end_weights(self.tree.weights(str(measure)))
-            weighted = use.rates * (self._weights[measure][use.rows] * counts)
-            yield {int(own): weighted[:, source == own].sum(axis=1) for own in np.unique(source)}
+            weighted = branches.rates * (self._weights[measure][branches.rows] * counts)
+            yield {int(number): weighted[:, source == number].sum(axis=1) for number in np.unique(source)}
 
     def _add(
         self,
@@ -236,10 +241,9 @@ def _totals(index: Ints, values: Floats, count: int) -> Floats:
 def _exceedance(epsilon: Floats, motion: GroundMotion) -> Floats:
     """By the same kernel as the curves, so that the cells sum to them."""
     count = len(epsilon)
-    chances, ones, level = np.zeros((count, 1)), np.ones((1, count)), (np.zeros(1), np.array([0, 1]))
-    add_pairs(
-        -epsilon[None], ones, ones[0], np.arange(count), 0, count, *level, tail_table(*motion.epsilon_range), chances
-    )
+    chances, ones = np.zeros((count, 1)), np.ones((1, count))
+    level = Levels(np.zeros(1), np.array([0, 1]), tail_table(*motion.epsilon_range))
+    add_pairs(Motions(-epsilon[None], ones), ones[0], np.arange(count), 0, count, level, chances)
     return chances[:, 0]
 
 

@@ -6,6 +6,7 @@ Every sum runs in rupture order, so a site's result does not depend on which oth
 
 import math
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,17 +17,43 @@ STEPS_PER_SIGMA = 256
 LOWEST, HIGHEST = -8.5, 37.0  # beyond these, P is 1 or 0 in float64
 SLAB_ROWS = 48
 
-Tail = tuple[float, float, Floats]
+
+class Tail(NamedTuple):
+    low: float  # the cuts, in sigmas
+    high: float
+    table: Floats  # P and the density, at evenly spaced z from `low`
+
+
+class Levels(NamedTuple):
+    """Where the curves are computed."""
+
+    ln_levels: Floats  # of every measure, end to end
+    starts: Ints  # where each measure's begin
+    tail: Tail
+
+
+class Motions(NamedTuple):
+    ln_median: Floats  # (measures, pairs of rupture and site)
+    sigma: Floats
+
+
+class Destination(NamedTuple):
+    """The curves to which one magnitude's chances of exceedance are added, and at what rates."""
+
+    rates: Floats  # for each end branch
+    mean_rate: float
+    sites: Ints  # each site's place in the block
+    curves: Floats  # (end branches, the block's sites, points)
+    outside: Floats  # (the block's sites, points): the mean, from beyond the model's range
 
 
 @lru_cache(maxsize=32)
 def tail_table(low: float, high: float) -> Tail:
-    """The cuts, and P and the density at evenly spaced z from `low`."""
     z_low, z_high = max(low, LOWEST), min(high, HIGHEST)
     z = z_low + np.arange(math.ceil((z_high - z_low) * STEPS_PER_SIGMA) + 2) / STEPS_PER_SIGMA
     *beyond, at_low, at_high = (math.erfc(x / math.sqrt(2)) / 2 for x in [*z.tolist(), low, high])
     table = np.column_stack([np.array(beyond) - at_high, np.exp(-z * z / 2) / math.sqrt(2 * math.pi)])
-    return z_low, z_high, table / (at_low - at_high or 1.0)
+    return Tail(z_low, z_high, table / (at_low - at_high or 1.0))
 
 
 @inlined
@@ -39,19 +66,10 @@ def chance_at(z: float, low: float, table: Floats) -> float:
 
 @kernel
 def add_pairs(
-    ln_median: Floats,
-    sigma: Floats,
-    weights: Floats,
-    targets: Ints,
-    first: int,
-    last: int,
-    ln_levels: Floats,
-    starts: Ints,
-    tail: Tail,
-    sums: Floats,
+    motions: Motions, weights: Floats, targets: Ints, first: int, last: int, levels: Levels, sums: Floats
 ) -> None:
     """Add the curves of pairs `first` to `last`, each to its own row `targets[pair]` of `sums`."""
-    low, high, table = tail
+    (ln_median, sigma), (ln_levels, starts, (low, high, table)) = motions, levels
     for pair in range(first, last):
         weight, row = weights[pair], targets[pair]
         for measure in range(len(ln_median)):
@@ -68,17 +86,13 @@ def add_pairs(
 
 @kernel
 def add_tabulated(
-    ln_median: Floats,
-    sigma: Floats,
+    motions: Motions,
     weights: Floats,
-    sites: Ints,
     columns: Ints,
     outside: Bools,
     first: int,
     last: int,
-    ln_levels: Floats,
-    starts: Ints,
-    tail: Tail,
+    levels: Levels,
     sums: Floats,
 ) -> None:
     """A sparse matrix product: sites × table rows of weights, times table rows × cells of exceedance.
@@ -86,7 +100,7 @@ def add_tabulated(
     Table row i has its weights in column `columns[i]`. Exceedance is made a cache-sized slab at a time.
     `sums` is (2, sites, cells): from inside and from outside the model's range.
     """
-    slab = np.empty((SLAB_ROWS, len(ln_levels)))
+    slab = np.empty((SLAB_ROWS, len(levels.ln_levels)))
     ones, slot = np.ones(last), np.empty(last, np.int64)
     picked, share = np.zeros(SLAB_ROWS + 3, np.int64), np.zeros(SLAB_ROWS + 3)
     begin = first
@@ -94,15 +108,15 @@ def add_tabulated(
         end = begin
         while end < min(last, begin + SLAB_ROWS) and outside[end] == outside[begin]:
             slot[end] = end - begin
-            for cell in range(len(ln_levels)):
+            for cell in range(len(levels.ln_levels)):
                 slab[end - begin, cell] = 0.0
             end += 1
-        add_pairs(ln_median, sigma, ones, slot, begin, end, ln_levels, starts, tail, slab)
+        add_pairs(motions, ones, slot, begin, end, levels, slab)
         side = np.uint64(outside[begin])
-        for site in sites:
-            own, count = np.uint64(min(site, len(weights) - 1)), 0
+        for site in range(sums.shape[1]):
+            weight_row, count = np.uint64(min(site, len(weights) - 1)), 0
             for row in range(begin, end):
-                picked[count], share[count] = row - begin, weights[own, np.uint64(columns[row])]
+                picked[count], share[count] = row - begin, weights[weight_row, np.uint64(columns[row])]
                 count += share[count] > 0
             for i in range(count, count + 3):
                 picked[i], share[i] = 0, 0.0
@@ -116,8 +130,9 @@ def add_tabulated(
 
 
 @kernel
-def apply_rates(sums: Floats, rates: Floats, mean_rate: float, sites: Ints, curves: Floats, outside: Floats) -> None:
-    """Move one magnitude's `sums` into each variant's curves, at that variant's rate, and clear them."""
+def apply_rates(sums: Floats, into: Destination) -> None:
+    """Move one magnitude's `sums` into each end branch's curves, at its rate, and clear them."""
+    rates, mean_rate, sites, curves, outside = into
     for local, site in enumerate(sites):
         within, beyond = sums[0, local], sums[1, local]
         for variant in range(len(rates)):

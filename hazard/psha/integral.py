@@ -13,13 +13,12 @@ from hazard.arrays import Bools, Floats, Ints
 from hazard.errors import InputError
 from hazard.geometry.distance_grid import DistanceGrid
 from hazard.geometry.sites import Sites
-from hazard.ground_motion.base import DISTANCE_INPUTS
+from hazard.ground_motion.inputs import DISTANCE_INPUTS, INPUTS
 from hazard.psha.cells import Cells
 from hazard.psha.end_curves import Contribution
-from hazard.psha.exceedance import add_pairs, add_tabulated, apply_rates, tail_table
-from hazard.psha.intervals import add_intervals, empty_table, fill_table, node_span
-from hazard.psha.pieces import Piece, Use, alike
-from hazard.sources.renewal import window_hazard
+from hazard.psha.exceedance import Destination, Levels, Motions, add_pairs, add_tabulated, apply_rates, tail_table
+from hazard.psha.intervals import Distances, add_intervals, empty_table, fill_table, node_span
+from hazard.psha.rupture_sets import RateBranches, RuptureSet, alike
 from hazard.sources.ruptures import Batch, Request
 
 TILE_VALUES = 1_000_000  # sites × ruptures held at once
@@ -34,37 +33,36 @@ FINER = 1  # intervals are halved so many times more than the request's grid
 np.empty(4_000_000)
 
 
-def integrate(piece: Piece, sites: Sites, cells: Cells) -> Contribution:
-    rows = np.concatenate([use.rows for use in piece.uses])
-    result = Contribution(rows, np.zeros((len(rows), len(sites), len(cells))), np.zeros((len(sites), len(cells))))
-    curves = np.split(result.values, np.cumsum([len(use.rows) for use in piece.uses])[:-1])
-    near = np.flatnonzero(piece.ruptures.within_reach(piece.request, sites))
-    step = max(1, TILE_VALUES // piece.ruptures.size(piece.request))
+def integrate(rupture_set: RuptureSet, sites: Sites, cells: Cells) -> Contribution:
+    result, by_branches = rupture_set.empty_curves(len(sites), len(cells))
+    near = np.flatnonzero(rupture_set.ruptures.within_reach(rupture_set.request, sites))
+    step = max(1, TILE_VALUES // rupture_set.ruptures.size(rupture_set.request))
     for index in (near[start : start + step] for start in range(0, len(near), step)):
         tile = sites[index]
         sums = np.zeros((2, len(tile), len(cells)))
-        adders = [_Adder(use, piece.request, tile, index, cells, sums, own, result)
-                  for use, own in zip(piece.uses, curves, strict=True)]  # fmt: skip
-        for batch in piece.ruptures.batches(piece.request, tile):
+        adders = [
+            _Adder(branches, rupture_set.request, tile, index, cells, sums, curves, result)
+            for branches, curves in zip(rupture_set.by_motion, by_branches, strict=True)
+        ]
+        for batch in rupture_set.ruptures.batches(rupture_set.request, tile):
             for adder in adders:
                 adder.add(batch)
-    for use, own in zip(piece.uses, curves, strict=True):
-        for curve, at_least in zip(own, use.at_least, strict=True):
-            if at_least is not None:
-                curve[:] = window_hazard(at_least, curve)
+    rupture_set.apply_renewal(result)
     return result
 
 
-def kinds_of(batch: Batch, use: Use) -> list[Ints] | None:
+def kinds_of(batch: Batch, branches: RateBranches) -> list[Ints] | None:
     """Ruptures that differ in one distance alone, as runs of (start, end). None unless pooling is valid and pays."""
-    distances = use.wanted.intersection(DISTANCE_INPUTS)
-    smooth = use.motion.truncation >= 1 and use.motion.sigma != 0  # a grid would blur a step
+    distances = branches.wanted.intersection(DISTANCE_INPUTS)
+    smooth = branches.motion.truncation >= 1 and branches.motion.sigma != 0  # a grid would blur a step
     most = min(
-        MAX_KINDS, len(batch.magnitude) // FEWEST_POOLED, use.sites_per_kind * len(batch.magnitude) // TABLE_PAIRS
+        MAX_KINDS, len(batch.magnitude) // FEWEST_POOLED, branches.sites_per_kind * len(batch.magnitude) // TABLE_PAIRS
     )
-    if len(distances) != 1 or "rx_km" in distances or not smooth or not most:
+    if len(distances) != 1 or any(INPUTS[name].is_offset for name in distances) or not smooth or not most:
         return None
-    columns = np.array([batch.magnitude, *(batch.inputs[name][0].round(2) for name in sorted(use.wanted - distances))])
+    columns = np.array(
+        [batch.magnitude, *(batch.inputs[name][0].round(2) for name in sorted(branches.wanted - distances))]
+    )
     starts = np.flatnonzero(np.append(True, (columns[:, 1:] != columns[:, :-1]).any(axis=0))).tolist()
     kinds: dict[tuple, list[tuple[int, int]]] = {}
     for key, start, end in zip(columns[:, starts].T.tolist(), starts, [*starts[1:], columns.shape[1]], strict=True):
@@ -76,9 +74,9 @@ def kinds_of(batch: Batch, use: Use) -> list[Ints] | None:
 
 @dataclass
 class _Adder:
-    """Adds batches of ruptures to the curves of one use, at one tile of sites."""
+    """Adds batches of ruptures to the curves of some end branches, at one tile of sites."""
 
-    use: Use
+    branches: RateBranches
     request: Request
     sites: Sites
     index: Ints  # of the tile's sites in the block
@@ -88,17 +86,17 @@ class _Adder:
     result: Contribution
 
     def __post_init__(self) -> None:
-        self.kinds = alike(self.sites, self.use.site_inputs)
-        self.site_values = {name: self.sites.parameter(name) for name in self.use.site_inputs}
-        self.occurs = self.use.rates.max(axis=1) > 0
-        self.axes = (self.cells.ln_levels, self.cells.starts, tail_table(*self.use.motion.epsilon_range))
+        self.kinds = alike(self.sites, self.branches.site_inputs)
+        self.site_values = {name: self.sites.parameter(name) for name in self.branches.site_inputs}
+        self.occurs = self.branches.rates.max(axis=1) > 0
+        self.levels = Levels(self.cells.ln_levels, self.cells.starts, tail_table(*self.branches.motion.epsilon_range))
 
     def add(self, batch: Batch) -> None:
         if not self.occurs[batch.magnitude].any():
             return
         if batch.tabulated:
             self._add_tabulated(batch)
-        elif kinds := kinds_of(batch, self.use):
+        elif kinds := kinds_of(batch, self.branches):
             kinds = [runs for runs in kinds if self.occurs[batch.magnitude[runs[0, 0]]]]
             for sites in self.kinds:
                 self._add_pooled(batch, kinds, sites)
@@ -106,26 +104,24 @@ class _Adder:
             self._add_pairs(batch)
 
     def _add_pooled(self, batch: Batch, kinds: list[Ints], sites: Ints) -> None:
-        use, cells, grid = self.use, self.cells, DistanceGrid(self.request.grid.doublings + FINER)
-        (distance,) = use.wanted.intersection(DISTANCE_INPUTS)
+        branches, cells, grid = self.branches, self.cells, DistanceGrid(self.request.grid.doublings + FINER)
+        (distance,) = branches.wanted.intersection(DISTANCE_INPUTS)
         km, samples = batch.inputs[distance], np.array([runs[0, 0] for runs in kinds])
         first, last = node_span(km, batch.weights, sites, grid.shift)
         if (nodes := last - first + 1) < 2:
             return
-        inputs = {name: batch.inputs[name][0, samples].repeat(nodes) for name in use.wanted}
+        inputs = {name: batch.inputs[name][0, samples].repeat(nodes) for name in branches.wanted}
         inputs[distance] = np.tile(grid.between_km(first, last), len(kinds))
         inputs |= {name: np.full(nodes * len(kinds), values[sites[0]]) for name, values in self.site_values.items()}
-        ln_median, sigma, outside = self._predict(batch.magnitude[samples].repeat(nodes), inputs)
+        motions, outside = self._predict(batch.magnitude[samples].repeat(nodes), inputs)
         outside = outside[:-1] | outside[1:]
         # Cells that fall to zero at about the same distance share a chunk, so that it can be left off there.
-        slots = np.argsort(np.argsort(cells.ln_levels - ln_median[cells.measure_of, nodes // 2]))
+        slots = np.argsort(np.argsort(cells.ln_levels - motions.ln_median[cells.measure_of, nodes // 2]))
         for start, runs in zip(range(0, len(outside), nodes), kinds, strict=True):
-            table, magnitude = empty_table(len(cells), nodes), batch.magnitude[runs[0, 0]]
-            ends = np.zeros(len(table), np.int64)
-            fill_table(ln_median, sigma, start, *self.axes, slots, table, ends)
-            where = (km, batch.weights, sites, runs, grid.shift, first)
-            into = (use.rates[magnitude], use.mean_rates[magnitude], self.index, self.curves, self.result.outside)
-            add_intervals(*where, table, ends, slots, outside[start:], *into)
+            table = empty_table(slots, outside[start : start + nodes - 1], first, grid.shift)
+            fill_table(motions, start, self.levels, table)
+            into = self._destination(batch.magnitude[runs[0, 0]], self.index)
+            add_intervals(Distances(km, batch.weights, sites, runs), table, into)
 
     def _add_tabulated(self, batch: Batch) -> None:
         for kind in self.kinds:
@@ -133,28 +129,29 @@ class _Adder:
             live = np.flatnonzero((weights.max(axis=0) > 0) & self.occurs[batch.magnitude])
             if not len(live):
                 continue
-            inputs = {name: batch.inputs[name][0, live] for name in self.use.wanted}
+            inputs = {name: batch.inputs[name][0, live] for name in self.branches.wanted}
             inputs |= {name: np.full(len(live), values[kind[0]]) for name, values in self.site_values.items()}
-            ln_median, sigma, outside = self._predict(batch.magnitude[live], inputs)
+            motions, outside = self._predict(batch.magnitude[live], inputs)
             sums = self.sums if len(self.kinds) == 1 else np.zeros((2, len(kind), len(self.cells)))
-            local = np.arange(len(kind))
             for magnitude, first, last in _runs(batch.magnitude[live]):
-                add_tabulated(ln_median, sigma, weights, local, live, outside, first, last, *self.axes, sums)
-                self._apply_rates(magnitude, sums, self.index[kind])
+                add_tabulated(motions, weights, live, outside, first, last, self.levels, sums)
+                apply_rates(sums, self._destination(magnitude, self.index[kind]))
 
     def _add_pairs(self, batch: Batch) -> None:
-        count, step = len(self.sites), max(1, PAIR_VALUES // len(self.cells.measures))
+        step, pairs_waiting = max(1, PAIR_VALUES // len(self.cells.measures)), 0
+        weights = np.broadcast_to(batch.weights, (len(self.sites), len(batch.magnitude)))
         waiting: list[tuple[int, Ints, Ints]] = []
         for magnitude, first, last in _runs(batch.magnitude):
             if not self.occurs[magnitude]:
                 continue
-            sites, ruptures = np.nonzero(np.broadcast_to(batch.weights[:, first:last], (count, last - first)))
+            sites, ruptures = np.nonzero(weights[:, first:last])
             for start in range(0, len(sites), step):
                 site, rupture = sites[start : start + step], ruptures[start : start + step] + first
-                if sum(len(pairs) for _, pairs, _ in waiting) + len(site) > step:
+                if pairs_waiting + len(site) > step:
                     self._add_slices(batch, waiting, magnitude)
-                    waiting = []
+                    waiting, pairs_waiting = [], 0
                 waiting.append((magnitude, site, rupture))
+                pairs_waiting += len(site)
         if waiting:
             self._add_slices(batch, waiting, None)
 
@@ -163,19 +160,19 @@ class _Adder:
         magnitudes, sites, ruptures = zip(*slices, strict=True)
         site, rupture = np.concatenate(sites), np.concatenate(ruptures)
         flat = site * len(batch.magnitude) + rupture
-        inputs = {name: _picked(batch.inputs[name], flat, rupture) for name in self.use.wanted}
+        inputs = {name: _picked(batch.inputs[name], flat, rupture) for name in self.branches.wanted}
         inputs |= {name: values[site] for name, values in self.site_values.items()}
-        ln_median, sigma, outside = self._predict(batch.magnitude[rupture], inputs)
+        motions, outside = self._predict(batch.magnitude[rupture], inputs)
         weights, targets = _picked(batch.weights, flat, rupture), outside * len(self.sites) + site
         sums, first = self.sums.reshape(2 * len(self.sites), -1), 0
         for magnitude, pairs, after in zip(magnitudes, sites, [*magnitudes[1:], following], strict=True):
-            add_pairs(ln_median, sigma, weights, targets, first, first + len(pairs), *self.axes, sums)
+            add_pairs(motions, weights, targets, first, first + len(pairs), self.levels, sums)
             first += len(pairs)
             if after != magnitude:
-                self._apply_rates(magnitude, self.sums, self.index)
+                apply_rates(self.sums, self._destination(magnitude, self.index))
 
-    def _predict(self, magnitude: Ints, inputs: dict[str, Floats]) -> tuple[Floats, Floats, Bools]:
-        motion = self.use.motion
+    def _predict(self, magnitude: Ints, inputs: dict[str, Floats]) -> tuple[Motions, Bools]:
+        motion = self.branches.motion
         inputs["magnitude"] = self.request.magnitudes[magnitude]
         ln_median, sigma = motion.predict(self.cells.measures, inputs)
         if np.isnan(ln_median.max()) or not sigma.min() >= 0:
@@ -187,11 +184,11 @@ class _Adder:
             if beyond.any():
                 outside |= beyond
                 self.result.limits.add(f"{motion.model.name}: {limit}")
-        return ln_median, sigma, outside
+        return Motions(ln_median, sigma), outside
 
-    def _apply_rates(self, magnitude: int, sums: Floats, index: Ints) -> None:
-        use = self.use
-        apply_rates(sums, use.rates[magnitude], use.mean_rates[magnitude], index, self.curves, self.result.outside)
+    def _destination(self, magnitude: int, index: Ints) -> Destination:
+        rates, mean_rate = self.branches.rates[magnitude], self.branches.mean_rates[magnitude]
+        return Destination(rates, mean_rate, index, self.curves, self.result.outside)
 
 
 def _picked(values: Floats, flat: Ints, rupture: Ints) -> Floats:

@@ -5,23 +5,51 @@ the nodes, and each pool is read off the table at its mean distance. The table r
 cut, and is clipped only after it is read: the corner where a curve ends thus stays sharp.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from hazard.arrays import Bools, Floats, Ints
 from hazard.geometry.distance_grid import OFFSET_BITS, OFFSET_KM
 from hazard.jit import inlined, kernel
-from hazard.psha.exceedance import Tail, chance_at
-from hazard.psha.lanes import LANES, bits_of, sum_clipped
+from hazard.psha.clipped_sum import CHUNK, sum_clipped
+from hazard.psha.exceedance import Destination, Levels, Motions, chance_at
 
 PAST_CUT = 1.0  # sigmas
 NOWHERE = 2**63 - 1  # above the bits of any distance
 
 
-def empty_table(cells: int, nodes: int) -> Floats:
-    """(chunks, nodes, LANES) of zeros, on a cache line's edge."""
-    size = -(-cells // LANES) * nodes * LANES
-    memory = np.zeros(size + 8)
-    return memory[-memory.ctypes.data // 8 % 8 :][:size].reshape(-1, nodes, LANES)
+class Distances(NamedTuple):
+    """From some ruptures to some sites."""
+
+    km: Floats  # (sites or 1, ruptures)
+    weights: Floats
+    sites: Ints  # those that count
+    runs: Ints  # the ruptures that count, as (start, end)
+
+
+class Table(NamedTuple):
+    """Exceedance at the nodes of a distance grid, for the curves' points in chunks."""
+
+    values: Floats  # (chunks, nodes, CHUNK)
+    ends: Ints  # for each chunk, the node from which all is zero
+    slots: Ints  # each point's place among the chunks
+    outside: Bools  # the intervals that lie beyond the model's range
+    first_node: int
+    shift: int  # of the grid
+
+
+def empty_table(slots: Ints, outside: Bools, first_node: int, shift: int) -> Table:
+    """Its values start on a cache line's edge."""
+    chunks, nodes = -(-len(slots) // CHUNK), len(outside) + 1
+    memory = np.zeros(chunks * nodes * CHUNK + 8)
+    values = memory[-memory.ctypes.data // 8 % 8 :][: chunks * nodes * CHUNK].reshape(chunks, nodes, CHUNK)
+    return Table(values, np.zeros(chunks, np.int64), slots, outside, first_node, shift)
+
+
+@inlined
+def bits_of(value: float) -> int:
+    return np.float64(value).view(np.int64)  # type: ignore[return-value]
 
 
 @kernel
@@ -37,63 +65,38 @@ def node_span(km: Floats, weights: Floats, sites: Ints, shift: int) -> tuple[int
 
 
 @kernel
-def fill_table(
-    ln_median: Floats,
-    sigma: Floats,
-    first: int,
-    ln_levels: Floats,
-    starts: Ints,
-    tail: Tail,
-    slots: Ints,
-    table: Floats,
-    ends: Ints,
-) -> None:
-    """From the motions at column `first` and after. `ends` gets, for each chunk, the node from which all is zero."""
-    low, high, values = tail
+def fill_table(motions: Motions, first: int, levels: Levels, into: Table) -> None:
+    """From the motions at column `first` and after."""
+    (ln_median, sigma), (ln_levels, starts, (low, high, values)) = motions, levels
+    table, ends, slots = into.values, into.ends, into.slots
     for measure in range(len(ln_median)):
         for node in range(table.shape[1]):
             centre, per_sigma = ln_median[measure, first + node], 1 / max(sigma[measure, first + node], 1e-12)
             for cell in range(np.uint64(starts[measure]), np.uint64(starts[measure + 1])):
                 z, slot = (ln_levels[cell] - centre) * per_sigma, np.uint64(slots[cell])
-                chunk, lane = slot // np.uint64(LANES), slot % np.uint64(LANES)
+                chunk, place = slot // np.uint64(CHUNK), slot % np.uint64(CHUNK)
                 if z < high:
-                    table[chunk, node, lane] = 1.0 if z <= low else chance_at(z, low, values)
+                    table[chunk, node, place] = 1.0 if z <= low else chance_at(z, low, values)
                     ends[chunk] = max(ends[chunk], node + 1)
                 elif z < high + PAST_CUT:
-                    table[chunk, node, lane] = -values[-1, 1] * (z - high) / (1 + high * (z - high) / 2)
+                    table[chunk, node, place] = -values[-1, 1] * (z - high) / (1 + high * (z - high) / 2)
                 else:
                     break
 
 
 @kernel
-def add_intervals(
-    km: Floats,
-    weights: Floats,
-    sites: Ints,
-    runs: Ints,
-    shift: int,
-    first_node: int,
-    table: Floats,
-    ends: Ints,
-    slots: Ints,
-    outside: Bools,
-    rates: Floats,
-    mean_rate: float,
-    index: Ints,
-    curves: Floats,
-    outside_curves: Floats,
-) -> None:
-    """Add some ruptures to each variant's curves at its rate, at the block's sites `index[sites]`.
-
-    `runs` lists the ruptures as (start, end). `outside` flags the intervals that lie beyond the model's range.
-    """
+def add_intervals(ruptures: Distances, exceedance: Table, into: Destination) -> None:
+    """Add some ruptures to each end branch's curves, at its rate."""
+    km, weights, sites, runs = ruptures
+    table, ends, slots, outside, first_node, shift = exceedance
+    rates, mean_rate, index, curves, outside_curves = into
     nodes, padded = table.shape[1], km.shape[1] + 3
     at, parts = np.empty(padded, np.int64), np.zeros((2, padded))
     pools, shares, rows = np.zeros((nodes + 1, 2)), np.empty((nodes, 2)), np.empty(nodes, np.int64)
     before, same_until = np.empty(nodes + 1, np.int64), np.empty(nodes, np.int64)
-    found, own = np.empty(len(table) * LANES), np.empty(len(slots))
-    for node in range(nodes - 1, -1, -1):
-        same_until[node] = same_until[node + 1] if node + 1 < nodes and outside[node + 1] == outside[node] else node + 1
+    found, curve = np.empty(len(table) * CHUNK), np.empty(len(slots))
+    for node in range(nodes - 2, -1, -1):
+        same_until[node] = same_until[node + 1] if node + 2 < nodes and outside[node + 1] == outside[node] else node + 1
     for site in sites:
         distances, given = km[min(site, len(km) - 1)], weights[min(site, len(weights) - 1)]
         count, low, high = _locate(distances, given, runs, shift, first_node, nodes, at, parts)
@@ -105,12 +108,12 @@ def add_intervals(
             end = min(same_until[low], high + 1)
             for chunk in range(len(table)):
                 sum_clipped(table, chunk, rows, shares, before[low], before[max(low, min(end, ends[chunk]))], found)
-            for cell in range(len(own)):
-                own[cell] = found[np.uint64(slots[cell])]
+            for cell in range(len(curve)):
+                curve[cell] = found[np.uint64(slots[cell])]
             for variant in range(len(rates)):
-                _add_scaled(rates[variant], own, curves[variant, index[site]])
+                _add_scaled(rates[variant], curve, curves[variant, index[site]])
             if outside[low]:
-                _add_scaled(mean_rate, own, outside_curves[index[site]])
+                _add_scaled(mean_rate, curve, outside_curves[index[site]])
             low = end
 
 

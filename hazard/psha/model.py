@@ -9,6 +9,7 @@ from hazard.arrays import Floats
 from hazard.errors import InputError, Place
 from hazard.gathering import complain, skipping
 from hazard.geometry.sites import Sites
+from hazard.ground_motion import inputs
 from hazard.ground_motion.base import SITE_INPUTS, GroundMotionModel, Measure
 from hazard.ground_motion.mixtures import check_dampings
 from hazard.ground_motion.motion import GroundMotion
@@ -18,7 +19,7 @@ from hazard.scenario.cases import Case
 from hazard.sources.renewal import Bpt
 from hazard.sources.ruptures import Ruptures
 
-FARTHEST_KM = 13_000.0  # no chord is longer
+FARTHEST_KM = float(inputs.FARTHEST_KM)
 
 
 @dataclass(frozen=True)
@@ -83,7 +84,7 @@ class Model:
     disclaimer: str = ""
     notes: tuple[str, ...] = ()
     deterministic: tuple[Deterministic, ...] = ()
-    lapsed: tuple[str, ...] = ()  # notes on deterministic branches that no longer fit the tree, or are doubtful
+    lapsed: tuple[str, ...] = ()  # notes on deterministic branches that no longer fit the tree, or look wrong
 
     def present(self) -> Iterator[tuple[str, Variant]]:
         for end, variant in zip(self.tree.end_branches, self.variants, strict=True):

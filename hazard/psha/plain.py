@@ -7,8 +7,7 @@ from hazard.geometry.sites import Sites
 from hazard.ground_motion.motion import GroundMotion
 from hazard.psha.cells import Cells
 from hazard.psha.end_curves import Contribution
-from hazard.psha.pieces import Piece, Use
-from hazard.sources.renewal import window_hazard
+from hazard.psha.rupture_sets import RateBranches, RuptureSet
 from hazard.sources.ruptures import Batch, Request
 
 
@@ -24,36 +23,35 @@ def exceedance(epsilon: Floats, motion: GroundMotion) -> Floats:
     return chance
 
 
-def pairs_at(batch: Batch, request: Request, use: Use, site: Sites) -> tuple[Ints, Floats, dict[str, Floats]]:
+def pairs_at(
+    batch: Batch, request: Request, branches: RateBranches, site: Sites
+) -> tuple[Ints, Floats, dict[str, Floats]]:
     """The magnitude numbers, weights and ground-motion inputs of the ruptures that count at one site."""
-    live = np.flatnonzero(batch.weights[0] * use.rates[batch.magnitude].any(axis=1))
+    live = np.flatnonzero(batch.weights[0] * branches.rates[batch.magnitude].any(axis=1))
     inputs = {name: values[0, live] for name, values in batch.inputs.items()}
-    inputs |= {name: site.parameter(name).repeat(len(live)) for name in use.site_inputs}
+    inputs |= {name: site.parameter(name).repeat(len(live)) for name in branches.site_inputs}
     inputs["magnitude"] = request.magnitudes[batch.magnitude[live]]
     return batch.magnitude[live], batch.weights[0, live], inputs
 
 
-def integrate(piece: Piece, sites: Sites, cells: Cells) -> Contribution:
-    rows = np.concatenate([use.rows for use in piece.uses])
-    result = Contribution(rows, np.zeros((len(rows), len(sites), len(cells))), np.zeros((len(sites), len(cells))))
-    by_use = np.split(result.values, np.cumsum([len(use.rows) for use in piece.uses])[:-1])
+def integrate(rupture_set: RuptureSet, sites: Sites, cells: Cells) -> Contribution:
+    result, by_branches = rupture_set.empty_curves(len(sites), len(cells))
     for number in range(len(sites)):
         site = sites[number : number + 1]
-        for batch in piece.ruptures.one_by_one(piece.request, site):
-            for use, curves in zip(piece.uses, by_use, strict=True):
-                if not use.rates[batch.magnitude[batch.weights[0] != 0]].any():
+        for batch in rupture_set.ruptures.one_by_one(rupture_set.request, site):
+            for branches, curves in zip(rupture_set.by_motion, by_branches, strict=True):
+                if not branches.rates[batch.magnitude[batch.weights[0] != 0]].any():
                     continue
-                magnitude, weights, inputs = pairs_at(batch, piece.request, use, site)
-                beyond = {limit: flags for limit, flags in use.motion.outside(inputs).items() if flags.any()}
-                flagged = use.mean_rates[magnitude] * np.any([np.zeros(len(weights)), *beyond.values()], axis=0)
-                sums = _summed(use.motion, inputs, weights * np.vstack([use.rates[magnitude].T, flagged]), cells)
+                magnitude, weights, inputs = pairs_at(batch, rupture_set.request, branches, site)
+                beyond = {limit: flags for limit, flags in branches.motion.outside(inputs).items() if flags.any()}
+                flagged = branches.mean_rates[magnitude] * np.any([np.zeros(len(weights)), *beyond.values()], axis=0)
+                sums = _summed(
+                    branches.motion, inputs, weights * np.vstack([branches.rates[magnitude].T, flagged]), cells
+                )
                 curves[:, number] += sums[:-1]
                 result.outside[number] += sums[-1]
-                result.limits.update(f"{use.motion.model.name}: {limit}" for limit in beyond)
-    for use, curves in zip(piece.uses, by_use, strict=True):
-        for curve, at_least in zip(curves, use.at_least, strict=True):
-            if at_least is not None:
-                curve[:] = window_hazard(at_least, curve)
+                result.limits.update(f"{branches.motion.model.name}: {limit}" for limit in beyond)
+    rupture_set.apply_renewal(result)
     return result
 
 

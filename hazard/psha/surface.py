@@ -12,7 +12,7 @@ from scipy.special import ndtr
 
 from hazard.arrays import Floats
 from hazard.geometry.sites import Sites
-from hazard.ground_motion.base import Measure
+from hazard.ground_motion.measures import Measure
 from hazard.provenance import Provenance
 from hazard.psha.calculation import Calculation, Settings
 from hazard.psha.cells import Cells
@@ -101,11 +101,11 @@ class SurfaceCalculation(Calculation):
     def _weights_for(self, cells: Cells) -> list[Floats]:
         return [self.amplifications[m].weights(levels) for m, levels in zip(cells.measures, cells.levels, strict=True)]
 
-    def contribution(self, piece: int, sites: Sites, cells: Cells | None = None) -> Contribution:
+    def contribution(self, number: int, sites: Sites, cells: Cells | None = None) -> Contribution:
         cells = cells or self.cells
         weights = self._weights if cells is self.cells else self._weights_for(cells)
         below = Cells(cells.measures, tuple(np.append(0.0, self.amplifications[m].levels) for m in cells.measures))
-        part = super().contribution(piece, sites, below)
+        part = super().contribution(number, sites, below)
 
         def convolved(rates: Floats) -> Floats:
             """Not by BLAS, whose rounding depends on how many sites share a block."""

@@ -89,7 +89,7 @@ def disaggregate(
     job: Disaggregator, sites: Sites, targets: Sequence[Sequence[Target]], delivery: Delivery
 ) -> list[Disaggregation]:
     """`targets` has a list for each site."""
-    tasks = [task.tolist() for task in np.array_split(np.arange(len(job.pieces)), TASKS_PER_SITE) if len(task)]
+    tasks = [task.tolist() for task in np.array_split(np.arange(len(job.rupture_sets)), TASKS_PER_SITE) if len(task)]
     by_site = [(sites[s : s + 1], at_site) for s, at_site in enumerate(targets)]
     with delivery.scheduling.pool() as pool:
         parts = iter(pool.map(_parts, job, [(site, at_site, task) for site, at_site in by_site for task in tasks]))
@@ -97,8 +97,8 @@ def disaggregate(
 
 
 def _parts(job: Disaggregator, item: tuple[Sites, Sequence[Target], list[int]]) -> list[Sums]:
-    site, targets, pieces = item
-    return [job.part(piece, site, targets) for piece in pieces]
+    site, targets, numbers = item
+    return [job.part(number, site, targets) for number in numbers]
 
 
 def disagg_plots(tables: Mapping[str, pa.Table], bins: Bins, record: Record) -> Pictures:

@@ -79,11 +79,11 @@ def compute(
     paths = recorded_paths(calculation.statistics.paths)
     record["tree"] = {"paths": paths, "end_branches": len(calculation.tree.end_branches)}
     size = delivery.block_size or job.block_size(len(sites), delivery.scheduling.width)
-    if len(sites) > min(FEW_SITES, size) or not calculation.pieces:
+    if len(sites) > min(FEW_SITES, size) or not calculation.rupture_sets:
         with run_blocks(_block, job, sites, size, record, delivery) as blocks:
             yield _concluded(blocks, calculation, sites, record, range_prefix)
         return
-    count, size = len(calculation.pieces), calculation.pieces_per_task
+    count, size = len(calculation.rupture_sets), calculation.sets_per_task
     with run_sources(_contributions, (calculation, sites), sites, count, size, record, delivery) as groups:
         parts = (_unpacked(*group, len(sites), len(calculation.cells)) for group in groups)
         spread = over_workers(delivery)
@@ -141,10 +141,10 @@ def _block(job: HazardJob, sites: Sites) -> tuple[dict[str, pa.Table], dict[str,
     return job.results(job.calculation.block(sites))
 
 
-def _contributions(shared: tuple[Calculation, Sites], pieces: range) -> tuple[Tables, list[Any]]:
+def _contributions(shared: tuple[Calculation, Sites], numbers: range) -> tuple[Tables, list[Any]]:
     """Flattened into one column, which a checkpoint can hold."""
     calculation, sites = shared
-    part = calculation.contributions(pieces, sites)
+    part = calculation.contributions(numbers, sites)
     values = np.concatenate([part.values.ravel(), part.outside.ravel()])
     return {"sums": arrow_table({"value": values})}, [part.rows, sorted(part.limits)]
 

@@ -13,16 +13,23 @@ import pyarrow as pa
 from hazard.arrays import Floats
 from hazard.files.results.columns import EVERY_ROW, column_values
 from hazard.files.results.geojson import write_geojson
+from hazard.ground_motion.measures import IMTS
 from hazard.report.rows import Rows
 from hazard.runs.record import Record
 from hazard.runs.result import Stored, parts_of
 
 FEW_SITES = 16  # up to here a job is split by sources, each source's curves are kept, and each site is plotted
-USUAL_LEVELS = {"gal": 200.0, "g": 0.2, "cm/s": 20.0}  # mapped where no probability is asked for
 
 
 def rows_of(table: pa.Table, rows: slice | np.ndarray = EVERY_ROW) -> Rows:
     return Rows({name: column_values(table, name, rows) for name in table.column_names})
+
+
+def _usual_row(curve: Rows) -> int:
+    """The level to map where no probability is asked for: nearest a fiftieth of the highest, 200 gal or 0.2 g."""
+    kind, in_g = IMTS[curve["imt"][0]], curve["unit"][0] == "g"
+    usual = kind.to_engine(np.array(kind.level_range[1])) / 50 / (1000 if in_g else 1)
+    return int(curve["row"][np.abs(np.log(kind.to_engine(curve["level"]) / usual)).argmin()])
 
 
 @dataclass(frozen=True)
@@ -53,9 +60,8 @@ class Layers:
         rows = self._site_rows
         chosen = rows["row"]
         if self.value == "poe":
-            curves = [own for _, own in rows.groups("statistic", "component", "imt", "period_s")]
             chosen = np.array(
-                [c["row"][np.abs(np.log(c["level"] / USUAL_LEVELS[c["unit"][0]])).argmin()] for c in curves]
+                [_usual_row(curve) for _, curve in rows.groups("statistic", "component", "imt", "period_s")]
             )
         return Rows(
             {**{name: column[chosen] for name, column in rows.columns.items()}, "layer": np.arange(len(chosen))}
@@ -70,7 +76,7 @@ class Layers:
         """Such as SA0.2_poe0.001, or vertical_q0.84_PGA_poe0.1."""
         key = self.describe(layer)
         words = [word for word in (key["component"], key["statistic"]) if word not in ("horizontal", "mean")]
-        words.append(f"SA{key['period_s']:.10g}" if key["imt"] == "SA" else key["imt"])
+        words.append(f"{key['imt']}{key['period_s']:.10g}" if IMTS[key["imt"]].has_period else key["imt"])
         return "_".join([*words, f"poe{key['poe']:.10g}" if "poe" in key else f"over{key['level']:.10g}"])
 
     def chunks(self) -> Iterator[tuple[np.ndarray, Floats, Floats, Floats]]:

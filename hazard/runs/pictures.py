@@ -83,17 +83,17 @@ def hazard_files(tables: Mapping[str, Stored], record: Record) -> Writers:
 def _draw_map(layers: Layers, count: int, notice: str) -> "Figure":
     """The mean of up to three measures, at up to two probabilities."""
     keys = layers.keys.where(statistic=layers.keys["statistic"][0], component=layers.keys["component"][0])
-    groups = [own for _, own in keys.groups("poe")] if layers.value == "level" else [keys]
+    groups = [group for _, group in keys.groups("poe")] if layers.value == "level" else [keys]
     shown = [
-        own.where(imt=imt, period_s=period_s)["layer"][0]
-        for own in groups[:MAPPED_POES]
+        group.where(imt=imt, period_s=period_s)["layer"][0]
+        for group in groups[:MAPPED_POES]
         for imt, period_s in shown_measures(keys)
     ]
     lon, lat, values, start = np.empty(count), np.empty(count), np.empty((count, len(shown)), np.float32), 0
     names: list[str] = []
-    for ids, x, y, own in layers.chunks():
+    for ids, x, y, by_layer in layers.chunks():
         span = slice(start, start := start + len(ids))
-        lon[span], lat[span], values[span] = x, y, own[:, shown]
+        lon[span], lat[span], values[span] = x, y, by_layer[:, shown]
         names += ids.tolist() if count <= FEW_SITES else []
     keys = Rows({name: column[shown] for name, column in layers.keys.columns.items()})
     return report.hazard_maps.draw_map(keys, layers.value, names, lon, lat, values, notice)

@@ -222,5 +222,5 @@ def test_a_tree_that_cannot_be_taken_apart_is_sampled(monkeypatch):
     statistics = Statistics(tree, Rules())
     assert (statistics.method, statistics.mean_is_exact, statistics.paths) == ("sampling", False, 2**50)
     assert statistics.mean(values)[0] == pytest.approx(mean_of_shared_steps(shared_by), rel=5e-4)
-    with pytest.raises(InputError, match="--method sampling"):
+    with pytest.raises(InputError, match="method 'sampling'"):
         Statistics(tree, Rules("convolution"))

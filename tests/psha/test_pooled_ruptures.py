@@ -8,7 +8,7 @@ import pytest
 import hazard
 from hazard.geometry.sites import Sites
 from hazard.psha import integral
-from hazard.psha.pieces import _sites_per_kind
+from hazard.psha.rupture_sets import _sites_per_kind
 
 JOB = Path(__file__).resolve().parents[2] / "benchmarks/jobs/map/job.ini"
 

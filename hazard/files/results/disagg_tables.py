@@ -9,7 +9,7 @@ import pyarrow as pa
 from hazard.arrays import Floats, Ints
 from hazard.files.results.columns import Labels, arrow_table
 from hazard.files.results.hazard_tables import in_units, measure_columns, unit_labels
-from hazard.ground_motion.base import Measure
+from hazard.ground_motion.measures import Measure
 from hazard.psha.disaggregation import Bins, Disaggregation
 
 

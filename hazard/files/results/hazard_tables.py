@@ -10,7 +10,7 @@ from hazard.arrays import Floats
 from hazard.files.results.columns import Labels, along, arrow_table
 from hazard.geometry.distance_grid import DistanceGrid
 from hazard.geometry.sites import Sites
-from hazard.ground_motion.base import Measure
+from hazard.ground_motion.measures import Measure
 from hazard.psha.calculation import Block, Settings
 from hazard.psha.model import Model, Variant
 from hazard.sources.plane_ruptures import PlaneRuptures

@@ -190,3 +190,10 @@ def test_a_spectrum_takes_any_input_and_gives_tau_and_phi(request):
     with pytest.raises(hazard.InputError, match="also needs ry0_km, width_km"):
         hazard.spectrum(Wide.name, **given)
     assert hazard.spectrum(magnitude=7, distance=30, site="tomari").spectrum.tau.isna().all()
+
+
+def test_one_sources_key_is_overridden_and_recorded():
+    result = hazard.curves(SITE, tree=TREE, periods="PGA", overrides={"near.rate": np.float64(0.04)})
+    sources = TREE["sources"] | {"near": TREE["sources"]["near"] | {"rate": 0.04}}
+    assert result.run["settings"]["set"] == {"near.rate": 0.04}
+    assert_same_tables(result, hazard.curves(SITE, tree=TREE | {"sources": sources}, periods="PGA"))

@@ -33,12 +33,12 @@ def main_job():
 
 @pytest.mark.parametrize("row", list(PRINTED.itertuples()), ids=lambda row: f"{row.id}-{row.case}")
 def test_printed_magnitudes_and_rates(branches, row):
-    own = branches[(branches.source == row.id) & (branches.case.isna() | (branches.case == row.case))]
-    relation = own.relation.fillna("matsuda1975")
+    rows = branches[(branches.source == row.id) & (branches.case.isna() | (branches.case == row.case))]
+    relation = rows.relation.fillna("matsuda1975")
     printed = {(name, getattr(row, name)) for name in RELATIONS if pd.notna(getattr(row, name))}
-    assert set(zip(relation, own.magnitude, strict=True)) == printed
+    assert set(zip(relation, rows.magnitude, strict=True)) == printed
     if row.id != "kuromatsunai":
-        assert three_figures(own[(relation == "matsuda1975") & own.slip_rate.isna()].annual_rate) == {row.rate}
+        assert three_figures(rows[(relation == "matsuda1975") & rows.slip_rate.isna()].annual_rate) == {row.rate}
 
 
 @pytest.mark.parametrize(
@@ -46,9 +46,9 @@ def test_printed_magnitudes_and_rates(branches, row):
     [(3600, 5900, 1.87e-3), (3600, 4900, 1.62e-3), (5000, 5900, 9.83e-4), (5000, 4900, 7.02e-4)],
 )
 def test_printed_renewal_probabilities(branches, mean, elapsed, printed):
-    own = branches[(branches.mean_interval == str(mean)) & (branches.elapsed == str(elapsed))]
-    assert three_figures(-np.expm1(-own.annual_rate)) == {printed}
-    assert own.weight.sum() == pytest.approx(1 / 4)
+    rows = branches[(branches.mean_interval == str(mean)) & (branches.elapsed == str(elapsed))]
+    assert three_figures(-np.expm1(-rows.annual_rate)) == {printed}
+    assert rows.weight.sum() == pytest.approx(1 / 4)
 
 
 def test_shape_and_weights_of_the_tree(branches, main_job):
@@ -57,9 +57,9 @@ def test_shape_and_weights_of_the_tree(branches, main_job):
     assert (counts == 2).sum() == 27 and len(counts) == 4 + 28 + 17
     assert main_job.run["tree"]["paths"] == 30 * 12 * 30 * 12 * 8 * 2**27 * 16
     np.testing.assert_allclose(branches.groupby("source").weight.sum(), 1)
-    own = branches[branches.source == "shiribetsugawa"]
-    slip_mm_yr = (own.annual_rate * 10 ** (0.6 * own.magnitude - 4.0) * 1000).round(9)
-    assert own.groupby(slip_mm_yr).weight.sum().to_dict() == pytest.approx({0.047: 1 / 2, 0.17: 1 / 4, 0.5: 1 / 4})
+    rows = branches[branches.source == "shiribetsugawa"]
+    slip_mm_yr = (rows.annual_rate * 10 ** (0.6 * rows.magnitude - 4.0) * 1000).round(9)
+    assert rows.groupby(slip_mm_yr).weight.sum().to_dict() == pytest.approx({0.047: 1 / 2, 0.17: 1 / 4, 0.5: 1 / 4})
 
 
 def test_check_spectra(main_job):
@@ -124,8 +124,8 @@ def test_sampling_agrees_with_convolution():
 
 def test_renewal_tree_adds_a_poisson_branch():
     result = hazard.tree("tomari", tree="tomari-renewal")
-    own = with_choices(result.branches).query("source == 'kuromatsunai'")
-    poisson = own[own.occurrence == "poisson"]
+    rows = with_choices(result.branches).query("source == 'kuromatsunai'")
+    poisson = rows[rows.occurrence == "poisson"]
     assert poisson.weight.sum() == pytest.approx(1 / 2)
     np.testing.assert_allclose(poisson.annual_rate, 1 / poisson.mean_interval.astype(float))
     assert {"name": "occurrence weights", "standing": "assumed"} in result.run["unverified"]

@@ -10,14 +10,16 @@ from hazard.geometry.distance_grid import DistanceGrid
 from hazard.geometry.sites import Sites
 from hazard.ground_motion.base import SITE_INPUTS
 from hazard.ground_motion.motion import GroundMotion
+from hazard.psha.end_curves import Contribution
 from hazard.psha.model import Model, Variant
+from hazard.sources.renewal import window_hazard
 from hazard.sources.ruptures import Request, Ruptures
 
 RUNS, RUN_SITES = 16, 512
 
 
 @dataclass(frozen=True, eq=False)
-class Use:
+class RateBranches:
     """End branches that differ in their rates alone."""
 
     motion: GroundMotion
@@ -31,13 +33,28 @@ class Use:
 
 
 @dataclass(frozen=True, eq=False)
-class Piece:
+class RuptureSet:
+    """Ruptures, and all the end branches that have them."""
+
     ruptures: Ruptures
     request: Request
-    uses: tuple[Use, ...]
+    by_motion: tuple[RateBranches, ...]
+
+    def empty_curves(self, sites: int, points: int) -> tuple[Contribution, list[Floats]]:
+        """Zeros, and the part of them that belongs to each motion."""
+        rows = np.concatenate([branches.rows for branches in self.by_motion])
+        result = Contribution(rows, np.zeros((len(rows), sites, points)), np.zeros((sites, points)))
+        return result, np.split(result.values, np.cumsum([len(branches.rows) for branches in self.by_motion])[:-1])
+
+    def apply_renewal(self, result: Contribution) -> None:
+        """Under renewal, turn one event's chance of exceedance into the window's hazard."""
+        chances = [at_least for branches in self.by_motion for at_least in branches.at_least]
+        for curve, at_least in zip(result.values, chances, strict=True):
+            if at_least is not None:
+                curve[:] = window_hazard(at_least, curve)
 
 
-def gather(model: Model, sites: Sites, years: float, grid: DistanceGrid) -> list[Piece]:
+def gather_rupture_sets(model: Model, sites: Sites, years: float, grid: DistanceGrid) -> list[RuptureSet]:
     """`sites` are all those of the job: no choice made here may depend on how they are split into blocks."""
     groups: dict[tuple, dict[GroundMotion, dict[int, Variant]]] = {}
     for row, variant in enumerate(model.variants):
@@ -45,19 +62,21 @@ def gather(model: Model, sites: Sites, years: float, grid: DistanceGrid) -> list
             groups.setdefault((variant.ruptures, variant.limit), {}).setdefault(variant.motion, {})[row] = variant
     weights = model.tree.end_weights(model.tree.weights())
     sharing = {names: _sites_per_kind(sites, names) for names in {_site_inputs(m) for m in model.motions()}}
-    pieces = []
-    for (ruptures, limit), by_motion in groups.items():
-        every = [variant for variants in by_motion.values() for variant in variants.values()]
+    rupture_sets = []
+    for (ruptures, limit), motions in groups.items():
+        every = [variant for variants in motions.values() for variant in variants.values()]
         magnitudes = np.unique(np.concatenate([v.magnitudes[v.rates > 0] for v in every]))
         magnitudes = magnitudes[limit.at(magnitudes) > 0]
-        uses = tuple(
-            _use(variants, magnitudes, weights, years, sharing[_site_inputs(motion)])
-            for motion, variants in by_motion.items()
+        by_motion = tuple(
+            _rate_branches(variants, magnitudes, weights, years, sharing[_site_inputs(motion)])
+            for motion, variants in motions.items()
         )
-        wanted = frozenset().union(*(use.wanted for use in uses))
+        wanted = frozenset().union(*(branches.wanted for branches in by_motion))
         if len(magnitudes):
-            pieces.append(Piece(ruptures, Request(magnitudes, limit.at(magnitudes), wanted, grid), uses))
-    return pieces
+            rupture_sets.append(
+                RuptureSet(ruptures, Request(magnitudes, limit.at(magnitudes), wanted, grid), by_motion)
+            )
+    return rupture_sets
 
 
 def alike(sites: Sites, names: tuple[str, ...]) -> list[Ints]:
@@ -82,18 +101,22 @@ def _site_inputs(motion: GroundMotion) -> tuple[str, ...]:
     return tuple(name for name in (*motion.model.requires, *motion.model.optional) if name in SITE_INPUTS)
 
 
-def _use(variants: dict[int, Variant], magnitudes: Floats, weights: Floats, years: float, per_kind: float) -> Use:
+def _rate_branches(
+    variants: dict[int, Variant], magnitudes: Floats, weights: Floats, years: float, per_kind: float
+) -> RateBranches:
     rates, mean_rates = np.zeros((len(magnitudes), len(variants))), np.zeros(len(magnitudes))
     at_least: list[Floats | None] = []
     for column, (row, variant) in enumerate(variants.items()):
         kept = np.isin(variant.magnitudes, magnitudes)
-        own = np.bincount(np.searchsorted(magnitudes, variant.magnitudes[kept]), variant.rates[kept], len(rates))
+        annual = np.bincount(np.searchsorted(magnitudes, variant.magnitudes[kept]), variant.rates[kept], len(rates))
         try:
             chances = variant.renewal.at_least(years) if variant.renewal else None
         except InputError as error:
             raise error.at(variant.place) from None
-        rates[:, column] = own * years if chances is None else own / variant.rates.sum()
+        rates[:, column] = annual * years if chances is None else annual / variant.rates.sum()
         mean_rates += weights[row] * rates[:, column] * (1.0 if chances is None else chances.sum())
         at_least.append(chances)
     motion, rows = variant.motion, np.array(list(variants))
-    return Use(motion, variant.wanted, _site_inputs(motion), per_kind, rows, rates, tuple(at_least), mean_rates)
+    return RateBranches(
+        motion, variant.wanted, _site_inputs(motion), per_kind, rows, rates, tuple(at_least), mean_rates
+    )
