@@ -48,7 +48,7 @@ def draw_epicentres(events: Events, counted: Bools, outlines: Mapping[str, Outli
         base.points(lon[part], events.lat[part], s=area(events.magnitude[part]), edgecolors=colour, **rings)
         base.points([], [], s=25, edgecolors=colour, label=label, **rings)
     for size in range(math.ceil(least), math.floor(events.magnitude[rows].max()) + 1):
-        base.points([], [], s=area(size), edgecolors="0.2", label=f"{scale} {size}", **rings)
+        base.points([], [], s=area(size), edgecolors="0.2", label=f"{t.term(scale)} {size}", **rings)
     draw_zones(base, outlines)
     base.axes.legend(loc="upper left", bbox_to_anchor=(1, 1), labelspacing=1.0, frameon=False)
     return figure
@@ -61,7 +61,7 @@ def draw_recurrence(fits: Mapping[str, ZoneFit], scale: str, notice: str) -> Fig
     highest = np.nanmax([*seen, *(fit.rate for fit in fits.values()), 1e-9])
     limits = 10 ** math.floor(math.log10(seen.min(initial=highest) / 2)), 10 ** math.ceil(math.log10(highest * 1.5))
     title = t("Magnitude and frequency: observed, with 68% intervals, and fitted")
-    figure, panels = _panels(title, notice, list(fits), scale, t("Annual rate of this or more"))
+    figure, panels = _panels(title, notice, list(fits), t.term(scale), t("Annual rate of this or more"))
     for zone, axes in panels.items():
         fit, (observed, fitted) = fits[zone], rates[zone]
         axes.set(ylim=limits)
