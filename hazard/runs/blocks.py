@@ -19,7 +19,6 @@ from hazard.geometry.sites import Sites
 from hazard.invocation import running_function
 from hazard.runs.checkpoint import Checkpoint, Receipt
 from hazard.runs.delivery import SURE_TABLES, Delivery
-from hazard.runs.pools import Rehearsal, Rehearsed
 from hazard.runs.progress import Progress, say
 from hazard.runs.record import BlockCounts, Record
 from hazard.runs.result import Stored
@@ -92,7 +91,7 @@ def run_blocks(
     `record` must hold everything besides the sites that bears on the results.
     """
     work = Work(task, job, sites, delivery.block_size or size, jsonable(record))
-    with _carried_out(work, delivery) as run:
+    with _running(work, delivery) as run:
         record["blocks"] = run.counts()
         summaries = [receipt.summary for receipt in run.in_order()]
         yield Blocks({name: run.stored(name) for name in run.in_order()[0].tables}, summaries)
@@ -103,15 +102,13 @@ def run_sources(
     task: BlockTask, job: Any, sites: Sites, count: int, size: int, record: Record, delivery: Delivery
 ) -> Iterator[Iterator[tuple[Tables, Any]]]:
     """As `run_blocks`, for `task(job, numbers)` over ranges of `count` sources. Gives each range's own result."""
-    with _carried_out(Work(task, job, sites, size, jsonable(record), range(count)), delivery) as run:
+    with _running(Work(task, job, sites, size, jsonable(record), range(count)), delivery) as run:
         record["blocks"] = run.counts()
         yield ((run.handed_over(receipt), receipt.summary) for receipt in run.in_order())
 
 
 @contextmanager
-def _carried_out(work: Work, delivery: Delivery) -> Iterator["_Run"]:
-    if isinstance(delivery.scheduler, Rehearsal):
-        raise Rehearsed(work)
+def _running(work: Work, delivery: Delivery) -> Iterator["_Run"]:
     with delivery.opened():
         delivery.foresee(_foreseen(work), work.record)
         run = _Run(work, delivery)

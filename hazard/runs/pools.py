@@ -59,21 +59,5 @@ class LocalPool(Pool):
             pool.shutdown(wait=not abandoned.is_set())  # an error lets running items end, and Ctrl-C does not wait
 
 
-class Rehearsed(Exception):
-    """A command has read and checked its inputs, and would now start its long work."""
-
-    def __init__(self, work: Any = None) -> None:
-        self.work = work
-
-
-class Rehearsal(Pool):
-    """Given as the scheduler, it stops a command where the long work would start."""
-
-    def run(
-        self, task: Callable[[Any, Any], Any], shared: Any, items: Mapping[int, Any], take: Callable[[int, Any], None]
-    ) -> None:
-        raise Rehearsed
-
-
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

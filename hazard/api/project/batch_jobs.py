@@ -30,7 +30,7 @@ from hazard.runs.delivery import Delivery
 from hazard.runs.layers import Layers
 from hazard.runs.output import WORK
 from hazard.runs.plan import planner_of
-from hazard.runs.pools import Pool, Rehearsal, Rehearsed
+from hazard.runs.pools import Pool
 from hazard.runs.result import Result
 
 FUNCTIONS = {name: name for name in ("curves", "uhs", "run", "disagg", "sensitivity")}
@@ -68,13 +68,7 @@ class Job:
 
     def planned_work(self) -> Work | None:
         """Raise whatever the command would raise before its long work, and give that work if it is in blocks."""
-        if inspect.unwrap(_function(self.command)).__annotations__["return"] is not Result:
-            return planner_of(_function(self.command))(**self.arguments).work
-        try:
-            _function(self.command)(**self.arguments, scheduler=Rehearsal())
-        except Rehearsed as stop:
-            return stop.work
-        return None
+        return planner_of(_function(self.command))(**self.arguments).work
 
     def run(self, out: Path, pool: Pool, **options: Any) -> Result:
         return _function(self.command)(**self.arguments, out=out, scheduler=pool, **options)

@@ -14,9 +14,12 @@ from hazard.files.parsing.in_memory import Input
 from hazard.logic_tree.statistics import Rules
 from hazard.psha.calculation import Calculation, Settings, standard_levels
 from hazard.psha.cells import Cells
+from hazard.runs.blocks import Blocks
 from hazard.runs.delivery import Delivery, RunOptions
-from hazard.runs.hazard_job import HazardJob, compute, deliver_hazard
+from hazard.runs.hazard_job import HazardJob, deliver_hazard
+from hazard.runs.hazard_plan import plan_hazard
 from hazard.runs.layers import FEW_SITES
+from hazard.runs.plan import RunPlan, carried_out
 from hazard.runs.result import Result
 
 STANDARD_FRACTILES = (0.05, 0.16, 0.5, 0.84, 0.95)
@@ -27,6 +30,7 @@ NO_CURVES = np.zeros(0)  # the `levels` with which `uhs` calls `curves`
 
 
 @collects_warnings
+@carried_out
 def curves(
     site: Input | None = None,
     *,
@@ -50,7 +54,7 @@ def curves(
     soil_motion: Input | Sequence[Input] | None = None,
     soil_sigma: float | None = None,
     **options: Unpack[RunOptions],
-) -> Result:
+) -> RunPlan:
     """Mean and fractile hazard curves, with their uniform hazard spectra.
 
     On one path of the tree, a level y is exceeded at the rate Σ rate · P(Y > y | rupture), summed over all ruptures
@@ -150,17 +154,21 @@ def curves(
 
         soil = read_soil(study.site_input.column, measures, soil_method, soil_motion, soil_sigma)
         record = surface_record(command, study, settings, soil)
-        return deliver_with_surface(job, soil, study.model, study.sites, record, delivery)
+        return RunPlan(lambda: deliver_with_surface(job, soil, study.model, study.sites, record, delivery))
     if any(option is not None for option in (soil_method, soil_motion, soil_sigma)):
         raise InputError("soil options are given, but the site has no column", "Add --set column=FILE.")
     record = study.record(command, measures, settings.recorded())
-    with compute(job, study.sites, record, delivery) as blocks:
+
+    def deliver(blocks: Blocks) -> Result:
         return deliver_hazard(blocks.tables, study.model, record, delivery)
+
+    return plan_hazard(job, study.sites, record, delivery, deliver)
 
 
 @collects_warnings
 @arguments_of(curves, without="levels")
-def uhs(*arguments: Any, **keywords: Any) -> Result:
+@carried_out
+def uhs(*arguments: Any, **keywords: Any) -> RunPlan:
     """Uniform hazard spectra alone: at each period, the level that is exceeded with a given probability.
 
     Parameters

@@ -16,9 +16,12 @@ from hazard.psha.calculation import Calculation, Settings
 from hazard.psha.cells import Cells
 from hazard.psha.disaggregation import Bins, Disaggregator, even_edges, mixed_scale_warnings
 from hazard.psha.model import Model
+from hazard.runs.blocks import Blocks
 from hazard.runs.delivery import Delivery, RunOptions
 from hazard.runs.disagg_job import deliver_disaggregation, site_targets
-from hazard.runs.hazard_job import HazardJob, compute
+from hazard.runs.hazard_job import HazardJob
+from hazard.runs.hazard_plan import plan_hazard
+from hazard.runs.plan import RunPlan, carried_out
 from hazard.runs.result import Result
 
 EPSILONS = ("threshold", "spread")
@@ -27,6 +30,7 @@ LEAST_LEVEL_GAL = 5.0
 
 
 @collects_warnings
+@carried_out
 def disagg(
     site: Input | None = None,
     *,
@@ -43,7 +47,7 @@ def disagg(
     epsilon_bin: float = 1.0,
     epsilon: str = "threshold",
     **options: Unpack[RunOptions],
-) -> Result:
+) -> RunPlan:
     """The earthquakes that exceed a level, by source, magnitude, distance and epsilon.
 
     The mean hazard is disaggregated as by Bazzurro and Cornell (1999), and the conditional mean spectrum is that of
@@ -123,9 +127,12 @@ def disagg(
         )
 
     disaggregator = Disaggregator(study.model, calculation, bins, periods)
-    with compute(HazardJob(calculation), study.sites, record, delivery, range_prefix=None) as blocks:
+
+    def deliver(blocks: Blocks) -> Result:
         targets = site_targets(blocks.tables, calculation.settings, asked, periods)
         return deliver_disaggregation(disaggregator, targets, study.model, study.sites, record, delivery)
+
+    return plan_hazard(HazardJob(calculation), study.sites, record, delivery, deliver, range_prefix=None)
 
 
 def _bins(model: Model, magnitude: float, distance_km: float, epsilon: float, definition: str) -> Bins:

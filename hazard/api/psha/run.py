@@ -15,14 +15,18 @@ from hazard.files.openquake.job_settings import LEVELS, Asked, read_job_settings
 from hazard.files.openquake.job_sites import read_job_sites
 from hazard.files.parsing.in_memory import Input
 from hazard.psha.calculation import Calculation
+from hazard.runs.blocks import Blocks
 from hazard.runs.delivery import Delivery, RunOptions
-from hazard.runs.hazard_job import HazardJob, compute
+from hazard.runs.hazard_job import HazardJob
+from hazard.runs.hazard_plan import plan_hazard
 from hazard.runs.layers import FEW_SITES
 from hazard.runs.openquake_job import OpenQuakeJob
+from hazard.runs.plan import RunPlan, carried_out
 from hazard.runs.result import Result
 
 
 @collects_warnings
+@carried_out
 def run(
     job: str | Path | Mapping[str, Any],
     *,
@@ -30,7 +34,7 @@ def run(
     grid: Numbers | None = None,
     openquake_csv: bool = False,
     **options: Unpack[RunOptions],
-) -> Result:
+) -> RunPlan:
     """A classical or disaggregation job of OpenQuake. Accelerations are in g, as they are there.
 
     Parameters
@@ -88,8 +92,11 @@ def run(
     settings = asked.settings.recorded() | (asked.bins.recorded() if asked.bins else {})
     record = study.record("run", asked.settings.cells.measures, settings)
     record["warnings"] += asked.notes
-    with compute(work.curves, study.sites, record, delivery) as blocks:
+
+    def deliver(blocks: Blocks) -> Result:
         return work.deliver(blocks.tables, record, delivery)
+
+    return plan_hazard(work.curves, study.sites, record, delivery, deliver)
 
 
 def _calculation(file: JobFile, study: Study, asked: Asked) -> Calculation:

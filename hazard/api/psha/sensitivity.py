@@ -10,11 +10,12 @@ from hazard.files.parsing.in_memory import Input
 from hazard.psha.calculation import Calculation, Settings
 from hazard.psha.pinned_levels import search_points
 from hazard.runs.delivery import Delivery, RunOptions
-from hazard.runs.result import Result
+from hazard.runs.plan import RunPlan, carried_out
 from hazard.runs.sensitivity_job import deliver_sensitivity
 
 
 @collects_warnings
+@carried_out
 def sensitivity(
     site: Input | None = None,
     *,
@@ -26,7 +27,7 @@ def sensitivity(
     fix: Pairs = None,
     overrides: Pairs = None,
     **options: Unpack[RunOptions],
-) -> Result:
+) -> RunPlan:
     """The mean level at a probability, with each branch of the tree in turn taken as certain.
 
     A branch set's swing is (its highest level - its lowest) / the mean level.
@@ -77,4 +78,4 @@ def sensitivity(
         raise InputError(cause, "Share fewer sets between sources, or pin some with --fix.")
     settings: dict[str, Any] = {"measures": list(dict.fromkeys(map(str, measures))), "component": component}
     record = study.record("sensitivity", measures, settings | {"poe": poes, "years": years})
-    return deliver_sensitivity(calculation, poes, study.model, study.sites, record, delivery)
+    return RunPlan(lambda: deliver_sensitivity(calculation, poes, study.model, study.sites, record, delivery))
