@@ -151,7 +151,7 @@ class SourceCheck:
             self.warn(f"{name} high", f"{name} is {value:g}, above {most:,g}. {above}", *within, name)
 
     def _values(self, part: Any, *within: str) -> None:
-        for name in _with_usual_range(type(part)):
+        for name in _with_usual_range(part.__class__):
             if isinstance(value := getattr(part, name), float | int):
                 self.value(name, value, *within)
 

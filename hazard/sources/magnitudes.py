@@ -116,10 +116,12 @@ class Combined(Distribution):
 class Continuous(Distribution):
     """Cut into bins of `magnitude_bin` between its bounds."""
 
+    m_min: float
+    m_max: float
     magnitude_bin: float
 
-    @abstractmethod
-    def bounds(self) -> tuple[float, float]: ...
+    def bounds(self) -> tuple[float, float]:
+        return self.m_min, self.m_max
 
     @abstractmethod
     def mass(self, edges: Floats) -> Floats:
@@ -158,9 +160,6 @@ class Normal(Continuous):
     m_max: float
     magnitude_bin: float = 0.1
 
-    def bounds(self) -> tuple[float, float]:
-        return self.m_min, self.m_max
-
     def mass(self, edges: Floats) -> Floats:
         mean, scale = float(self.magnitude), self.magnitude_sigma * math.sqrt(2)
         return np.diff([math.erf((edge - mean) / scale) for edge in edges])
@@ -187,9 +186,6 @@ class GutenbergRichter(Continuous):
     @property
     def has_rates(self) -> bool:
         return self.a is not None
-
-    def bounds(self) -> tuple[float, float]:
-        return self.m_min, self.m_max
 
     def mass(self, edges: Floats) -> Floats:
         return _exponential(self.b, edges)
@@ -245,16 +241,13 @@ class YoungsCoppersmith(Continuous):
     def _corner(self) -> float:
         return self.m_char - CHARACTERISTIC_WIDTH / 2
 
-    @property
-    def _height(self) -> float:
-        return self.b * math.log(10) * 10 ** (-self.b * (self._corner - 1))
-
     def bounds(self) -> tuple[float, float]:
         return self.m_min, self.m_char + CHARACTERISTIC_WIDTH / 2
 
     def mass(self, edges: Floats) -> Floats:
         sloping = _exponential(self.b, np.minimum(edges, self._corner))
-        return sloping + self._height * np.diff(np.maximum(edges, self._corner))
+        height = self.b * math.log(10) * 10 ** (-self.b * (self._corner - 1))
+        return sloping + height * np.diff(np.maximum(edges, self._corner))
 
     def bins(self) -> Bins:
         if self.binning == "from_m_min" and not self.has_rates:
@@ -272,9 +265,8 @@ class YoungsCoppersmith(Continuous):
         """By their equations 16 and 17."""
         b, largest_nm = self.b, moment_nm(self.bounds()[1], HANKS_KANAMORI)
         in_slope = b * 10**-0.75 / (1.5 - b) + b * 10**b * (1 - 10**-0.75) / 1.5
-        return replace(
-            self, characteristic_rate=moment_rate_nm / (largest_nm * in_slope) * b * math.log(10) * 10**b / 2
-        )
+        rate = moment_rate_nm / (largest_nm * in_slope) * b * math.log(10) * 10**b / 2
+        return replace(self, characteristic_rate=rate)
 
 
 def _exponential(b: float, edges: Floats) -> Floats:

@@ -56,12 +56,6 @@ def only(element: Element, tags: Collection[str]) -> None:
             raise unknown(f"or unsupported part of <{element.tag}>:", other.tag, tags, other.place)
 
 
-def check_sum(weights: Collection[float], element: Element) -> None:
-    if abs((total := math.fsum(weights)) - 1) > WEIGHT_TOLERANCE:
-        cause = f"the probabilities in <{element.tag}> sum to {total:.8g}, not 1"
-        raise InputError(cause, "Correct them. They are never rescaled.", element.place)
-
-
 def branch_sets(tree: Element) -> list[Element]:
     """In order, with or without the branching levels of NRML 0.4."""
     only(tree, ("logicTreeBranchSet", "logicTreeBranchingLevel"))

@@ -6,7 +6,7 @@ from typing import Any
 
 from hazard.errors import InputError, Place, unknown
 from hazard.files.openquake.job_file import JobFile, unsupported
-from hazard.files.openquake.nrml import attribute, check_sum, child, document, only, value
+from hazard.files.openquake.nrml import WEIGHT_TOLERANCE, attribute, child, document, only, value
 from hazard.files.openquake.rates import read_distribution, read_many
 from hazard.files.openquake.shapes import read_epicentres, read_surface
 from hazard.files.parsing.text import InputFile
@@ -14,6 +14,7 @@ from hazard.files.parsing.xml_documents import Element
 from hazard.sources.magnitudes import Combined
 from hazard.sources.mesh_ruptures import SimpleSurface
 from hazard.sources.model import Area, Fault, Grid, Point, Source
+from hazard.sources.parameters import check_weights
 from hazard.sources.point_ruptures import NodalPlanes
 from hazard.sources.rupture_sizes import AREA_RELATIONS, AreaRelation, Sizing
 from hazard.sources.zone import Depths
@@ -110,7 +111,7 @@ def _planes(element: Element) -> NodalPlanes:
         (value(p, "strike", 0, 360), value(p, "dip", 1e-3, 90), value(p, "rake", -180, 180), _probability(p))
         for p in element.children
     )
-    check_sum([plane[3] for plane in planes], element)
+    _check_sum([plane[3] for plane in planes], element)
     return planes
 
 
@@ -120,9 +121,16 @@ def _depths(source: Element) -> Depths:
         for name in depth.attrib.keys() - {"depth", "probability"}:
             raise unsupported(f"{name} in <hypoDepth>", depth.place)
     depths = tuple((value(depth, "depth"), _probability(depth)) for depth in element.children)
-    check_sum([weight for _, weight in depths], element)
+    _check_sum([weight for _, weight in depths], element)
     return depths
 
 
 def _probability(element: Element) -> float:
     return value(element, "probability", 0, 1)
+
+
+def _check_sum(weights: list[float], element: Element) -> None:
+    try:
+        check_weights(weights, f"<{element.tag}>", element.tag, WEIGHT_TOLERANCE)
+    except InputError as error:
+        raise error.at(element.place) from None
