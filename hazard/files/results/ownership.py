@@ -39,7 +39,7 @@ def seal_of(content: JsonObject) -> str:
 
 def seal_of_record(record: JsonObject) -> str:
     """Where each run was made is left out: it may be corrected when a study moves."""
-    runs = [*record.get("earlier_runs", []), record | {"earlier_runs": None, "seal": None}]
+    runs = [*record.get("earlier_runs", []), {**record, "earlier_runs": None, "seal": None}]
     return seal_of({"runs": [run | {"directory": None} for run in runs]})
 
 
@@ -91,10 +91,10 @@ class Ledger:
 
         Those from an edited run.json are marked, or the new seal would vouch for them.
         """
-        replaced, standing = {self.listed_as(name) for name in written}, []
+        replaced, standing = {self.listed_as(name) for name in written}, list[JsonObject]()
         for run in self.runs:
             if files := [name for name in run["files"] if name not in replaced and os.path.exists(self.folder / name)]:
-                standing.append(run | {"files": files} | ({"edited": True} if self.edited else {}))
+                standing.append({**run, "files": files} | ({"edited": True} if self.edited else {}))
         return standing
 
 
