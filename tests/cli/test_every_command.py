@@ -57,7 +57,7 @@ def test_the_example_runs_and_leaves_its_record(cli, name):
     shutil.copytree(FOLDER, ".", dirs_exist_ok=True)
     if name in BEFORE:
         assert cli(*BEFORE[name].split()).status == 0
-    more = ["--json", "--quiet", *["--no-plot"] * (name not in NO_FOLDER), *FEWER.get(name, "").split()]
+    more = ["--json", "--quiet", *([] if name in NO_FOLDER else ["--no-plot"]), *FEWER.get(name, "").split()]
     done = cli(name, *shlex.split(COMMANDS[name].example), *more)
     assert (done.status, done.err) == (0, "")
     printed = json.loads(done.out)
