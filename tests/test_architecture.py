@@ -3,6 +3,7 @@
 import ast
 import re
 
+import networkx as nx
 from doc_examples import DOCS
 
 PACKAGE = DOCS.parent / "hazard"
@@ -40,3 +41,21 @@ def test_imports_point_down_the_list():
         if name.startswith("hazard.") and name.split(".")[1] not in ORDER[ORDER.index(part_of(path)) :]
     ]
     assert not upward, "\n".join(upward)
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    def dotted(path):
+        return ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts)
+
+    modules = {dotted(path): path for path in MODULES if path.name != "__init__.py"}
+    graph = nx.DiGraph()
+    for module, path in modules.items():
+        for _, name in imports(path):
+            graph.add_edges_from((module, other) for other in (name, name.rpartition(".")[0]) if other in modules)
+    assert not list(nx.simple_cycles(graph, length_bound=8)) and nx.is_directed_acyclic_graph(graph)
+
+
+def test_the_tests_mirror_the_package():
+    tests = PACKAGE.parent / "tests"
+    folders = {path.parent.relative_to(tests) for path in tests.rglob("test_*.py")}
+    assert not [folder for folder in folders if not (PACKAGE / folder).is_dir()]
