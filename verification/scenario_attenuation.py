@@ -53,10 +53,11 @@ def residuals(every=1, fill=True):
 
 
 def draw(distance_km, mw, residual, means, path):
-    from hazard.report.figures import page
+    from hazard.report.figures import page, styled, write_png
 
     notice = "Assumed: generic deep profile under Vs 600 m/s, asperity positions, rupture start. No factor is fitted."
-    with page(path, "PGV of the crustal scenarios against Si and Midorikawa (1999)", notice, 8.5, 4.6) as figure:
+    with styled():
+        figure = page("PGV of the crustal scenarios against Si and Midorikawa (1999)", notice, 8.5, 4.6)
         axes = figure.add_subplot(xscale="log", xlim=(1.8, 110), ylim=(-0.9, 0.9))
         axes.axhspan(-SCATTER, SCATTER, color="0.92", label=f"The equation's scatter, ±{SCATTER}", zorder=0)
         axes.axhline(0, color="0.5", linewidth=0.8)
@@ -69,6 +70,7 @@ def draw(distance_km, mw, residual, means, path):
         )
         axes.legend(loc="lower left")
         figure.colorbar(dots, fraction=0.04, pad=0.02).ax.set_title("Mw")
+    write_png(figure, path)
 
 
 def main():

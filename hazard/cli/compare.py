@@ -19,14 +19,14 @@ def values(result: "Result") -> dict[str, Any]:
 def lines(result: "Result") -> Iterator[str]:
     from hazard.report.exceedances import exceedance_table, verdict, worst_cases
     from hazard.report.rows import horizontal_label
-    from hazard.report.words import Words, damping_percent
+    from hazard.report.words import damping_percent
     from hazard.runs.layers import rows_of
 
     above, seeds = worst_cases(rows_of(result._arrow("exceedances"))), result.run["settings"]["seeds"]
-    yield from map(cell_text, verdict(above, rows_of(result._arrow("spectra")), seeds, Words()))
+    yield from map(cell_text, verdict(above, rows_of(result._arrow("spectra")), seeds))
     if above:
         yield "\nScenarios that exceed it (of waveforms, the rupture case with the most seeds above):"
-        head, rows = exceedance_table(above, seeds, Words())
+        head, rows = exceedance_table(above, seeds)
         yield from aligned([[text.lower() for text in head], *rows], left=5)
     design = {(row["component"], row["period_s"]): row for row in records(result, "design")}
     components = list(dict.fromkeys(component for component, _ in design))

@@ -30,7 +30,7 @@ def answer(found: Findings, seeds: int) -> Iterator[Block]:
         sentence = "The design spectrum, {} ({}), is exceeded with probability {} in a year; at most {}, at {} s."
         odds = chance(first["poe"][0]), chance(every["poe"][most])
         yield Text(t(sentence, level_of(first), at, *odds, f"{every['period_s'][most]:g}"))
-    yield from map(Text, verdict(above, spectra if "exceedances" in found.tables else None, seeds, t))
+    yield from map(Text, verdict(above, spectra if "exceedances" in found.tables else None, seeds))
     if sources := [found.names.get(source, source) for source in dict.fromkeys(case.source for case in above)]:
         yield Text(t("Scenarios on these sources exceed it: {}.", t.listed(sources)))
 
@@ -66,4 +66,4 @@ def comparison(found: Findings, seeds: int) -> Iterator[Block]:
             "Where scenarios exceed it. Of waveforms, the rupture case with the most seeds above is given; their "
             "horizontal is the larger of NS and EW. The method 'spectrum' is a model's median."
         )
-        yield Table(caption, *exceedance_table(above, seeds, t), 5)
+        yield Table(caption, *exceedance_table(above, seeds), 5)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hazard.report.rows import Rows
-from hazard.report.words import BLANK, Words, ratio
+from hazard.report.words import BLANK, ratio, t
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Exceedance:
     largest_ratio: float  # in any seed; NaN where that was not recorded
     kept_ratio: float
 
-    def seeds(self, count: int, t: Words) -> str:
+    def seeds(self, count: int) -> str:
         return BLANK if self.kind == "spectrum" else t("{} of {}", round(self.share_of_seeds * count), count)
 
 
@@ -40,14 +40,14 @@ def worst_cases(exceedances: Rows) -> list[Exceedance]:
     return list(worst.values())
 
 
-def verdict(found: list[Exceedance], spectra: Rows | None, seeds: int, t: Words) -> list[str]:
+def verdict(found: list[Exceedance], spectra: Rows | None, seeds: int) -> list[str]:
     """`spectra` is that table, which alone can show that no scenario exceeds the design."""
     sentences = []
     if waveforms := [case for case in found if case.kind == "waveforms"]:
         worst = waveforms[0]
         sentence = "{} seeds of {} ({}) exceed the design spectrum. Scenarios that exceed it in some seed: {}."
         count = len({case.name for case in waveforms})
-        sentences.append(t(sentence, worst.seeds(seeds, t), worst.name, t.term(worst.component), count))
+        sentences.append(t(sentence, worst.seeds(seeds), worst.name, t.term(worst.component), count))
     if medians := list(dict.fromkeys(case.name for case in found if case.kind == "spectrum")):
         sentences.append(t("Scenarios whose median spectrum exceeds the design spectrum: {}.", len(medians)))
     if sentences or spectra is None:
@@ -61,13 +61,13 @@ def verdict(found: list[Exceedance], spectra: Rows | None, seeds: int, t: Words)
     return [t(sentence, components, ratio(highest))]
 
 
-def exceedance_table(found: list[Exceedance], seeds: int, t: Words) -> tuple[list[str], list[list[str]]]:
+def exceedance_table(found: list[Exceedance], seeds: int) -> tuple[list[str], list[list[str]]]:
     """Its head and rows. The first five columns are text."""
     head = [t("Scenario"), t("Seeds above"), t("Method"), t("Component"), t("Period (s)")]
     rows = [
         [
             case.name,
-            case.seeds(seeds, t),
+            case.seeds(seeds),
             t.term(case.kind),
             t.term(case.component),
             case.periods_s or BLANK,

@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-import numpy as np
 import pyarrow as pa
 
 from hazard import report
@@ -22,7 +21,7 @@ from hazard.runs.layers import rows_of
 from hazard.runs.pictures import first_site
 from hazard.runs.record import Record
 from hazard.runs.result import Pictures, Result, Stored
-from hazard.soil.amplification import Trials, run_trials
+from hazard.soil.amplification import Trials, trials_of
 
 
 @dataclass(frozen=True)
@@ -41,10 +40,9 @@ def deliver_with_surface(
     settings = bedrock.calculation.settings
     settings = replace(settings, cells=settings.cells.horizontal(), by_source=False)
     measures = settings.cells.measures
-    periods_s = np.array([measure.period_in_tables_s for measure in measures])
     with delivery.opened():
         with delivery.scheduling.pool() as pool:
-            trials = pool.map(run_trials, (soil.column, soil.analysis, periods_s), soil.motions)
+            trials = pool.map(trials_of, (soil.column, soil.analysis, measures), soil.motions)
         record["warnings"] += trial_warnings(trials)
         if any(trial.unconverged.any() for trial in trials):
             record |= {"converged": False, "exit_status": 3}

@@ -62,13 +62,6 @@ def check_measurable(measures: Sequence[Measure]) -> None:
         raise InputError(f"a soil column's amplification of {imt} is not computed", remedy)
 
 
-def run_trials(job: tuple[Column, Analysis, Floats], motion: Motion) -> Trials:
-    """As `trials_of`, with each measure given by its period in tables."""
-    column, analysis, periods_s = job
-    measures = [Measure("PGV") if np.isnan(period_s) else Measure("SA", period_s) for period_s in periods_s]
-    return trials_of((column, analysis, measures), motion)
-
-
 def trials_of(job: tuple[Column, Analysis, Sequence[Measure]], motion: Motion) -> Trials:
     (column, analysis, measures), (acc, dt_s) = job, motion
     check_measurable(measures)

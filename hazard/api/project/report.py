@@ -12,8 +12,7 @@ from hazard.cautions import collected_warnings, collects_warnings
 from hazard.errors import InputError, Place, RunError, unknown
 from hazard.files.results.columns import arrow_table
 from hazard.files.results.report_contents import ReportReader
-from hazard.files.trees.source_magnitudes import stated_magnitudes
-from hazard.files.trees.tree_files import source_names
+from hazard.files.trees.tree_files import source_names, stated_magnitudes
 from hazard.report.contents import Run, TreeReading
 from hazard.report.document import is_as_rendered
 from hazard.report.page import report_page

@@ -5,11 +5,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from hazard.api.arguments import within
+from hazard.api.option_places import placed_at_options
 from hazard.api.psha.study import Study
-from hazard.api.records.soil import analysis_settings
+from hazard.api.records.soil_options import analysis_settings
 from hazard.errors import InputError, Place
 from hazard.files.ground.soil_columns import read_column
-from hazard.files.parsing.entries import Entry
+from hazard.files.parsing.entries import Entry, placed
 from hazard.files.parsing.in_memory import Input
 from hazard.files.records.record_files import read_record
 from hazard.files.records.records_in_memory import record_names
@@ -21,7 +22,7 @@ from hazard.provenance import Provenance
 from hazard.psha.calculation import Settings
 from hazard.psha.surface import Soil
 from hazard.runs.record import Record
-from hazard.soil.amplification import STOCHASTIC, Motion, stochastic_motions
+from hazard.soil.amplification import STOCHASTIC, Motion, check_measurable, stochastic_motions
 from hazard.soil.column import Column
 from hazard.soil.equivalent_linear import Analysis
 from hazard.soil.ground import bedrock_mismatch
@@ -36,14 +37,15 @@ def read_soil(
     records: Input | Sequence[Input] | None,
     sigma_ln: float | None,
 ) -> Soil:
-    column, analysis = read_column(str(named.value), named.place), Analysis(method or "eql", tolerance=TOLERANCE)
+    column = read_column(str(named.value), named.place)
+    with placed_at_options(method="soil_method"):
+        analysis = Analysis(method or "eql", tolerance=TOLERANCE)
     sigma_ln = sigma_ln and within(sigma_ln, "--soil-sigma", 0, 2)
     if not any(measure.component == "horizontal" for measure in measures):
         remedy = "Ask for --component horizontal or both, or use a site with no column."
         raise InputError("a soil column amplifies only horizontal motion", remedy, named.place)
-    if others := [m.imt for m in measures if not (m.kind.on_spectrum or m.kind.quantity == "Velocity")]:
-        cause = f"a soil column's amplification of {others[0]} is not computed"
-        raise InputError(cause, "Leave it out, or use a site with no column.", named.place)
+    with placed(named.place):
+        check_measurable(measures)
     if (damping := measures[0].damping) != USUAL_DAMPING:
         cause = f"a soil column's amplification is that of 5%-damped spectra, and these are at {100 * damping:g}%"
         raise InputError(cause, "Leave the damping at 0.05, or use a site with no column.", named.place)

@@ -14,21 +14,12 @@ from hazard.files.parsing.text import number_at
 from hazard.files.records.record_files import read_record
 from hazard.files.records.records_in_memory import RecordInput, record_names
 from hazard.files.results.record_tables import measure_tables
-from hazard.motion.checks import damage_warnings, record_warnings, sampling_warnings
+from hazard.motion.checks import record_warnings, sampling_warnings
 from hazard.motion.response import response_spectrum
 from hazard.runs.delivery import Delivery, OutputOptions
 from hazard.runs.pictures import rows_of
 from hazard.runs.record import run_record
 from hazard.runs.result import Result
-
-__all__ = [
-    "USUAL_PERIODS_S",
-    "damage_warnings",
-    "measure_tables",
-    "motion_measures",
-    "record_warnings",
-    "spectral_periods",
-]
 
 _STEPS = (10, 11, 12, 13, 14, 15, 16, 18, 20, 22, 24, 26, 28, 30, 33, 36, 40, 45, 50, 55, 60, 65, 70, 75, 80, 90)
 USUAL_PERIODS_S = (*(step / scale for scale in (1000, 100, 10) for step in _STEPS if step / scale >= 0.02), 10.0)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 from hazard import report
 from hazard.api.arguments import Numbers, Pairs, pairs, within
 from hazard.api.option_places import placed_at_options
-from hazard.api.records.motion import damage_warnings, measure_tables, record_warnings, spectral_periods
+from hazard.api.records.motion import spectral_periods
 from hazard.api.records.soil_options import analysis_settings, analysis_warnings
 from hazard.cautions import collects_warnings, warn
 from hazard.errors import InputError, Place
@@ -18,7 +18,9 @@ from hazard.files.records.motion_origins import Origin, origin_of
 from hazard.files.records.record_files import read_record
 from hazard.files.records.records_in_memory import RecordInput, record_names
 from hazard.files.records.traces import MAX_GAL
+from hazard.files.results.record_tables import measure_tables
 from hazard.files.results.soil_tables import liquefaction_tables, motion_table, response_layers, transfer_table
+from hazard.motion.checks import damage_warnings, record_warnings
 from hazard.motion.response import band_limited_spectrum
 from hazard.motion.waveform import VERTICAL, Waveform
 from hazard.provenance import Provenance

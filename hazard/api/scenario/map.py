@@ -22,7 +22,8 @@ from hazard.api.scenario.map_results import MapResults
 from hazard.api.scenario.recipe import CaseNames, Position, Scenario, Starts, load_scenario
 from hazard.cautions import collects_warnings
 from hazard.errors import InputError, Place, unknown
-from hazard.files.parsing.in_memory import Input, optional_name
+from hazard.files.parsing.in_memory import Input
+from hazard.files.parsing.tables import table_name
 from hazard.files.results.json_text import jsonable
 from hazard.files.results.map_tables import HIGHEST, classes_table, map_table
 from hazard.files.sites.place_tables import Located
@@ -132,7 +133,8 @@ def intensity_map(
         raise _not_used(method, next(iter(for_waveforms)))
     if method == "waveform" and correction is not None:
         raise _not_used(method, "correction")
-    delivery, avs30, population = Delivery(**run_options), avs30_given(avs30), optional_name(population, "population")
+    delivery, avs30 = Delivery(**run_options), avs30_given(avs30)
+    population = None if population is None else table_name(population, "population")
     tokyo = tokyo_inputs(tokyo_datum, for_waveforms | {"grid": grid, "avs30": avs30, "population": population})
     scenario = load_scenario(name, catalog, asperities, asperity, start, overlap, case)
     ground = avs30_of(avs30, "avs30" in tokyo)

@@ -1,5 +1,7 @@
 """What each key of a job.ini means to us. A key that is in none of these lists is refused."""
 
+from hazard.ground_motion.inputs import SITE_PARAMETERS
+
 READ = """
     calculation_mode description investigation_time truncation_level maximum_distance minimum_magnitude
     intensity_measure_types_and_levels source_model_logic_tree_file source_model_file gsim_logic_tree_file gsim
@@ -7,12 +9,11 @@ READ = """
     rupture_mesh_spacing complex_fault_mesh_spacing width_of_mfd_bin area_source_discretization
     pointsource_distance max_sites_disagg shift_hypo
     sites siteid sites_csv site_model_file region region_grid_spacing override_vs30 reference_vs30_type
-    reference_vs30_value reference_depth_to_1pt0km_per_sec reference_depth_to_1pt4km_per_sec
-    reference_depth_to_2pt5km_per_sec
     quantiles max poes individual_rlzs disagg_by_src
     poes_disagg iml_disagg mag_bin_width distance_bin_width num_epsilon_bins epsilon_star disagg_bin_edges
     disagg_outputs coordinate_bin_width
 """.split()  # noqa: SIM905
+READ += [parameter.job_key for parameter in SITE_PARAMETERS.values() if parameter.job_key]
 
 # These steer OpenQuake's machinery or its choice of exports, or belong to other calculations.
 HARMLESS = """
@@ -21,7 +22,7 @@ HARMLESS = """
     pmap_max_gb pmap_max_mb time_per_task outs_per_task max_weight ignore_encoding_errors mean
     hazard_maps uniform_hazard_spectra intensity_measure_types minimum_intensity ses_per_logic_tree_path
     ground_motion_fields hazard_curves_from_gmfs number_of_ground_motion_fields ground_motion_correlation_model
-    ground_motion_correlation_params risk_investigation_time floating_x_step floating_y_step reference_backarc
+    ground_motion_correlation_params risk_investigation_time floating_x_step floating_y_step
 """.split()  # noqa: SIM905
 
 # Not supported, but harmless at these values, which switch them off.

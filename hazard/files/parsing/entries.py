@@ -11,7 +11,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 from hazard.errors import InputError, Place, nearest, unknown
 from hazard.files.parsing import documents
 from hazard.files.parsing.documents import Map, place_of, read_document
-from hazard.files.parsing.in_memory import name_of
+from hazard.files.parsing.in_memory import is_in_memory, name_of
 from hazard.files.parsing.shipped import find
 from hazard.files.parsing.tables import standing_of
 from hazard.files.parsing.text import InputFile, number, plain
@@ -198,7 +198,7 @@ def read_layers(kind: str, name: str | Path, named_at: Place | None = None) -> l
         file = InputFile.read(path, named_at, documents.MAX_BYTES)
         document = read_document(file)
         check_version(document)
-        layer_name = str(document.get("name") or path.stem)
+        layer_name = str(document.get("name") or (path.name if is_in_memory(path) else path.stem))
         provenance = Provenance(
             f"{kind} {layer_name}", stated_standing(document), str(document.get("source") or ""), str(path), file.sha256
         )

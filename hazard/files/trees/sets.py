@@ -1,7 +1,6 @@
 """The `branch_sets` section of a tree file, and the --fix option."""
 
 import math
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -16,6 +15,7 @@ from hazard.files.trees.source_specs import SOURCE_KEYS
 from hazard.files.trees.sources import MOTION, SourceEntries, settings_of
 from hazard.gathering import complain, skipped, skipping, unless_skipped
 from hazard.ground_motion.base import Measure
+from hazard.ground_motion.measures import parse_measure
 from hazard.logic_tree.graph import Branch, BranchSet, Condition, LogicTree
 from hazard.provenance import Provenance
 
@@ -215,10 +215,8 @@ def _branch(name: str, weight: Entry, values: Entries, noted: Entries) -> Branch
 
 
 def measure_of(text: object, place: Place, component: str = "horizontal") -> Measure:
-    """PGA, PGV, SA(0.3), or a bare period in seconds."""
-    if (word := plain(str(text)).upper()) in ("PGA", "PGV"):
-        return Measure(word, 0.0, component)
-    return Measure("SA", number_at(re.sub(r"^SA\((.*)\)$", r"\1", word), "period", place), component)
+    """A measure's name, SA(0.3), or a bare period in seconds."""
+    return parse_measure(plain(str(text)), lambda word: number_at(word, "period", place), component)
 
 
 def _condition(when: Entry | None, sources: list[SourceEntries], by_source: dict[str, list[BranchSet]]) -> Condition:
