@@ -83,14 +83,11 @@ class Work:
 
 
 @contextmanager
-def run_blocks(
-    task: BlockTask, job: Any, sites: Sites, size: int, record: Record, delivery: Delivery
-) -> Iterator[Blocks]:
+def run_blocks(work: Work, record: Record, delivery: Delivery) -> Iterator[Blocks]:
     """Call `delivery.finish` inside this context: the checkpoint is cleared only if that succeeds.
 
-    `record` must hold everything besides the sites that bears on the results.
+    The work's record must hold everything besides the sites that bears on the results.
     """
-    work = Work(task, job, sites, delivery.block_size or size, jsonable(record))
     with _running(work, delivery) as run:
         record["blocks"] = run.counts()
         summaries = [receipt.summary for receipt in run.in_order()]
@@ -98,11 +95,9 @@ def run_blocks(
 
 
 @contextmanager
-def run_sources(
-    task: BlockTask, job: Any, sites: Sites, count: int, size: int, record: Record, delivery: Delivery
-) -> Iterator[Iterator[tuple[Tables, Any]]]:
-    """As `run_blocks`, for `task(job, numbers)` over ranges of `count` sources. Gives each range's own result."""
-    with _running(Work(task, job, sites, size, jsonable(record), range(count)), delivery) as run:
+def run_sources(work: Work, record: Record, delivery: Delivery) -> Iterator[Iterator[tuple[Tables, Any]]]:
+    """As `run_blocks`, for `task(job, numbers)` over ranges of sources. Gives each range's own result."""
+    with _running(work, delivery) as run:
         record["blocks"] = run.counts()
         yield ((run.handed_over(receipt), receipt.summary) for receipt in run.in_order())
 

@@ -20,11 +20,12 @@ from hazard.psha.calculation import Block, Calculation
 from hazard.psha.end_curves import Contribution, Spread, in_this_thread
 from hazard.psha.model import Model
 from hazard.psha.tree_graph import graph_maker
-from hazard.runs.blocks import Blocks, Tables, run_blocks, run_sources
+from hazard.runs.blocks import Blocks, Tables, Work, run_blocks, run_sources
 from hazard.runs.delivery import Delivery, Writers
 from hazard.runs.layers import FEW_SITES, Layers
 from hazard.runs.memory import return_freed_memory
 from hazard.runs.pictures import hazard_files, hazard_plots, leading_sources
+from hazard.runs.plan import RunPlan
 from hazard.runs.progress import Progress
 from hazard.runs.record import Record
 from hazard.runs.result import Pictures, Result, Stored
@@ -78,13 +79,12 @@ def compute(
     calculation = job.calculation
     paths = recorded_paths(calculation.statistics.paths)
     record["tree"] = {"paths": paths, "end_branches": len(calculation.tree.end_branches)}
-    size = delivery.block_size or job.block_size(len(sites), delivery.scheduling.width)
-    if len(sites) > min(FEW_SITES, size) or not calculation.rupture_sets:
-        with run_blocks(_block, job, sites, size, record, delivery) as blocks:
+    work = _work(job, sites, record, delivery)
+    if work.sources is None:
+        with run_blocks(work, record, delivery) as blocks:
             yield _concluded(blocks, calculation, sites, record, range_prefix)
         return
-    count, size = len(calculation.rupture_sets), calculation.sets_per_task
-    with run_sources(_contributions, (calculation, sites), sites, count, size, record, delivery) as groups:
+    with run_sources(work, record, delivery) as groups:
         parts = (_unpacked(*group, len(sites), len(calculation.cells)) for group in groups)
         spread = over_workers(delivery)
         block = calculation.block(sites, parts, spread)
@@ -92,6 +92,32 @@ def compute(
             return_freed_memory()
         tables, summary = job.results(block, spread)
         yield _concluded(Blocks(dict(tables), [jsonable(summary)]), calculation, sites, record, range_prefix)
+
+
+def _work(job: HazardJob, sites: Sites, record: Record, delivery: Delivery) -> Work:
+    """Many sites are split into blocks, and a few by their sources."""
+    calculation, size = job.calculation, delivery.block_size or job.block_size(len(sites), delivery.scheduling.width)
+    if len(sites) > min(FEW_SITES, size) or not calculation.rupture_sets:
+        return Work(_block, job, sites, size, jsonable(record))
+    sources, size = range(len(calculation.rupture_sets)), calculation.sets_per_task
+    return Work(_contributions, (calculation, sites), sites, size, jsonable(record), sources)
+
+
+def plan_hazard(
+    job: HazardJob,
+    sites: Sites,
+    record: Record,
+    delivery: Delivery,
+    deliver: Callable[[Blocks], Result],
+    range_prefix: str | None = "",
+) -> RunPlan:
+    """`compute`, and then `deliver`."""
+
+    def carry_out() -> Result:
+        with compute(job, sites, record, delivery, range_prefix) as blocks:
+            return deliver(blocks)
+
+    return RunPlan(carry_out, _work(job, sites, record, delivery))
 
 
 def deliver_hazard(

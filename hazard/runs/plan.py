@@ -33,12 +33,13 @@ def plan_blocks(
     deliver: Callable[[Blocks], Result],
 ) -> RunPlan:
     """Run `task(job, some_sites)` in blocks of about `size`, and `deliver` them."""
+    work = Work(task, job, sites, delivery.block_size or size, jsonable(record))
 
     def carry_out() -> Result:
-        with run_blocks(task, job, sites, size, record, delivery) as blocks:
+        with run_blocks(work, record, delivery) as blocks:
             return deliver(blocks)
 
-    return RunPlan(carry_out, Work(task, job, sites, delivery.block_size or size, jsonable(record)))
+    return RunPlan(carry_out, work)
 
 
 def carried_out(planner: Callable[Arguments, RunPlan]) -> Callable[Arguments, Result]:

@@ -16,8 +16,7 @@ from hazard.psha.calculation import Calculation, Settings, standard_levels
 from hazard.psha.cells import Cells
 from hazard.runs.blocks import Blocks
 from hazard.runs.delivery import Delivery, RunOptions
-from hazard.runs.hazard_job import HazardJob, deliver_hazard
-from hazard.runs.hazard_plan import plan_hazard
+from hazard.runs.hazard_job import HazardJob, deliver_hazard, plan_hazard
 from hazard.runs.layers import FEW_SITES
 from hazard.runs.plan import RunPlan, carried_out
 from hazard.runs.result import Result

@@ -19,8 +19,7 @@ from hazard.psha.model import Model
 from hazard.runs.blocks import Blocks
 from hazard.runs.delivery import Delivery, RunOptions
 from hazard.runs.disagg_job import deliver_disaggregation, site_targets
-from hazard.runs.hazard_job import HazardJob
-from hazard.runs.hazard_plan import plan_hazard
+from hazard.runs.hazard_job import HazardJob, plan_hazard
 from hazard.runs.plan import RunPlan, carried_out
 from hazard.runs.result import Result
 

@@ -17,8 +17,7 @@ from hazard.files.parsing.in_memory import Input
 from hazard.psha.calculation import Calculation
 from hazard.runs.blocks import Blocks
 from hazard.runs.delivery import Delivery, RunOptions
-from hazard.runs.hazard_job import HazardJob
-from hazard.runs.hazard_plan import plan_hazard
+from hazard.runs.hazard_job import HazardJob, plan_hazard
 from hazard.runs.layers import FEW_SITES
 from hazard.runs.openquake_job import OpenQuakeJob
 from hazard.runs.plan import RunPlan, carried_out
