@@ -3,9 +3,7 @@
 import warnings
 
 from hazard.errors import Place
-from hazard.invocation import Pending, pending_warnings, public_function
-
-collects_warnings = public_function
+from hazard.invocation import Pending, pending_warnings
 
 
 def warn(text: str, place: Place | None = None) -> None:

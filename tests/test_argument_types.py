@@ -13,7 +13,7 @@ import pytest
 import hazard
 from hazard.api.arguments import Numbers, Pairs
 from hazard.invocation import invocation, public_function
-from hazard.runs.delivery import OutputOptions
+from hazard.runs.output import OutputOptions
 
 
 @public_function

@@ -15,7 +15,7 @@ from hazard.files.trees.sets import measure_of
 from hazard.ground_motion.base import GroundMotionModel
 from hazard.ground_motion.measures import Measure, names_without_period
 
-Numbers = str | float | Iterable[float] | Iterable[str]  # text is comma-separated
+Numbers = str | float | Iterable[float | str]  # text is comma-separated
 Pairs = Mapping[str, Any] | Iterable[str] | str | None  # a mapping, or texts of the form KEY=VALUE
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")

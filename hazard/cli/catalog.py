@@ -33,7 +33,7 @@ def values(result: "Result") -> dict[str, Any]:
 COMMANDS = [
     Command(
         "catalog",
-        "project.catalog.catalog",
+        "catalog",
         "Zones' b, rate, Mmax and depth from an earthquake catalog. The table of zones can be used in a tree as it is.",
         "earthquakes.csv --zones zones.geojson --max-depth 30",
         [

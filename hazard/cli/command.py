@@ -5,7 +5,6 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout
 from dataclasses import dataclass
-from importlib import import_module
 from typing import TYPE_CHECKING, Annotated, Any, get_args, get_origin
 
 import typer
@@ -54,8 +53,8 @@ class Command:
             arguments["progress"] = not quiet
         with redirect_stdout(sys.stderr if as_json else sys.stdout):  # a plugin may print
             for plugin in dict.fromkeys(arguments.pop("plugin", ())):
-                import_module("hazard.ground_motion.plugins").load_plugin(plugin)
-            function = getattr(hazard, self.function.rpartition(".")[2])
+                _load_plugin(plugin)
+            function = getattr(hazard, self.function)
             with _announce_compiling(quiet):
                 result = function(**arguments)
         if as_json:
@@ -101,6 +100,15 @@ def _only_value(option: inspect.Parameter, values: list[Any] | None) -> Any:
         flag = declared.default  # in an annotation, typer keeps the first spelling here
         raise InputError(f"it is given twice, as '{given[0]}' and '{given[1]}'", remedy, Place(flag))
     return values[0]
+
+
+def _load_plugin(file: str) -> None:
+    from hazard.ground_motion.plugins import load_plugin
+
+    try:
+        load_plugin(file)
+    except InputError as error:
+        raise error.at(Place("--plugin")) from None
 
 
 def _listed(files: list[str]) -> str:

@@ -47,7 +47,7 @@ def lines(result: "Result") -> Iterator[str]:
 COMMANDS = [
     Command(
         "compare",
-        "scenario.compare.compare",
+        "compare",
         "A design spectrum against the hazard and the scenarios. It gives the annual exceedance at each period, "
         "and where the tree's deterministic branches exceed it.",
         "--site tomari --design example-550gal",

@@ -26,7 +26,7 @@ def lines(result: "Result") -> list[str]:
 COMMANDS = [
     Command(
         "correction",
-        "records.correction.correction",
+        "correction",
         "The mean ratio of a site's recorded spectra to Noda's. A tree names the result as observed_ratios.",
         "recorded.csv --site tomari",
         [

@@ -140,20 +140,12 @@ REST = [*options.STATISTICS, *SOIL, *options.OUTPUT, *options.SCHEDULER]
 COMMANDS = [
     Command(
         "curves",
-        "psha.curves.curves",
+        "curves",
         "Mean and fractile hazard curves, spectra and leading sources.",
         "--site tomari",
         [*STUDY, *LEVELS, *REST],
         lines,
         values,
     ),
-    Command(
-        "uhs",
-        "psha.curves.uhs",
-        "Uniform hazard spectra.",
-        "--site tomari --poe 1e-4,1e-5",
-        [*STUDY, *REST],
-        lines,
-        values,
-    ),
+    Command("uhs", "uhs", "Uniform hazard spectra.", "--site tomari --poe 1e-4,1e-5", [*STUDY, *REST], lines, values),
 ]

@@ -84,7 +84,7 @@ EXAMPLE = "--site tomari --period 0.02 --poe 1e-4"
 COMMANDS = [
     Command(
         "disagg",
-        "psha.disagg.disagg",
+        "disagg",
         "Which earthquakes make the hazard. It also gives the conditional mean spectrum.",
         EXAMPLE,
         [*TARGET, *BINS, *REST],
@@ -93,7 +93,7 @@ COMMANDS = [
     ),
     Command(
         "sensitivity",
-        "psha.sensitivity.sensitivity",
+        "sensitivity",
         "Which branch sets move the design level most.",
         EXAMPLE,
         [*TARGET, *REST],

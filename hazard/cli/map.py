@@ -56,7 +56,7 @@ WAVEFORM = [
 COMMANDS = [
     Command(
         "map",
-        "scenario.map.intensity_map",
+        "intensity_map",
         "A scenario's JMA intensity on a mesh, and the people exposed.",
         "tsukisamu --method simple --grid 141.1,42.9,141.7,43.25,250m --avs30 300",
         [

@@ -31,7 +31,7 @@ def values(result: "Result") -> dict[str, Any]:
 COMMANDS = [
     Command(
         "match",
-        "records.match.match",
+        "match",
         "A time history fitted to a design or uniform hazard spectrum.",
         "example-550gal --magnitude 7.1 --distance 28",
         [

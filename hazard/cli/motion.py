@@ -64,7 +64,7 @@ def lines(result: "Result") -> list[str]:
 COMMANDS = [
     Command(
         "motion",
-        "records.motion.motion_measures",
+        "motion_measures",
         "Peaks, response spectra and JMA intensity of a record. It reads K-NET, KiK-net, JMA CSV, PEER AT2, "
         "ESM, plain columns and hazard's measured waveforms; with ObsPy, also SAC, miniSEED and others.",
         "record.csv --periods 0.1,0.5,1",

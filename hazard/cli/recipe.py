@@ -57,7 +57,7 @@ def lines(result: "Result") -> list[str]:
 COMMANDS = [
     Command(
         "recipe",
-        "scenario.recipe.recipe",
+        "recipe",
         "The characterised source of a scenario fault. Asperities and background follow HERP's recipe.",
         "tsukisamu --asperities 2",
         [*SCENARIO, *options.OUTPUT],

@@ -7,7 +7,7 @@ from hazard.cli.options import argument, option
 COMMANDS = [
     Command(
         "report",
-        "project.report.write_report",
+        "write_report",
         "One HTML page of the results in a folder. It lists their inputs and commands, works offline and prints on A4.",
         "hazard-out --language ja",
         [

@@ -31,7 +31,5 @@ OPTIONS = [
     *options.SCHEDULER,
 ]
 COMMANDS = [
-    Command(
-        "run", "psha.run.run", "Run a classical or disaggregation job of OpenQuake.", "job.ini", OPTIONS, lines, values
-    )
+    Command("run", "run", "Run a classical or disaggregation job of OpenQuake.", "job.ini", OPTIONS, lines, values)
 ]

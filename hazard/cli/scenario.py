@@ -38,7 +38,7 @@ def lines(result: "Result") -> list[str]:
 COMMANDS = [
     Command(
         "scenario",
-        "scenario.waveforms.scenario_waveforms",
+        "scenario_waveforms",
         "Three-component waveforms of a scenario earthquake. They are made by the stochastic Green's function method.",
         "tsukisamu --sites sites.csv --at2",
         [

@@ -83,7 +83,7 @@ ANALYSIS = [
 COMMANDS = [
     Command(
         "soil",
-        "records.soil.soil_response",
+        "soil_response",
         "Carry a record up a soil column. It gives the surface motion, the transfer function, and strain, "
         "stiffness and damping by layer.",
         "example-alluvium --motion record.csv --method eql",
@@ -101,7 +101,7 @@ COMMANDS = [
     ),
     Command(
         "liquefaction",
-        "records.soil.liquefaction",
+        "liquefaction",
         "FL by depth, and PL, by the highway-bridge method.",
         "example-alluvium --water-table 1.5 --pga 300",
         [

@@ -35,7 +35,7 @@ def values(result: "Result") -> dict[str, Any]:
 COMMANDS = [
     Command(
         "spectrum",
-        "psha.spectrum.spectrum",
+        "spectrum",
         "The median spectrum of one earthquake.",
         "--model noda2002 --site tomari --magnitude 7.1 --distance 28",
         [

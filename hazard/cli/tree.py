@@ -28,7 +28,7 @@ def lines(result: "Result") -> Iterator[str]:
 COMMANDS = [
     Command(
         "tree",
-        "psha.tree.tree",
+        "tree",
         "The logic tree: its end branches, a picture and GraphML.",
         "--site tomari",
         [*options.SITE, *options.TREE, *options.FIX, *options.SET, *options.YEARS, *options.OUTPUT],

@@ -65,7 +65,7 @@ class NumberTable:
 RATIOS = TableOption(("period_s",), optional=("horizontal", "vertical"))
 
 
-def ratio_doubts(table: NumberTable) -> list[str]:
+def ratio_warnings(table: NumberTable) -> list[str]:
     components = [column for column in table.numbers if column != "period_s"]
     return table.warnings(components, 0.1, 10, "a plain factor, not a percentage or a logarithm")
 

@@ -12,7 +12,7 @@ from hazard.geometry.sites import Sites
 from hazard.ground_motion.measures import Measure
 from hazard.logic_tree.statistics import Rules, Statistics, chunks
 from hazard.psha import integral, plain
-from hazard.psha.cells import Cells
+from hazard.psha.curve_points import CurvePoints
 from hazard.psha.end_curves import Contribution, EndCurves, Spread, ValuesByTask, in_this_thread, joined
 from hazard.psha.inversion import level_at, level_between, value_at
 from hazard.psha.model import Model
@@ -21,7 +21,7 @@ from hazard.psha.rupture_sets import gather_rupture_sets
 LEVELS_PER_DECADE = 20  # with 15, a fault's truncation bends the curve enough to misplace a level by 0.6%
 FINE_LEVELS = np.append(0.0, np.logspace(-4, 6, 801))
 FINE_MARGIN = 1.13  # fine levels reach this far beyond the standard levels that hold a spectrum's value between them
-NOT_RECORDED_BY_NAME = ("cells", "rules", "by_source", "refine", "spectra_from_levels")
+NOT_RECORDED_BY_NAME = ("points", "rules", "by_source", "refine", "spectra_from_levels")
 
 
 def standard_levels(measure: Measure, refine: int = 1) -> Floats:
@@ -33,7 +33,7 @@ def standard_levels(measure: Measure, refine: int = 1) -> Floats:
 class Settings:
     """What to calculate. A field that is added here is in the run's record, under its name."""
 
-    cells: Cells  # where the curves are reported
+    points: CurvePoints  # where the curves are reported
     fractiles: tuple[float, ...] = ()
     poes: tuple[float, ...] = ()  # of the uniform hazard spectra
     years: float = 1.0
@@ -49,8 +49,8 @@ class Settings:
 
     def recorded(self) -> dict[str, Any]:
         """As the `settings` of run.json."""
-        measures = self.cells.measures
-        levels = [m.kind.from_engine(levels) for m, levels in zip(measures, self.cells.levels, strict=True)]
+        measures = self.points.measures
+        levels = [m.kind.from_engine(levels) for m, levels in zip(measures, self.points.levels, strict=True)]
         all_alike = all(np.array_equal(other, levels[0]) for other in levels)
         names = [field.name for field in fields(self) if field.name not in NOT_RECORDED_BY_NAME]
         return {
@@ -67,10 +67,10 @@ class Block:
     """Results for some sites. Curves hold -ln(1 - probability of exceedance in the window)."""
 
     sites: Sites
-    curves: Floats  # (sites, statistics, cells)
-    errors: Floats  # (sites, statistics, cells): relative, from the fractile method
-    outside: Floats  # (sites, cells): the share of the mean that comes from beyond the models' ranges
-    sources: Floats | None  # (sites, sources, cells): sums to the mean
+    curves: Floats  # (sites, statistics, points)
+    errors: Floats  # (sites, statistics, points): relative, from the fractile method
+    outside: Floats  # (sites, points): the share of the mean that comes from beyond the models' ranges
+    sources: Floats | None  # (sites, sources, points): sums to the mean
     spectra: Floats  # (sites, statistics, poes, measures); NaN where the probability is not reached
     spectra_outside: Floats  # (sites, poes, measures)
     totals: Floats  # (sites, measures): the mean curves at level 0
@@ -94,26 +94,26 @@ class Calculation:
     """Everything that does not depend on the block of sites. It is sent to each worker once."""
 
     def __init__(self, model: Model, sites: Sites, settings: Settings) -> None:
-        model.check(sites, settings.cells.measures)
+        model.check(sites, settings.points.measures)
         self.settings, self.tree = settings, model.tree
         self.statistics = Statistics(model.tree, settings.rules, bool(settings.fractiles))
         self.rupture_sets = gather_rupture_sets(
             model, sites, settings.years, DistanceGrid(4 + settings.refine.bit_length())
         )
         # Spectra are read from a grid of our own, so that they do not depend on the levels asked for.
-        measures = settings.cells.measures
+        measures = settings.points.measures
         on_standard_grid = settings.poes and not settings.spectra_from_levels
         self._grids = [
             np.append(0.0, standard_levels(m, settings.refine) if on_standard_grid else []) for m in measures
         ]
-        self.cells = Cells(measures, tuple(map(np.union1d, settings.cells.levels, self._grids)))
+        self.points = CurvePoints(measures, tuple(map(np.union1d, settings.points.levels, self._grids)))
 
     def values_per_site(self) -> int:
-        return len(self.cells) * (len(self.tree.end_branches) + 8 * len(self.settings.statistics))
+        return len(self.points) * (len(self.tree.end_branches) + 8 * len(self.settings.statistics))
 
-    def contribution(self, number: int, sites: Sites, cells: Cells | None = None) -> Contribution:
+    def contribution(self, number: int, sites: Sites, points: CurvePoints | None = None) -> Contribution:
         path = plain if self.settings.plain else integral
-        return path.integrate(self.rupture_sets[number], sites, cells or self.cells)
+        return path.integrate(self.rupture_sets[number], sites, points or self.points)
 
     @property
     def sets_per_task(self) -> int:
@@ -121,83 +121,83 @@ class Calculation:
         count = len(self.rupture_sets)
         return max(1, -(-count // 256), min(-(-count // 64), 16))
 
-    def contributions(self, numbers: range, sites: Sites, cells: Cells | None = None) -> Contribution:
-        return joined([self.contribution(number, sites, cells) for number in numbers])
+    def contributions(self, numbers: range, sites: Sites, points: CurvePoints | None = None) -> Contribution:
+        return joined([self.contribution(number, sites, points) for number in numbers])
 
-    def end_curves(self, sites: Sites, cells: Cells, spread: Spread = in_this_thread) -> EndCurves:
+    def end_curves(self, sites: Sites, points: CurvePoints, spread: Spread = in_this_thread) -> EndCurves:
         every = range(len(self.rupture_sets))
         tasks = dict(enumerate(every[span] for span in chunks(len(every), self.sets_per_task)))
-        parts = spread(_integrated, (self, sites, cells), tasks, "groups of sources")
-        return EndCurves(parts, len(self.tree.end_branches), len(sites), len(cells))
+        parts = spread(_integrated, (self, sites, points), tasks, "groups of sources")
+        return EndCurves(parts, len(self.tree.end_branches), len(sites), len(points))
 
     def block(
         self, sites: Sites, parts: Iterable[Contribution] | None = None, spread: Spread = in_this_thread
     ) -> Block:
         """`parts` are the contributions of every task, in order, if they were computed elsewhere."""
         if parts is None:
-            whole = self.end_curves(sites, self.cells, spread)
+            whole = self.end_curves(sites, self.points, spread)
         else:
-            whole = EndCurves(parts, len(self.tree.end_branches), len(sites), len(self.cells))
-        curves, errors = self._summarise(whole, self.cells, np.ones((len(sites), len(self.cells)), bool), spread)
+            whole = EndCurves(parts, len(self.tree.end_branches), len(sites), len(self.points))
+        curves, errors = self._summarise(whole, self.points, np.ones((len(sites), len(self.points)), bool), spread)
         if self.statistics.method == "convolution":
-            for span in map(self.cells.of, range(len(self.cells.measures))):
+            for span in map(self.points.of, range(len(self.points.measures))):
                 _keep_falling(curves[:, 1:, span].swapaxes(0, 1), errors[:, 1:, span].swapaxes(0, 1))
         weighted, sources = self._weighted(whole)
         per_weighted = np.divide(1, weighted, out=np.zeros_like(weighted), where=weighted > 1e-300)
         outside = np.minimum(whole.outside * per_weighted, 1)
         spectra, spectra_outside = self._spectra(sites, curves, outside, spread)
-        asked = np.concatenate([self._index(m, levels) for m, levels in enumerate(self.settings.cells.levels)])
+        asked = np.concatenate([self._index(m, levels) for m, levels in enumerate(self.settings.points.levels)])
         if sources is not None:
             sources *= per_weighted[:, None]
             sources *= curves[:, :1]
             sources = sources[..., asked]
-        totals, limits = curves[:, 0, self.cells.starts[:-1]], frozenset(whole.limits)
+        totals, limits = curves[:, 0, self.points.starts[:-1]], frozenset(whole.limits)
         largest_error = float(errors.max(initial=0.0))
         curves, errors, outside = curves[..., asked], errors[..., asked], outside[:, asked]
         return Block(sites, curves, errors, outside, sources, spectra, spectra_outside, totals, limits, largest_error)
 
     def _index(self, measure: int, levels: Floats) -> np.ndarray:
-        return self.cells.starts[measure] + np.searchsorted(self.cells.levels[measure], levels)
+        return self.points.starts[measure] + np.searchsorted(self.points.levels[measure], levels)
 
-    def _by_weights(self, cells: Cells) -> Sequence[tuple[str, slice]]:
-        """Runs of cells, each with the key of the branch weights that hold there."""
-        keys = [self.tree.weights_key(str(measure)) for measure in cells.measures]
-        return [(key, cells.of(i)) for i, key in enumerate(keys)] if any(keys) else [("", slice(None))]
+    def _by_weights(self, points: CurvePoints) -> Sequence[tuple[str, slice]]:
+        """Runs of points, each with the key of the branch weights that hold there."""
+        keys = [self.tree.weights_key(str(measure)) for measure in points.measures]
+        return [(key, points.of(i)) for i, key in enumerate(keys)] if any(keys) else [("", slice(None))]
 
-    def _summarise(self, whole: EndCurves, cells: Cells, wanted: Bools, spread: Spread) -> tuple[Floats, Floats]:
-        """Curves and their errors, (sites, statistics, cells). Fractiles are found only where they are `wanted`."""
+    def _summarise(self, whole: EndCurves, points: CurvePoints, wanted: Bools, spread: Spread) -> tuple[Floats, Floats]:
+        """Curves and their errors, (sites, statistics, points). Fractiles are found only where they are `wanted`."""
         fractiles, tasks = np.array(self.settings.fractiles, float), []
         curves, errors = np.zeros((2, 1 + len(fractiles), *wanted.shape))
-        for key, span in self._by_weights(cells):
+        for key, span in self._by_weights(points):
             curves[0, :, span] = self.statistics.mean([row[:, span] for row in whole.rows], key)
             if len(fractiles):
-                points = np.arange(wanted.size).reshape(wanted.shape)[:, span][wanted[:, span]]
+                indexes = np.arange(wanted.size).reshape(wanted.shape)[:, span][wanted[:, span]]
                 size = self.statistics.solver(key).points_per_task
-                tasks += [(key, points[part]) for part in chunks(len(points), size)]
+                tasks += [(key, indexes[part]) for part in chunks(len(indexes), size)]
         if tasks:
             shared = {key: self.statistics.solver(key) for key, _ in tasks}, fractiles
             found = spread(_fractiles, shared, ValuesByTask(whole, tasks), "parts of the fractile curves")
-            for (_, points), (values, bounds) in zip(tasks, found, strict=True):
-                curves.reshape(len(curves), -1)[1:, points] = values
-                errors.reshape(len(curves), -1)[1:, points] = bounds
+            for (_, indexes), (values, bounds) in zip(tasks, found, strict=True):
+                curves.reshape(len(curves), -1)[1:, indexes] = values
+                errors.reshape(len(curves), -1)[1:, indexes] = bounds
         return curves.swapaxes(0, 1), errors.swapaxes(0, 1)
 
     def _weighted(self, whole: EndCurves) -> tuple[Floats, Floats | None]:
         """The weighted sum over end branches: in all, and for each source if that is wanted."""
         number = {source: i for i, source in enumerate(self.tree.sources)}
-        by_source, (sites, cells) = self.settings.by_source, whole.outside.shape
-        sums = np.zeros((sites, len(number) if by_source else 1, cells))
-        for key, span in self._by_weights(self.cells):
+        by_source, (sites, points) = self.settings.by_source, whole.outside.shape
+        sums = np.zeros((sites, len(number) if by_source else 1, points))
+        for key, span in self._by_weights(self.points):
             weights = self.tree.end_weights(self.tree.weights(key))
             for end, weight, row in zip(self.tree.end_branches, weights, whole.rows, strict=True):
                 sums[:, number[end.source] if by_source else 0, span] += weight * row[:, span]
         return sums.sum(axis=1), sums if by_source else None
 
     def _spectra(self, sites: Sites, curves: Floats, outside: Floats, spread: Spread) -> tuple[Floats, Floats]:
-        targets, measures = -np.log1p(-np.array(self.settings.poes, float)), self.cells.measures
+        targets, measures = -np.log1p(-np.array(self.settings.poes, float)), self.points.measures
         spectra = np.zeros((*curves.shape[:2], len(targets), len(measures)))
         shares, rough = np.zeros(spectra[:, 0].shape), list[_Rough]()
-        grids = self.cells.levels if self.settings.spectra_from_levels else self._grids
+        grids = self.points.levels if self.settings.spectra_from_levels else self._grids
         for m, grid in enumerate(grids):
             on_grid = curves[..., self._index(m, grid)]
             for p, target in enumerate(targets):
@@ -226,22 +226,24 @@ class Calculation:
             np.logical_or.at(needed[m], site, case.levels)
             np.logical_or.at(ranked[m], site, case.levels & (case.statistics > 0)[:, None])
         kept = needed.max(axis=1)
-        cells = Cells(tuple(self.cells.measures[m] for m in measures), tuple(FINE_LEVELS[levels] for levels in kept))
+        points = CurvePoints(
+            tuple(self.points.measures[m] for m in measures), tuple(FINE_LEVELS[levels] for levels in kept)
+        )
         wanted = np.concatenate([by_site[:, levels] for by_site, levels in zip(ranked, kept, strict=True)], axis=1)
-        fine, _ = self._summarise(self.end_curves(sites[again], cells, spread), cells, wanted, spread)
+        fine, _ = self._summarise(self.end_curves(sites[again], points, spread), points, wanted, spread)
         for case in rough:
             m, site = measures.index(case.measure), np.searchsorted(again, case.sites)
             curves = np.zeros(case.levels.shape)
-            curves[:, kept[m]] = fine[site, case.statistics, cells.of(m)]
+            curves[:, kept[m]] = fine[site, case.statistics, points.of(m)]
             # Each curve is read within its own levels, so that it does not depend on the other sites of the block.
             curves = np.where(case.levels, curves, np.where(case.levels.cumsum(axis=1) > 0, 0.0, np.inf))
             found, _ = level_at(FINE_LEVELS, np.minimum.accumulate(curves, axis=1), case.target)
             spectra[case.sites, case.statistics, case.poe, case.measure] = found
 
 
-def _integrated(shared: tuple[Calculation, Sites, Cells], numbers: range) -> Contribution:
-    calculation, sites, cells = shared
-    return calculation.contributions(numbers, sites, cells)
+def _integrated(shared: tuple[Calculation, Sites, CurvePoints], numbers: range) -> Contribution:
+    calculation, sites, points = shared
+    return calculation.contributions(numbers, sites, points)
 
 
 def _fractiles(shared: tuple[dict[str, Any], Floats], task: tuple[str, Floats]) -> tuple[Floats, Floats]:

@@ -21,8 +21,8 @@ class Contribution:
     """Values are -ln(1 - probability of exceedance in the window), which add over sources."""
 
     rows: Ints  # end branches
-    values: Floats  # (rows, sites, cells)
-    outside: Floats  # (sites, cells): the weighted mean from beyond the models' ranges
+    values: Floats  # (rows, sites, points)
+    outside: Floats  # (sites, points): the weighted mean from beyond the models' ranges
     limits: set[str] = field(default_factory=set)  # the limits that were passed, in words
 
 
@@ -40,20 +40,20 @@ def joined(parts: list[Contribution]) -> Contribution:
 class EndCurves:
     """An end branch that is in none of the parts has no hazard."""
 
-    def __init__(self, parts: Iterable[Contribution], end_branches: int, sites: int, cells: int) -> None:
-        self._parts, self.outside, self.limits = list(parts), np.zeros((sites, cells)), set[str]()
-        self.rows: list[Floats] = [np.zeros((sites, cells))] * end_branches  # each (sites, cells)
+    def __init__(self, parts: Iterable[Contribution], end_branches: int, sites: int, points: int) -> None:
+        self._parts, self.outside, self.limits = list(parts), np.zeros((sites, points)), set[str]()
+        self.rows: list[Floats] = [np.zeros((sites, points))] * end_branches  # each (sites, points)
         for part in self._parts:
             self.outside += part.outside
             self.limits |= part.limits
             for row, values in zip(part.rows.tolist(), part.values, strict=True):
                 self.rows[row] = values
 
-    def at(self, points: Ints) -> Floats:
-        """(end branches, points), where a point's number is site × cells + cell."""
-        values = np.zeros((len(self.rows), len(points)))
+    def at(self, indexes: Ints) -> Floats:
+        """(end branches, points), where an index is site × points + point."""
+        values = np.zeros((len(self.rows), len(indexes)))
         for part in self._parts:
-            values[part.rows] = part.values.reshape(len(part.rows), -1).take(points, axis=1)
+            values[part.rows] = part.values.reshape(len(part.rows), -1).take(indexes, axis=1)
         return values
 
 
@@ -65,8 +65,8 @@ class ValuesByTask(Mapping[int, tuple[str, Floats]]):
     tasks: list[tuple[str, Ints]]
 
     def __getitem__(self, task: int) -> tuple[str, Floats]:
-        measure, points = self.tasks[task]
-        return measure, self.curves.at(points)
+        measure, indexes = self.tasks[task]
+        return measure, self.curves.at(indexes)
 
     def __iter__(self) -> Iterator[int]:
         return iter(range(len(self.tasks)))

@@ -74,12 +74,12 @@ def add_pairs(
         weight, row = weights[pair], targets[pair]
         for measure in range(len(ln_median)):
             centre, per_sigma = ln_median[measure, pair], 1 / max(sigma[measure, pair], 1e-12)
-            for cell in range(np.uint64(starts[measure]), np.uint64(starts[measure + 1])):
-                z = (ln_levels[cell] - centre) * per_sigma
+            for point in range(np.uint64(starts[measure]), np.uint64(starts[measure + 1])):
+                z = (ln_levels[point] - centre) * per_sigma
                 if z <= low:
-                    sums[row, cell] += weight
+                    sums[row, point] += weight
                 elif z < high:
-                    sums[row, cell] += weight * chance_at(z, low, table)
+                    sums[row, point] += weight * chance_at(z, low, table)
                 else:
                     break
 
@@ -95,10 +95,10 @@ def add_tabulated(
     levels: Levels,
     sums: Floats,
 ) -> None:
-    """A sparse matrix product: sites × table rows of weights, times table rows × cells of exceedance.
+    """A sparse matrix product: sites × table rows of weights, times table rows × points of exceedance.
 
     Table row i has its weights in column `columns[i]`. Exceedance is made a cache-sized slab at a time.
-    `sums` is (2, sites, cells): from inside and from outside the model's range.
+    `sums` is (2, sites, points): from inside and from outside the model's range.
     """
     slab = np.empty((SLAB_ROWS, len(levels.ln_levels)))
     ones, slot = np.ones(last), np.empty(last, np.int64)
@@ -108,8 +108,8 @@ def add_tabulated(
         end = begin
         while end < min(last, begin + SLAB_ROWS) and outside[end] == outside[begin]:
             slot[end] = end - begin
-            for cell in range(len(levels.ln_levels)):
-                slab[end - begin, cell] = 0.0
+            for point in range(len(levels.ln_levels)):
+                slab[end - begin, point] = 0.0
             end += 1
         add_pairs(motions, ones, slot, begin, end, levels, slab)
         side = np.uint64(outside[begin])

@@ -14,7 +14,7 @@ from hazard.errors import InputError
 from hazard.geometry.distance_grid import DistanceGrid
 from hazard.geometry.sites import Sites
 from hazard.ground_motion.inputs import DISTANCE_INPUTS, INPUTS
-from hazard.psha.cells import Cells
+from hazard.psha.curve_points import CurvePoints
 from hazard.psha.end_curves import Contribution
 from hazard.psha.exceedance import Destination, Levels, Motions, add_pairs, add_tabulated, apply_rates, tail_table
 from hazard.psha.intervals import Distances, add_intervals, empty_table, fill_table, node_span
@@ -33,15 +33,15 @@ FINER = 1  # intervals are halved so many times more than the request's grid
 np.empty(4_000_000)
 
 
-def integrate(rupture_set: RuptureSet, sites: Sites, cells: Cells) -> Contribution:
-    result, by_branches = rupture_set.empty_curves(len(sites), len(cells))
+def integrate(rupture_set: RuptureSet, sites: Sites, points: CurvePoints) -> Contribution:
+    result, by_branches = rupture_set.empty_curves(len(sites), len(points))
     near = np.flatnonzero(rupture_set.ruptures.within_reach(rupture_set.request, sites))
     step = max(1, TILE_VALUES // rupture_set.ruptures.size(rupture_set.request))
     for index in (near[start : start + step] for start in range(0, len(near), step)):
         tile = sites[index]
-        sums = np.zeros((2, len(tile), len(cells)))
+        sums = np.zeros((2, len(tile), len(points)))
         adders = [
-            _Adder(branches, rupture_set.request, tile, index, cells, sums, curves, result)
+            _Adder(branches, rupture_set.request, tile, index, points, sums, curves, result)
             for branches, curves in zip(rupture_set.by_motion, by_branches, strict=True)
         ]
         for batch in rupture_set.ruptures.batches(rupture_set.request, tile):
@@ -80,7 +80,7 @@ class _Adder:
     request: Request
     sites: Sites
     index: Ints  # of the tile's sites in the block
-    cells: Cells
+    points: CurvePoints
     sums: Floats
     curves: Floats
     result: Contribution
@@ -89,7 +89,7 @@ class _Adder:
         self.kinds = alike(self.sites, self.branches.site_inputs)
         self.site_values = {name: self.sites.parameter(name) for name in self.branches.site_inputs}
         self.occurs = self.branches.rates.max(axis=1) > 0
-        self.levels = Levels(self.cells.ln_levels, self.cells.starts, tail_table(*self.branches.motion.epsilon_range))
+        self.levels = Levels(self.points.ln_levels, self.points.starts, tail_table(*self.branches.motion.epsilon_range))
 
     def add(self, batch: Batch) -> None:
         if not self.occurs[batch.magnitude].any():
@@ -104,7 +104,7 @@ class _Adder:
             self._add_pairs(batch)
 
     def _add_pooled(self, batch: Batch, kinds: list[Ints], sites: Ints) -> None:
-        branches, cells, grid = self.branches, self.cells, DistanceGrid(self.request.grid.doublings + FINER)
+        branches, points, grid = self.branches, self.points, DistanceGrid(self.request.grid.doublings + FINER)
         (distance,) = branches.wanted.intersection(DISTANCE_INPUTS)
         km, samples = batch.inputs[distance], np.array([runs[0, 0] for runs in kinds])
         first, last = node_span(km, batch.weights, sites, grid.shift)
@@ -115,8 +115,8 @@ class _Adder:
         inputs |= {name: np.full(nodes * len(kinds), values[sites[0]]) for name, values in self.site_values.items()}
         motions, outside = self._predict(batch.magnitude[samples].repeat(nodes), inputs)
         outside = outside[:-1] | outside[1:]
-        # Cells that fall to zero at about the same distance share a chunk, so that it can be left off there.
-        slots = np.argsort(np.argsort(cells.ln_levels - motions.ln_median[cells.measure_of, nodes // 2]))
+        # CurvePoints that fall to zero at about the same distance share a chunk, so that it can be left off there.
+        slots = np.argsort(np.argsort(points.ln_levels - motions.ln_median[points.measure_of, nodes // 2]))
         for start, runs in zip(range(0, len(outside), nodes), kinds, strict=True):
             table = empty_table(slots, outside[start : start + nodes - 1], first, grid.shift)
             fill_table(motions, start, self.levels, table)
@@ -132,13 +132,13 @@ class _Adder:
             inputs = {name: batch.inputs[name][0, live] for name in self.branches.wanted}
             inputs |= {name: np.full(len(live), values[kind[0]]) for name, values in self.site_values.items()}
             motions, outside = self._predict(batch.magnitude[live], inputs)
-            sums = self.sums if len(self.kinds) == 1 else np.zeros((2, len(kind), len(self.cells)))
+            sums = self.sums if len(self.kinds) == 1 else np.zeros((2, len(kind), len(self.points)))
             for magnitude, first, last in _runs(batch.magnitude[live]):
                 add_tabulated(motions, weights, live, outside, first, last, self.levels, sums)
                 apply_rates(sums, self._destination(magnitude, self.index[kind]))
 
     def _add_pairs(self, batch: Batch) -> None:
-        step, pairs_waiting = max(1, PAIR_VALUES // len(self.cells.measures)), 0
+        step, pairs_waiting = max(1, PAIR_VALUES // len(self.points.measures)), 0
         weights = np.broadcast_to(batch.weights, (len(self.sites), len(batch.magnitude)))
         waiting: list[tuple[int, Ints, Ints]] = []
         for magnitude, first, last in _runs(batch.magnitude):
@@ -174,7 +174,7 @@ class _Adder:
     def _predict(self, magnitude: Ints, inputs: dict[str, Floats]) -> tuple[Motions, Bools]:
         motion = self.branches.motion
         inputs["magnitude"] = self.request.magnitudes[magnitude]
-        ln_median, sigma = motion.predict(self.cells.measures, inputs)
+        ln_median, sigma = motion.predict(self.points.measures, inputs)
         if np.isnan(ln_median.max()) or not sigma.min() >= 0:
             pair = np.argmax((np.isnan(ln_median) | ~(sigma >= 0)).any(axis=0))
             given = ", ".join(f"{name} {values[pair]:g}" for name, values in inputs.items())

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from hazard.arrays import Floats
+from hazard.error_collection import complain, skipping
 from hazard.errors import InputError, Place
-from hazard.gathering import complain, skipping
 from hazard.geometry.sites import Sites
 from hazard.ground_motion import inputs
 from hazard.ground_motion.base import SITE_INPUTS, GroundMotionModel, Measure

@@ -11,7 +11,7 @@ from hazard.ground_motion.measures import Measure
 from hazard.logic_tree.sensitivity import Pinning, pinned_means, pinnings
 from hazard.logic_tree.statistics import Statistics, chunks
 from hazard.psha.calculation import FINE_LEVELS, Calculation, standard_levels
-from hazard.psha.cells import Cells
+from hazard.psha.curve_points import CurvePoints
 from hazard.psha.end_curves import EndCurves, Spread, ValuesByTask
 from hazard.psha.inversion import level_at
 
@@ -34,30 +34,30 @@ class NeverReached(InputError):
     """The probability that was asked for."""
 
 
-def search_points(measures: tuple[Measure, ...]) -> Cells:
+def search_points(measures: tuple[Measure, ...]) -> CurvePoints:
     """Where the curves must be known."""
-    return Cells(measures, tuple(np.union1d(LEVELS, standard_levels(measure)) for measure in measures))
+    return CurvePoints(measures, tuple(np.union1d(LEVELS, standard_levels(measure)) for measure in measures))
 
 
 def pinned_levels(
     calculation: Calculation, whole: EndCurves, m: int, poes: Sequence[float], spread: Spread
 ) -> Iterator[PinnedLevel]:
     """For the measure of index `m`. At each probability, the set with the widest swing comes first."""
-    statistics, cells = calculation.statistics, calculation.settings.cells
-    measure, points = str(cells.measures[m]), np.arange(len(cells))[cells.of(m)]
-    standard = np.append(0.0, standard_levels(cells.measures[m]))
+    statistics, points = calculation.statistics, calculation.settings.points
+    measure, indexes = str(points.measures[m]), np.arange(len(points))[points.of(m)]
+    standard = np.append(0.0, standard_levels(points.measures[m]))
     pins, weights = pinnings(statistics.tree), statistics.tree.weights(measure)
     size = max(LEAST_POINTS, VALUES_PER_TASK // len(whole.rows))
-    tasks = ValuesByTask(whole, [(measure, points[part]) for part in chunks(len(points), size)])
+    tasks = ValuesByTask(whole, [(measure, indexes[part]) for part in chunks(len(indexes), size)])
     curves = np.hstack(spread(_pinned, (statistics, pins), tasks, "parts of the pinned curves"))
     ends = np.cumsum([1, *(len(pin.branches) for pin in pins)])
     for poe in poes:
         # From the standard levels wherever a uniform hazard spectrum would be, so that the two agree.
         (found, rough), (finer, _) = (
-            level_at(grid, curves[:, np.searchsorted(cells.levels[m], grid)], -np.log1p(-poe))
+            level_at(grid, curves[:, np.searchsorted(points.levels[m], grid)], -np.log1p(-poe))
             for grid in (standard, LEVELS)
         )
-        found = cells.measures[m].kind.from_engine(np.where(rough, finer, found))
+        found = points.measures[m].kind.from_engine(np.where(rough, finer, found))
         if np.isnan(base := float(found[0])):
             cause = f"probability {poe:g} is never reached: any motion at all has {-np.expm1(-curves[0, 0]):.3g}"
             raise NeverReached(cause, "Ask for a smaller one.")

@@ -5,7 +5,7 @@ import numpy as np
 from hazard.arrays import Floats, Ints
 from hazard.geometry.sites import Sites
 from hazard.ground_motion.motion import GroundMotion
-from hazard.psha.cells import Cells
+from hazard.psha.curve_points import CurvePoints
 from hazard.psha.end_curves import Contribution
 from hazard.psha.rupture_sets import RateBranches, RuptureSet
 from hazard.sources.ruptures import Batch, Request
@@ -34,8 +34,8 @@ def pairs_at(
     return batch.magnitude[live], batch.weights[0, live], inputs
 
 
-def integrate(rupture_set: RuptureSet, sites: Sites, cells: Cells) -> Contribution:
-    result, by_branches = rupture_set.empty_curves(len(sites), len(cells))
+def integrate(rupture_set: RuptureSet, sites: Sites, points: CurvePoints) -> Contribution:
+    result, by_branches = rupture_set.empty_curves(len(sites), len(points))
     for number in range(len(sites)):
         site = sites[number : number + 1]
         for batch in rupture_set.ruptures.one_by_one(rupture_set.request, site):
@@ -46,7 +46,7 @@ def integrate(rupture_set: RuptureSet, sites: Sites, cells: Cells) -> Contributi
                 beyond = {limit: flags for limit, flags in branches.motion.outside(inputs).items() if flags.any()}
                 flagged = branches.mean_rates[magnitude] * np.any([np.zeros(len(weights)), *beyond.values()], axis=0)
                 sums = _summed(
-                    branches.motion, inputs, weights * np.vstack([branches.rates[magnitude].T, flagged]), cells
+                    branches.motion, inputs, weights * np.vstack([branches.rates[magnitude].T, flagged]), points
                 )
                 curves[:, number] += sums[:-1]
                 result.outside[number] += sums[-1]
@@ -55,10 +55,11 @@ def integrate(rupture_set: RuptureSet, sites: Sites, cells: Cells) -> Contributi
     return result
 
 
-def _summed(motion: GroundMotion, inputs: dict[str, Floats], rates: Floats, cells: Cells) -> Floats:
-    """Rates (rows, ruptures) times each rupture's chance of exceeding each level: (rows, cells)."""
-    ln_median, sigma = motion.predict(cells.measures, inputs)
-    return np.hstack([
-        rates @ exceedance((cells.ln_levels[cells.of(m), None] - ln_median[m]) / np.maximum(sigma[m], 1e-12), motion).T
-        for m in range(len(cells.measures))
-    ])  # fmt: skip
+def _summed(motion: GroundMotion, inputs: dict[str, Floats], rates: Floats, points: CurvePoints) -> Floats:
+    """Rates (rows, ruptures) times each rupture's chance of exceeding each level: (rows, points)."""
+    ln_median, sigma = motion.predict(points.measures, inputs)
+    by_measure = []
+    for m in range(len(points.measures)):
+        epsilon = (points.ln_levels[points.of(m), None] - ln_median[m]) / np.maximum(sigma[m], 1e-12)
+        by_measure.append(rates @ exceedance(epsilon, motion).T)
+    return np.hstack(by_measure)

@@ -15,7 +15,7 @@ from hazard.geometry.sites import Sites
 from hazard.ground_motion.measures import Measure
 from hazard.provenance import Provenance
 from hazard.psha.calculation import Calculation, Settings
-from hazard.psha.cells import Cells
+from hazard.psha.curve_points import CurvePoints
 from hazard.psha.end_curves import Contribution
 from hazard.psha.model import Model
 from hazard.soil import amplification
@@ -96,15 +96,19 @@ class SurfaceCalculation(Calculation):
     ) -> None:
         super().__init__(model, sites, settings)
         self.amplifications = amplifications
-        self._weights = self._weights_for(self.cells)
+        self._weights = self._weights_for(self.points)
 
-    def _weights_for(self, cells: Cells) -> list[Floats]:
-        return [self.amplifications[m].weights(levels) for m, levels in zip(cells.measures, cells.levels, strict=True)]
+    def _weights_for(self, points: CurvePoints) -> list[Floats]:
+        return [
+            self.amplifications[m].weights(levels) for m, levels in zip(points.measures, points.levels, strict=True)
+        ]
 
-    def contribution(self, number: int, sites: Sites, cells: Cells | None = None) -> Contribution:
-        cells = cells or self.cells
-        weights = self._weights if cells is self.cells else self._weights_for(cells)
-        below = Cells(cells.measures, tuple(np.append(0.0, self.amplifications[m].levels) for m in cells.measures))
+    def contribution(self, number: int, sites: Sites, points: CurvePoints | None = None) -> Contribution:
+        points = points or self.points
+        weights = self._weights if points is self.points else self._weights_for(points)
+        below = CurvePoints(
+            points.measures, tuple(np.append(0.0, self.amplifications[m].levels) for m in points.measures)
+        )
         part = super().contribution(number, sites, below)
 
         def convolved(rates: Floats) -> Floats:

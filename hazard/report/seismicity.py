@@ -71,10 +71,10 @@ def draw_recurrence(fits: Mapping[str, ZoneFit], scale: str, notice: str) -> Fig
         low, high = _poisson_interval(fit.counts[::-1].cumsum()[::-1][rows])
         axes.vlines(fit.centres[rows], observed[rows] * low, observed[rows] * high, BLUE, linewidth=0.6)
         axes.plot(fit.centres[rows], observed[rows], "o", color=BLUE, markersize=2.5)
-        axes.plot(fit.centres, fitted, "-" if fit.own_b else "--", color=RED)
+        axes.plot(fit.centres, fitted, "-" if fit.b_is_fitted else "--", color=RED)
         axes.yaxis.set_minor_locator(NullLocator())
         axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: power_label(value)))
-        b = f"b = {fit.b:.2f} " + (f"± {fit.b_sigma:.2f}" if fit.own_b else t("(regional)"))
+        b = f"b = {fit.b:.2f} " + (f"± {fit.b_sigma:.2f}" if fit.b_is_fitted else t("(regional)"))
         _note(axes, f"n = {fit.counts.sum():,.0f}" + ("" if math.isnan(fit.b) else f"\n{b}"), 0.96)
     return figure
 
@@ -94,9 +94,11 @@ def draw_depths(depths_km: Mapping[str, Floats], fits: Mapping[str, ZoneFit], no
             depth = np.linspace(max(fit.depth_km - 3 * fit.depth_sigma_km, 0), fit.depth_km + 3 * fit.depth_sigma_km)
             density = np.exp(-0.5 * ((depth - fit.depth_km) / fit.depth_sigma_km) ** 2)
             density *= 100 * (edges[1] - edges[0]) / np.trapezoid(density, depth)
-            axes.plot(density.clip(max=100), depth, "-" if fit.own_depth else "--", color=RED)
+            axes.plot(density.clip(max=100), depth, "-" if fit.depth_is_fitted else "--", color=RED)
         axes.set(ylim=(edges[-1], 0))
-        spread = f"{fit.depth_km:.1f} ± {fit.depth_sigma_km:.1f} km" + ("" if fit.own_depth else "\n" + t("(regional)"))
+        spread = f"{fit.depth_km:.1f} ± {fit.depth_sigma_km:.1f} km" + (
+            "" if fit.depth_is_fitted else "\n" + t("(regional)")
+        )
         _note(axes, f"n = {len(depths):,}\n{spread}", 0.04)
     return figure
 

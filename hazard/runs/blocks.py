@@ -18,7 +18,7 @@ from hazard.files.results.table_writers import parquet_bytes, read_part
 from hazard.geometry.sites import Sites
 from hazard.invocation import running_function
 from hazard.runs.checkpoint import Checkpoint, Receipt
-from hazard.runs.delivery import SURE_TABLES, Delivery
+from hazard.runs.output import SURE_TABLES, Output
 from hazard.runs.progress import Progress, say
 from hazard.runs.record import BlockCounts, Record
 from hazard.runs.result import Stored
@@ -83,30 +83,30 @@ class Work:
 
 
 @contextmanager
-def run_blocks(work: Work, record: Record, delivery: Delivery) -> Iterator[Blocks]:
-    """Call `delivery.finish` inside this context: the checkpoint is cleared only if that succeeds.
+def run_blocks(work: Work, record: Record, output: Output) -> Iterator[Blocks]:
+    """Call `output.finish` inside this context: the checkpoint is cleared only if that succeeds.
 
     The work's record must hold everything besides the sites that bears on the results.
     """
-    with _running(work, delivery) as run:
+    with _running(work, output) as run:
         record["blocks"] = run.counts()
         summaries = [receipt.summary for receipt in run.in_order()]
         yield Blocks({name: run.stored(name) for name in run.in_order()[0].tables}, summaries)
 
 
 @contextmanager
-def run_sources(work: Work, record: Record, delivery: Delivery) -> Iterator[Iterator[tuple[Tables, Any]]]:
+def run_sources(work: Work, record: Record, output: Output) -> Iterator[Iterator[tuple[Tables, Any]]]:
     """As `run_blocks`, for `task(job, numbers)` over ranges of sources. Gives each range's own result."""
-    with _running(work, delivery) as run:
+    with _running(work, output) as run:
         record["blocks"] = run.counts()
         yield ((run.handed_over(receipt), receipt.summary) for receipt in run.in_order())
 
 
 @contextmanager
-def _running(work: Work, delivery: Delivery) -> Iterator["_Run"]:
-    with delivery.opened():
-        delivery.foresee(_foreseen(work), work.record)
-        run = _Run(work, delivery)
+def _running(work: Work, output: Output) -> Iterator["_Run"]:
+    with output.opened():
+        output.foresee(_foreseen(work), work.record)
+        run = _Run(work, output)
         try:
             run.compute()
             yield run
@@ -125,8 +125,8 @@ def _foreseen(work: Work) -> list[str]:
 
 
 class _Run:
-    def __init__(self, work: Work, delivery: Delivery) -> None:
-        self.work, self.delivery, self.folder = work, delivery, delivery.folder
+    def __init__(self, work: Work, output: Output) -> None:
+        self.work, self.output, self.folder = work, output, output.folder
         self.done = {receipt.span.start: receipt for receipt in self._resume()}
         self.reused = len(self.done)
         self.missing = {span.start: span for span in work.missing([receipt.span for receipt in self.in_order()])}
@@ -154,7 +154,7 @@ class _Run:
         return receipts
 
     def _say(self, text: str) -> None:
-        if self.delivery.progress:
+        if self.output.progress:
             say(text)
 
     def compute(self) -> None:
@@ -176,8 +176,8 @@ class _Run:
             progress.advance(len(span))
 
         with (
-            self.delivery.scheduling.pool() as pool,
-            Progress(total, work.unit, self.delivery.progress, total - left, work.sources is not None) as progress,
+            self.output.scheduling.pool() as pool,
+            Progress(total, work.unit, self.output.progress, total - left, work.sources is not None) as progress,
         ):
             pool.run(run_block, (work.task, work.job, work.record if self.streamed else None), items, take)
 
@@ -196,7 +196,7 @@ class _Run:
 
     def clear(self) -> None:
         if self.folder is not None and Checkpoint.any_in(self.folder.work):
-            self.checkpoint.clear(keep_receipts=self.streamed and self.delivery.format == "parquet")
+            self.checkpoint.clear(keep_receipts=self.streamed and self.output.format == "parquet")
 
     def counts(self) -> BlockCounts:
         total = self.reused + len(self.missing)

@@ -18,9 +18,9 @@ from hazard.psha.model import Model
 from hazard.psha.tree_graph import graph_maker
 from hazard.report.rows import measure_label
 from hazard.report.words import amount, percent
-from hazard.runs.delivery import Delivery
 from hazard.runs.hazard_job import limits_text
 from hazard.runs.layers import rows_of
+from hazard.runs.output import Output
 from hazard.runs.record import Record
 from hazard.runs.result import Pictures, Result, Stored, parts_of
 
@@ -40,7 +40,7 @@ def site_targets(
     tables: Mapping[str, Stored], settings: Settings, asked: Sequence[Measure], periods: Sequence[Measure]
 ) -> SiteTargets:
     """Each measure of `asked`, at each probability of the settings or else at each of its levels."""
-    cells, which = settings.cells, [settings.cells.measures.index(measure) for measure in asked]
+    cells, which = settings.points, [settings.points.measures.index(measure) for measure in asked]
     if poes := settings.poes:
         uhs, shares = (mean_values(tables["uhs"], name).reshape(len(poes), -1) for name in ("level", "outside_share"))
         targets = [
@@ -60,10 +60,10 @@ def site_targets(
 
 
 def deliver_disaggregation(
-    job: Disaggregator, asked: SiteTargets, model: Model, site: Sites, record: Record, delivery: Delivery
+    job: Disaggregator, asked: SiteTargets, model: Model, site: Sites, record: Record, output: Output
 ) -> Result:
     """At one site, with its conditional spectra."""
-    (found,) = disaggregate(job, site, [asked.targets], delivery)
+    (found,) = disaggregate(job, site, [asked.targets], output)
     reached = ~np.isnan(found.means[:, 0])
     outside = np.where(reached, asked.outside_shares, np.nan)
     tables = {
@@ -76,7 +76,7 @@ def deliver_disaggregation(
     if len(which := np.flatnonzero(reached & [target.measure in job.periods for target in asked.targets])):
         tables["cms"] = spectrum_table(found, which, job.periods, asked.uhs, job.years)
         plots["cms.png"] = lambda: report.disagg.draw_conditional(rows_of(tables["cms"]), record["notice"])
-    return delivery.finish(tables, record, plots, graph=graph_maker(model))
+    return output.finish(tables, record, plots, graph=graph_maker(model))
 
 
 def mean_values(table: Stored, column: str, sites: int = 1, statistics: int = 1) -> Floats:
@@ -86,12 +86,12 @@ def mean_values(table: Stored, column: str, sites: int = 1, statistics: int = 1)
 
 
 def disaggregate(
-    job: Disaggregator, sites: Sites, targets: Sequence[Sequence[Target]], delivery: Delivery
+    job: Disaggregator, sites: Sites, targets: Sequence[Sequence[Target]], output: Output
 ) -> list[Disaggregation]:
     """`targets` has a list for each site."""
     tasks = [task.tolist() for task in np.array_split(np.arange(len(job.rupture_sets)), TASKS_PER_SITE) if len(task)]
     by_site = [(sites[s : s + 1], at_site) for s, at_site in enumerate(targets)]
-    with delivery.scheduling.pool() as pool:
+    with output.scheduling.pool() as pool:
         parts = iter(pool.map(_parts, job, [(site, at_site, task) for site, at_site in by_site for task in tasks]))
     return [job.whole(site, at_site, [part for _ in tasks for part in next(parts)]) for site, at_site in by_site]
 

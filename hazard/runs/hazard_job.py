@@ -21,9 +21,9 @@ from hazard.psha.end_curves import Contribution, Spread, in_this_thread
 from hazard.psha.model import Model
 from hazard.psha.tree_graph import graph_maker
 from hazard.runs.blocks import Blocks, Tables, Work, run_blocks, run_sources
-from hazard.runs.delivery import Delivery, Writers
 from hazard.runs.layers import FEW_SITES, Layers
 from hazard.runs.memory import return_freed_memory
+from hazard.runs.output import Output, Writers
 from hazard.runs.pictures import hazard_files, hazard_plots, leading_sources
 from hazard.runs.plan import RunPlan
 from hazard.runs.progress import Progress
@@ -70,7 +70,7 @@ class HazardJob:
 
 @contextmanager
 def compute(
-    job: HazardJob, sites: Sites, record: Record, delivery: Delivery, range_prefix: str | None = ""
+    job: HazardJob, sites: Sites, record: Record, output: Output, range_prefix: str | None = ""
 ) -> Iterator[Blocks]:
     """Adds the statistics' method and the run's warnings to `record`. Deliver the results inside the context.
 
@@ -79,14 +79,14 @@ def compute(
     calculation = job.calculation
     paths = recorded_paths(calculation.statistics.paths)
     record["tree"] = {"paths": paths, "end_branches": len(calculation.tree.end_branches)}
-    work = _work(job, sites, record, delivery)
+    work = _work(job, sites, record, output)
     if work.sources is None:
-        with run_blocks(work, record, delivery) as blocks:
+        with run_blocks(work, record, output) as blocks:
             yield _concluded(blocks, calculation, sites, record, range_prefix)
         return
-    with run_sources(work, record, delivery) as groups:
-        parts = (_unpacked(*group, len(sites), len(calculation.cells)) for group in groups)
-        spread = over_workers(delivery)
+    with run_sources(work, record, output) as groups:
+        parts = (_unpacked(*group, len(sites), len(calculation.points)) for group in groups)
+        spread = over_workers(output)
         block = calculation.block(sites, parts, spread)
         if calculation.values_per_site() > BLOCK_VALUES:
             return_freed_memory()
@@ -94,9 +94,9 @@ def compute(
         yield _concluded(Blocks(dict(tables), [jsonable(summary)]), calculation, sites, record, range_prefix)
 
 
-def _work(job: HazardJob, sites: Sites, record: Record, delivery: Delivery) -> Work:
+def _work(job: HazardJob, sites: Sites, record: Record, output: Output) -> Work:
     """Many sites are split into blocks, and a few by their sources."""
-    calculation, size = job.calculation, delivery.block_size or job.block_size(len(sites), delivery.scheduling.width)
+    calculation, size = job.calculation, output.block_size or job.block_size(len(sites), output.scheduling.width)
     if len(sites) > min(FEW_SITES, size) or not calculation.rupture_sets:
         return Work(_block, job, sites, size, jsonable(record))
     sources, size = range(len(calculation.rupture_sets)), calculation.sets_per_task
@@ -107,24 +107,24 @@ def plan_hazard(
     job: HazardJob,
     sites: Sites,
     record: Record,
-    delivery: Delivery,
+    output: Output,
     deliver: Callable[[Blocks], Result],
     range_prefix: str | None = "",
 ) -> RunPlan:
     """`compute`, and then `deliver`."""
 
     def carry_out() -> Result:
-        with compute(job, sites, record, delivery, range_prefix) as blocks:
+        with compute(job, sites, record, output, range_prefix) as blocks:
             return deliver(blocks)
 
-    return RunPlan(carry_out, _work(job, sites, record, delivery))
+    return RunPlan(carry_out, _work(job, sites, record, output))
 
 
 def deliver_hazard(
     tables: Mapping[str, Stored],
     model: Model,
     record: Record,
-    delivery: Delivery,
+    output: Output,
     more_plots: Pictures | None = None,
     more_files: Writers | None = None,
 ) -> Result:
@@ -134,10 +134,10 @@ def deliver_hazard(
         record["leading_sources"] = leaders
     plots = {**hazard_plots(tables, record), **(more_plots or {})}
     files = {**hazard_files(tables, record), **(more_files or {})}
-    return delivery.finish(tables, record, plots, files, graph_maker(model))
+    return output.finish(tables, record, plots, files, graph_maker(model))
 
 
-def over_workers(delivery: Delivery) -> Spread:
+def over_workers(output: Output) -> Spread:
     """With progress, if a stage takes long. Nothing is kept on disk."""
 
     def spread(task: Callable[[Any, Any], Any], shared: Any, items: Mapping[int, Any], unit: str) -> list[Any]:
@@ -147,7 +147,7 @@ def over_workers(delivery: Delivery) -> Spread:
             results[key] = result
             progress.advance()
 
-        with delivery.scheduling.pool() as pool, Progress(len(items), unit, delivery.progress, 0, True) as progress:
+        with output.scheduling.pool() as pool, Progress(len(items), unit, output.progress, 0, True) as progress:
             pool.run(task, shared, items, take)
         return [results[key] for key in items]
 
@@ -175,8 +175,8 @@ def _contributions(shared: tuple[Calculation, Sites], numbers: range) -> tuple[T
     return {"sums": arrow_table({"value": values})}, [part.rows, sorted(part.limits)]
 
 
-def _unpacked(tables: Tables, summary: list[Any], sites: int, cells: int) -> Contribution:
-    curves, (rows, limits) = column_values(tables["sums"], "value").reshape(-1, sites, cells), summary
+def _unpacked(tables: Tables, summary: list[Any], sites: int, points: int) -> Contribution:
+    curves, (rows, limits) = column_values(tables["sums"], "value").reshape(-1, sites, points), summary
     return Contribution(np.array(rows, int), curves[:-1], curves[-1], set(limits))
 
 

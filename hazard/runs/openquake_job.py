@@ -12,9 +12,9 @@ from hazard.files.sites.site_tables import numbered
 from hazard.geometry.sites import Sites
 from hazard.psha.disaggregation import Disaggregator, Target
 from hazard.psha.model import Model
-from hazard.runs.delivery import Delivery, Writers
 from hazard.runs.disagg_job import disagg_plots, disaggregate, mean_values
 from hazard.runs.hazard_job import HazardJob, deliver_hazard
+from hazard.runs.output import Output, Writers
 from hazard.runs.record import Record
 from hazard.runs.result import Pictures, Result, Stored, parts_of
 
@@ -27,7 +27,7 @@ class OpenQuakeJob:
     sites: Sites
     with_csv: bool
 
-    def deliver(self, computed: Mapping[str, Stored], record: Record, delivery: Delivery) -> Result:
+    def deliver(self, computed: Mapping[str, Stored], record: Record, output: Output) -> Result:
         asked, sites, tables = self.asked, self.sites, dict(computed)
         plots: Pictures = {}
         files: Writers = {}
@@ -38,21 +38,21 @@ class OpenQuakeJob:
             )
         if asked.bins:
             job = Disaggregator(self.model, self.curves.calculation, asked.bins)
-            by_site = disaggregate(job, sites, self._targets(tables), delivery)
+            by_site = disaggregate(job, sites, self._targets(tables), output)
             for name, table_of in (("disagg", disagg_table), ("disagg_summary", summary_table)):
                 tables[name] = pa.concat_tables(table_of(found, job.years, self.curves.unit) for found in by_site)
             plots = disagg_plots(tables, asked.bins, record)
             if self.with_csv:
                 regions = sorted({variant.region for _, variant in self.model.present()})
                 files = {**files, **csv_layout.disagg_writers(asked, by_site, regions)}
-        return deliver_hazard(tables, self.model, record, delivery, plots, files)
+        return deliver_hazard(tables, self.model, record, output, plots, files)
 
     def _targets(self, tables: Mapping[str, Stored]) -> list[list[Target]]:
         """For each site. The levels are those of the mean curve, for every path of the tree."""
         settings, sites = self.asked.settings, len(self.sites)
-        measures, statistics = settings.cells.measures, len(settings.statistics)
+        measures, statistics = settings.points.measures, len(settings.statistics)
         if self.asked.at_levels:
-            only_levels = [levels[0] for levels in settings.cells.levels]
+            only_levels = [levels[0] for levels in settings.points.levels]
             poes = mean_values(tables["curves"], "poe", sites, statistics)
             return [list(map(Target, measures, only_levels, at_site)) for at_site in poes]
         spectra = mean_values(tables["uhs"], "level", sites, statistics).reshape(sites, len(settings.poes), -1)

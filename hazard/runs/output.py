@@ -1,141 +1,167 @@
-"""The output folder. Results appear together or not at all, and a failed run leaves earlier ones whole."""
+"""The options that every function shares, and the writing of its results."""
 
-import errno
-import json
-import os
-import shutil
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
-from itertools import count
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypedDict
 
-import locket
+from hazard import report
+from hazard.cautions import warn
+from hazard.errors import InputError, Place, RunError, unknown
+from hazard.files.results.table_writers import parquet_bytes, write_csv
+from hazard.invocation import running_function
+from hazard.runs.checkpoint import link
+from hazard.runs.output_folder import OutputFolder
+from hazard.runs.pools import Pool
+from hazard.runs.record import Record, add_collected_warnings
+from hazard.runs.result import Graph, Pictures, Result, Stored, parts_of
+from hazard.runs.scheduling import Scheduling
 
-from hazard import stopping
-from hazard.errors import InputError, Place, RunError
-from hazard.files.results.json_text import to_json
-from hazard.files.results.ownership import RECORD, Ledger, Owner, same_file, seal_of_record, sha256_of
-from hazard.invocation import files_read, invocation
-from hazard.runs.record import Record
-
-WORK = ".hazard"  # the lock, files being written, and the blocks of an unfinished run
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
-class OutputFolder:
-    """Held under a lock, so that two runs cannot write into one folder at once."""
+FORMATS = ("parquet", "csv")
+# The tables that each long command is sure to write. A file in their way is found before the work, and others after it.
+SURE_TABLES = {
+    "curves": ("curves",),
+    "uhs": ("uhs",),
+    "run": (),
+    "disagg": ("disagg",),
+    "sensitivity": ("sensitivity",),
+    "scenario_waveforms": ("waveforms", "measures", "spectra"),
+    "compare": ("design", "spectra", "exceedances"),
+    "intensity_map": ("map",),
+    "run_batch": ("summary",),
+}
+ONE_SITE = ("disagg", "sensitivity")
+IDLE_WAIT = "It has no effect, since there is no cluster to wait for."
 
-    def __init__(self, path: Path) -> None:
-        self.path, self.work = path, path / WORK
-        self.staging, self._replaced = self.work / "staging", self.work / "replaced"
+Writers = Mapping[str, Callable[[Path], None]]  # by file name
+
+
+class OutputOptions(TypedDict, total=False):
+    out: str | Path | None  # the folder to write to; with None, nothing is written
+    format: str
+    plot: bool
+
+
+class RunOptions(OutputOptions, total=False):
+    scheduler: Any  # threads, processes, sync, an address, or a distributed.Client
+    scheduler_file: str | Path | None
+    workers: int | None
+    wait: float | None
+    block_size: int | None
+    progress: bool
+
+
+@dataclass
+class Output:
+    """Made from the options, and opened before computing, so that a bad folder costs no time."""
+
+    out: str | Path | None = None
+    format: str = "parquet"
+    plot: bool = True
+    scheduler: Any = None
+    scheduler_file: str | Path | None = None
+    workers: int | None = None
+    wait: float | None = None
+    block_size: int | None = None
+    progress: bool = False
+    folder: OutputFolder | None = field(default=None, init=False)
+
+    def __post_init__(self) -> None:
+        if self.format not in FORMATS:
+            raise unknown("format", self.format, FORMATS, Place("--format"))
+        if self.block_size is not None and self.block_size < 1:
+            raise InputError(f"a block cannot hold {self.block_size} sites", "Give 1 or more.", Place("--block-size"))
+        scheduler = "threads" if self.scheduler is None else self.scheduler
+        wait_s = Scheduling.wait if self.wait is None else self.wait
+        self.scheduling = Scheduling(scheduler, self.workers, self.scheduler_file, wait_s, self.progress)
+        if not isinstance(scheduler, Pool):  # a batch hands its own options to every job
+            self._warn_of_idle_options()
+
+    def _warn_of_idle_options(self) -> None:
+        if self.scheduler == "threads" and self.scheduler_file:
+            warn("It has no effect, since --scheduler-file names a cluster.", Place("--scheduler threads"))
+        if self.scheduler == "sync" and (self.workers or 1) > 1:
+            warn("It has no effect, since --scheduler sync runs on one thread.", Place("--workers"))
+        may_queue = running_function() == "run_batch" and self.scheduler is None
+        if self.wait is not None and self.scheduling.local and not may_queue:
+            warn(IDLE_WAIT, Place("--wait"))
+        if self.block_size is not None and running_function() in ONE_SITE:
+            warn("It has no effect, since this command works on one site.", Place("--block-size"))
 
     @contextmanager
-    def locked(self) -> Iterator["OutputFolder"]:
+    def opened(self) -> Iterator[None]:
+        if self.out is None or self.folder is not None:
+            with self.scheduling.kept():
+                yield
+            return
         try:
-            self.work.mkdir(parents=True, exist_ok=True)
-            lock = locket.lock_file(str((self.work / "lock").resolve()), timeout=0)
-            lock.acquire()
-        except locket.LockError:
-            raise RunError(f"another run is writing to {self.path}. Wait for it, or choose another --out.") from None
+            with OutputFolder(Path(self.out)).locked() as self.folder, self.scheduling.kept():
+                if running_function() in SURE_TABLES:
+                    self.foresee(SURE_TABLES[running_function()], {})
+                yield
         except OSError as error:
-            if error.errno in (errno.ENOSPC, errno.EDQUOT):
-                raise
-            raise InputError(
-                f"cannot write to {self.path}: {error.strerror}", "Choose another folder.", Place("--out")
+            raise RunError(
+                f"cannot write to {self.out}: {error.strerror or error}. Earlier results and finished blocks "
+                "are kept: make room, then run the same command again."
             ) from None
-        try:
-            self._roll_back()
-            self.staging.mkdir()
-            self._ledger = Ledger(self.path)
-            yield self
         finally:
-            with suppress(OSError):  # the next run here rolls back whatever this one could not
-                self._roll_back()
-            lock.release()
+            self.folder = None
 
-    def claim(self, names: Iterable[str], record: Record) -> list[str]:
-        """Refuse if a result of one of these names would replace a user's file, or an input of the run.
+    def foresee(self, tables: Iterable[str], record: Record) -> None:
+        """Refuse now if one of these tables would replace a user's file."""
+        if self.folder is not None:
+            self.folder.claim([f"{name}.{self.format}" for name in tables], record)
 
-        Gives the names of files in doubt, which `publish` keeps under other names.
+    def finish(
+        self,
+        tables: Mapping[str, Stored],
+        record: Record,
+        plots: Pictures | None = None,
+        files: Writers | None = None,
+        graph: Graph | None = None,
+    ) -> Result:
+        """Write the tables, other files, plots and run.json, all or none, if there is a folder to write to.
+
+        The first of `plots` is the main one. The result keeps them and `graph`, and so whatever they refer to.
         """
-        present = [name for name in dict.fromkeys([*names, RECORD]) if os.path.lexists(self.path / name)]
-        named = {item["file"] for item in record.get("inputs", ()) if item.get("file")}
-        inputs = self._holding(named | files_read(), present)
-        owners = {name: Owner.READER if name in inputs else self._ledger.owner(name) for name in present}
-        self._refuse({name: owner for name, owner in owners.items() if owner not in (Owner.HAZARD, Owner.IN_DOUBT)})
-        return [name for name, owner in owners.items() if owner is Owner.IN_DOUBT]
+        pictures, hashes = dict(plots or {}), dict[Path, str]()
+        add_collected_warnings(record)
+        with self.opened():
+            if self.folder is not None:
+                writers = dict(files or {})
+                if self.plot:
+                    writers |= {name: partial(_write_picture, draw) for name, draw in pictures.items()}
+                in_doubt = self.folder.claim([*(f"{name}.{self.format}" for name in tables), *writers], record)
+                record["warnings"] += map(self.folder.kept_note, in_doubt)
+                for name, table in tables.items():
+                    _write_table(table, self.folder.staging / f"{name}.{self.format}", record)
+                for name, write in writers.items():
+                    write(self.folder.staging / name)
+                folder = self.folder.path.resolve()
+                hashes = {folder / file: sha256 for file, sha256 in self.folder.publish(record).items()}
+                for name, table in tables.items():
+                    if isinstance(table, list):  # in place, since the pictures hold the same list
+                        path = folder / f"{name}.{self.format}"
+                        table[:] = [path] if self.format == "csv" else [path / part.name for part in table]
+        return Result(tables, record, hashes, pictures, graph)
 
-    def _holding(self, files: set[str], names: list[str]) -> set[str]:
-        """Those of `names` that are one of the files, or the folder of one, by whatever path it was reached."""
-        paths = [Path(os.path.realpath(os.path.expanduser(file))) for file in files] if names else []
-        here = [path for found in paths for path in (found, found.parent) if same_file(path.parent, self.path)]
-        return {name for name in names if any(same_file(path, self.path / name) for path in here)}
 
-    def _refuse(self, owners: dict[str, Owner]) -> None:
-        if owners:
-            (name, owner), *others = owners.items()
-            likewise = f" (likewise {', '.join(name for name, _ in others[:8])})" if others else ""
-            cause = f"{self.path / name} {owner.value}, and a result would replace it{likewise}"
-            raise InputError(cause, "Nothing was replaced. Choose another folder, or move the file.", Place("--out"))
+def _write_picture(draw: Callable[[], "Figure"], path: Path) -> None:
+    report.figures.write_png(draw(), path)
 
-    def kept_note(self, name: str) -> str:
-        return f"The earlier {self.path / name} {Owner.IN_DOUBT.value}, so it is kept as {self._kept(name).name}."
 
-    def _kept(self, name: str) -> Path:
-        paths = (self.path / f"{name}.kept{number or ''}" for number in count())
-        return next(path for path in paths if not os.path.lexists(path))
-
-    def publish(self, record: Record) -> dict[str, str]:
-        """Move everything staged into place, and give each file's hash. run.json leaves first and arrives last."""
-        names = record["files"] = sorted(path.name for path in self.staging.iterdir())
-        hashes = {name: sha256_of(self.staging / name) for name in names}
-        whole = {**record, **invocation(), "sha256": hashes, "earlier_runs": self._ledger.still_standing(names)}
-        (self.staging / RECORD).write_text(to_json(whole | {"seal": seal_of_record(whole)}, indent=1) + "\n", "utf-8")
-        in_doubt = self.claim(names, record)
-        with stopping.uncut:
-            self._replaced.mkdir()
-            (self._replaced / ".in-doubt").write_text(json.dumps(in_doubt), encoding="utf-8")
-            (self._replaced / ".arriving").write_text(json.dumps(names), encoding="utf-8")
-            for name in [RECORD, *names]:
-                if os.path.lexists(self.path / name):
-                    os.replace(self.path / name, self._replaced / name)
-            for name in [*names, RECORD]:
-                os.replace(self.staging / name, self.path / name)
-        self._ledger = Ledger(self.path)
-        return hashes
-
-    def withdraw(self, command: str) -> None:
-        """Delete what this command wrote here earlier, as far as it is still as written."""
-        ledger = self._ledger
-        names = [name for run in ledger.runs if run["command"] == command for name in run["files"]]
-        with stopping.uncut:
-            for name in names:
-                if (self.path / name).is_file() and ledger.owner(name) is Owner.HAZARD:
-                    (self.path / name).unlink()
-            if names and not ledger.still_standing([]) and ledger.owner(RECORD) is Owner.HAZARD:
-                (self.path / RECORD).unlink()
-
-    def _roll_back(self) -> None:
-        """Undo a `publish` that was cut short, and clear away the working folders."""
-        with stopping.uncut:
-            if (self.staging / RECORD).exists() and (arriving := self._listed(".arriving")) is not None:
-                hashes = json.loads((self.staging / RECORD).read_text("utf-8"))["sha256"]
-                for name in [*arriving, RECORD]:
-                    self._restore(name, hashes.get(name))
-            for name in self._listed(".in-doubt") or ():
-                if os.path.lexists(self._replaced / name):
-                    os.replace(self._replaced / name, self._kept(name))
-        for folder in (self._replaced, self.staging):
-            shutil.rmtree(folder, ignore_errors=True)
-
-    def _restore(self, name: str, staged_sha256: str | None) -> None:
-        """Since a run was killed, the user may have put a file of their own in this place, or removed one."""
-        path, earlier = self.path / name, self._replaced / name
-        if not (self.staging / name).exists() and path.exists() and sha256_of(path) == staged_sha256:
-            os.replace(path, self.staging / name)
-        if os.path.lexists(earlier):
-            os.replace(earlier, self._kept(name) if os.path.lexists(path) else path)
-
-    def _listed(self, file: str) -> list[str] | None:
-        with suppress(FileNotFoundError, ValueError):
-            return json.loads((self._replaced / file).read_text("utf-8"))
-        return None
+def _write_table(table: Stored, path: Path, record: Record) -> None:
+    if path.suffix == ".csv":
+        write_csv(parts_of(table), path)
+    elif isinstance(table, list):
+        path.mkdir()
+        for part in table:
+            link(part, path / part.name)
+    else:
+        path.write_bytes(parquet_bytes(table, record))

@@ -10,7 +10,7 @@ from hazard.files.results.json_text import jsonable
 from hazard.geometry.sites import Sites
 from hazard.invocation import Arguments, public_function
 from hazard.runs.blocks import Blocks, BlockTask, Work, run_blocks
-from hazard.runs.delivery import Delivery
+from hazard.runs.output import Output
 from hazard.runs.record import Record
 from hazard.runs.result import Result
 
@@ -29,14 +29,14 @@ def plan_blocks(
     sites: Sites,
     size: int,
     record: Record,
-    delivery: Delivery,
+    output: Output,
     deliver: Callable[[Blocks], Result],
 ) -> RunPlan:
     """Run `task(job, some_sites)` in blocks of about `size`, and `deliver` them."""
-    work = Work(task, job, sites, delivery.block_size or size, jsonable(record))
+    work = Work(task, job, sites, output.block_size or size, jsonable(record))
 
     def carry_out() -> Result:
-        with run_blocks(work, record, delivery) as blocks:
+        with run_blocks(work, record, output) as blocks:
             return deliver(blocks)
 
     return RunPlan(carry_out, work)

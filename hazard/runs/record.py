@@ -69,8 +69,9 @@ class Record(TypedDict, total=False):
     highest_intensity: float
     highest_class: str
     highest_at: dict[str, Any]
-    # Of match, catalog, batch and report
+    # Of match, correction, catalog, batch and report
     envelope: dict[str, float]
+    table_notes: dict[str, str]
     selection: dict[str, int]
     period: list[Any]
     magnitude_step: float

@@ -15,9 +15,9 @@ from hazard.psha.calculation import Block, standard_levels
 from hazard.psha.end_curves import Spread, in_this_thread
 from hazard.psha.model import Model
 from hazard.psha.surface import Soil, SurfaceCalculation, bedrock_levels, trial_warnings
-from hazard.runs.delivery import Delivery
 from hazard.runs.hazard_job import HazardJob, compute, deliver_hazard
 from hazard.runs.layers import rows_of
+from hazard.runs.output import Output
 from hazard.runs.pictures import first_site
 from hazard.runs.record import Record
 from hazard.runs.result import Pictures, Result, Stored
@@ -34,23 +34,23 @@ class _SurfaceJob(HazardJob):
         return tables | {f"surface_{name}": table for name, table in above.items()}, summary
 
 
-def deliver_with_surface(
-    bedrock: HazardJob, soil: Soil, model: Model, sites: Sites, record: Record, delivery: Delivery
+def run_with_surface(
+    bedrock: HazardJob, soil: Soil, model: Model, sites: Sites, record: Record, output: Output
 ) -> Result:
     settings = bedrock.calculation.settings
-    settings = replace(settings, cells=settings.cells.horizontal(), by_source=False)
-    measures = settings.cells.measures
-    with delivery.opened():
-        with delivery.scheduling.pool() as pool:
+    settings = replace(settings, points=settings.points.horizontal(), by_source=False)
+    measures = settings.points.measures
+    with output.opened():
+        with output.scheduling.pool() as pool:
             trials = pool.map(trials_of, (soil.column, soil.analysis, measures), soil.motions)
         record["warnings"] += trial_warnings(trials)
         if any(trial.unconverged.any() for trial in trials):
             record |= {"converged": False, "exit_status": 3}
         factors = {m: soil.lognormal(trials, i, bedrock_levels(m, settings.refine)) for i, m in enumerate(measures)}
         job = _SurfaceJob(bedrock.calculation, surface=SurfaceCalculation(model, sites, settings, factors))
-        with compute(job, sites, record, delivery) as blocks:
+        with compute(job, sites, record, output) as blocks:
             tables = blocks.tables | {"amplification": _amplification_table(soil, trials, measures)}
-            return deliver_hazard(tables, model, record, delivery, _plots(tables, record))
+            return deliver_hazard(tables, model, record, output, _plots(tables, record))
 
 
 def _amplification_table(soil: Soil, trials: Sequence[Trials], measures: Sequence[Measure]) -> pa.Table:

@@ -29,7 +29,7 @@ CHECKED_KM, FARTHEST_KM = 100.0, 1500.0  # from the fault to a site
 CRUSTAL_BETA_KM_S, INTRASLAB_BETA_KM_S, RHO_G_CM3 = (2.5, 4.2), (3.0, 5.0), (2.2, 3.6)
 
 
-def doubts(source: CharacterisedSource) -> list[str]:
+def source_warnings(source: CharacterisedSource) -> list[str]:
     """Warnings, each of which names the fault."""
     found = (*_of_planes(source.fault), *_of_medium(source.fault), *_of_moment(source), *_of_asperities(source))
     return [f"{source.fault.name}: {text}" for text in found]

@@ -131,7 +131,7 @@ def unusual_b(fits: Mapping[str, ZoneFit]) -> Iterator[str]:
     unusual = [
         f"{zone} {fit.b:.2f}"
         for zone, fit in fits.items()
-        if fit.own_b and (fit.b + 2 * fit.b_sigma < low or fit.b - 2 * fit.b_sigma > high)
+        if fit.b_is_fitted and (fit.b + 2 * fit.b_sigma < low or fit.b - 2 * fit.b_sigma > high)
     ]
     if unusual:
         yield f"b is well outside {low:g} to {high:g}: {', '.join(unusual)}. Check the magnitudes and completeness."
@@ -146,15 +146,15 @@ def exceeding(what: str, zones: Iterable[str], values: list[float], bounds: Floa
 def thin_zones(found: Seismicity, least: int) -> Iterator[tuple[str, Provenance | None]]:
     """Each warning, with what was assumed in place of the missing events."""
     fits, region = found.fits, found.region
-    if thin := ", ".join(f"{zone} ({fit.counts.sum():.0f})" for zone, fit in fits.items() if not fit.own_b):
-        outcome = f"They take the b of all zones together, {region.b:.2f}" if region.own_b else "Their b is blank"
-        assumed = Provenance("regional b for zones with few events", "assumed", thin) if region.own_b else None
+    if thin := ", ".join(f"{zone} ({fit.counts.sum():.0f})" for zone, fit in fits.items() if not fit.b_is_fitted):
+        outcome = f"They take the b of all zones together, {region.b:.2f}" if region.b_is_fitted else "Their b is blank"
+        assumed = Provenance("regional b for zones with few events", "assumed", thin) if region.b_is_fitted else None
         yield f"Too few events to fit b (under {least}, or too alike in size): {thin}. {outcome}.", assumed
     if empty := ", ".join(zone for zone, fit in fits.items() if not fit.counts.any()):
         assumed = Provenance("rate of 0 for zones with no events", "assumed", empty)
         yield f"No events, so the rate is 0, which a short record cannot prove: {empty}.", assumed
     if math.isnan(region.depth_km):
         yield "The events have no depths, so depth_km is blank. Give it in the tree.", None
-    elif sparse := ", ".join(zone for zone, fit in fits.items() if not fit.own_depth):
+    elif sparse := ", ".join(zone for zone, fit in fits.items() if not fit.depth_is_fitted):
         assumed = Provenance("regional depths for zones with few events", "assumed", sparse)
         yield f"Under {least} depths, so those of all zones together are used: {sparse}.", assumed

@@ -36,8 +36,8 @@ class ZoneFit:
     rate_sigma: float
     depth_km: float
     depth_sigma_km: float
-    own_b: bool
-    own_depth: bool
+    b_is_fitted: bool
+    depth_is_fitted: bool
 
     def rate_from(self, magnitude: float | None, step: float) -> tuple[float, float]:
         if magnitude is None or not self.counts.any():
@@ -66,8 +66,8 @@ def fit_zone(
     counts = np.bincount(np.round((magnitudes - watch.lowest) / watch.step).astype(int), minlength=len(centres))
     spans = np.maximum(watch.end - complete_since(centres, watch.periods), 0.0)
     b, b_sigma = weichert(centres, counts.astype(float), spans) if len(magnitudes) >= least else (math.nan, math.nan)
-    own_b, simple = not math.isnan(b), (math.nan, math.nan)
-    if own_b:
+    b_is_fitted, simple = not math.isnan(b), (math.nan, math.nan)
+    if b_is_fitted:
         first = int((spans > 0).argmax())
         simple = aki_utsu(magnitudes[years >= watch.end - spans[first] - 1e-9], centres[first], watch.step)
     elif region:
@@ -75,8 +75,10 @@ def fit_zone(
     rate = annual_rate(centres, len(magnitudes), spans, b, b_sigma) if len(magnitudes) else (0.0, math.nan)
     known = depths_km[~np.isnan(depths_km)]
     depth = (max(float(known.mean()), 0.0), float(known.std(ddof=int(len(known) > 1)))) if len(known) else None
-    own_depth = len(known) >= least or region is None
-    if region and not own_depth:
+    depth_is_fitted = len(known) >= least or region is None
+    if region and not depth_is_fitted:
         depth = region.depth_km, region.depth_sigma_km
     depth = depth or (math.nan, math.nan)
-    return ZoneFit(centres, counts.astype(float), spans, b, b_sigma, *simple, *rate, *depth, own_b, own_depth)
+    return ZoneFit(
+        centres, counts.astype(float), spans, b, b_sigma, *simple, *rate, *depth, b_is_fitted, depth_is_fitted
+    )

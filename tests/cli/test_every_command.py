@@ -32,7 +32,7 @@ def keywords(command):
 
 
 def function_name(command):
-    return command.function.rpartition(".")[2]
+    return command.function
 
 
 def test_help_lists_each_command_once(cli):

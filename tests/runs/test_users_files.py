@@ -15,7 +15,7 @@ from hazard.files.results import ownership
 from hazard.invocation import note_read, running
 from hazard.provenance import Provenance
 from hazard.runs import blocks
-from hazard.runs.delivery import Delivery
+from hazard.runs.output import Output
 from hazard.runs.record import run_record
 
 SPECTRUM = ("spectrum", "--magnitude", 7, "--distance", 30, "--no-plot", "--format", "csv")
@@ -29,7 +29,7 @@ def contents(folder="."):
 
 def deliver(out, name="table", inputs=(), value=1.0):
     record = run_record("test", {}, [Provenance("input", file=str(file)) for file in inputs])
-    return Delivery(out, "csv").finish({name: pa.table({"x": [value]})}, record).run
+    return Output(out, "csv").finish({name: pa.table({"x": [value]})}, record).run
 
 
 @pytest.fixture
@@ -118,7 +118,7 @@ def test_an_edited_record_is_kept(tmp_path):
 def test_a_folder_of_the_first_format_can_be_written_to_again(tmp_path):
     out = shutil.copytree(PACKAGE.parent / "tests/data/version1/results", tmp_path / "out")
     tables = dict.fromkeys(("curves", "branches"), pa.table({"x": [1.0]}))
-    assert Delivery(out).finish(tables, run_record("test", {}, [])).run["warnings"] == []
+    assert Output(out).finish(tables, run_record("test", {}, [])).run["warnings"] == []
     assert pa.parquet.read_table(out / "branches.parquet").num_rows == 1
 
 
@@ -132,13 +132,13 @@ def test_large_files_and_parts_that_an_older_record_has_no_hash_of(tmp_path, tou
         path.write_text("earlier")
         os.utime(path, (0, (tmp_path / "run.json").stat().st_mtime + (5 if touched else -5)))
     tables = dict.fromkeys(("large", "parts"), pa.table({"x": [1.0]}))
-    assert len(Delivery(tmp_path).finish(tables, run_record("test", {}, [])).run["warnings"]) == 2 * touched
+    assert len(Output(tmp_path).finish(tables, run_record("test", {}, [])).run["warnings"]) == 2 * touched
     assert list(contents(tmp_path).values()).count(b"earlier") == 2 * touched
 
 
 def test_an_edit_to_a_large_result_is_noticed(tmp_path):
     tables = {"large": pa.table({"value": np.random.default_rng(0).random(2_700_000)})}
-    Delivery(tmp_path).finish(tables, run_record("test", {}, []))
+    Output(tmp_path).finish(tables, run_record("test", {}, []))
     with (tmp_path / "large.parquet").open("r+b") as stream:
         stream.seek(20_000_000)
         stream.write(b"edited")
@@ -150,9 +150,9 @@ def test_what_the_user_did_after_a_run_was_killed_is_not_undone(tmp_path, monkey
         deliver(tmp_path, name)
     replace, tables = os.replace, dict.fromkeys("abc", pa.table({"x": [2.0]}))
     with monkeypatch.context() as patch, pytest.raises(SystemExit):
-        patch.setattr("hazard.runs.output.OutputFolder._roll_back", lambda self: None)
+        patch.setattr("hazard.runs.output_folder.OutputFolder._roll_back", lambda self: None)
         patch.setattr(os, "replace", lambda a, b: exit() if b == tmp_path / "run.json" else replace(a, b))
-        Delivery(tmp_path, "csv").finish(tables, run_record("test", {}, []))
+        Output(tmp_path, "csv").finish(tables, run_record("test", {}, []))
     (tmp_path / "a.csv").unlink()
     (tmp_path / "b.csv").write_text("mine")
     deliver(tmp_path, "other")

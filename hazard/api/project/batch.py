@@ -10,13 +10,14 @@ from typing import Any, Unpack
 import pyarrow as pa
 
 from hazard.api.project.batch_jobs import Job, JobReceipt, estimate, headline
-from hazard.cautions import collects_warnings, warn
+from hazard.cautions import warn
 from hazard.errors import ClusterError, InputError, Place, RunError
 from hazard.files.batch_files import BatchFile, JobEntry, QueueSpec, read_batch
 from hazard.files.parsing.in_memory import Input, name_of
 from hazard.files.results.ownership import RECORD
+from hazard.invocation import public_function
 from hazard.provenance import Provenance
-from hazard.runs.delivery import IDLE_WAIT, Delivery, RunOptions
+from hazard.runs.output import IDLE_WAIT, Output, RunOptions
 from hazard.runs.pools import Pool
 from hazard.runs.progress import say
 from hazard.runs.record import Record, add_collected_warnings, notice, run_record
@@ -39,7 +40,7 @@ class _Checked:
     row: dict[str, Any]
 
 
-@collects_warnings
+@public_function
 def run_batch(file: Input, *, dry_run: bool = False, **options: Unpack[RunOptions]) -> Result:
     """Check every job of a batch, then run each into a folder of its name in `out`.
 
@@ -71,25 +72,25 @@ def run_batch(file: Input, *, dry_run: bool = False, **options: Unpack[RunOption
     1  plant_50  not run      1
     """
     file = name_of(file, "file")
-    delivery, batch = Delivery(**options), read_batch(Path(file))
-    if delivery.out is None and not dry_run:
+    output, batch = Output(**options), read_batch(Path(file))
+    if output.out is None and not dry_run:
         raise InputError("a batch needs a folder to write to", "Give out=FOLDER.")
     queue = None if options.get("scheduler") or options.get("scheduler_file") else batch.queue
-    if queue is not None and delivery.workers is not None:
+    if queue is not None and output.workers is not None:
         warn("It has no effect, since 'cluster' in the batch file sets the workers.", Place("--workers"))
-    if queue is None and delivery.wait is not None and delivery.scheduler is None and delivery.scheduling.local:
+    if queue is None and output.wait is not None and output.scheduler is None and output.scheduling.local:
         warn(IDLE_WAIT, Place("--wait"))
     about: Record = {} if queue is None else _about(queue)
-    checked = _check(batch, Path(file).resolve().parent, delivery, dry_run)
+    checked = _check(batch, Path(file).resolve().parent, output, dry_run)
     settings = {"file": file, "title": batch.title, "dry_run": dry_run, "cluster": queue and queue.model_dump()}
     if dry_run:
         record = add_collected_warnings(run_record("batch", settings, [batch.provenance]))
         record.update(about)
         return Result({"summary": _summary(checked, ESTIMATE_COLUMNS)}, record)
-    with delivery.opened():
-        _run(checked, delivery, queue, options.get("wait"))
+    with output.opened():
+        _run(checked, output, queue, options.get("wait"))
         record = _record([planned.row for planned in checked], settings, batch.provenance)
-        return delivery.finish({"summary": _summary(checked, OUTCOME_COLUMNS)}, record)
+        return output.finish({"summary": _summary(checked, OUTCOME_COLUMNS)}, record)
 
 
 def _about(queue: QueueSpec) -> Record:
@@ -98,7 +99,7 @@ def _about(queue: QueueSpec) -> Record:
     return {"job_script": job_script(queue.model_dump())}
 
 
-def _check(batch: BatchFile, folder: Path, delivery: Delivery, dry_run: bool) -> list[_Checked]:
+def _check(batch: BatchFile, folder: Path, output: Output, dry_run: bool) -> list[_Checked]:
     """Only one job's model is in memory at a time."""
     checked, errors = [], dict[Any, Any]()
     for entry in batch.jobs:
@@ -108,13 +109,11 @@ def _check(batch: BatchFile, folder: Path, delivery: Delivery, dry_run: bool) ->
         except InputError as error:
             errors.setdefault(str(_placed(error, entry)), []).append(entry.name)
             continue
-        receipt = JobReceipt.of(job, work, Path(delivery.out or "", job.name), [delivery.format, delivery.plot])
+        receipt = JobReceipt.of(job, work, Path(output.out or "", job.name), [output.format, output.plot])
         row = {"job": job.name, "command": job.command, "status": "not run", "sites": work and len(work.sites)}
         if dry_run and work and not errors:
-            row |= estimate(
-                replace(work, size=delivery.block_size) if delivery.block_size and not work.sources else work
-            )
-        if delivery.out is not None and (outcome := receipt.outcome()):
+            row |= estimate(replace(work, size=output.block_size) if output.block_size and not work.sources else work)
+        if output.out is not None and (outcome := receipt.outcome()):
             row |= outcome | {"reused": True}
         checked.append(_Checked(job, receipt, row))
     if errors:
@@ -137,22 +136,22 @@ def _placed(error: InputError, entry: JobEntry) -> InputError:
     return InputError(error.cause, error.remedy, place)
 
 
-def _run(checked: list[_Checked], delivery: Delivery, queue: QueueSpec | None, wait_s: float | None) -> None:
+def _run(checked: list[_Checked], output: Output, queue: QueueSpec | None, wait_s: float | None) -> None:
     waiting = [planned for planned in checked if not planned.row.get("reused")]
-    if delivery.progress and len(waiting) < len(checked):
+    if output.progress and len(waiting) < len(checked):
         say(f"Resuming: {len(checked) - len(waiting)} of {len(checked)} jobs are done.")
     if not waiting:
         return
     for planned in waiting:
-        planned.job.check_folder(planned.receipt.out, delivery.format)
-    with _pool(delivery, queue, wait_s) as pool:
-        assert delivery.folder is not None
-        delivery.folder.withdraw("batch")  # an earlier summary would speak for folders that are about to change
+        planned.job.check_folder(planned.receipt.out, output.format)
+    with _pool(output, queue, wait_s) as pool:
+        assert output.folder is not None
+        output.folder.withdraw("batch")  # an earlier summary would speak for folders that are about to change
         for number, planned in enumerate(waiting, len(checked) - len(waiting) + 1):
-            if delivery.progress:
+            if output.progress:
                 say(f"Job {number} of {len(checked)}: {planned.job.name}")
             try:
-                planned.row |= _outcome(planned, delivery, pool)
+                planned.row |= _outcome(planned, output, pool)
             except Exception as error:  # whatever befalls one job, the rest still run
                 known = isinstance(error, InputError | RunError)
                 planned.row |= {
@@ -164,20 +163,20 @@ def _run(checked: list[_Checked], delivery: Delivery, queue: QueueSpec | None, w
 
 
 @contextmanager
-def _pool(delivery: Delivery, queue: QueueSpec | None, wait_s: float | None) -> Iterator[Pool]:
+def _pool(output: Output, queue: QueueSpec | None, wait_s: float | None) -> Iterator[Pool]:
     if queue is None:
-        opened = delivery.scheduling.pool()
+        opened = output.scheduling.pool()
     else:
         from hazard.runs.queues import queue_pool
 
-        opened = queue_pool(queue.model_dump(), wait_s or queue.wait, delivery.progress)
+        opened = queue_pool(queue.model_dump(), wait_s or queue.wait, output.progress)
     with opened as pool:
         yield pool
 
 
-def _outcome(planned: _Checked, delivery: Delivery, pool: Pool) -> dict[str, Any]:
+def _outcome(planned: _Checked, output: Output, pool: Pool) -> dict[str, Any]:
     started = time.monotonic()
-    options = {key: getattr(delivery, key) for key in ("format", "plot", "block_size", "progress", "workers")}
+    options = {key: getattr(output, key) for key in ("format", "plot", "block_size", "progress", "workers")}
     result = planned.job.run(planned.receipt.out, pool, **options)
     outcome = headline(result) | {"warnings": result.run["warnings"], "unverified": result.run["unverified"]}
     outcome |= {"status": "unconverged" if result.run.get("exit_status") == 3 else "done", "reused": False}

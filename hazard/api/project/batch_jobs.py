@@ -26,9 +26,9 @@ from hazard.files.results.ownership import RECORD, seal_of, sha256_of
 from hazard.invocation import running
 from hazard.runs.blocks import Work, run_block
 from hazard.runs.checkpoint import write_whole
-from hazard.runs.delivery import Delivery
 from hazard.runs.layers import Layers
-from hazard.runs.output import WORK
+from hazard.runs.output import Output
+from hazard.runs.output_folder import WORK
 from hazard.runs.plan import planner_of
 from hazard.runs.pools import Pool
 from hazard.runs.result import Result
@@ -76,7 +76,7 @@ class Job:
     def check_folder(self, out: Path, format: str) -> None:
         """Refuse now if a file is in the way of the job's folder or of its main tables."""
         if os.path.lexists(out):
-            with running(FUNCTIONS[self.command]), Delivery(out, format).opened():
+            with running(FUNCTIONS[self.command]), Output(out, format).opened():
                 pass
 
 

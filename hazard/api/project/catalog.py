@@ -9,7 +9,6 @@ from typing import Any, Unpack
 from hazard import report
 from hazard.api.arguments import Numbers, items, numbers, within
 from hazard.api.project.catalog_selection import Selection, scale_named, stated_periods
-from hazard.cautions import collects_warnings
 from hazard.errors import InputError, Place
 from hazard.files.parsing.in_memory import Input, name_of
 from hazard.files.parsing.shipped import find_data
@@ -18,8 +17,9 @@ from hazard.files.parsing.text import InputFile
 from hazard.files.results import catalog_tables
 from hazard.files.trees.outlines import read_outlines
 from hazard.geometry.outline import Outline
+from hazard.invocation import public_function
 from hazard.provenance import Provenance
-from hazard.runs.delivery import Delivery, OutputOptions
+from hazard.runs.output import Output, OutputOptions
 from hazard.runs.record import run_record
 from hazard.runs.result import Pictures, Result
 from hazard.seismicity import checks
@@ -32,7 +32,7 @@ M_MAX_FLOORS = (6.8, 7.3)
 FLOORS_SOURCE = "Hokkaido Electric Power, seismic hazard analysis for the Tomari plant; JMA magnitudes"
 
 
-@collects_warnings
+@public_function
 def catalog(
     files: Input | Iterable[Input],
     *,
@@ -43,7 +43,7 @@ def catalog(
     end: float | str | date | None = None,
     min_depth: float | None = None,
     max_depth: float | None = None,
-    kinds: str | Iterable[str] = "earthquake",
+    kinds: str | Iterable[str] | None = "earthquake",
     magnitude_types: str | Iterable[str] | None = None,
     magnitude_scale: str | None = None,
     decluster: bool = True,
@@ -116,7 +116,7 @@ def catalog(
     >>> print(f"b {fit.b:.1f}, {fit.rate:.1f} a year from {fit.m_min}")
     b 1.0, 10.0 a year from 4.95
     """
-    delivery, scale = Delivery(**options), scale_named(magnitude_scale)
+    output, scale = Output(**options), scale_named(magnitude_scale)
     is_one = isinstance(files, str | Mapping) or hasattr(files, "shape") or not isinstance(files, Iterable)
     catalogs: Any = [files] if is_one else files
     paths, zones = [Path(table_name(one, "files", ("events",))) for one in catalogs], name_of(zones, "zones")
@@ -196,7 +196,7 @@ def catalog(
         "events": catalog_tables.events_table(zoned.events, zoned.is_mainshock, found.counted),
     }
     pictures = _pictures(outlines.by_id, zoned, found, estimated, scale or "Magnitude", record["notice"])
-    return delivery.finish(tables, record, pictures)
+    return output.finish(tables, record, pictures)
 
 
 def _periods(

@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from hazard.api.arguments import measures_for
 from hazard.api.psha.study import is_job, read_tree, site_usage
-from hazard.cautions import collects_warnings
+from hazard.error_collection import MAX_ERRORS, collecting_errors, skipping
 from hazard.errors import InputError, Place, unknown
 from hazard.files.ground.deep_profiles import read_profile
 from hazard.files.ground.soil_columns import read_column
@@ -16,7 +16,7 @@ from hazard.files.parsing.in_memory import Input, Name, is_in_memory, optional_n
 from hazard.files.parsing.shipped import shipped_names
 from hazard.files.sites.site_files import SiteInput, SiteSpec, read_site
 from hazard.files.trees.tree_files import read_model
-from hazard.gathering import MAX_ERRORS, gathering, skipping
+from hazard.invocation import public_function
 from hazard.logic_tree.factor import count_paths, recorded_paths
 from hazard.provenance import Provenance
 from hazard.runs.record import TreeSize, add_collected_warnings, run_record
@@ -26,7 +26,7 @@ TEXT = pa.string()
 COLUMNS = pa.schema({"file": TEXT, "line": pa.int64(), "cause": TEXT, "remedy": TEXT, "part": TEXT})
 
 
-@collects_warnings
+@public_function
 def check(project: Input | None = None, *, site: Input | None = None, tree: Input | None = None) -> Result:
     """List every error of a site, its tree and the files that they name. Nothing is computed.
 
@@ -57,12 +57,12 @@ def check(project: Input | None = None, *, site: Input | None = None, tree: Inpu
     """
     project, site, tree = optional_name(project, "project"), optional_name(site, "site"), optional_name(tree, "tree")
     run = _Run()
-    with gathering() as gathered:
+    with collecting_errors() as collected:
         if project is not None or (site is None and tree is None):
             its_site, its_tree = _parts_of("." if project is None else project)
             site, tree = site or its_site, tree or its_tree
         run.check(site, tree)
-    errors = sorted(gathered.errors.values(), key=lambda e: (e.place.file, e.place.line or 0) if e.place else ("", 0))
+    errors = sorted(collected.errors.values(), key=lambda e: (e.place.file, e.place.line or 0) if e.place else ("", 0))
     if len(errors) >= MAX_ERRORS:
         run.warnings.append(f"The check stopped at {MAX_ERRORS} errors.")
     record = run_record("check", {"site": site, "tree": tree}, [] if errors else run.inputs, run.warnings)

@@ -4,18 +4,18 @@ import os
 from pathlib import Path
 
 from hazard.api.arguments import within
-from hazard.cautions import collects_warnings
 from hazard.errors import InputError, Place
 from hazard.files.results.columns import arrow_table
 from hazard.files.trees.schemas import schema_files
 from hazard.files.trees.starter import copied_project, example_project
+from hazard.invocation import public_function
 from hazard.runs.record import run_record
 from hazard.runs.result import Result
 
 EXAMPLE_SITE = (139.0, 37.5)
 
 
-@collects_warnings
+@public_function
 def init(
     folder: str | Path = ".",
     *,

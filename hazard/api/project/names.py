@@ -1,6 +1,5 @@
 """What ships with the package."""
 
-from hazard.cautions import collects_warnings
 from hazard.errors import InputError
 from hazard.files.parsing.documents import read_document
 from hazard.files.parsing.shipped import FOLDERS, find, shipped_names
@@ -10,13 +9,14 @@ from hazard.files.records.design_spectra import SHIPPED, read_design
 from hazard.files.results.columns import arrow_table
 from hazard.files.scenarios.faults import read_catalog, scenario_titles
 from hazard.ground_motion.registry import model_class, model_names
+from hazard.invocation import public_function
 from hazard.runs.record import run_record
 from hazard.runs.result import Result
 from hazard.sources.magnitude_relations import RELATIONS
 from hazard.sources.rupture_sizes import AREA_RELATIONS
 
 
-@collects_warnings
+@public_function
 def list_names() -> Result:
     """The names that commands and tree files accept, with the models that you have registered.
 

@@ -8,17 +8,18 @@ from pathlib import Path
 
 from hazard.api.project.report_results import results_of
 from hazard.api.psha.study import is_job, read_tree, split_overrides
-from hazard.cautions import collected_warnings, collects_warnings
+from hazard.cautions import collected_warnings
 from hazard.errors import InputError, Place, RunError, unknown
 from hazard.files.results.columns import arrow_table
 from hazard.files.results.report_contents import ReportReader
 from hazard.files.trees.tree_files import source_names, stated_magnitudes
+from hazard.invocation import public_function
 from hazard.report.contents import Run, TreeReading
 from hazard.report.document import is_as_rendered
 from hazard.report.page import report_page
 from hazard.report.words import LANGUAGES, in_language, t
-from hazard.runs.delivery import Delivery
 from hazard.runs.layers import FEW_SITES
+from hazard.runs.output import Output
 from hazard.runs.record import run_record
 from hazard.runs.result import Result
 
@@ -35,7 +36,7 @@ class Report(Result):
         return f'<iframe srcdoc="{html.escape(self.html)}" style="width: 100%; height: 45rem; border: 0"></iframe>'
 
 
-@collects_warnings
+@public_function
 def write_report(
     folder: str | Path | Result | Sequence[Result] = "hazard-out",
     *,
@@ -98,7 +99,7 @@ def write_report(
     return report
 
 
-@collects_warnings
+@public_function
 def _read_again(path: Path, run: Run) -> TreeReading:
     overrides = split_overrides(run.pairs("set"))[1]
     model = read_tree(path, None, run.pairs("fix"), overrides)
@@ -111,10 +112,10 @@ def _read_again(path: Path, run: Run) -> TreeReading:
 
 def _write(page: str, out: str | Path) -> Path:
     """run.json stays the record of the results."""
-    delivery = Delivery(out)
-    with delivery.opened():
-        assert delivery.folder is not None
-        path, staged = delivery.folder.path / FILE, delivery.folder.staging / FILE
+    output = Output(out)
+    with output.opened():
+        assert output.folder is not None
+        path, staged = output.folder.path / FILE, output.folder.staging / FILE
         if os.path.lexists(path) and (path.is_symlink() or not path.is_file() or not is_as_rendered(path.read_bytes())):
             cause = "this is not a report as hazard wrote it, so it is not replaced"
             raise InputError(cause, "Move it, or choose another --out.", Place(str(path)))

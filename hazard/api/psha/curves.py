@@ -8,16 +8,17 @@ import numpy as np
 
 from hazard.api.arguments import STANDARD_PERIODS_S, Numbers, Pairs, arguments_of, measures_for, numbers, window_years
 from hazard.api.psha.study import Study, load_study
-from hazard.cautions import collects_warnings, warn
+from hazard.cautions import warn
 from hazard.errors import InputError, Place
 from hazard.files.parsing.in_memory import Input
+from hazard.invocation import public_function
 from hazard.logic_tree.statistics import Rules
 from hazard.psha.calculation import Calculation, Settings, standard_levels
-from hazard.psha.cells import Cells
+from hazard.psha.curve_points import CurvePoints
 from hazard.runs.blocks import Blocks
-from hazard.runs.delivery import Delivery, RunOptions
 from hazard.runs.hazard_job import HazardJob, deliver_hazard, plan_hazard
 from hazard.runs.layers import FEW_SITES
+from hazard.runs.output import Output, RunOptions
 from hazard.runs.plan import RunPlan, carried_out
 from hazard.runs.result import Result
 
@@ -28,7 +29,7 @@ LEVELS_AS_IF_G = 5.0
 NO_CURVES = np.zeros(0)  # the `levels` with which `uhs` calls `curves`
 
 
-@collects_warnings
+@public_function
 @carried_out
 def curves(
     site: Input | None = None,
@@ -129,7 +130,7 @@ def curves(
     >>> result.curves.annual_rate.round(4).tolist()
     [0.001, 0.0005]
     """
-    delivery, study = Delivery(**options), load_study(site, tree, fix, overrides, refine, sites, grid)
+    output, study = Output(**options), load_study(site, tree, fix, overrides, refine, sites, grid)
     years, few_sites, with_curves = window_years(years), len(study.sites) <= FEW_SITES, levels is not NO_CURVES
     if fractiles is None:
         fractiles = STANDARD_FRACTILES if few_sites else ()
@@ -145,26 +146,26 @@ def curves(
         refine=refine,
         plain=plain,
     )
-    command, measures = "curves" if with_curves else "uhs", settings.cells.measures
+    command, measures = "curves" if with_curves else "uhs", settings.points.measures
     job = HazardJob(Calculation(study.model, study.sites, settings))
     if study.site_input.column is not None:  # only then is the soil's code imported
         from hazard.api.psha.surface_hazard import read_soil, surface_record
-        from hazard.runs.surface_job import deliver_with_surface
+        from hazard.runs.surface_job import run_with_surface
 
         soil = read_soil(study.site_input.column, measures, soil_method, soil_motion, soil_sigma)
         record = surface_record(command, study, settings, soil)
-        return RunPlan(lambda: deliver_with_surface(job, soil, study.model, study.sites, record, delivery))
+        return RunPlan(lambda: run_with_surface(job, soil, study.model, study.sites, record, output))
     if any(option is not None for option in (soil_method, soil_motion, soil_sigma)):
         raise InputError("soil options are given, but the site has no column", "Add --set column=FILE.")
     record = study.record(command, measures, settings.recorded())
 
     def deliver(blocks: Blocks) -> Result:
-        return deliver_hazard(blocks.tables, study.model, record, delivery)
+        return deliver_hazard(blocks.tables, study.model, record, output)
 
-    return plan_hazard(job, study.sites, record, delivery, deliver)
+    return plan_hazard(job, study.sites, record, output, deliver)
 
 
-@collects_warnings
+@public_function
 @arguments_of(curves, without="levels")
 @carried_out
 def uhs(*arguments: Any, **keywords: Any) -> RunPlan:
@@ -190,12 +191,14 @@ def uhs(*arguments: Any, **keywords: Any) -> RunPlan:
     return inspect.unwrap(curves)(*arguments, **keywords, levels=NO_CURVES)
 
 
-def _curve_points(study: Study, periods: Numbers | None, component: str, levels: Numbers | None, refine: int) -> Cells:
+def _curve_points(
+    study: Study, periods: Numbers | None, component: str, levels: Numbers | None, refine: int
+) -> CurvePoints:
     usual_s = STANDARD_PERIODS_S if len(study.sites) <= FEW_SITES else MAP_PERIODS_S
     measures = measures_for(periods, component, study.model.motion_models(), usual_s)
     if levels is None:
-        return Cells(measures, tuple(standard_levels(measure, refine) for measure in measures))
+        return CurvePoints(measures, tuple(standard_levels(measure, refine) for measure in measures))
     asked = np.array(numbers(levels, "--levels", may_be_empty=levels is NO_CURVES))
     if len(asked) and asked.max() <= LEVELS_AS_IF_G and all(measure.kind.is_acceleration for measure in measures):
         warn(f"the levels are in gal, and the highest is {asked.max():g}. For g, multiply by 981.", Place("--levels"))
-    return Cells(measures, tuple(measure.kind.to_engine(asked) for measure in measures))
+    return CurvePoints(measures, tuple(measure.kind.to_engine(asked) for measure in measures))

@@ -7,19 +7,19 @@ import numpy as np
 from hazard.api.arguments import Numbers, Pairs, numbers, window_years, within
 from hazard.api.psha.study import design_measures, design_poes, load_study, soil_is_left_out
 from hazard.arrays import Floats
-from hazard.cautions import collects_warnings
 from hazard.errors import InputError, Place, unknown
 from hazard.files.parsing.in_memory import Input
 from hazard.ground_motion.inputs import FARTHEST_KM
+from hazard.invocation import public_function
 from hazard.psha import conditional_spectrum
 from hazard.psha.calculation import Calculation, Settings
-from hazard.psha.cells import Cells
+from hazard.psha.curve_points import CurvePoints
 from hazard.psha.disaggregation import Bins, Disaggregator, even_edges, mixed_scale_warnings
 from hazard.psha.model import Model
 from hazard.runs.blocks import Blocks
-from hazard.runs.delivery import Delivery, RunOptions
 from hazard.runs.disagg_job import deliver_disaggregation, site_targets
 from hazard.runs.hazard_job import HazardJob, plan_hazard
+from hazard.runs.output import Output, RunOptions
 from hazard.runs.plan import RunPlan, carried_out
 from hazard.runs.result import Result
 
@@ -28,7 +28,7 @@ OUTER_EPSILON = 3.0
 LEAST_LEVEL_GAL = 5.0
 
 
-@collects_warnings
+@public_function
 @carried_out
 def disagg(
     site: Input | None = None,
@@ -99,7 +99,7 @@ def disagg(
     >>> list(result), round(float(result.disagg.share.sum()), 6)
     (['disagg', 'disagg_summary', 'cms'], 1.0)
     """
-    delivery, study = Delivery(**options), load_study(site, tree, fix, overrides).one_site()
+    output, study = Output(**options), load_study(site, tree, fix, overrides).one_site()
     if poe is not None and level is not None:
         raise InputError("--poe and --level are both given", "Keep one of them.")
     years, asked = window_years(years), design_measures(study, period, component)
@@ -112,8 +112,8 @@ def disagg(
         usual = design_measures(study, None, "horizontal", every=True)
         periods = conditional_spectrum.periods_among([*covered, *usual])
     measures = tuple(dict.fromkeys([*periods, *asked]))
-    cells = Cells(measures, tuple(m.kind.to_engine(levels if m in asked else levels[:0]) for m in measures))
-    calculation = Calculation(study.model, study.sites, Settings(cells, poes=poes, years=years))
+    points = CurvePoints(measures, tuple(m.kind.to_engine(levels if m in asked else levels[:0]) for m in measures))
+    calculation = Calculation(study.model, study.sites, Settings(points, poes=poes, years=years))
 
     settings: dict[str, Any] = {"measures": list(dict.fromkeys(map(str, asked))), "component": component, "poe": poes}
     settings |= {"levels": levels, "years": years, "magnitude_bin": magnitude_bin, "distance_bin": distance_bin}
@@ -129,9 +129,9 @@ def disagg(
 
     def deliver(blocks: Blocks) -> Result:
         targets = site_targets(blocks.tables, calculation.settings, asked, periods)
-        return deliver_disaggregation(disaggregator, targets, study.model, study.sites, record, delivery)
+        return deliver_disaggregation(disaggregator, targets, study.model, study.sites, record, output)
 
-    return plan_hazard(HazardJob(calculation), study.sites, record, delivery, deliver, range_prefix=None)
+    return plan_hazard(HazardJob(calculation), study.sites, record, output, deliver, range_prefix=None)
 
 
 def _bins(model: Model, magnitude: float, distance_km: float, epsilon: float, definition: str) -> Bins:

@@ -5,26 +5,27 @@ from pathlib import Path
 from typing import Any, Unpack
 
 from hazard.api.arguments import Numbers
-from hazard.api.psha.study import Study, many_sites, table_name
-from hazard.cautions import collects_warnings
+from hazard.api.psha.study import Study, many_sites
 from hazard.errors import InputError
+from hazard.files.ground.nested_tables import optional_ground_name
 from hazard.files.openquake.job_dict import job_name
 from hazard.files.openquake.job_file import JobFile, read_job_file
 from hazard.files.openquake.job_model import read_job_model
 from hazard.files.openquake.job_settings import LEVELS, Asked, read_job_settings
 from hazard.files.openquake.job_sites import read_job_sites
 from hazard.files.parsing.in_memory import Input
+from hazard.invocation import public_function
 from hazard.psha.calculation import Calculation
 from hazard.runs.blocks import Blocks
-from hazard.runs.delivery import Delivery, RunOptions
 from hazard.runs.hazard_job import HazardJob, plan_hazard
 from hazard.runs.layers import FEW_SITES
 from hazard.runs.openquake_job import OpenQuakeJob
+from hazard.runs.output import Output, RunOptions
 from hazard.runs.plan import RunPlan, carried_out
 from hazard.runs.result import Result
 
 
-@collects_warnings
+@public_function
 @carried_out
 def run(
     job: str | Path | Mapping[str, Any],
@@ -81,7 +82,7 @@ def run(
     >>> result.curves.annual_rate.round(4).tolist()
     [0.001, 0.0007]
     """
-    delivery, name, table = Delivery(**options), job_name(job), table_name(sites, "sites")
+    output, name, table = Output(**options), job_name(job), optional_ground_name(sites, "sites")
     file = read_job_file(Path(name))
     site_input = read_job_sites(file, many_sites(table, grid))
     model = read_job_model(file, sites=site_input.sites)
@@ -89,13 +90,13 @@ def run(
     asked = read_job_settings(file, model, by_source=len(study.sites) <= FEW_SITES)
     work = OpenQuakeJob(HazardJob(_calculation(file, study, asked), "g"), asked, model, study.sites, openquake_csv)
     settings = asked.settings.recorded() | (asked.bins.recorded() if asked.bins else {})
-    record = study.record("run", asked.settings.cells.measures, settings)
+    record = study.record("run", asked.settings.points.measures, settings)
     record["warnings"] += asked.notes
 
     def deliver(blocks: Blocks) -> Result:
-        return work.deliver(blocks.tables, record, delivery)
+        return work.deliver(blocks.tables, record, output)
 
-    return plan_hazard(work.curves, study.sites, record, delivery, deliver)
+    return plan_hazard(work.curves, study.sites, record, output, deliver)
 
 
 def _calculation(file: JobFile, study: Study, asked: Asked) -> Calculation:
@@ -103,11 +104,11 @@ def _calculation(file: JobFile, study: Study, asked: Asked) -> Calculation:
     settings, key = asked.settings, "iml_disagg" if asked.at_levels else LEVELS
     try:
         for motion in study.model.motions():
-            for measure in settings.cells.measures:
+            for measure in settings.points.measures:
                 motion.check(measure)
         key = "distance_bin_width"
         if asked.bins:
-            asked.bins.check_size(len(study.sites), len(settings.cells.measures) * max(1, len(settings.poes)))
+            asked.bins.check_size(len(study.sites), len(settings.points.measures) * max(1, len(settings.poes)))
         key = "site_model_file" if "site_model_file" in file else "reference_vs30_value"
         return Calculation(study.model, study.sites, settings)
     except InputError as error:

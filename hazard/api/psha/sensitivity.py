@@ -4,17 +4,17 @@ from typing import Any, Unpack
 
 from hazard.api.arguments import Numbers, Pairs, window_years
 from hazard.api.psha.study import design_measures, design_poes, load_study
-from hazard.cautions import collects_warnings
 from hazard.errors import InputError
 from hazard.files.parsing.in_memory import Input
+from hazard.invocation import public_function
 from hazard.psha.calculation import Calculation, Settings
 from hazard.psha.pinned_levels import search_points
-from hazard.runs.delivery import Delivery, RunOptions
+from hazard.runs.output import Output, RunOptions
 from hazard.runs.plan import RunPlan, carried_out
 from hazard.runs.sensitivity_job import deliver_sensitivity
 
 
-@collects_warnings
+@public_function
 @carried_out
 def sensitivity(
     site: Input | None = None,
@@ -69,7 +69,7 @@ def sensitivity(
     >>> table.swing.round(9).is_monotonic_decreasing
     True
     """
-    delivery, study = Delivery(**options), load_study(site, tree, fix, overrides).one_site()
+    output, study = Output(**options), load_study(site, tree, fix, overrides).one_site()
     years, measures = window_years(years), design_measures(study, period, component)
     poes = design_poes(poe, years)
     calculation = Calculation(study.model, study.sites, Settings(search_points(measures), years=years))
@@ -78,4 +78,4 @@ def sensitivity(
         raise InputError(cause, "Share fewer sets between sources, or pin some with --fix.")
     settings: dict[str, Any] = {"measures": list(dict.fromkeys(map(str, measures))), "component": component}
     record = study.record("sensitivity", measures, settings | {"poe": poes, "years": years})
-    return RunPlan(lambda: deliver_sensitivity(calculation, poes, study.model, study.sites, record, delivery))
+    return RunPlan(lambda: deliver_sensitivity(calculation, poes, study.model, study.sites, record, output))

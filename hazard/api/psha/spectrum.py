@@ -8,7 +8,7 @@ import numpy as np
 from hazard import report
 from hazard.api.arguments import Numbers, Pairs, measures_for, within
 from hazard.api.psha.study import document_name, motion_record, named_overrides, site_usage, split_overrides
-from hazard.cautions import collects_warnings, warn
+from hazard.cautions import warn
 from hazard.errors import InputError, Place
 from hazard.files.parsing.entries import SET, Entry
 from hazard.files.parsing.in_memory import Input
@@ -17,8 +17,9 @@ from hazard.files.results.hazard_tables import median_table
 from hazard.files.sites.site_files import bare_site, read_site
 from hazard.files.trees.motion_specs import MotionReader
 from hazard.ground_motion.inputs import DISTANCE_INPUTS, FARTHEST_KM, INPUTS, RUPTURE_INPUTS, SITE_INPUTS
-from hazard.runs.delivery import Delivery, OutputOptions
+from hazard.invocation import public_function
 from hazard.runs.layers import rows_of
+from hazard.runs.output import Output, OutputOptions
 from hazard.runs.record import run_record
 from hazard.runs.result import Result
 
@@ -33,7 +34,7 @@ NO_LONGER_THAN = {
 FOR_HAZARD_ALONE = ("truncation", "tails", "magnitude_conversion")
 
 
-@collects_warnings
+@public_function
 def spectrum(
     model: str = "noda2002",
     *,
@@ -85,7 +86,7 @@ def spectrum(
     >>> result.spectrum[["tau", "phi"]].values.tolist()
     [[0.348, 0.495]]
     """
-    delivery, site_name, overrides = Delivery(**options), document_name(site, "site"), named_overrides(overrides)
+    output, site_name, overrides = Output(**options), document_name(site, "site"), named_overrides(overrides)
     for_site, entries = split_overrides(overrides)
     site_input = bare_site(for_site) if site_name is None else read_site(site_name, for_site, Place("--site"))
     given = {name: _geometry(name, entries.pop(name).value) for name in GEOMETRY if name in entries}
@@ -122,7 +123,7 @@ def spectrum(
     record = run_record("spectrum", settings, [*motion.provenance(measures), *used], warnings) | motion_record([motion])
     title = f"{model}: {motion.model.magnitude_scale} {magnitude} at {distance} km"
     plots = {"spectrum.png": lambda: report.spectra.draw_median(rows_of(table), title, record["notice"])}
-    return delivery.finish({"spectrum": table}, record, plots)
+    return output.finish({"spectrum": table}, record, plots)
 
 
 def _geometry(name: str, text: object) -> float:

@@ -11,6 +11,7 @@ from hazard.api.arguments import Numbers, Pairs, items, measures_for, numbers, p
 from hazard.arrays import Floats
 from hazard.cautions import warn
 from hazard.errors import InputError, Place
+from hazard.files.ground.nested_tables import ground_name, optional_ground_name
 from hazard.files.openquake.job_file import JobFile, read_job_file
 from hazard.files.parsing.entries import SET, Entries, overrides_of
 from hazard.files.parsing.in_memory import RESULT_TABLES, Input, Name, name_of, optional_name
@@ -22,7 +23,7 @@ from hazard.geometry.sites import Sites
 from hazard.ground_motion.base import SITE_INPUTS, Measure
 from hazard.ground_motion.mixtures import mixture_notes
 from hazard.ground_motion.motion import GroundMotion
-from hazard.ground_motion.site_doubts import site_doubts
+from hazard.ground_motion.site_checks import site_warnings
 from hazard.provenance import Provenance
 from hazard.psha.model import Model
 from hazard.runs.record import Record, run_record
@@ -83,7 +84,7 @@ def site_usage(
     used += [item for motion in motions for item in motion.model.site_provenance(values)]
     notes = [note for motion in motions for note in motion.model.site_notes(measures, values)]
     notes += mixture_notes([motion.model for motion in motions], measures, values)
-    notes += site_doubts(site_input.sites.ids, values, set(names))
+    notes += site_warnings(site_input.sites.ids, values, set(names))
     notes += _idle_site_notes(site_input, {*names, *also_used})
     if any(site_input.columns):
         notes.append("The soil columns in the table of sites are not used here: --set column=FILE gives one to all.")
@@ -116,7 +117,7 @@ def _override(key: str, value: Any) -> Any:
     if value is None or isinstance(value, str | int | float):
         return value
     if key in SITE_FILES:
-        return str(table_name(value, f"overrides.{key}"))
+        return str(ground_name(value, f"overrides.{key}"))
     if isinstance(value, list | tuple):
         return [_override(key, item) for item in value]
     if isinstance(value, dict) and value.get("type") not in LAYERS:
@@ -164,18 +165,8 @@ def document_name(value: Input | None, argument: str) -> Name | None:
     if hasattr(value, "shape"):
         remedy = "Give a name or path, or a dict of the file's keys. A table of sites is given as sites."
         raise InputError(f"cannot read a value of type {type(value).__name__}", remedy, Place(argument))
-    return optional_name(value, argument)
-
-
-def table_name(value: Any, argument: str) -> Name | None:
-    """A dict that is not GeoJSON holds the table's columns."""
-    if isinstance(value, dict) and value.get("type") not in LAYERS:
-        import pandas as pd
-
-        try:
-            value = pd.DataFrame(value)
-        except (ValueError, TypeError):
-            raise InputError("this dict is not a table", "Give columns of one length.", Place(argument)) from None
+    if argument == "site" and isinstance(value, dict):
+        return ground_name(value, argument)
     return optional_name(value, argument)
 
 
@@ -223,7 +214,8 @@ def load_study(
     sites: Input | None = None,
     grid: Numbers | None = None,
 ) -> Study:
-    site, tree, sites = document_name(site, "site"), document_name(tree, "tree"), table_name(sites, "sites")
+    site, tree = document_name(site, "site"), document_name(tree, "tree")
+    sites = optional_ground_name(sites, "sites")
     overrides = named_overrides(overrides)
     for_site, for_tree = split_overrides(overrides)
     if is_job(tree) and site is None:

@@ -57,7 +57,7 @@ def surface_record(command: str, study: Study, settings: Settings, soil: Soil) -
     assert study.site_input.column is not None
     about = {"column": study.site_input.column.value, "soil": analysis_settings(soil.analysis)}
     about |= {"soil_sigma": soil.sigma_ln}
-    record = study.record(command, settings.cells.measures, settings.recorded() | about, soil.inputs)
+    record = study.record(command, settings.points.measures, settings.recorded() | about, soil.inputs)
     record["warnings"] += [*soil.column.notes, *_mismatches(study, soil.column), *_sigma_warnings(soil)]
     return record
 

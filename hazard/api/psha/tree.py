@@ -7,17 +7,17 @@ import networkx as nx
 from hazard import report
 from hazard.api.arguments import Pairs, measures_for, pairs, within
 from hazard.api.psha.study import document_name, load_study, named_overrides, read_tree, split_overrides
-from hazard.cautions import collects_warnings
 from hazard.files.parsing.in_memory import Input
 from hazard.files.results.hazard_tables import branches_table
+from hazard.invocation import public_function
 from hazard.logic_tree.factor import count_paths, recorded_paths
 from hazard.psha.tree_graph import graph_maker
-from hazard.runs.delivery import Delivery, OutputOptions
+from hazard.runs.output import Output, OutputOptions
 from hazard.runs.record import run_record
 from hazard.runs.result import Result
 
 
-@collects_warnings
+@public_function
 def tree(
     site: Input | None = None,
     *,
@@ -60,7 +60,7 @@ def tree(
     >>> graph.nodes["source:shakotan-nw"]
     {'kind': 'source', 'label': 'shakotan-nw'}
     """
-    delivery, years = Delivery(**options), within(years, "--years")
+    output, years = Output(**options), within(years, "--years")
     tree_name, overrides = document_name(tree, "tree"), named_overrides(overrides)
     study = None if site is None else load_study(site, tree_name, fix, overrides)
     model = study.model if study else read_tree(tree_name, None, fix, split_overrides(overrides)[1])
@@ -80,7 +80,7 @@ def tree(
     ]
     record["warnings"] += model.lapsed
     graph = graph_maker(model)
-    return delivery.finish(
+    return output.finish(
         {"branches": branches_table(model, study.sites if study else None, years)},
         record,
         {"tree.png": lambda: report.tree.draw_tree(model, paths, record["notice"])},

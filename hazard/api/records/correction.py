@@ -12,7 +12,6 @@ from hazard import report
 from hazard.api.arguments import STANDARD_PERIODS_S, Numbers, Pairs, numbers, pairs
 from hazard.api.psha.study import site_usage, split_overrides
 from hazard.arrays import Floats
-from hazard.cautions import collects_warnings
 from hazard.errors import InputError, Place, unknown
 from hazard.files.parsing.entries import SET, Entry, placed
 from hazard.files.parsing.in_memory import Input, optional_name
@@ -32,11 +31,12 @@ from hazard.files.trees.motion_specs import MotionReader
 from hazard.geometry.sites import Sites
 from hazard.ground_motion.base import SITE_INPUTS, Measure
 from hazard.ground_motion.motion import GroundMotion
+from hazard.invocation import public_function
 from hazard.motion.checks import damage_warnings, sampling_warnings, sensor_warnings
 from hazard.motion.ratios import MEANS, mean_and_sigma, recorded_spectra
 from hazard.motion.waveform import Origin, Waveform
 from hazard.provenance import UNSTATED, UNVERIFIED, Provenance
-from hazard.runs.delivery import Delivery, OutputOptions
+from hazard.runs.output import Output, OutputOptions
 from hazard.runs.pictures import rows_of
 from hazard.runs.record import run_record
 from hazard.runs.result import Result
@@ -49,7 +49,7 @@ MAGNITUDE_SLACK = 0.5  # between the table and a record's header, which may be p
 UNUSED_SETTINGS = ("observed_ratios", "sigma", "truncation", "tails")
 
 
-@collects_warnings
+@public_function
 def correction(
     events: Input,
     *,
@@ -97,7 +97,7 @@ def correction(
        period_s  horizontal
     0       1.0         2.0
     """
-    delivery, (for_site, entries) = Delivery(**options), split_overrides(overrides)
+    output, (for_site, entries) = Output(**options), split_overrides(overrides)
     if mean not in MEANS:
         raise unknown("mean", mean, MEANS, Place("--mean"))
     if refused := [key for key in ("model", "damping", "observed_correction") if key in entries]:
@@ -141,11 +141,11 @@ def correction(
     source = f"{mean} mean ratio of the records of {len(recorded)} events to {MODEL} at the site."
     source += f" Events table sha256 {table.sha256}"
     ratios = {"period_s": as_written(periods_s)} | {row["component"]: as_written(row["ratio"]) for row in means}
-    notes = record["table_notes"] = ratios_notes(_standing(used), source)  # type: ignore[typeddict-unknown-key]
+    notes = record["table_notes"] = ratios_notes(_standing(used), source)
     title, notice = f"{site_input.sites.ids[0]}: recorded spectra over Noda's", record["notice"]
     mean_rows, event_rows = map(rows_of, tables.values())
     plots = {"correction.png": lambda: report.correction.draw_ratios(mean_rows, event_rows, mean, title, notice)}
-    written = delivery.finish(tables, record, plots, {RATIOS_FILE: partial(write_ratios, columns=ratios, notes=notes)})
+    written = output.finish(tables, record, plots, {RATIOS_FILE: partial(write_ratios, columns=ratios, notes=notes)})
     return Result(tables | {"ratios": arrow_table(ratios)}, written.run, None, plots)
 
 

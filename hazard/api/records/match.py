@@ -9,7 +9,6 @@ import numpy as np
 
 from hazard import report
 from hazard.api.arguments import COMPONENTS, within
-from hazard.cautions import collects_warnings
 from hazard.errors import InputError, Place, unknown
 from hazard.files.parsing.entries import SET, Entry
 from hazard.files.parsing.in_memory import Input
@@ -19,12 +18,13 @@ from hazard.files.records.design_spectra import SHIPPED, damping_fraction, read_
 from hazard.files.records.uhs_targets import is_uhs, read_uhs, uhs_path
 from hazard.files.results.record_tables import match_tables
 from hazard.files.trees.motion_specs import MotionReader
+from hazard.invocation import public_function
 from hazard.motion.envelope import PROVENANCE, Envelope
 from hazard.motion.matching import CRITERIA, SI_RANGE_S, criteria_of, fit_warnings, matched, measure_fit
 from hazard.motion.spectrum import USUAL_DAMPING, Spectrum
 from hazard.motion.waveform import Waveform
 from hazard.provenance import Provenance
-from hazard.runs.delivery import Delivery, OutputOptions
+from hazard.runs.output import Output, OutputOptions
 from hazard.runs.pictures import rows_of
 from hazard.runs.record import run_record
 from hazard.runs.result import Result
@@ -33,7 +33,7 @@ DIRECTIONS = {"horizontal": "h1", "vertical": "ud"}
 MAX_SAMPLES = 100_000
 
 
-@collects_warnings
+@public_function
 def match(
     target: Input,
     *,
@@ -92,7 +92,7 @@ def match(
     >>> list(result.matched), result.criteria.met.tolist()
     (['time_s', 'h1_gal'], [True])
     """
-    delivery, dt_s = Delivery(**options), within(dt, "--dt", 0.000999, 0.010001)
+    output, dt_s = Output(**options), within(dt, "--dt", 0.000999, 0.010001)
     if component not in COMPONENTS:
         raise unknown("component", component, COMPONENTS, Place("--component"))
     if not isinstance(seed, int | np.integer) or seed < 0:
@@ -137,7 +137,7 @@ def match(
             waveform, envelope, rows_of(tables["fit"]), criteria, title, record["notice"]
         )
     }
-    return delivery.finish(tables, record, plots, files)
+    return output.finish(tables, record, plots, files)
 
 
 def _targets(

@@ -8,15 +8,15 @@ import numpy as np
 from hazard import report
 from hazard.api.arguments import Numbers, items, within
 from hazard.arrays import Floats
-from hazard.cautions import collects_warnings
 from hazard.errors import InputError, Place
 from hazard.files.parsing.text import number_at
 from hazard.files.records.record_files import read_record
 from hazard.files.records.records_in_memory import RecordInput, record_names
 from hazard.files.results.record_tables import measure_tables
+from hazard.invocation import public_function
 from hazard.motion.checks import record_warnings, sampling_warnings
 from hazard.motion.response import response_spectrum
-from hazard.runs.delivery import Delivery, OutputOptions
+from hazard.runs.output import Output, OutputOptions
 from hazard.runs.pictures import rows_of
 from hazard.runs.record import run_record
 from hazard.runs.result import Result
@@ -27,7 +27,7 @@ MAX_PERIODS, MAX_PERIOD_S = 5000, 100.0
 HIGHEST_USUAL_DAMPING = 0.3
 
 
-@collects_warnings
+@public_function
 def motion_measures(
     files: RecordInput,
     *,
@@ -82,7 +82,7 @@ def motion_measures(
     >>> round(result.peaks.pga_gal[0]), round(result.response.sa_gal[0])
     (20, 200)
     """
-    delivery, periods_s = Delivery(**options), spectral_periods(periods)
+    output, periods_s = Output(**options), spectral_periods(periods)
     if not 0 <= (damping := number_at(damping, "value", Place("--damping"))) < 1:
         raise InputError(f"{damping:g} is out of range", "Give a fraction: 0.05 for 5%.", Place("--damping"))
     names = record_names(files, "files")
@@ -101,7 +101,7 @@ def motion_measures(
     peaks, intensity, response = map(rows_of, tables.values())
     notice = record["notice"]
     plots = {"motion.png": lambda: report.records.draw_record(waveform, peaks, intensity, response, title, notice)}
-    return delivery.finish(tables, record, plots)
+    return output.finish(tables, record, plots)
 
 
 def spectral_periods(periods: Numbers | None) -> Floats:

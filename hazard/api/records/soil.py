@@ -9,7 +9,7 @@ from hazard.api.arguments import Numbers, Pairs, pairs, within
 from hazard.api.option_places import placed_at_options
 from hazard.api.records.motion import spectral_periods
 from hazard.api.records.soil_options import analysis_settings, analysis_warnings
-from hazard.cautions import collects_warnings, warn
+from hazard.cautions import warn
 from hazard.errors import InputError, Place
 from hazard.files.ground.nested_tables import ground_name
 from hazard.files.ground.soil_columns import read_column
@@ -20,12 +20,13 @@ from hazard.files.records.records_in_memory import RecordInput, record_names
 from hazard.files.records.traces import MAX_GAL
 from hazard.files.results.record_tables import measure_tables
 from hazard.files.results.soil_tables import liquefaction_tables, motion_table, response_layers, transfer_table
+from hazard.invocation import public_function
 from hazard.motion.checks import damage_warnings, record_warnings
 from hazard.motion.response import band_limited_spectrum
 from hazard.motion.waveform import VERTICAL, Waveform
 from hazard.provenance import Provenance
-from hazard.runs.delivery import Delivery, OutputOptions
 from hazard.runs.layers import rows_of
+from hazard.runs.output import Output, OutputOptions
 from hazard.runs.record import Record, run_record
 from hazard.runs.result import Result
 from hazard.soil.column import Column
@@ -48,7 +49,7 @@ class _Motion:
     origin: Origin
 
 
-@collects_warnings
+@public_function
 def soil_response(
     column: Input,
     *,
@@ -134,7 +135,7 @@ def soil_response(
     >>> print(transfer["frequency_hz"][transfer["amplitude"].idxmax()].round(1))
     2.5
     """
-    delivery, periods_s = Delivery(**options), spectral_periods(periods)
+    output, periods_s = Output(**options), spectral_periods(periods)
     with placed_at_options():
         analysis = Analysis(method, input, tolerance, max_iterations, strain_ratio)
     soil, settings = _column(column, water_table, max_thickness, soil_class)
@@ -164,10 +165,10 @@ def soil_response(
         "soil.png": lambda: report.soil.draw_response(base, ground.waveform, *spectra, title, notice),
         "layers.png": lambda: report.soil.draw_layers(rows_of(tables["layers"]), title, notice),
     }
-    return delivery.finish(tables, record, plots)
+    return output.finish(tables, record, plots)
 
 
-@collects_warnings
+@public_function
 def liquefaction(
     column: Input,
     *,
@@ -258,7 +259,7 @@ def liquefaction(
     if (pga is None) == (motion is None):
         cause = "no load is given" if pga is None else "--pga and --motion are both given"
         raise InputError(cause, "Give either --pga, at the surface, or --motion, under the column.")
-    delivery = Delivery(**options)
+    output = Output(**options)
     with placed_at_options():
         rules = Rules(edition, Rules.motion_type if motion_type is None else motion_type)
         analysis = Analysis(method, input, tolerance, max_iterations, strain_ratio)
@@ -293,7 +294,7 @@ def liquefaction(
         summary, layers, depths = (rows_of(tables[name]) for name in ("liquefaction", "layers", "depths"))
         return report.soil.draw_liquefaction(summary, layers, depths, assessment.water_table_m, title, record["notice"])
 
-    return delivery.finish(tables, record, {"liquefaction.png": draw})
+    return output.finish(tables, record, {"liquefaction.png": draw})
 
 
 def _note_convergence(ground: Ground, record: Record) -> None:

@@ -16,9 +16,8 @@ from hazard.api.psha.study import Study, load_study, motion_record, soil_is_left
 from hazard.api.records.motion import USUAL_PERIODS_S
 from hazard.api.scenario.synthesis_options import method_of
 from hazard.arrays import Floats
-from hazard.cautions import collects_warnings
 from hazard.errors import InputError, Place
-from hazard.files.ground.nested_tables import ground_name, optional_ground_name
+from hazard.files.ground.nested_tables import optional_ground_name
 from hazard.files.ground.site_ground import read_site_profile
 from hazard.files.parsing.in_memory import Input, Name
 from hazard.files.parsing.tables import table_name
@@ -28,15 +27,16 @@ from hazard.files.results.waveform_tables import waveform_table
 from hazard.geometry.distance_grid import DistanceGrid
 from hazard.geometry.sites import Sites
 from hazard.ground_motion.inputs import SITE_INPUTS
+from hazard.invocation import public_function
 from hazard.provenance import Provenance
 from hazard.psha.calculation import Calculation, Settings
-from hazard.psha.cells import Cells
+from hazard.psha.curve_points import CurvePoints
 from hazard.psha.model import FARTHEST_KM, Deterministic, Model
 from hazard.report.rows import Rows
 from hazard.report.words import damping_percent, percent
-from hazard.runs.delivery import Delivery, RunOptions
 from hazard.runs.hazard_job import HazardJob, compute
 from hazard.runs.layers import rows_of
+from hazard.runs.output import Output, RunOptions
 from hazard.runs.result import Result
 from hazard.scenario import comparison
 from hazard.scenario.comparison import S_WAVES_ONLY, ComparedSpectrum
@@ -49,7 +49,7 @@ SYNTHESIS_OPTIONS = {"seed": "--seed", "seeds": "--seeds", "element_km": "--elem
 SYNTHESIS_OPTIONS |= {"q0": "--q", "q_exponent": "--q"}
 
 
-@collects_warnings
+@public_function
 def compare(
     site: Input | None = None,
     *,
@@ -122,11 +122,11 @@ def compare(
     >>> [f"{poe:.0e}" for poe in result.design["poe"]]
     ['7e-04', '4e-05']
     """
-    delivery, method = Delivery(**options), method_of(seed, seeds, element, q, no_fill)
+    output, method = Output(**options), method_of(seed, seeds, element, q, no_fill)
     if site is None:
         raise InputError("no site is named", "Give --site. 'hazard list' shows the shipped sites.")
     design, profile = table_name(design, "design"), optional_ground_name(profile, "profile")
-    study, target = load_study(ground_name(site, "site"), tree, fix, overrides), read_design(design, Place("--design"))
+    study, target = load_study(site, tree, fix, overrides), read_design(design, Place("--design"))
     _check_damping(study.model, target)
     asked = None if periods is None else np.array(numbers(periods, "--periods"))
     listed_s = {name: spectrum.periods_s if asked is None else asked for name, spectrum in target.spectra.items()}
@@ -148,10 +148,10 @@ def compare(
     record["warnings"] = list(dict.fromkeys(record["warnings"] + notes))
     record |= motion_record([*study.model.motions(), *(branch.variant.motion for branch in by_model)])
     job = HazardJob(Calculation(study.model, study.sites, Settings(points, poes=poes)))
-    with compute(job, study.sites, record, delivery, range_prefix="Uniform hazard spectra: ") as blocks:
+    with compute(job, study.sites, record, output, range_prefix="Uniform hazard spectra: ") as blocks:
         curves, uhs = (rows_of(blocks.tables[name]) for name in ("curves", "uhs"))
         shared = study.sites, layers, method, scenario_s, target.damping
-        with delivery.scheduling.pool() as pool, placed_at_options():
+        with output.scheduling.pool() as pool, placed_at_options():
             made = pool.map(comparison.synthesised_spectra, shared, cases)
         scenarios += [spectrum for spectra, _ in made for spectrum in spectra]
         tables = {
@@ -168,7 +168,7 @@ def compare(
         record["warnings"] += _design_warnings(rows_of(tables["design"]), curves)
         record["warnings"] += comparison.uncompared_warnings(scenarios, target.spectra)
         drawn = rows_of(tables["spectra"]), rows_of(tables["design"]), site_id, record["notice"]
-        return delivery.finish(tables, record, {"compare.png": lambda: report.comparison.draw_comparison(*drawn)})
+        return output.finish(tables, record, {"compare.png": lambda: report.comparison.draw_comparison(*drawn)})
 
 
 def _check_damping(model: Model, target: Design) -> None:
@@ -226,13 +226,13 @@ def _design_warnings(design: Rows, curves: Rows) -> Iterator[str]:
         )
 
 
-def _curve_points(model: Model, target: Design, listed_s: dict[str, Floats]) -> Cells:
+def _curve_points(model: Model, target: Design, listed_s: dict[str, Floats]) -> CurvePoints:
     levels = comparison.design_levels(target.spectra, listed_s, STANDARD_PERIODS_S, model.motion_models())
     if not any(map(len, levels.values())):
         cause = "the hazard cannot be computed at any period of the design spectrum"
         remedy = "Give a spectrum, and --periods, at periods and of a component that every model of the tree predicts."
         raise InputError(cause, remedy, Place("--design"))
-    return Cells(tuple(levels), tuple(levels.values()))
+    return CurvePoints(tuple(levels), tuple(levels.values()))
 
 
 def _predicted(

@@ -20,7 +20,6 @@ from hazard.api.scenario.map_cells import (
 from hazard.api.scenario.map_plan import BARE_BEDROCK, Plan, WaveformOptions
 from hazard.api.scenario.map_results import MapResults
 from hazard.api.scenario.recipe import CaseNames, Position, Scenario, Starts, load_scenario
-from hazard.cautions import collects_warnings
 from hazard.errors import InputError, Place, unknown
 from hazard.files.parsing.in_memory import Input
 from hazard.files.parsing.tables import table_name
@@ -31,8 +30,9 @@ from hazard.files.sites.population import read_population
 from hazard.geometry.lattice import Lattice
 from hazard.geometry.places import Places
 from hazard.geometry.sites import Sites
+from hazard.invocation import public_function
 from hazard.runs.blocks import Blocks
-from hazard.runs.delivery import Delivery, RunOptions
+from hazard.runs.output import Output, RunOptions
 from hazard.runs.plan import RunPlan, carried_out, plan_blocks
 from hazard.runs.record import Record, run_record
 from hazard.runs.result import Result
@@ -47,7 +47,7 @@ class MapOptions(RunOptions, WaveformOptions, total=False):
     pass
 
 
-@collects_warnings
+@public_function
 @carried_out
 def intensity_map(
     name: str | Result,
@@ -133,7 +133,7 @@ def intensity_map(
         raise _not_used(method, next(iter(for_waveforms)))
     if method == "waveform" and correction is not None:
         raise _not_used(method, "correction")
-    delivery, avs30 = Delivery(**run_options), avs30_given(avs30)
+    output, avs30 = Output(**run_options), avs30_given(avs30)
     population = None if population is None else table_name(population, "population")
     tokyo = tokyo_inputs(tokyo_datum, for_waveforms | {"grid": grid, "avs30": avs30, "population": population})
     scenario = load_scenario(name, catalog, asperities, asperity, start, overlap, case)
@@ -165,9 +165,9 @@ def intensity_map(
         if people:
             tables["exposure"] = results.exposure_table(*people, record)
         plots = results.plots(scenario.cases, method, plan.with_pl, record["notice"])
-        return delivery.finish(tables, record, plots, {"map.geojson": lambda path: results.write_geojson(record, path)})
+        return output.finish(tables, record, plots, {"map.geojson": lambda path: results.write_geojson(record, path)})
 
-    return plan_blocks(plan.task, plan.job, sites, plan.block_size, record, delivery, deliver)
+    return plan_blocks(plan.task, plan.job, sites, plan.block_size, record, output, deliver)
 
 
 def _not_used(method: str, argument: str) -> InputError:

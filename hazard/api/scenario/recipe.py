@@ -7,20 +7,20 @@ from typing import Any, Unpack
 from hazard import report
 from hazard.api.arguments import items
 from hazard.api.option_places import option_for, placed_at_options
-from hazard.cautions import collects_warnings
 from hazard.errors import InputError, Place, unknown
 from hazard.files.parsing.in_memory import Input
 from hazard.files.parsing.tables import table_name
 from hazard.files.parsing.text import plain
 from hazard.files.results.recipe_tables import case_tables, recipe_table
 from hazard.files.scenarios.faults import Position, read_fault, read_position
+from hazard.invocation import public_function
 from hazard.provenance import Provenance
-from hazard.runs.delivery import Delivery, OutputOptions
+from hazard.runs.output import Output, OutputOptions
 from hazard.runs.record import run_record
 from hazard.runs.result import Result
 from hazard.scenario.cases import Case, assumed_positions, rupture_cases
 from hazard.scenario.elements import Elements, Method, subdivide
-from hazard.scenario.limits import doubts
+from hazard.scenario.limits import source_warnings
 from hazard.scenario.recipe import OVERLAPS, CharacterisedSource
 
 CaseNames = str | int | Iterable[str | int] | None
@@ -81,7 +81,7 @@ def load_scenario(
     settings |= {"start": starts[0] if len(starts) == 1 else starts or None}
     settings |= {"overlap": overlap, "cases": [chosen.name for chosen in cases]}
     outer = (*read.used, *(item for chosen in cases for item in chosen.source.rests_on))
-    notes = dict.fromkeys(note for chosen in cases for note in (*chosen.source.notes, *doubts(chosen.source)))
+    notes = dict.fromkeys(note for chosen in cases for note in (*chosen.source.notes, *source_warnings(chosen.source)))
     return Scenario(cases, settings, outer, (*outer, *assumed_positions(placed, origins)), tuple(notes))
 
 
@@ -115,7 +115,7 @@ def _listed_starts(start: Starts) -> list[Position]:
     return given if several else [given]
 
 
-@collects_warnings
+@public_function
 def recipe(
     name: str,
     *,
@@ -169,10 +169,10 @@ def recipe(
      area_km2   mw  asperities
         480.0 6.67           2
     """
-    delivery, scenario = Delivery(**options), load_scenario(name, catalog, asperities, asperity, start, overlap, case)
+    output, scenario = Output(**options), load_scenario(name, catalog, asperities, asperity, start, overlap, case)
     record = run_record("recipe", scenario.settings, scenario.inputs, scenario.warnings)
     tables = {"recipe": recipe_table(scenario.source), **case_tables(scenario.cases)}
     plots = {"recipe.png": lambda: report.faults.draw_cases(scenario.cases, record["notice"])}
-    result = delivery.finish(tables, record, plots)
+    result = output.finish(tables, record, plots)
     vars(result)["_scenario"] = scenario
     return result

@@ -14,7 +14,6 @@ from hazard.api.records.soil_options import analysis_settings, analysis_warnings
 from hazard.api.scenario.recipe import CaseNames, Scenario, Starts, load_scenario
 from hazard.api.scenario.synthesis_options import method_of
 from hazard.arrays import Floats
-from hazard.cautions import collects_warnings
 from hazard.errors import InputError, Place
 from hazard.files.ground.nested_tables import optional_ground_name
 from hazard.files.ground.site_ground import read_site_columns, read_site_profile
@@ -25,9 +24,10 @@ from hazard.files.results.waveform_tables import at2_files, motion_tables
 from hazard.files.scenarios.faults import Position
 from hazard.files.sites.site_files import SiteInput
 from hazard.geometry.sites import Sites
+from hazard.invocation import public_function
 from hazard.motion.layers import DeepProfile
 from hazard.runs.blocks import JOINED_BLOCKS, Blocks
-from hazard.runs.delivery import Delivery, RunOptions
+from hazard.runs.output import Output, RunOptions
 from hazard.runs.pictures import first_site
 from hazard.runs.plan import RunPlan, carried_out, plan_blocks
 from hazard.runs.record import Record, run_record
@@ -54,7 +54,7 @@ class _Job:
     soil: SiteColumns
 
 
-@collects_warnings
+@public_function
 @carried_out
 def scenario_waveforms(
     name: str | Result,
@@ -146,7 +146,7 @@ def scenario_waveforms(
     case surface intensity_class
        1 bedrock              6-
     """
-    delivery, method = Delivery(**options), method_of(seed, seeds, element, q, no_fill)
+    output, method = Output(**options), method_of(seed, seeds, element, q, no_fill)
     scenario = load_scenario(name, catalog, asperities, asperity, start, overlap, case)
     if site is None and sites is None:
         raise InputError("no site is named", "Give --site or --sites. 'hazard list' shows the shipped sites.")
@@ -177,9 +177,9 @@ def scenario_waveforms(
         _note_soil([found for summary in blocks.summaries for found in summary], record)
         tables = blocks.tables | case_tables(scenario.cases)
         files = at2_files(parts_of(tables["waveforms"]), fault.name, method.dt_s) if at2 else None
-        return delivery.finish(tables, record, _pictures(tables, scenario, record["notice"]), files)
+        return output.finish(tables, record, _pictures(tables, scenario, record["notice"]), files)
 
-    return plan_blocks(_block, job, places, size, record, delivery, deliver)
+    return plan_blocks(_block, job, places, size, record, output, deliver)
 
 
 def _pictures(tables: Mapping[str, Stored], scenario: Scenario, notice: str) -> Pictures:

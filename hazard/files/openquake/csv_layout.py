@@ -28,7 +28,7 @@ def imt_name(measure: Measure) -> str:
 def hazard_writers(asked: Asked, sites: Sites, named: bool, parts: Parts) -> Writers:
     """`named` adds the column custom_site_id."""
     settings, writers = asked.settings, {}
-    cells, count = settings.cells, len(settings.statistics)
+    cells, count = settings.points, len(settings.statistics)
     names = [imt_name(measure) for measure in cells.measures]
     spectral = [m for m, measure in enumerate(cells.measures) if measure.kind.on_spectrum]
     poes = list(enumerate(settings.poes))

@@ -13,7 +13,7 @@ from hazard.ground_motion.measures import Measure
 from hazard.logic_tree.factor import factorise
 from hazard.logic_tree.statistics import MAX_LISTED, Rules
 from hazard.psha.calculation import Settings
-from hazard.psha.cells import Cells
+from hazard.psha.curve_points import CurvePoints
 from hazard.psha.disaggregation import Bins, even_edges
 from hazard.psha.model import Model
 
@@ -70,7 +70,7 @@ def read_job_settings(job: JobFile, model: Model, by_source: bool) -> Asked:
     return Asked(settings, tuple(notes), _bins(job, model), tuple(job.words("disagg_outputs") or OUTPUTS), at_levels)
 
 
-def _cells(job: JobFile, key: str) -> Cells:
+def _cells(job: JobFile, key: str) -> CurvePoints:
     levels: dict[Measure, Floats] = {}
     for name, given in job.mapping(key).items():
         measure = measure_named(name, job.place(key))
@@ -80,7 +80,7 @@ def _cells(job: JobFile, key: str) -> Cells:
             raise InputError(f"cannot use the levels of {name}", remedy, job.place(key))
         levels[measure] = measure.kind.to_engine(listed, "g")
     measures = sorted(levels, key=lambda measure: measure.period_s)
-    return Cells(tuple(measures), tuple(levels[measure] for measure in measures))
+    return CurvePoints(tuple(measures), tuple(levels[measure] for measure in measures))
 
 
 def _bins(job: JobFile, model: Model) -> Bins:

@@ -8,6 +8,7 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
+from hazard.error_collection import MAX_ERRORS, Consequence, complain, is_collecting, skipping
 from hazard.errors import InputError, Place, nearest, unknown
 from hazard.files.parsing import documents
 from hazard.files.parsing.documents import Map, place_of, read_document
@@ -15,7 +16,6 @@ from hazard.files.parsing.in_memory import is_in_memory, name_of
 from hazard.files.parsing.shipped import find
 from hazard.files.parsing.tables import standing_of
 from hazard.files.parsing.text import InputFile, number, plain
-from hazard.gathering import MAX_ERRORS, Consequence, complain, is_gathering, skipping
 from hazard.provenance import UNSTATED, Provenance
 
 FORMAT_VERSION = 1
@@ -129,7 +129,7 @@ def validated(spec: type[S], entries: Entries, place: Place) -> S:
             respell(entries, str(fault["loc"][0]), spec.model_fields)
         return validated(spec, entries, place)
     first, *others = (_worded(spec, entries, place, fault) for fault in faults[:MAX_ERRORS])
-    for other in others if is_gathering() else ():
+    for other in others if is_collecting() else ():
         complain(other)
     raise first
 

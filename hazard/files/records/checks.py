@@ -43,7 +43,7 @@ def warn_of_values(components: Mapping[str, Trace]) -> None:
     peak_gal = np.abs(strongest.acc_gal).max()
     if peak_gal > HIGHEST_LIKELY_GAL:
         warn(f"A peak of {peak_gal:.0f} gal is hardly a ground motion's. Check the unit.", strongest.place)
-    if 0 < peak_gal < strongest.doubted_below_gal:
+    if 0 < peak_gal < strongest.unlikely_below_gal:
         warn(f"The peak is only {peak_gal:.3g} gal. Check that the values are not in g or m/s2.", strongest.place)
     if len(strongest.acc_gal) < LEAST_SAMPLES or peak_gal == 0:
         return

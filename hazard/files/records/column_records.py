@@ -81,7 +81,7 @@ def read_columns(rows: NumericRows, unit: str | None, dt_s: float | None) -> lis
         check_plain_values(values, unit or stated, file, rows.lines)
         least_gal = least_likely_peak(factor, stated is not None)
         traces.append(
-            Trace(direction, values * factor, dt_s, file.place(), None, standing, doubted_below_gal=least_gal)
+            Trace(direction, values * factor, dt_s, file.place(), None, standing, unlikely_below_gal=least_gal)
         )
     return traces
 

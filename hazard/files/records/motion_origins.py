@@ -6,11 +6,11 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from hazard.cautions import collects_warnings
 from hazard.errors import InputError
 from hazard.files.results.json_text import JsonObject
 from hazard.files.results.own_results import stored_record
 from hazard.files.scenarios.faults import read_fault
+from hazard.invocation import public_function
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ def origin_of(file: str | Path) -> Origin:
     return Origin()
 
 
-@collects_warnings  # and drops them: nothing else of the catalog bears on this run
+@public_function  # and drops them: nothing else of the catalog bears on this run
 def _kind_in_catalog(record: JsonObject) -> str:
     """For a record that names only the scenario. A user's catalog counts only if it has not changed since."""
     name, catalog = record["settings"]["scenario"], record["settings"].get("catalog")

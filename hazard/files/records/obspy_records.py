@@ -102,7 +102,7 @@ def _trace(channel: Any, file: InputFile, unit: str | None) -> Trace:
         place,
         Origin(station) if station else None,
         start_s=stats.starttime.timestamp,
-        doubted_below_gal=least_likely_peak(factor, stated is not None),
+        unlikely_below_gal=least_likely_peak(factor, stated is not None),
     )
 
 

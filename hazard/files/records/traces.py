@@ -36,7 +36,7 @@ class Trace:
     standing: str = ""
     title: str = ""  # free text that names the event and station
     start_s: float = 0.0  # on any clock that the record's components share
-    doubted_below_gal: float = 0.0  # a peak that suggests another unit, where a person supplied the unit
+    unlikely_below_gal: float = 0.0  # a peak that suggests another unit, where a person supplied the unit
 
 
 def unit_name(text: str) -> str:

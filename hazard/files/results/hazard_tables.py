@@ -39,9 +39,9 @@ def site_columns(sites: Sites, axes: int) -> dict[str, Any]:
 
 
 def block_tables(block: Block, settings: Settings, sources: Sequence[str], unit: str) -> dict[str, pa.Table]:
-    measures, years = settings.cells.measures, float(settings.years)
-    measure, damping = settings.cells.measure_of, measures[0].damping
-    by_measure = [m.kind.from_engine(levels, unit) for m, levels in zip(measures, settings.cells.levels, strict=True)]
+    measures, years = settings.points.measures, float(settings.years)
+    measure, damping = settings.points.measure_of, measures[0].damping
+    by_measure = [m.kind.from_engine(levels, unit) for m, levels in zip(measures, settings.points.levels, strict=True)]
     levels = np.array([float(f"{level:.13g}") for level in np.concatenate(by_measure)])  # exactly as they were asked
     mean_only = np.where(np.arange(len(settings.statistics)) == 0, 1.0, np.nan)
     tables = {}

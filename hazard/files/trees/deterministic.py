@@ -9,6 +9,7 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
 
+from hazard.error_collection import complain, skipped
 from hazard.errors import InputError, Place, unknown
 from hazard.files.parsing.entries import Entries, Entry, Number, Spec, Word, entries_of, placed, validated
 from hazard.files.parsing.shipped import find_data
@@ -26,14 +27,13 @@ from hazard.files.scenarios.faults import (
 from hazard.files.scenarios.names import differ_by_a_slip
 from hazard.files.trees.source_specs import SOURCE_KEYS, PlaneSpec, Rake
 from hazard.files.trees.sources import SourceEntries
-from hazard.gathering import complain, skipped
 from hazard.geometry.plane import Plane
 from hazard.logic_tree.graph import EndBranch, LogicTree
 from hazard.provenance import Provenance
 from hazard.psha.model import Deterministic, Variant
 from hazard.scenario.cases import Case, assumed_positions, rupture_cases
 from hazard.scenario.fault import Fault, Segment
-from hazard.scenario.limits import doubts
+from hazard.scenario.limits import source_warnings
 from hazard.scenario.recipe import SLAB_MAGNITUDE, moment_from_mj_nm, moment_from_mw_nm
 from hazard.sources.model import Fault as FaultSource
 from hazard.sources.model import Source
@@ -158,7 +158,7 @@ class _Reader:
         used = [*variant.provenance, *(entry.provenance for entry in self.entries.values() if entry.provenance)]
         cases = self._cases(name, end, source, used) if method != "spectrum" else ()
         if cases:
-            self.notes += doubts(cases[0].source)
+            self.notes += source_warnings(cases[0].source)
             said = next(filter(SUBDUCTION.search, (source.region, variant.motion.model.name)), None)
             if said and "fault_kind" not in self.spec.model_fields_set:
                 self.notes.append(

@@ -10,16 +10,16 @@ from typing import Annotated, Any, Literal, get_origin, get_type_hints
 from pydantic import BeforeValidator, create_model
 
 from hazard.cautions import warn, warn_at_end
+from hazard.error_collection import complain
 from hazard.errors import InputError, Place, unknown
 from hazard.files.parsing.entries import SET, Entries, NotNegative, Number, Spec, Word, placed, respell, validated
 from hazard.files.parsing.shipped import find_data
 from hazard.files.parsing.tables import read_table
 from hazard.files.parsing.text import InputFile, plain
 from hazard.files.records.event_records import warn_if_old_ratios
-from hazard.gathering import complain
 from hazard.ground_motion.base import GroundMotionModel
 from hazard.ground_motion.motion import GroundMotion
-from hazard.ground_motion.option_tables import RATIOS, NumberTable, TableOption, ratio_doubts
+from hazard.ground_motion.option_tables import RATIOS, NumberTable, TableOption, ratio_warnings
 from hazard.ground_motion.registry import model_class
 from hazard.sources.magnitude_relations import MJ_TO_MW, MagnitudeScale
 
@@ -99,7 +99,7 @@ class MotionReader:
             line = given.line_to(model.magnitude_scale, model.name)
         for text, key in _unlikely_settings(spec):
             warn(text, entries[key].place)
-        for text in ratio_doubts(ratios) if ratios else ():
+        for text in ratio_warnings(ratios) if ratios else ():
             warn(text)
         self._note_switches(spec, entries)
         truncation = math.inf if spec.truncation is None else spec.truncation

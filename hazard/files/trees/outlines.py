@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 from hazard.cautions import warn
+from hazard.error_collection import skipping, unless_skipped
 from hazard.errors import InputError, Place, unknown
 from hazard.files.parsing.entries import placed
 from hazard.files.parsing.gis_layers import NAMES, read_layer
 from hazard.files.parsing.text import InputFile, plain
-from hazard.gathering import skipping, unless_skipped
 from hazard.geometry.outline import Outline
 from hazard.provenance import Provenance
 

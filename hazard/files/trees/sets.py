@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from hazard.error_collection import complain, skipped, skipping, unless_skipped
 from hazard.errors import InputError, Place, unknown
 from hazard.files.parsing.documents import Map
 from hazard.files.parsing.entries import Entries, Entry, Names, Spec, check_keys, entries_of, validated
@@ -13,7 +14,6 @@ from hazard.files.parsing.text import number_at, plain
 from hazard.files.trees.model_settings import beside_their_model
 from hazard.files.trees.source_specs import SOURCE_KEYS
 from hazard.files.trees.sources import MOTION, SourceEntries, settings_of
-from hazard.gathering import complain, skipped, skipping, unless_skipped
 from hazard.ground_motion.base import Measure
 from hazard.ground_motion.measures import parse_measure
 from hazard.logic_tree.graph import Branch, BranchSet, Condition, LogicTree

@@ -5,6 +5,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from hazard.error_collection import complain, skipping
 from hazard.errors import InputError, Place, nearest, unknown
 from hazard.files.parsing.entries import Entries, Entry, placed
 from hazard.files.parsing.gis_geometries import LINES, POLYGONS, Geometry
@@ -23,7 +24,6 @@ from hazard.files.parsing.text import InputFile, number, plain
 from hazard.files.results.own_results import inherited, resting_on
 from hazard.files.trees.source_headings import key_meant_by, states_unit
 from hazard.files.trees.source_specs import SOURCE_KEYS, stated_dip_direction
-from hazard.gathering import complain, skipping
 from hazard.sources.magnitude_relations import RELATIONS
 
 # What `hazard catalog` writes beside a zone's own keys.

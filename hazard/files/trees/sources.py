@@ -3,6 +3,7 @@
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 
+from hazard.error_collection import complain, skipping, unless_skipped
 from hazard.errors import InputError, Place, unknown
 from hazard.files.parsing.entries import Entries, Entry, check_keys, entries_of
 from hazard.files.parsing.gis_layers import heading
@@ -10,7 +11,6 @@ from hazard.files.parsing.text import plain
 from hazard.files.trees.model_settings import Beside, beside_their_model
 from hazard.files.trees.source_specs import ALTERNATIVES, KINDS, SOURCE_KEYS
 from hazard.files.trees.source_tables import SourceTable, read_source_table
-from hazard.gathering import complain, skipping, unless_skipped
 
 MOTION = "ground_motion."  # the prefix of ground-motion settings among a source's entries
 GROUP_KEYS = ("table", "labels", "when")

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from functools import cache
 from pathlib import Path
 
+from hazard.error_collection import Consequence, skipped
 from hazard.errors import InputError, Place
 from hazard.files.parsing.entries import FILE_KEYS, Entries, Entry, Layer, check_keys, entries_of, read_layers
 from hazard.files.trees.deterministic import read_deterministic
@@ -12,7 +13,6 @@ from hazard.files.trees.sets import pinned, read_sets
 from hazard.files.trees.sources import MOTION, SourceEntries, motion_entries, overlaid, read_sources, settings_of
 from hazard.files.trees.tree_warnings import tree_warnings
 from hazard.files.trees.variants import VariantBuilder
-from hazard.gathering import Consequence, skipped
 from hazard.logic_tree.graph import EndBranch, LogicTree
 from hazard.psha.model import Model
 from hazard.sources.depth_checks import depth_warnings

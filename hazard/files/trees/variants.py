@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
+from hazard.error_collection import skipping
 from hazard.errors import InputError, Place, unknown
 from hazard.files.parsing.entries import SET, Entries, Entry, placed, validated
 from hazard.files.parsing.text import plain
@@ -13,7 +14,6 @@ from hazard.files.trees.overrides import Overrides
 from hazard.files.trees.source_kinds import Keys, SourceReader, magnitude_scale
 from hazard.files.trees.source_specs import KINDS, SOURCE_KEYS, idle_keys
 from hazard.files.trees.sources import MOTION, SourceEntries, kind_of, overlaid
-from hazard.gathering import skipping
 from hazard.ground_motion.registry import model_class
 from hazard.logic_tree.graph import EndBranch, LogicTree
 from hazard.provenance import Provenance

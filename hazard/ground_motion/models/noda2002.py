@@ -16,7 +16,7 @@ from hazard.arrays import Bools, Floats
 from hazard.errors import InputError
 from hazard.ground_motion.base import USUAL_DAMPING, GroundMotionModel, Inputs, Measure
 from hazard.ground_motion.models.noda2002_bands import Bands
-from hazard.ground_motion.option_tables import RATIOS, NumberTable, TableOption, check_ratios, ln_ratios, ratio_doubts
+from hazard.ground_motion.option_tables import RATIOS, NumberTable, TableOption, check_ratios, ln_ratios, ratio_warnings
 from hazard.provenance import Provenance
 
 HERE = Path(__file__).parent
@@ -143,7 +143,7 @@ class Noda2002(GroundMotionModel):
             *self.bands.warnings,
             *self.site_terms.warnings(EXPONENT.values(), -0.2, 1.5, "an exponent of the velocity ratio"),
             *self.site_terms.warnings(["alpha_bv"], 0.2, 1.5, "the ratio of vertical to horizontal on bedrock"),
-            *(ratio_doubts(self.inland_ratios) if self.inland_correction else ()),
+            *(ratio_warnings(self.inland_ratios) if self.inland_correction else ()),
         ]
         horizontal = any(measure.component == "horizontal" for measure in measures)
         if horizontal and tuple(self.site_terms.numbers["delta_h"]) == MISPLACED_DELTA_H:

@@ -220,7 +220,7 @@ def test_a_killed_run_is_rolled_back_by_the_next(cli):
     before = contents()
     code = """if True:
         import os, pathlib
-        from hazard.runs.output import OutputFolder
+        from hazard.runs.output_folder import OutputFolder
         replace = os.replace
         os.replace = lambda a, b: os._exit(9) if str(b) == os.path.join("hazard-out", "run.json") else replace(a, b)
         with OutputFolder(pathlib.Path("hazard-out")).locked() as folder:

@@ -18,7 +18,7 @@ from hazard.cli.curves import COMMANDS
 from hazard.ground_motion.measures import Measure
 from hazard.ground_motion.registry import REGISTERED
 from hazard.psha.calculation import Settings
-from hazard.psha.cells import Cells
+from hazard.psha.curve_points import CurvePoints
 
 SITE = {"name": "plant", "lon": 140, "lat": 36, "vs30_m_s": 700}
 POINT = {"kind": "point", "lon": 140.1, "lat": 36, "depth_km": 10, "rake": 90, "magnitude_scale": "Mw"}
@@ -168,7 +168,7 @@ def test_a_new_setting_is_recorded_with_no_further_code():
     class Extended(Settings):
         smoothing_km: float = 2.0
 
-    assert Extended(Cells((Measure("PGA"),), (np.ones(1),))).recorded()["smoothing_km"] == 2.0
+    assert Extended(CurvePoints((Measure("PGA"),), (np.ones(1),))).recorded()["smoothing_km"] == 2.0
 
 
 def test_a_spectrum_takes_any_input_and_gives_tau_and_phi(request):

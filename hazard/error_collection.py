@@ -1,6 +1,6 @@
 """Let readers go on past bad input, so that `hazard check` can list every error at once.
 
-Outside `gathering`, nothing here has any effect: the first error is raised.
+Outside `collecting_errors`, nothing here has any effect: the first error is raised.
 """
 
 from collections.abc import Iterator
@@ -22,35 +22,35 @@ class _Enough(Exception):
 
 
 @dataclass
-class Gathered:
+class Collected:
     errors: dict[tuple[Place | None, str], InputError] = field(default_factory=dict)
     skipped: set[str] = field(default_factory=set)  # the kinds of thing that could not be read
 
 
-_GATHERED: ContextVar[Gathered | None] = ContextVar("gathered", default=None)
+_COLLECTED: ContextVar[Collected | None] = ContextVar("gathered", default=None)
 
 
 @contextmanager
-def gathering() -> Iterator[Gathered]:
-    token = _GATHERED.set(gathered := Gathered())
+def collecting_errors() -> Iterator[Collected]:
+    token = _COLLECTED.set(collected := Collected())
     try:
         with suppress(_Enough), skipping():
-            yield gathered
+            yield collected
     finally:
-        _GATHERED.reset(token)
+        _COLLECTED.reset(token)
 
 
 def complain(error: InputError) -> None:
     """Raise the error; or note it, once for its place and cause, and go on."""
-    if (gathered := _GATHERED.get()) is None:
+    if (collected := _COLLECTED.get()) is None:
         raise error
     root = error
     while isinstance(root.__context__, InputError):  # before the name of a source or branch was put in front
         root = root.__context__
     # What a source lacks has no place of its own, and a branch set that could not be read may have supplied it.
     if not isinstance(root, Consequence) and (root is error or root.place or not skipped("set")):
-        gathered.errors.setdefault((error.place, root.cause), root if root.place else error)
-    if len(gathered.errors) >= MAX_ERRORS:
+        collected.errors.setdefault((error.place, root.cause), root if root.place else error)
+    if len(collected.errors) >= MAX_ERRORS:
         raise _Enough
 
 
@@ -60,18 +60,18 @@ def skipping(kind: str = "") -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        if (gathered := _GATHERED.get()) is None:
+        if (collected := _COLLECTED.get()) is None:
             raise
         complain(error)
-        gathered.skipped.add(kind)
+        collected.skipped.add(kind)
 
 
-def is_gathering() -> bool:
-    return _GATHERED.get() is not None
+def is_collecting() -> bool:
+    return _COLLECTED.get() is not None
 
 
 def skipped(kind: str) -> bool:
-    return (gathered := _GATHERED.get()) is not None and kind in gathered.skipped
+    return (collected := _COLLECTED.get()) is not None and kind in collected.skipped
 
 
 def unless_skipped(kind: str, error: InputError) -> InputError:

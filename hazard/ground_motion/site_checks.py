@@ -14,7 +14,7 @@ SOFTEST_M_S = 100.0  # of the soil above a horizon
 VS30_TOLERANCE = 1.25  # Vs30 and basin depths often come from different surveys
 
 
-def site_doubts(ids: np.ndarray, site: Inputs, used: Collection[str]) -> Iterator[str]:
+def site_warnings(ids: np.ndarray, site: Inputs, used: Collection[str]) -> Iterator[str]:
     """A warning for each fault that touches a parameter in `used`. It names one site, and counts the rest."""
     for faulty, names, reason in _faults(site, used):
         if faulty.any() and any(name in used for name in names):

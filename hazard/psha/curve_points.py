@@ -10,7 +10,7 @@ from hazard.ground_motion.measures import Measure
 
 
 @dataclass(frozen=True, eq=False)
-class Cells:
+class CurvePoints:
     measures: tuple[Measure, ...]
     levels: tuple[Floats, ...]  # ascending, in gal or cm/s; every event exceeds level 0
 
@@ -32,6 +32,6 @@ class Cells:
     def of(self, measure: int) -> slice:
         return slice(self.starts[measure], self.starts[measure + 1])
 
-    def horizontal(self) -> "Cells":
+    def horizontal(self) -> "CurvePoints":
         kept = [i for i, measure in enumerate(self.measures) if measure.component == "horizontal"]
-        return Cells(tuple(self.measures[i] for i in kept), tuple(self.levels[i] for i in kept))
+        return CurvePoints(tuple(self.measures[i] for i in kept), tuple(self.levels[i] for i in kept))
