@@ -134,4 +134,4 @@ def test_every_kernel_of_the_package_can_be_known_again():
     kernels = {value for module in modules for value in vars(module).values() if hasattr(value, "py_func")}
     descriptions = {kernel.__name__: repr(kernel_cache._described(kernel, set())) for kernel in kernels}
     assert len(kernels) > 30 and not [name for name, text in descriptions.items() if " at 0x" in text]
-    assert any("shuffle_vector" in text and "LANES" in text for text in descriptions.values())  # an intrinsic
+    assert any("shuffle_vector" in text and "WIDTH" in text for text in descriptions.values())  # an intrinsic

@@ -10,17 +10,18 @@ import pandas as pd
 import pytest
 from api.project.test_catalog_command import FORMATS, jma
 
-from hazard.cautions import collected_warnings, collects_warnings
+from hazard.cautions import collected_warnings
 from hazard.errors import InputError
 from hazard.files.catalogs.catalog_files import read_catalog
 from hazard.files.parsing.text import InputFile
+from hazard.invocation import public_function
 
 FAULTS = Path(__file__).parents[2] / "data" / "faults"
 TIMES = pd.to_datetime(["1990-02-10 22:01:51", "1996-12-31 03:04:05", "2004-07-25 00:30:00"])
 SECONDS = [time.timestamp() for time in TIMES]
 
 
-@collects_warnings
+@public_function
 def read(text, *choices):
     """The events that can be used, and all warnings."""
     data = text if isinstance(text, bytes) else text.encode()

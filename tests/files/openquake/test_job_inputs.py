@@ -150,7 +150,7 @@ def test_disaggregation_allocates_only_its_axes_and_is_refused_before_the_curves
     assert hazard.run(job.folder).disagg.share.sum() == pytest.approx(2)
     job("job.ini", "distance_bin_width = 20", "distance_bin_width = 0.001")
     job("job.ini", "num_epsilon_bins = 4", "num_epsilon_bins = 600")
-    monkeypatch.setattr("hazard.api.psha.run.compute", None)
+    monkeypatch.setattr("hazard.runs.hazard_job.compute", None)
     with pytest.raises(hazard.InputError, match=r"job.ini, line \d+: .* 570,000,000 cells, about 4.6 GB.* Widen"):
         hazard.run(job.folder)
 

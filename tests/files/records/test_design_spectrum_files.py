@@ -3,9 +3,10 @@ from pathlib import Path
 
 import pytest
 
-from hazard.cautions import collected_warnings, collects_warnings
+from hazard.cautions import collected_warnings
 from hazard.errors import InputError
 from hazard.files.records.design_spectra import read_design
+from hazard.invocation import public_function
 
 PERIODS_S, LEVELS_GAL = (0.02, 0.1, 0.4, 5), (550, 1350, 1350, 80)
 
@@ -17,7 +18,7 @@ def table(levels=LEVELS_GAL, periods=PERIODS_S, above="", heading="", cell=""):
 
 @pytest.fixture
 def read(tmp_path):
-    @collects_warnings
+    @public_function
     def design_and_warnings(text):
         Path(tmp_path / "design.csv").write_text(text, "utf-8")
         return read_design(tmp_path / "design.csv"), " ".join(collected_warnings())
@@ -78,7 +79,7 @@ def test_doubtful_spectra(read, text, message):
     assert message in read(text)[1]
 
 
-@collects_warnings
+@public_function
 def test_the_example_draws_no_warning():
     assert (read_design("example-550gal").damping, collected_warnings()) == (0.05, [])
 

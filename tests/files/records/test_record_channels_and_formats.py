@@ -5,9 +5,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from hazard.cautions import collected_warnings, collects_warnings
+from hazard.cautions import collected_warnings
 from hazard.errors import InputError
 from hazard.files.records.record_files import read_record
+from hazard.invocation import public_function
 
 FAULTS = Path(__file__).parents[2] / "data" / "faults"
 TIME_S = np.arange(1000) * 0.01
@@ -24,7 +25,7 @@ def wrapped(values, width, form="{:10.4f}"):
     return "".join("".join(map(form.format, values[i : i + width])) + "\n" for i in range(0, len(values), width))
 
 
-@collects_warnings
+@public_function
 def peaks(paths, *options, **choices):
     waveform, _ = read_record(paths, *options, **choices)
     assert waveform.dt_s == pytest.approx(0.01)

@@ -6,8 +6,9 @@ from pathlib import Path
 import pytest
 import shapefile
 
-from hazard.cautions import collected_warnings, collects_warnings
+from hazard.cautions import collected_warnings
 from hazard.files.trees.tree_files import read_model
+from hazard.invocation import public_function
 
 NORTHWARD = [[140, 35.85], [140, 36.15]]
 SQUARE = [[139, 35], [139, 36], [140, 36], [140, 35], [139, 35]]
@@ -41,7 +42,7 @@ def in_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@collects_warnings
+@public_function
 def read(source, **sections):
     """The model of one source or group, and its warnings."""
     motion = {"model": "boore2014", "magnitude_conversion": "takemura1990"}
