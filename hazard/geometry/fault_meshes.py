@@ -37,8 +37,7 @@ def simple_fault_mesh(trace: ArrayLike, dip: float, upper_km: float, lower_km: f
     _check_layer(dip, upper_km, lower_km)
     plane = LocalPlane.around(*points.T)
     flat_km = plane.project(*points.T)
-    if _crosses_itself(flat_km):
-        raise InputError("the fault trace crosses itself", "List its points in order along strike.")
+    _refuse_crossing(flat_km)
     sin_dip, cos_dip = math.sin(math.radians(dip)), math.cos(math.radians(dip))
     length_km = float(np.linalg.norm(np.diff(flat_km, axis=0), axis=1).sum())
     width_km = (lower_km - upper_km) / sin_dip
@@ -69,8 +68,7 @@ def fitted_mesh(trace: ArrayLike, dip: float, upper_km: float, lower_km: float, 
         raise InputError("the fault trace ends where it starts, or at the antipode", "Split the fault.")
     axes = np.array([axis / np.linalg.norm(axis) for axis in (middle, ahead, np.cross(middle, ahead))])
     turned = np.column_stack([*sphere.geographic(xyz_km @ axes.T)[:2], np.zeros(len(points))])
-    if _crosses_itself(turned[:, :2]):
-        raise InputError("the fault trace crosses itself", "List its points in order along strike.")
+    _refuse_crossing(turned[:, :2])
     length_km, width_km = line_length_km(turned), (lower_km - upper_km) / math.sin(math.radians(dip))
     _check_size(length_km, width_km, spacing_km)
     lon, lat, _ = _divide(turned[None], node_count(length_km, spacing_km))[0].T
@@ -150,13 +148,14 @@ def _too_coarse(length_km: float, width_km: float, spacing_km: float) -> InputEr
     )
 
 
-def _crosses_itself(xy_km: Floats) -> bool:
+def _refuse_crossing(xy_km: Floats) -> None:
     if len(xy_km) < 3:
-        return False
+        return
     import shapely
 
     line = shapely.LineString(xy_km)
-    return line.is_closed or not line.is_simple
+    if line.is_closed or not line.is_simple:
+        raise InputError("the fault trace crosses itself", "List its points in order along strike.")
 
 
 def _trace_nodes(plane: LocalPlane, xy_km: Floats, spacing_km: float) -> tuple[Floats, Floats]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hazard.arrays import Floats
+from hazard.geometry.sphere import wrap
 
 TOLERANCE = 0.06  # of a step: coordinates in files are rounded
 LEAST_FILLED = 0.02  # of the grid's nodes
@@ -12,7 +13,7 @@ LEAST_FILLED = 0.02  # of the grid's nodes
 
 def continuous(lon: Floats) -> Floats:
     """Longitudes with no jump among them: east of the antimeridian they go on from 180, if that is the shorter way."""
-    lon = np.where((lon < -180) | (lon > 180), (lon + 180) % 360 - 180, lon)
+    lon = np.where((lon < -180) | (lon > 180), wrap(lon), lon)
     eastward = np.where(lon < 0, lon + 360, lon)
     return eastward if np.ptp(eastward) < np.ptp(lon) - 1e-6 else lon
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from hazard.arrays import Floats, Ints
 from hazard.geometry.sites import Sites
-from hazard.geometry.sphere import EARTH_RADIUS_KM, cartesian_km, local_axes
+from hazard.geometry.sphere import EARTH_RADIUS_KM, local_axes
 from hazard.jit import kernel
 
 # Rjb as in OpenQuake: to the outline, widened a little, and from farther off to the nearest node.
@@ -106,10 +106,6 @@ def point_km(sites: Sites, xyz_km: Floats) -> Floats:
     out = np.empty((len(sites), xyz_km.size // 3))
     _chords(sites.xyz_km, np.ascontiguousarray(xyz_km.reshape(-1, 3).T), out)
     return out
-
-
-def mesh_xyz_km(mesh: Floats) -> Floats:
-    return cartesian_km(*np.moveaxis(mesh, -1, 0))
 
 
 def _groups(pairs: np.ndarray) -> list[tuple[list[int], slice | Ints]]:

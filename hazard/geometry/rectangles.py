@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from hazard.arrays import Floats
-from hazard.geometry.sphere import EARTH_RADIUS_KM, cartesian_km
+from hazard.geometry.sphere import EARTH_RADIUS_KM, cartesian_km, mesh_xyz_km
 from hazard.jit import kernel
 
 # Gauss-Legendre points down dip, after a substitution that makes the integrand smooth.
@@ -19,7 +19,7 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
 
 def boxes(corners: Floats) -> Floats:
     """From (n, 4, 3) of lon, lat and depth: top start, top end, bottom end, bottom start."""
-    first, second, third, fourth = np.moveaxis(cartesian_km(*np.moveaxis(corners, -1, 0)), 1, 0)
+    first, second, third, fourth = np.moveaxis(mesh_xyz_km(corners), 1, 0)
     along, normal = _unit(second - first), _unit(np.cross(second - first, fourth - first))
     axes = np.stack([along, np.cross(normal, along), normal], axis=1)
     sides = np.stack([second - first + third - fourth, fourth - first + third - second, 0 * first], axis=1)

@@ -15,6 +15,11 @@ def cartesian_km(lon: ArrayLike, lat: ArrayLike, depth_km: ArrayLike = 0.0) -> F
     return np.stack(np.broadcast_arrays(across * np.cos(lam), across * np.sin(lam), radius * np.sin(phi)), -1)
 
 
+def mesh_xyz_km(mesh: Floats) -> Floats:
+    """The same, of points whose last axis is longitude, latitude and depth."""
+    return cartesian_km(*np.moveaxis(mesh, -1, 0))
+
+
 def geographic(xyz_km: Floats) -> tuple[Floats, Floats, Floats]:
     """Longitude, latitude and depth of earth-centred points."""
     x, y, z = np.moveaxis(xyz_km, -1, 0)

@@ -47,7 +47,7 @@ def complex_fault_windows(mesh: Floats, area_km2: float, aspect_ratio: float) ->
     match its area. Those that start in the top row and are too wide for the fault grow along strike instead.
     """
     length_km = _rupture_length_km(area_km2, aspect_ratio)
-    xyz_km = _cartesian_km(mesh)
+    xyz_km = sphere.mesh_xyz_km(mesh)
     upper_km2, lower_km2 = (np.linalg.norm(normal, axis=-1) for normal in _triangle_normals(xyz_km))
     cell_km2 = upper_km2 + lower_km2
     rows, columns = cell_km2.shape  # of cells, as are all counts until the end
@@ -88,7 +88,7 @@ def window_properties(mesh: Floats, windows: Ints, *, simple: bool = False, dip:
     """
     top, left, rows, columns = windows.T
     bottom, right = top + rows - 1, left + columns - 1
-    xyz_km = _cartesian_km(mesh)
+    xyz_km = sphere.mesh_xyz_km(mesh)
     up = xyz_km / np.linalg.norm(xyz_km, axis=-1, keepdims=True)
 
     middle = [(top + (rows - i) // 2, left + (columns - j) // 2) for i in (0, 1) for j in (0, 1)]
@@ -105,7 +105,7 @@ def window_properties(mesh: Floats, windows: Ints, *, simple: bool = False, dip:
 def window_widths_km(mesh: Floats, windows: Ints) -> Floats:
     """The mean length down dip of each window's columns of nodes."""
     top, left, rows, columns = windows.T
-    steps_km = np.linalg.norm(np.diff(_cartesian_km(mesh), axis=0), axis=-1)
+    steps_km = np.linalg.norm(np.diff(sphere.mesh_xyz_km(mesh), axis=0), axis=-1)
     return _box_sums(_summed_area_table(steps_km), top, left, top + rows - 1, left + columns) / columns
 
 
@@ -118,7 +118,7 @@ def top_edges(mesh: Floats, windows: Ints) -> Floats:
 def mean_strikes(mesh: Floats, windows: Ints) -> Floats:
     """(windows, 3): earth-centred vectors in the mean direction of each window's rows, weighted by area."""
     top, left, rows, columns = windows.T
-    xyz_km = _cartesian_km(mesh)
+    xyz_km = sphere.mesh_xyz_km(mesh)
     along = np.diff(xyz_km, axis=1)
     along /= np.linalg.norm(along, axis=-1, keepdims=True)
     upper_km2, lower_km2 = (np.linalg.norm(normal, axis=-1, keepdims=True) for normal in _triangle_normals(xyz_km))
@@ -142,10 +142,6 @@ def _rupture_length_km(area_km2: float, aspect_ratio: float) -> float:
             "Both must be positive.",
         )
     return math.sqrt(area_km2 * aspect_ratio)
-
-
-def _cartesian_km(mesh: Floats) -> Floats:
-    return sphere.cartesian_km(mesh[..., 0], mesh[..., 1], mesh[..., 2])
 
 
 def _triangle_normals(xyz_km: Floats) -> tuple[Floats, Floats]:

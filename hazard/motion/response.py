@@ -6,13 +6,14 @@ from numpy.typing import ArrayLike
 from hazard.arrays import Floats, Ints
 from hazard.jit import kernel
 from hazard.motion.measures import fft_size
+from hazard.motion.spectrum import USUAL_DAMPING
 
 STEPS_PER_CYCLE = 10
 MAX_SUBSTEPS = 16  # a stiffer oscillator follows the ground, whose peak is on a sample
 QUIET_SAMPLES = 128  # at each end: enough for a stiff, 5%-damped oscillator to come to rest
 
 
-def response_spectrum(acc_gal: ArrayLike, dt_s: float, periods_s: ArrayLike, damping: float = 0.05) -> Floats:
+def response_spectrum(acc_gal: ArrayLike, dt_s: float, periods_s: ArrayLike, damping: float = USUAL_DAMPING) -> Floats:
     """Pseudo-acceleration: (..., samples) to (..., periods). Period 0 gives the peak acceleration.
 
     Damping is a fraction of critical, from 0 to below 1. The free vibration after the record counts.

@@ -96,7 +96,7 @@ class Scale:
     names: Sequence[str] = ()  # of the classes, shown in place of the bounds
 
     @staticmethod
-    def fitting(values: ArrayLike, label: str, colour_map: str = "YlOrRd") -> "Scale":
+    def fitting(values: ArrayLike, label: str) -> "Scale":
         """Round bounds: even ones, or by ratio where the values span a wide range."""
         values = np.asarray(values)
         known = values[np.isfinite(values)]
@@ -111,7 +111,7 @@ class Scale:
         else:
             spare = 0.01 * abs(high) or 1.0 if high - low <= 1e-3 * abs(high) else 0.0
             bounds = np.array(MaxNLocator(9, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high + spare))
-        colours = matplotlib.colormaps[colour_map](np.linspace(0.04, 0.96, len(bounds) - 1))
+        colours = matplotlib.colormaps["YlOrRd"](np.linspace(0.04, 0.96, len(bounds) - 1))
         return Scale(label, bounds.tolist(), colours.tolist())
 
     def classes(self, values: Floats) -> np.ndarray:

@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from hazard.arrays import Floats
+from hazard.motion.spectrum import USUAL_DAMPING
 from hazard.motion.waveform import Waveform
 from hazard.report.figures import COLOURS, log_axes, page, styled
 from hazard.report.rows import Rows, axis_label
@@ -40,7 +41,7 @@ def trace(axes: Axes, time_s: Floats, values: Floats, colour: str, label: str, p
     axes.set(xlim=(0, time_s[-1]), ylim=(-limit, limit), ylabel=label)
 
 
-def level_axes(axes: Axes, periods_s: Floats, sa_gal: Floats, damping: float = 0.05) -> None:
+def level_axes(axes: Axes, periods_s: Floats, sa_gal: Floats, damping: float = USUAL_DAMPING) -> None:
     known = sa_gal[sa_gal > 1e-12]
     levels = (known.min() / 1.4, known.max() * 1.4) if len(known) else (1.0, 1000.0)
     log_axes(axes, (periods_s.min(), periods_s.max()) if len(periods_s) else (0.02, 10.0), levels)

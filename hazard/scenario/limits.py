@@ -103,7 +103,7 @@ def _of_moment(source: CharacterisedSource) -> Iterator[str]:
 
 
 def _of_asperities(source: CharacterisedSource) -> Iterator[str]:
-    fault, asperities = source.fault, [region for segment in source.segments for region in segment.asperities]
+    fault, asperities = source.fault, source.asperities
     stress_mpa = max(region.stress_mpa for region in asperities)
     if stress_mpa > (INTRASLAB_STRESS_MPA if fault.kind == "intraslab" else CRUSTAL_STRESS_MPA):
         share = sum(region.area_km2 for region in asperities) / source.area_km2

@@ -10,6 +10,7 @@ from hazard.arrays import Floats
 from hazard.errors import InputError
 from hazard.provenance import Provenance
 from hazard.scenario.fault import Fault, shared_area_km2
+from hazard.sources.magnitude_relations import IRIKURA_MIYAKE
 from hazard.sources.moment import IASPEI, moment_magnitude, moment_nm
 
 SECOND_STAGE_NM, THIRD_STAGE_NM = 7.5e18, 1.8e20
@@ -53,6 +54,10 @@ class CharacterisedSource:
     rests_on: tuple[Provenance, ...] = ()
 
     @property
+    def asperities(self) -> list[Region]:
+        return [region for segment in self.segments for region in segment.asperities]
+
+    @property
     def mw(self) -> float:
         return moment_magnitude(self.m0_nm, IASPEI)
 
@@ -75,7 +80,7 @@ def moment_from_area_nm(area_km2: float) -> float:
 
     The first two stages do not meet: the first holds for as long as its own moment is below the break.
     """
-    first, second = (area_km2 / 2.23e-15) ** 1.5 * 1e-7, (area_km2 / 4.24e-11) ** 2 * 1e-7
+    first, second = (area_km2 / 2.23e-15) ** 1.5 * 1e-7, (area_km2 / IRIKURA_MIYAKE) ** 2 * 1e-7
     return first if first < SECOND_STAGE_NM else second if area_km2 <= 1800 else 1e17 * area_km2
 
 
@@ -125,11 +130,10 @@ def characterise(
         rests_on.append(_LONG_RULE)
     if kind == "long":
         stress_drop_mpa, asperity_km2 = LONG_STRESS_DROP_MPA, LONG_ASPERITY_SHARE * area_km2
-    elif kind == "intraslab" and not fault.short_period_level:
-        asperity_km2 = _intraslab_asperity_km2(m0_nm)
-        level = crack_level(asperity_km2, stress_drop_mpa * area_km2 / asperity_km2, fault.beta_km_s)
     elif kind == "intraslab":
         asperity_km2 = _intraslab_asperity_km2(m0_nm)
+        if not fault.short_period_level:
+            level = crack_level(asperity_km2, stress_drop_mpa * area_km2 / asperity_km2, fault.beta_km_s)
     shares = areas_km2 ** (1 if kind == "long" else 1.5)  # slip saturates on a long fault
     segments = []
     for i, segment_km2 in enumerate(areas_km2):
@@ -181,7 +185,7 @@ def _areas_km2(fault: Fault, overlap: str, notes: list[str]) -> Floats:
             return full - shared
     elif fault.kind == "crustal" and fault.m0_nm and SECOND_STAGE_NM < fault.m0_nm < THIRD_STAGE_NM:
         # A sheet that removes overlap prints the moment of what is left, which shows how much was removed.
-        removed_km2 = full.sum() - 4.24e-11 * math.sqrt(1e7 * fault.m0_nm)
+        removed_km2 = full.sum() - IRIKURA_MIYAKE * math.sqrt(1e7 * fault.m0_nm)
         if removed_km2 > 0.15 * full.sum() and (shared := shared_area_km2(fault.planes)).sum() > 0.03 * full.sum():
             left = full - removed_km2 * shared / shared.sum()
             if (left > full / 2).all():

@@ -10,7 +10,11 @@ from hazard.geometry import rectangles
 from hazard.geometry.sites import Sites
 from hazard.geometry.sphere import cartesian_km
 from hazard.ground_motion.base import GroundMotionModel, Measure
-from hazard.ground_motion.models.si_midorikawa1999 import SiMidorikawa1999Crustal, SiMidorikawa1999Intraslab
+from hazard.ground_motion.models.si_midorikawa1999 import (
+    AVS30_EXPONENT,
+    SiMidorikawa1999Crustal,
+    SiMidorikawa1999Intraslab,
+)
 from hazard.provenance import Provenance
 from hazard.scenario.cases import Case
 from hazard.scenario.fault import Fault
@@ -47,7 +51,7 @@ def increment_base_m_s(bedrock_m_s: Floats, avs30_m_s: Floats) -> Floats:
 
 def with_increment(pgv_cm_s: Floats, intensity: float, base_m_s: float, avs30_m_s: float) -> tuple[Floats, Floats]:
     """Surface PGV by Fujimoto and Midorikawa (2006), and a waveform's intensity raised by as much as that implies."""
-    surface = pgv_cm_s * (base_m_s / avs30_m_s) ** 0.852
+    surface = pgv_cm_s * (base_m_s / avs30_m_s) ** AVS30_EXPONENT
     return surface, intensity + intensity_of(surface) - intensity_of(pgv_cm_s)
 
 
@@ -108,7 +112,7 @@ class SimpleMethod:
                 ln_peaks = self.model.ln_motion(PEAKS, inputs | {"vs30_m_s": vs_m_s})[0]
                 pga, pgv = np.where(np.isnan(avs30_m_s), np.nan, np.exp(np.broadcast_to(ln_peaks, (2, count))))
                 if vs_m_s is avs30_m_s:  # as J-SHIS does it: to Vs 400 m/s, and from there by its ARV
-                    pgv = found["bedrock_pgv_cm_s"][-1] * 1.41 * (400 / avs30_m_s) ** 0.852
+                    pgv = found["bedrock_pgv_cm_s"][-1] * 1.41 * (400 / avs30_m_s) ** AVS30_EXPONENT
                 for name, values in (("pga_gal", pga), ("pgv_cm_s", pgv), ("intensity", intensity_of(pgv))):
                     found.setdefault(prefix + name, []).append(values)
         outside = self.model.outside(inputs | {"vs30_m_s": avs30_m_s})

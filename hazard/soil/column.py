@@ -9,11 +9,12 @@ import numpy as np
 
 from hazard.arrays import Floats, Ints
 from hazard.errors import InputError, Place
+from hazard.motion.waveform import GAL_PER_G
 from hazard.provenance import Provenance
 from hazard.soil.curves import Curves, CurveSet, Darendeli, HardinDrnevich, YasudaYamaguchi
 from hazard.soil.waves import slowness_of
 
-GRAVITY_M_S2 = 9.80665
+GRAVITY_M_S2 = GAL_PER_G / 100
 WATER_KN_M3 = 10.0  # the round figure of Japanese design practice
 EARTH_PRESSURE = 0.5  # K0
 MAX_LAYERS = 1000

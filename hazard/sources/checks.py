@@ -178,9 +178,9 @@ class SourceCheck:
         self.value("depth_km", max(depth_km for depth_km, _ in source.depths), "depths")
         if isinstance(source, Grid):
             self._position(*source.positions[0])
-        elif isinstance(source, Point):  # taken to be the size of its largest rupture
+        elif isinstance(source, Point):
             self._position(source.lon, source.lat)
-            self._moment_rate(mw, rates, max(10 ** (mw.max() - 4), 1_000), None)
+            self._moment_rate(mw, rates, None, None)
         elif isinstance(source, Area):  # counted as earthquakes of magnitude 5 and more, with b = 1
             self._position(*source.outline.polygons[0][0][0])
             rate, area_km2 = rates.sum(), _area_km2(source)
@@ -208,7 +208,7 @@ class SourceCheck:
         elif area_km2:
             self._fit(mw, area_km2)
         if not isinstance(fault.rate, Slip):
-            self._moment_rate(mw, rates, area_km2 or max(10 ** (mw.max() - 4), 1_000), dip)
+            self._moment_rate(mw, rates, area_km2, dip)
             return
         self.value("slip_rate_mm_yr", slip_mm_yr := fault.rate.slip_rate_mm_yr, "slip_rate_mm_yr", "activity")
         self.value("rigidity_gpa", fault.rate.rigidity_gpa or 0)
@@ -258,7 +258,8 @@ class SourceCheck:
             text = f"{name} is used on a fault of {size:,.4g} {unit}, far beyond its data of {least:,g} to {most:,g}"
             self.warn(f"{name} {remedy}", f"{text} {unit}. {remedy}, or give its magnitude.", "length_km", *SHAPE)
 
-    def _moment_rate(self, mw: Floats, rates: Floats, area_km2: float, dip: float | None) -> None:
+    def _moment_rate(self, mw: Floats, rates: Floats, area_km2: float | None, dip: float | None) -> None:
+        area_km2 = area_km2 or max(10 ** (mw.max() - 4), 1_000)  # or else the size of its largest rupture
         slip_mm_yr = 1000 * float(rates @ moment_nm(mw, HANKS_KANAMORI)) / (RIGIDITY_PA * 1e6 * area_km2)
         self._slip(slip_mm_yr, dip, "its earthquakes add up to a slip of", *RATE)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from hazard.arrays import Floats, Ints
-from hazard.geometry.fault_meshes import fitted_mesh, line_length_km
+from hazard.geometry.fault_meshes import fitted_mesh
 from hazard.geometry.plane import Plane
 from hazard.geometry.windows import simple_fault_windows
 from hazard.sources.mesh_ruptures import SimpleSurface
@@ -21,14 +21,6 @@ class FittedSurface(SimpleSurface):
         lon, lat, _ = plane.point([0, plane.length_km], -plane.top_km / sine)
         trace = tuple(zip(lon.tolist(), lat.tolist(), strict=True))
         return cls(trace, plane.dip, plane.top_km, plane.top_km + plane.width_km * sine, spacing_km)
-
-    @cached_property
-    def length_km(self) -> float:
-        return line_length_km(self.trace)
-
-    @property
-    def width_km(self) -> float:
-        return (self.bottom_km - self.top_km) / math.sin(math.radians(self.dip))
 
     @cached_property
     def mesh(self) -> Floats:

@@ -8,6 +8,8 @@ from typing import NamedTuple
 from hazard.errors import InputError
 from hazard.sources.parameters import ParameterError, needed
 
+IRIKURA_MIYAKE = 4.24e-11  # area in km² over √M0 in dyne cm, by Irikura and Miyake (2001)
+
 
 def matsuda1975(length_km: float) -> float:
     """log L = 0.6 M - 2.9"""
@@ -26,7 +28,7 @@ def ohtake2002(length_km: float) -> float:
 
 def irikura_miyake2001(length_km: float, width_km: float) -> float:
     """S = 4.24e-11 √M0, then Takemura (1990): log M0 = 1.17 M + 17.72."""
-    m0_dyne_cm = (length_km * width_km / 4.24e-11) ** 2
+    m0_dyne_cm = (length_km * width_km / IRIKURA_MIYAKE) ** 2
     return (math.log10(m0_dyne_cm) - 17.72) / 1.17
 
 

@@ -1,5 +1,6 @@
 """Ruptures on a meshed fault: floating over it, or breaking all of it."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,11 +8,11 @@ from functools import cached_property
 import numpy as np
 
 from hazard.arrays import Bools, Floats, Ints
-from hazard.geometry.fault_meshes import complex_fault_mesh, simple_fault_mesh
-from hazard.geometry.mesh_distances import MeshView, cell_areas_km2, mesh_xyz_km, point_km
+from hazard.geometry.fault_meshes import complex_fault_mesh, line_length_km, simple_fault_mesh
+from hazard.geometry.mesh_distances import MeshView, cell_areas_km2, point_km
 from hazard.geometry.rectangles import along_km
 from hazard.geometry.sites import Sites
-from hazard.geometry.sphere import cartesian_km
+from hazard.geometry.sphere import cartesian_km, mesh_xyz_km
 from hazard.geometry.windows import (
     complex_fault_windows,
     mean_strikes,
@@ -39,6 +40,14 @@ class SimpleSurface:
     top_km: float
     bottom_km: float
     spacing_km: float
+
+    @cached_property
+    def length_km(self) -> float:
+        return line_length_km(self.trace)
+
+    @property
+    def width_km(self) -> float:
+        return (self.bottom_km - self.top_km) / math.sin(math.radians(self.dip))
 
     @cached_property
     def mesh(self) -> Floats:

@@ -11,7 +11,6 @@ from hazard.errors import InputError
 from hazard.geometry.fault_meshes import line_length_km
 from hazard.geometry.plane import Plane
 from hazard.geometry.sphere import azimuth, distance_km
-from hazard.sources.fitted_surface import FittedSurface
 from hazard.sources.magnitude_relations import Size
 from hazard.sources.mesh_ruptures import ComplexSurface, MeshRuptures, SimpleSurface
 from hazard.sources.plane_ruptures import Corners
@@ -53,8 +52,7 @@ def rough_size_km(surface: Meshed | Segments) -> tuple[float, float]:
         ends = ([edge[end] for edge in surface.edges] for end in (0, -1))
         return max(map(line_length_km, surface.edges)), sum(map(line_length_km, ends)) / 2
     if isinstance(surface, SimpleSurface):
-        length_km = surface.length_km if isinstance(surface, FittedSurface) else line_length_km(surface.trace)
-        return length_km, (surface.bottom_km - surface.top_km) / math.sin(math.radians(surface.dip))
+        return surface.length_km, surface.width_km
     sides_km = [
         (p.length_km, p.width_km) if isinstance(p, Plane) else (line_length_km(p[:2]), line_length_km(p[1:3]))
         for p in surface.planes
@@ -86,8 +84,7 @@ def planes_of(surface: Surface) -> list[Plane]:
         return [plane for plane in surface.planes if isinstance(plane, Plane)]
     if not isinstance(surface, SimpleSurface):
         return []
-    planes, sine = [], math.sin(math.radians(surface.dip))
-    width_km = (surface.bottom_km - surface.top_km) / sine
+    planes, sine, width_km = [], math.sin(math.radians(surface.dip)), surface.width_km
     for (lon, lat), (end_lon, end_lat) in pairwise(surface.trace):
         if (length_km := float(distance_km(lon, lat, end_lon, end_lat))) > 0:
             at_ground = Plane(lon, lat, float(azimuth(lon, lat, end_lon, end_lat)), surface.dip, 0.0, length_km, 0.0)

@@ -8,7 +8,6 @@ from hazard.ground_motion.base import Measure
 from hazard.ground_motion.models.si_midorikawa1999 import (
     SiMidorikawa1999Crustal,
     SiMidorikawa1999Intraslab,
-    pga_gal,
     pgv600_cm_s,
 )
 
@@ -25,6 +24,10 @@ def median(model, **changes):
     return np.exp(motion(model, **changes)[0][:, 0])
 
 
+def pga_on_soil_gal(magnitude):
+    return median(SiMidorikawa1999Crustal(), magnitude=magnitude, vs30_m_s=300)[0]
+
+
 def correction(name, **changes):
     corrected, plain = SiMidorikawa1999Intraslab(correction=name), SiMidorikawa1999Intraslab()
     return median(corrected, **changes) / median(plain, **changes)
@@ -32,9 +35,9 @@ def correction(name, **changes):
 
 def test_bare_formulas():
     assert pgv600_cm_s(7, 10, 20) == pytest.approx(20.31, abs=0.005)
-    assert pga_gal(7, 10, 20) == pytest.approx(331.3, abs=0.05)
+    assert pga_on_soil_gal(7) == pytest.approx(331.3, abs=0.05)
     assert pgv600_cm_s(7, 10, 20, "intraslab") == pytest.approx(20.31 * 10**0.12, rel=3e-4)
-    assert pga_gal(9, 10, 20) == pga_gal(8.3, 10, 20)
+    assert pga_on_soil_gal(9) == pga_on_soil_gal(8.3)
     assert pgv600_cm_s([[6], [7]], 10, [0, 10, 20]).shape == (2, 3)
 
 
@@ -78,4 +81,4 @@ def test_mistyped_options_are_refused():
     with pytest.raises(InputError, match="Did you mean 'herp'"):
         SiMidorikawa1999Intraslab(scatter="HERP")
     with pytest.raises(InputError, match="Did you mean 'intraslab'"):
-        pga_gal(7, 10, 20, "slab")
+        pgv600_cm_s(7, 10, 20, "slab")

@@ -9,6 +9,7 @@ from hazard.errors import InputError, Place
 from hazard.files.ground.soil_checks import LARGEST_REFERENCE_STRAIN
 from hazard.files.parsing.tables import read_table
 from hazard.files.parsing.text import InputFile
+from hazard.files.sites.place_tables import refuse
 from hazard.provenance import Provenance
 from hazard.soil.curves import MAX_DAMPING, Tabulated
 
@@ -31,8 +32,7 @@ def read_curves(path: Path, named_at: Place | None = None) -> tuple[Tabulated, P
         (np.append(False, strain[1:] <= strain[:-1] * (1 + 1e-9)), "strain does not increase", "Sort the rows by it."),
         (np.append(False, np.diff(g_ratio) > 0), "g_ratio rises with strain", "Soil softens: check the columns."),
     ):
-        if faulty.any():
-            raise InputError(cause, remedy, table.place(int(faulty.argmax())))
+        refuse(table, faulty, cause, remedy)
     # That of the hyperbola through the point nearest to half the stiffness.
     half = int(np.abs(g_ratio - 0.5).argmin())
     reference_strain = strain[half] * g_ratio[half] / max(1 - g_ratio[half], 1e-9)

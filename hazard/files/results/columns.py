@@ -34,6 +34,10 @@ def arrow_table(columns: Mapping[str, Any]) -> pa.Table:
     return pa.Table.from_arrays(result, names=list(columns))
 
 
+def table_of_rows(rows: Sequence[Mapping[str, Any]]) -> pa.Table:
+    return arrow_table({key: [row[key] for row in rows] for key in rows[0]})
+
+
 def along(axis: int, axes: int, values: Any) -> Any:
     """A column that varies along one axis of several."""
     shape = [-1 if i == axis else 1 for i in range(axes)]

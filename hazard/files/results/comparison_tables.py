@@ -8,8 +8,7 @@ import pyarrow as pa
 
 from hazard.arrays import Bools, Floats
 from hazard.files.records.design_spectra import Design
-from hazard.files.results.columns import arrow_table
-from hazard.files.results.recipe_tables import table_of_rows
+from hazard.files.results.columns import arrow_table, table_of_rows
 from hazard.report.rows import Rows
 from hazard.scenario.comparison import ABOVE, ComparedSpectrum, exceeded_by
 

@@ -12,6 +12,7 @@ import numpy as np
 from hazard.arrays import Floats
 from hazard.files.results.json_text import JsonObject, to_json
 from hazard.geometry.lattice import Lattice
+from hazard.geometry.sphere import wrap
 
 Chunk = tuple[Floats, Floats, Mapping[str, Any]]  # longitudes, latitudes, and a column for each property
 ROWS_AT_ONCE = 5_000
@@ -55,7 +56,7 @@ def _cells(values: np.ndarray) -> tuple[str, list[Any]]:
 
 
 def _geometries(lon: Floats, lat: Floats, cell: Lattice | None, wide: Any) -> tuple[str, list[list[Any]]]:
-    lon = np.where(np.abs(lon) > 180, (lon + 180) % 360 - 180, lon)
+    lon = np.where(np.abs(lon) > 180, wrap(lon), lon)
     if cell is None:
         return '{"type":"Point","coordinates":[%.12g,%.12g]}', [lon.round(9).tolist(), lat.round(9).tolist()]
     half = np.column_stack(np.broadcast_arrays(wide * cell.step_lon, cell.step_lat)) / 2

@@ -15,7 +15,7 @@ from hazard.errors import InputError, Place, unknown
 from hazard.files.parsing.in_memory import InMemoryResult, in_memory
 from hazard.files.parsing.tables import read_table
 from hazard.files.parsing.text import InputFile, number, number_at, plain
-from hazard.files.results.ownership import sha256_of
+from hazard.files.results.ownership import RECORD, sha256_of
 from hazard.files.results.superseded import superseded
 from hazard.provenance import UNSTATED, UNVERIFIED, Provenance
 
@@ -144,7 +144,7 @@ def _record_beside(path: Path) -> dict[str, Any]:
         return {}
     for folder, name in ((path.parent, path.name), (path.parent.parent, path.parent.name)):
         with suppress(OSError, ValueError, KeyError, TypeError, AttributeError, RecursionError):
-            last = json.loads((folder / "run.json").read_text("utf-8"))
+            last = json.loads((folder / RECORD).read_text("utf-8"))
             for record in [last, *last.get("earlier_runs", [])]:
                 if name in record["files"]:
                     return dict(record)

@@ -2,11 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict
-from typing import Any
 
 import pyarrow as pa
 
-from hazard.files.results.columns import arrow_table
+from hazard.files.results.columns import table_of_rows
 from hazard.scenario.cases import Case, Point
 from hazard.scenario.recipe import CharacterisedSource, Region
 
@@ -34,7 +33,7 @@ def case_tables(cases: Sequence[Case]) -> dict[str, pa.Table]:
 
 
 def recipe_table(source: CharacterisedSource) -> pa.Table:
-    fault, asperities = source.fault, [region for segment in source.segments for region in segment.asperities]
+    fault, asperities = source.fault, source.asperities
     totals = {
         "scenario": fault.name,
         "name_ja": fault.title,
@@ -60,7 +59,3 @@ def _summed(name: str, regions: list[Region]) -> dict[str, float]:
         f"{name}_stress_mpa": sum(region.stress_mpa * region.area_km2 for region in regions) / area_km2,
         f"{name}_m0_nm": sum(region.m0_nm for region in regions),
     }
-
-
-def table_of_rows(rows: list[dict[str, Any]]) -> pa.Table:
-    return arrow_table({key: [row[key] for row in rows] for key in rows[0]})

@@ -7,8 +7,9 @@ import numpy as np
 import pyarrow as pa
 
 from hazard.arrays import Floats
-from hazard.files.results.columns import along, arrow_table
+from hazard.files.results.columns import along, arrow_table, table_of_rows
 from hazard.motion.measures import intensity_class, jma_intensity, reported_intensity, velocity_cm_s
+from hazard.motion.spectrum import USUAL_DAMPING
 from hazard.motion.waveform import Waveform
 
 if TYPE_CHECKING:
@@ -17,7 +18,9 @@ if TYPE_CHECKING:
 Rows = Sequence[Mapping[str, Any]]
 
 
-def measure_tables(waveform: Waveform, periods_s: Floats, sa_gal: Floats, damping: float = 0.05) -> dict[str, pa.Table]:
+def measure_tables(
+    waveform: Waveform, periods_s: Floats, sa_gal: Floats, damping: float = USUAL_DAMPING
+) -> dict[str, pa.Table]:
     names, acc_gal, intensity = list(waveform.components), waveform.acc_gal, np.array([jma_intensity(waveform)])
     per_radian_s = periods_s / (2 * np.pi)
     return {
@@ -53,7 +56,7 @@ def match_tables(waveform: Waveform, fits: Mapping[str, "Fit"], criteria: Rows, 
             **{key: np.concatenate([getattr(fit, key) for fit in fits.values()]) for key in spectra},
             "damping": damping,
         }),
-        "criteria": arrow_table({key: [row[key] for row in criteria] for key in criteria[0]}),
+        "criteria": table_of_rows(criteria),
     }  # fmt: skip
 
 

@@ -15,7 +15,7 @@ import numpy as np
 from hazard.arrays import Bools, Floats
 from hazard.errors import InputError
 from hazard.ground_motion.base import USUAL_DAMPING, GroundMotionModel, Inputs, Measure
-from hazard.ground_motion.models.noda2002_bands import Bands
+from hazard.ground_motion.models.noda2002_bands import LEAST_XEQ_KM, Bands
 from hazard.ground_motion.option_tables import RATIOS, NumberTable, TableOption, check_ratios, ln_ratios, ratio_warnings
 from hazard.provenance import Provenance
 
@@ -112,7 +112,7 @@ class Noda2002(GroundMotionModel):
 
     def outside(self, inputs: Inputs) -> dict[str, Bools]:
         magnitude, bands = inputs["magnitude"], self.bands
-        ln_xeq, ln_band_xeq = np.log(np.maximum(inputs["xeq_km"], 1e-3)), bands.ln_xeq(magnitude)
+        ln_xeq, ln_band_xeq = np.log(np.maximum(inputs["xeq_km"], LEAST_XEQ_KM)), bands.ln_xeq(magnitude)
         return {
             f"magnitude < {bands.magnitudes[0]:g}": magnitude < bands.magnitudes[0],
             f"magnitude > {bands.magnitudes[-1]:g}": magnitude > bands.magnitudes[-1],

@@ -18,6 +18,7 @@ from hazard.provenance import Provenance
 KINDS = ("crustal", "interplate", "intraslab")
 SCATTERS = ("paper", "herp")
 SATURATION_MW = 8.3  # the national maps' cap, not the paper's
+AVS30_EXPONENT = 0.852  # PGV goes as 1/AVS30 to this power: Fujimoto and Midorikawa (2006)
 BEDROCK_VS30_M_S = 400.0
 JAPAN = (122, 20, 154, 46)  # west, south, east and north, in degrees
 NEAR_STEP_M_S = 50.0  # within this of that boundary, a run warns
@@ -26,12 +27,9 @@ OPENQUAKE_SITE_FACTORS = {400.0: 1.41, 600.0: 1.0, 800.0: 0.8}
 
 def pgv600_cm_s(mw: ArrayLike, depth_km: ArrayLike, rrup_km: ArrayLike, kind: str = "crustal") -> Floats:
     """Median PGV on ground of Vs 600 m/s. The arguments broadcast; Mw is capped at 8.3."""
-    return 10 ** _log_peak(_scalars("PGV"), kind, mw, depth_km, rrup_km)
-
-
-def pga_gal(mw: ArrayLike, depth_km: ArrayLike, rrup_km: ArrayLike, kind: str = "crustal") -> Floats:
-    """Median PGA on soil. The arguments broadcast; Mw is capped at 8.3."""
-    return 10 ** _log_peak(_scalars("PGA"), kind, mw, depth_km, rrup_km)
+    columns = vars(coefficients("si_midorikawa1999", [Measure("PGV")]))
+    c = SimpleNamespace(**{name: column.item() for name, column in columns.items()})
+    return 10 ** _log_peak(c, kind, mw, depth_km, rrup_km)
 
 
 def herp_crustal_sigma(rrup_km: Floats) -> Floats:
@@ -42,11 +40,6 @@ def herp_crustal_sigma(rrup_km: Floats) -> Floats:
 def herp_subduction_sigma(pgv600: Floats) -> Floats:
     """The same for the others, by the uncorrected median PGV600 in cm/s."""
     return np.interp(pgv600, [25, 50], [0.20, 0.15])
-
-
-def _scalars(imt: str) -> SimpleNamespace:
-    columns = vars(coefficients("si_midorikawa1999", [Measure(imt)]))
-    return SimpleNamespace(**{name: column.item() for name, column in columns.items()})
 
 
 def _log_peak(c: SimpleNamespace, kind: str, mw: ArrayLike, depth_km: ArrayLike, x_km: ArrayLike) -> Floats:
@@ -151,7 +144,7 @@ class _SiMidorikawa1999(GroundMotionModel):
 
     def _log_site(self, is_pgv: np.ndarray, vs30: Floats) -> Floats:
         if not self.as_openquake:
-            log_pgv_factor = 2.367 - 0.852 * np.log10(vs30)  # Fujimoto and Midorikawa (2006)
+            log_pgv_factor = 2.367 - AVS30_EXPONENT * np.log10(vs30)
             return np.where(is_pgv, log_pgv_factor, -np.log10(1.4) * (vs30 >= BEDROCK_VS30_M_S))
         known = OPENQUAKE_SITE_FACTORS
         return np.log10(np.select([vs30 == speed for speed in known], list(known.values()), np.nan))
