@@ -257,7 +257,7 @@ def sensitivity(found: Findings) -> Iterator[Block]:
     yield Table(caption, [*head, t("Swing")], body, 3)
 
 
-def site_table(found: Findings, every: Rows) -> Iterator[Block]:
+def site_table(every: Rows) -> Iterator[Block]:
     rows = first_of(every, *MEASURE, "statistic")
     body = [
         [site, f"{row['lon'][0]:.8g}", f"{row['lat'][0]:.8g}", *map(amount, row["level"])]

@@ -67,7 +67,7 @@ def _answer(contents: Contents, found: Findings, seeds: int) -> Iterator[Block]:
     if contents.other_sites:
         yield Text(contents.other_sites)
     if contents.every_site is not None:
-        yield from hazard_sections.site_table(found, contents.every_site)
+        yield from hazard_sections.site_table(contents.every_site)
     if contents.site_map:
         yield Picture(t("The hazard at every site."), contents.site_map)
     yield from record_sections.warnings(contents.runs)
