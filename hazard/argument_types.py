@@ -23,6 +23,7 @@ IDLE_OPTIONS |= {"workers": int | None, "wait": float | None, "block_size": int 
 MAY_BE_NONE = ("seed", "samples")  # as may any of the **options. It stands for the default
 WORDS = {str: "text", Path: "a path", float: "a number", int: "a whole number", bool: "True or False", date: "a date"}
 NAMED_WORDS = {"Mapping": "a dict", "DataFrame": "a DataFrame", "ndarray": "an array", "EarlierResult": "a result"}
+NAMED_WORDS["Result"] = "a result"
 
 
 class _Misfit(Exception):

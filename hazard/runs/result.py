@@ -141,6 +141,12 @@ class Result(Mapping[str, "pd.DataFrame"]):
     def __len__(self) -> int:
         return len(self._stored)
 
+    def __eq__(self, other: object) -> bool:
+        """Whether the tables are the same."""
+        if not isinstance(other, Result):
+            return NotImplemented
+        return set(self) == set(other) and all(self[name].equals(other[name]) for name in self)
+
     def __dir__(self) -> list[str]:
         return [*super().__dir__(), *self]
 
@@ -220,7 +226,8 @@ class Result(Mapping[str, "pd.DataFrame"]):
     def _as_parquet(self, tables: Sequence[str], place: Place) -> bytes:
         """The first of these tables that it has, with the record of its run, as another function's input."""
         if (name := next((name for name in tables if name in self), None)) is None:
-            remedy = f"Give a result that has the table {' or '.join(tables)}." if tables else "Give one of its tables."
+            other = "Give a name, a path, a dict or, for a table, one of its tables."
+            remedy = f"Give a result that has the table {' or '.join(tables)}." if tables else other
             raise InputError(f"a result of {self.run['command']} cannot be used here", remedy, place)
         self._check_unchanged(name)
         if name in self._frames and not self._frames[name].equals(self._frame(name)):

@@ -120,7 +120,7 @@ def _override(key: str, value: Any) -> Any:
         return str(ground_name(value, f"overrides.{key}"))
     if isinstance(value, list | tuple):
         return [_override(key, item) for item in value]
-    if isinstance(value, dict) and value.get("type") not in LAYERS:
+    if isinstance(value, dict) and str(value.get("type")) not in LAYERS:
         return {str(name): _override(f"{key}.{name}", item) for name, item in value.items()}
     return str(name_of(value, f"overrides.{key}", RESULT_TABLES.get(key.rpartition(".")[2], ())))
 

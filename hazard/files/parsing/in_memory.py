@@ -18,6 +18,7 @@ from typing import TYPE_CHECKING, Any, Protocol, TypeAlias, Union, runtime_check
 
 import numpy as np
 
+from hazard.cautions import warn
 from hazard.errors import InputError, Place
 from hazard.files.parsing.text import InputFile
 from hazard.invocation import inputs_in_memory
@@ -122,14 +123,18 @@ def _table(frame: "pd.DataFrame", path: Path) -> InMemory:
     import pyarrow.parquet as pq
 
     labels = frame.index.copy()
-    texts = {str(key): text for key, text in frame.attrs.items() if isinstance(text, str)}
+    texts = {str(key): str(text) for key, text in frame.attrs.items() if isinstance(text, str) or key == "standing"}
     record, notes = texts.pop(RECORD_ATTRIBUTE, ""), json.dumps(texts, sort_keys=True)
     if named := [name for name in frame.index.names if name is not None and name not in frame.columns]:
         frame = frame.reset_index(named)
+    elif labels.inferred_type == "string" and not any(list(labels) == cells.tolist() for _, cells in frame.items()):
+        warn("The index has no name, so it is not read. If it holds ids, use rename_axis('id').", Place(str(path)))
     names, columns, digest = list(map(str, frame.columns)), [], hashlib.sha256()
     for name, (_, column) in zip(names, frame.items(), strict=True):
         missing = column.isna().tolist()
-        cells = [None if blank else _cell(value, path) for value, blank in zip(column.tolist(), missing, strict=True)]
+        is_single = str(column.dtype).lower() in ("float32", "float[pyarrow]")
+        values = _as_printed(column.to_numpy("float32", na_value=np.nan)) if is_single else column.tolist()
+        cells = [None if blank else _cell(value, path) for value, blank in zip(values, missing, strict=True)]
         columns.append(pa.array(cells, pa.string()))
         digest.update(json.dumps([name, cells]).encode())
     digest.update(notes.encode())
@@ -141,7 +146,15 @@ def _table(frame: "pd.DataFrame", path: Path) -> InMemory:
     return InMemory(path, sink.getvalue().to_pybytes(), part_at, digest.hexdigest(), record)
 
 
+def _as_printed(value: Any) -> Any:
+    """NumPy's values as Python's. A float32 of 5.1 is 5.1, as in a file, and not 5.0999999."""
+    if not isinstance(value, np.ndarray | np.generic):
+        return value
+    return (value.astype(str).astype(float) if value.dtype == np.float32 else value).tolist()
+
+
 def _cell(value: Any, path: Path) -> str:
+    value = _as_printed(value) if isinstance(value, np.floating) else value
     if isinstance(value, float):
         return str(int(value)) if value.is_integer() and abs(value) < 1e15 else repr(value)  # an id that met a NaN
     if isinstance(value, Mapping | list | tuple | np.ndarray):
@@ -164,7 +177,7 @@ def _lines(value: Any, path: Path, keys: tuple[Any, ...], depth: int, lead: str 
     if depth > MAX_DEPTH:
         place = Place(str(path), part=_key_text(keys[:6]))
         raise InputError(f"it nests more than {MAX_DEPTH} deep", "Does it hold itself?", place)
-    value = value.tolist() if isinstance(value, np.ndarray | np.generic) else value
+    value = _as_printed(value)
     if keys and _is_a_file(value, keys):
         name = name_of(value, f"{path.name[1:-1]}.{_key_text(keys)}", RESULT_TABLES.get(keys[-1], ()))
         yield lead + json.dumps(str(name)), keys
@@ -188,7 +201,7 @@ def _is_a_file(value: Any, keys: tuple[Any, ...]) -> bool:
         return False
     if _is_frame(value) or isinstance(value, EarlierResult):
         return True
-    is_layer = isinstance(value, Mapping) and value.get("type") in ("FeatureCollection", "Feature")
+    is_layer = isinstance(value, Mapping) and str(value.get("type")) in ("FeatureCollection", "Feature")
     is_document = isinstance(value, Mapping) and keys[-1] in DOCUMENT_KEYS
     is_varied = keys[-2:-1] == ("vary",)  # in a batch, a dict there holds labelled values
     return (is_layer and isinstance(keys[-1], str)) or (is_document and not is_varied)

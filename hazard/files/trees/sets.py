@@ -5,10 +5,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from hazard.cautions import warn
 from hazard.error_collection import complain, skipped, skipping, unless_skipped
 from hazard.errors import InputError, Place, unknown
 from hazard.files.parsing.documents import Map
 from hazard.files.parsing.entries import Entries, Entry, Names, Spec, check_keys, entries_of, validated
+from hazard.files.parsing.in_memory import is_in_memory
 from hazard.files.parsing.tables import standing_of
 from hazard.files.parsing.text import number_at, plain
 from hazard.files.trees.model_settings import beside_their_model
@@ -146,10 +148,19 @@ def _selected(spec: SetSpec, entries: Entries, sources: dict[str, SourceEntries]
         values = {s.id: entry for s in chosen if (entry := (s.entries | s.labels).get(column.lower()))}
         if not values and chosen:
             raise unknown("column", column, [key for s in chosen for key in s.entries | s.labels], place)
-        chosen = [s for s in chosen if s.id in values and _folded(values[s.id].value) in map(_folded, wanted)]
+        chosen = [s for s in chosen if s.id in values and any(_matches(values[s.id], value) for value in wanted)]
+        absent = [value for value in wanted if not any(_matches(entry, value) for entry in values.values())]
+        if absent and chosen and not in_base:
+            warn(f"branch set '{spec.name}': none of its sources has {column} {' or '.join(absent)}.", place)
     if not chosen and not in_base:
         raise InputError(f"branch set '{spec.name}' acts on no source", "Check the names and values here.", place)
     return chosen
+
+
+def _matches(entry: Entry, wanted: str) -> bool:
+    """In memory, 7 and 7.0 are one number: neither has a spelling of its own."""
+    suffix = ".0" if is_in_memory(entry.place.file) else ""
+    return _folded(entry.value).removesuffix(suffix) == _folded(wanted).removesuffix(suffix)
 
 
 def _folded(value: object) -> str:
@@ -233,12 +244,11 @@ def _condition(when: Entry | None, sources: list[SourceEntries], by_source: dict
             raise unless_skipped("set", error)
         entry = sources[0].lookup(entry)
         choices = [(branch_set.id, branch.name) for branch_set in sets for branch in branch_set.branches]
-        wanted = {
-            _folded(x): x for x in (entry.value if isinstance(entry.value, list) and entry.value else [entry.value])
-        }
-        for branch in wanted.keys() - {_folded(branch) for _, branch in choices}:
-            raise unknown(f"branch of '{name}':", wanted[branch], [b for _, b in choices], entry.place)
-        clauses.append(frozenset(choice for choice in choices if _folded(choice[1]) in wanted))
+        values = entry.value if isinstance(entry.value, list) and entry.value else [entry.value]
+        met = [{choice for choice in choices if _matches(Entry(value, entry.place), choice[1])} for value in values]
+        if not all(met):
+            raise unknown(f"branch of '{name}':", values[met.index(set())], [b for _, b in choices], entry.place)
+        clauses.append(frozenset().union(*met))
     return tuple(clauses)
 
 
@@ -267,6 +277,8 @@ def pinned(tree: LogicTree, fix: Mapping[str, str]) -> tuple[LogicTree, list[str
         if not sets:
             qualified = [f"{source}.{s.name}" for s in tree.sets.values() for source in s.sources]
             raise unknown("branch set", target, qualified if "." in target else names, FIX)
+        if str(branch) in ("True", "False") and not any((s.id, str(branch)) in tree.position for s in sets):
+            branch = str(branch).lower()  # as a dict's key is read
         having = [s for s in sets if (s.id, str(branch)) in tree.position]
         if not having:
             raise unknown(f"branch of '{target}':", branch, [b.name for s in sets for b in s.branches], FIX)

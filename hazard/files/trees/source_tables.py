@@ -60,6 +60,8 @@ class SourceTable:
 
 def read_source_table(group: str, named: Entry, labels: Collection[str], kind: str) -> SourceTable:
     """`kind` is that of all the sources, or blank."""
+    if isinstance(named.value, list | dict):
+        raise InputError("a list or a mapping is no table", "Name a file, or in Python give a DataFrame.", named.place)
     file = InputFile.read(find_data(str(named.value), named.place), named.place)
     table = _from_layer(file, group) if is_layer(file) else _from_table(file, group, labels)
     table.labels = labels

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import hazard
@@ -35,7 +36,7 @@ def test_the_same_rows_record_and_unverified_inputs_as_from_the_file(written, as
 
 def test_a_plain_frame_has_no_record_and_its_errors_name_the_row(written):
     frame = written[0].uhs.query("statistic == 'mean' and poe == 1e-4").astype({"level": object})
-    frame.attrs, frame.index = {}, ["short", "long"]
+    frame.attrs, frame.index = {}, pd.Index(["short", "long"], name="band")
     frame.loc["long", "level"] = "high"
     with running("match"):
         name = Path(name_of(frame, "target"))

@@ -130,3 +130,67 @@ def test_a_correction_stands_for_its_ratios():
     )
     assert_same(result, from_file)
     assert {item["name"] for item in result.run["unverified"]} == {item["name"] for item in from_file.run["unverified"]}
+
+
+@pytest.mark.parametrize("dtype", ["float32", "Float32", "float32[pyarrow]", pd.SparseDtype(float)], ids=str)
+def test_any_kind_of_float_gives_the_bits_of_its_csv(dtype):
+    (frame := faults(2).round(2)).to_csv("faults.csv", index=False)
+    assert_same(*(curves(faults=FAULT | {"table": table}) for table in (frame.astype(dtype), "faults.csv")))
+
+
+def test_a_float32_in_a_dict_is_the_number_that_it_prints():
+    assert curves(z=ZONE | {"outline": RING, "b": np.float32(0.9)}) == curves(z=ZONE | {"outline": RING, "b": 0.9})
+    assert curves(z=ZONE | {"outline": RING, "b": 0.8}) != curves(z=ZONE | {"outline": RING, "b": 0.9})
+
+
+def doubled_where(wanted):
+    table = faults(2).assign(group=[7.0, 7.5])
+    doubling = {"name": "twice", "for_each": "all", "where": {"group": wanted}, "sets": "rate_factor"}
+    sources = {"faults": FAULT | {"table": table, "labels": ["group"]}}
+    return curves({"ground_motion": "boore2014", "sources": sources, "branch_sets": [doubling | {"branches": {2: 1}}]})
+
+
+@pytest.mark.parametrize("whole", [7, 7.0])
+def test_where_finds_a_whole_number_in_a_column_of_floats(whole):
+    result, once = doubled_where([whole, 7.5]), curves(faults=FAULT | {"table": faults(2)})
+    np.testing.assert_allclose(result.curves.annual_rate, 2 * once.curves.annual_rate)
+    assert "none of its sources" not in str(result.run["warnings"])
+
+
+def test_a_value_of_where_that_no_source_has_draws_a_warning():
+    assert "none of its sources has group 8." in str(doubled_where([8, 7.5]).run["warnings"])
+
+
+def test_a_branch_named_true_can_be_pinned():
+    flag = {"name": "flag", "shared_by": "all", "branches": {True: {"weight": 0.5, "rate_factor": 2}, False: 0.5}}
+    tree = {"ground_motion": "boore2014", "sources": {"z": ZONE | {"outline": RING}}, "branch_sets": [flag]}
+    on, off = (hazard.curves(SITE, tree=tree, periods=0.3, fix={"flag": branch}) for branch in (True, False))
+    np.testing.assert_allclose(on.curves.annual_rate, 2 * off.curves.annual_rate)
+
+
+def test_an_unnamed_index_of_text_draws_a_warning_unless_a_column_repeats_it():
+    frame = faults(2).assign(id=["a", "b"])
+    for labels, is_lost in ((["east", "west"], True), (["a", "b"], False)):
+        warnings = curves(faults=FAULT | {"table": frame.set_axis(labels)}).run["warnings"]
+        assert ("The index has no name" in str(warnings)) == is_lost
+
+
+def test_what_is_no_table_or_no_standing_is_refused():
+    with pytest.raises(hazard.InputError, match=r"faults\.table: .*give a DataFrame"):
+        curves(faults=FAULT | {"table": faults(2).to_dict("records")})
+    (frame := faults(2)).attrs["standing"] = ["assumed"]
+    with pytest.raises(hazard.InputError, match="unknown standing"):
+        curves(faults=FAULT | {"table": frame})
+
+
+def test_when_finds_a_whole_number_in_a_column_of_floats():
+    (frame := faults(2).assign(group=[7.0, 7.5])).to_csv("faults.csv", index=False)
+    source = FAULT | {"labels": ["group"], "when": {"choice": "$group"}}
+    choice = {"name": "choice", "shared_by": "all", "branches": {7.0: 0.3, 7.5: 0.7}}
+    tree = {"ground_motion": "boore2014", "branch_sets": [choice]}
+    assert_same(*(curves(tree | {"sources": {"both": source | {"table": table}}}) for table in (frame, "faults.csv")))
+
+
+def test_a_table_as_the_type_of_a_feature_is_refused():
+    with pytest.raises(hazard.InputError):
+        curves(z=ZONE | {"outline": {"type": faults(2)}})
