@@ -133,7 +133,7 @@ def _prepare_process() -> None:
     # Work is spread by dask; idle BLAS threads would only compete with it.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports make some 300,000 objects that live to the end. Scanning them for garbage takes a fifth of a short run.
-    gc.set_threshold(200_000, 20, 20)
+    gc.set_threshold(400_000, 20, 20)
     keep_freed_memory()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

@@ -16,6 +16,7 @@ from hazard.files.results.record_tables import measure_tables
 from hazard.invocation import public_function
 from hazard.motion.checks import record_warnings, sampling_warnings
 from hazard.motion.response import response_spectrum
+from hazard.motion.spectrum import USUAL_DAMPING
 from hazard.runs.output import Output, OutputOptions
 from hazard.runs.pictures import rows_of
 from hazard.runs.record import run_record
@@ -32,7 +33,7 @@ def motion_measures(
     files: RecordInput,
     *,
     periods: Numbers | None = None,
-    damping: float = 0.05,
+    damping: float = USUAL_DAMPING,
     unit: str | None = None,
     dt: float | None = None,
     site: str | None = None,

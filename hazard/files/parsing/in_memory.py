@@ -159,7 +159,8 @@ def _cell(value: Any, path: Path) -> str:
         return str(int(value)) if value.is_integer() and abs(value) < 1e15 else repr(value)  # an id that met a NaN
     if isinstance(value, Mapping | list | tuple | np.ndarray):
         return " ".join(text for text, _ in _lines(value, path, (), 0))
-    return str(_scalar(value, path, ()) or "") if not isinstance(value, str) else value
+    text = value if isinstance(value, str) else str(_scalar(value, path, ()) or "")
+    return text if text.isascii() else text.encode(errors="replace").decode()  # half of a surrogate pair is no text
 
 
 def _document(content: Mapping[str, Any], path: Path) -> InMemory:
