@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import wraps
-from typing import Any, ParamSpec, TypeVar
+from typing import Any
 
 import numpy as np
 
@@ -14,11 +14,10 @@ from hazard.files.parsing.text import number_at
 from hazard.files.trees.sets import measure_of
 from hazard.ground_motion.base import GroundMotionModel
 from hazard.ground_motion.measures import Measure, names_without_period
+from hazard.invocation import Arguments, Returned
 
 Numbers = str | float | Iterable[float | str]  # text is comma-separated
 Pairs = Mapping[str, Any] | Iterable[str] | str | None  # a mapping, or texts of the form KEY=VALUE
-Arguments = ParamSpec("Arguments")
-Returned = TypeVar("Returned")
 
 COMPONENTS = {"horizontal": ("horizontal",), "vertical": ("vertical",), "both": ("horizontal", "vertical")}
 STANDARD_PERIODS_S = (0.02, 0.03, 0.05, 0.07, 0.09, 0.13, 0.2, 0.3, 0.4, 0.6, 0.8, 1, 1.5, 2, 3, 5)

@@ -8,8 +8,7 @@ import numpy as np
 
 from hazard.arrays import Bools, Floats
 from hazard.errors import InputError
-from hazard.ground_motion.inputs import DISTANCE_INPUTS as DISTANCE_INPUTS
-from hazard.ground_motion.inputs import SITE_INPUTS as SITE_INPUTS
+from hazard.ground_motion.inputs import SITE_INPUTS
 from hazard.ground_motion.measures import Measure as Measure
 from hazard.motion.spectrum import USUAL_DAMPING
 from hazard.provenance import UNSTATED, Provenance

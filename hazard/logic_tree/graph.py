@@ -116,13 +116,8 @@ class LogicTree:
 
     def sets_above(self, *nodes: Node) -> tuple[str, ...]:
         """Every set on which these nodes depend, in the order that a path meets them."""
-        found: set[Node] = set()
-        waiting = list(nodes)
-        while waiting:  # nx.ancestors takes five times as long over graphs this small
-            parents = set(self.graph.predecessors(waiting.pop())) - found
-            found |= parents
-            waiting += parents
-        return tuple(sorted((node[1] for node in found if node[0] == "set"), key=self._rank.__getitem__))
+        found = {n[1] for node in nodes for n in nx.ancestors(self.graph, node) if n[0] == "set"}
+        return tuple(sorted(found, key=self._rank.__getitem__))
 
     def deciding(self, condition: Condition) -> tuple[str, ...]:
         """The sets that settle a condition."""

@@ -10,7 +10,8 @@ from hazard.error_collection import complain, skipping
 from hazard.errors import InputError, Place
 from hazard.geometry.sites import Sites
 from hazard.ground_motion import inputs
-from hazard.ground_motion.base import SITE_INPUTS, GroundMotionModel, Measure
+from hazard.ground_motion.base import GroundMotionModel, Measure
+from hazard.ground_motion.inputs import SITE_INPUTS
 from hazard.ground_motion.mixtures import check_dampings
 from hazard.ground_motion.motion import GroundMotion
 from hazard.logic_tree.graph import Choice, LogicTree

@@ -8,7 +8,7 @@ from hazard.arrays import Floats, Ints
 from hazard.errors import InputError
 from hazard.geometry.distance_grid import DistanceGrid
 from hazard.geometry.sites import Sites
-from hazard.ground_motion.base import SITE_INPUTS
+from hazard.ground_motion.inputs import SITE_INPUTS
 from hazard.ground_motion.motion import GroundMotion
 from hazard.psha.end_curves import Contribution
 from hazard.psha.model import Model, Variant

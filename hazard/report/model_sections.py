@@ -95,7 +95,7 @@ def _span(values: list[float], text: Callable[[float], str]) -> str:
 
 def logic_tree(model: Model, names: Mapping[str, str], paths: int | str | None) -> Iterator[Block]:
     """Text rather than a picture: a study's tree would shrink past reading on a page."""
-    count = [t("The tree has {} paths.", paths if isinstance(paths, str) else count_label(paths))] if paths else []
+    count = [t("The tree has {} paths.", count_label(paths))] if paths else []
     how = t("Each source passes through its branch sets from left to right. Weights stand at the right of each branch.")
     yield Text(" ".join([*count, how]))
     panels = report.tree.panels_of(model)

@@ -183,7 +183,7 @@ def _outcome(planned: _Checked, output: Output, pool: Pool) -> dict[str, Any]:
     outcome |= {"seconds": round(time.monotonic() - started, 2)}
     unverified = [Provenance(**item) for item in result.run["unverified"]]
     outcome["disclaimer"] = result.run["notice"].removesuffix(notice(unverified, "")).strip()
-    planned.receipt.save(result.run["files"], outcome)
+    planned.receipt.save(result, outcome)
     return outcome
 
 

@@ -157,8 +157,9 @@ class JobReceipt:
         inputs = work and to_json([RECEIPT_FORMAT_VERSION, work.fingerprint, job.command, job.arguments, options])
         return JobReceipt(out, hashlib.sha256(inputs.encode()).hexdigest() if inputs else None)
 
-    def save(self, files: list[str], outcome: dict[str, Any]) -> None:
-        hashes = {name: sha256_of(self.out / name) for name in [*files, RECORD]}
+    def save(self, result: Result, outcome: dict[str, Any]) -> None:
+        hashes = {path.name: sha256 for path, sha256 in result._hashes.items()}
+        hashes[RECORD] = sha256_of(self.out / RECORD)
         receipt = {"format_version": RECEIPT_FORMAT_VERSION, "inputs": self.inputs, "sha256": hashes}
         receipt |= {"outcome": outcome}
         write_whole(self.out / WORK / "job.json", to_json(receipt | {"seal": seal_of(receipt)}).encode())

@@ -8,6 +8,7 @@ from hazard.api.arguments import Numbers, Pairs, numbers, window_years, within
 from hazard.api.psha.study import design_measures, design_poes, load_study, soil_is_left_out
 from hazard.arrays import Floats
 from hazard.errors import InputError, Place, unknown
+from hazard.files.parsing.entries import placed
 from hazard.files.parsing.in_memory import Input
 from hazard.ground_motion.inputs import FARTHEST_KM
 from hazard.invocation import public_function
@@ -143,10 +144,8 @@ def _bins(model: Model, magnitude: float, distance_km: float, epsilon: float, de
     farthest_km = min(FARTHEST_KM, 2 * max(max(variant.limit.km) for variant in variants) + 500)  # Xeq is above Rrup
 
     def edges(low: float, high: float, width: float, option: str) -> Floats:
-        try:
+        with placed(Place(option)):
             return even_edges(low, high, within(width, option), past_top=option == "--magnitude-bin")
-        except InputError as error:
-            raise error.at(Place(option)) from None
 
     return Bins(
         edges(magnitudes.min(), magnitudes.max(), magnitude, "--magnitude-bin"),

@@ -20,7 +20,8 @@ from hazard.files.sites.site_files import SiteInput, SiteParameters, bare_site, 
 from hazard.files.sites.site_tables import grid_sites, read_site_table, with_parameters
 from hazard.files.trees.tree_files import read_model
 from hazard.geometry.sites import Sites
-from hazard.ground_motion.base import SITE_INPUTS, Measure
+from hazard.ground_motion.base import Measure
+from hazard.ground_motion.inputs import SITE_INPUTS
 from hazard.ground_motion.mixtures import mixture_notes
 from hazard.ground_motion.motion import GroundMotion
 from hazard.ground_motion.site_checks import site_warnings

@@ -29,15 +29,16 @@ from hazard.files.results.record_tables import by_period
 from hazard.files.sites.site_files import bare_site, read_site
 from hazard.files.trees.motion_specs import MotionReader
 from hazard.geometry.sites import Sites
-from hazard.ground_motion.base import SITE_INPUTS, Measure
+from hazard.ground_motion.base import Measure
+from hazard.ground_motion.inputs import SITE_INPUTS
 from hazard.ground_motion.motion import GroundMotion
 from hazard.invocation import public_function
 from hazard.motion.checks import damage_warnings, sampling_warnings, sensor_warnings
 from hazard.motion.ratios import MEANS, mean_and_sigma, recorded_spectra
 from hazard.motion.waveform import Origin, Waveform
 from hazard.provenance import UNSTATED, UNVERIFIED, Provenance
+from hazard.runs.layers import rows_of
 from hazard.runs.output import Output, OutputOptions
-from hazard.runs.pictures import rows_of
 from hazard.runs.record import run_record
 from hazard.runs.result import Result
 

@@ -24,8 +24,8 @@ from hazard.motion.matching import CRITERIA, SI_RANGE_S, criteria_of, fit_warnin
 from hazard.motion.spectrum import USUAL_DAMPING, Spectrum
 from hazard.motion.waveform import Waveform
 from hazard.provenance import Provenance
+from hazard.runs.layers import rows_of
 from hazard.runs.output import Output, OutputOptions
-from hazard.runs.pictures import rows_of
 from hazard.runs.record import run_record
 from hazard.runs.result import Result
 

@@ -17,8 +17,8 @@ from hazard.invocation import public_function
 from hazard.motion.checks import record_warnings, sampling_warnings
 from hazard.motion.response import response_spectrum
 from hazard.motion.spectrum import USUAL_DAMPING
+from hazard.runs.layers import rows_of
 from hazard.runs.output import Output, OutputOptions
-from hazard.runs.pictures import rows_of
 from hazard.runs.record import run_record
 from hazard.runs.result import Result
 

@@ -76,11 +76,9 @@ class MapResults:
 
     def plots(self, cases: Sequence[Case], method: str, with_pl: bool, notice: str) -> Pictures:
         about, column = (self.cells, cases, method, notice), self.column
-        plots = {
-            "map.png": lambda: report.intensity_maps.draw_map(column("bedrock_intensity"), column("intensity"), *about)
-        }
+        plots = {"map.png": lambda: report.intensity_maps.draw_map(column("bedrock_intensity"), self.intensity, *about)}
         if len(self.cases) > 2:
-            plots["cases.png"] = lambda: report.intensity_maps.draw_cases(column("intensity"), *about)
+            plots["cases.png"] = lambda: report.intensity_maps.draw_cases(self.intensity, *about)
         if with_pl:
             plots["liquefaction.png"] = lambda: report.intensity_maps.draw_liquefaction(column("pl"), *about)
         return plots

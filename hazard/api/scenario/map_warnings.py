@@ -2,12 +2,8 @@
 
 import re
 from collections.abc import Callable, Sequence
-from typing import ParamSpec, TypeVar
 
-from hazard.invocation import pending_warnings
-
-Arguments = ParamSpec("Arguments")
-Returned = TypeVar("Returned")
+from hazard.invocation import Arguments, Returned, pending_warnings
 
 MOST_KINDS = 20
 _PARTICULARS = re.compile(r"^.*?: |'[^']*'|\S*\d\S*|[^\x00-\x7f]+")  # the place, names and numbers

@@ -10,8 +10,8 @@ from hazard.files.parsing.documents import Map, read_document
 from hazard.files.parsing.entries import placed, stated_standing
 from hazard.files.parsing.gis_geometries import Geometry, geometry_of
 from hazard.files.parsing.in_memory import is_in_memory
-from hazard.files.parsing.tables import read_table
-from hazard.files.parsing.text import InputFile, plain
+from hazard.files.parsing.tables import folded, read_table
+from hazard.files.parsing.text import InputFile
 from hazard.provenance import UNSTATED, Provenance
 
 GEOMETRY_HEADINGS = ("wkt", "geometry", "geom", "the_geom", "wkt_geom", "geometry_wkt", "geom_wkt")
@@ -34,11 +34,6 @@ class FeatureLayer:
     features: list[Feature]
     provenance: Provenance
     attributes: Provenance | None = None  # of a shapefile's .dbf
-
-
-def heading(name: str) -> str:
-    """As the table reader spells it."""
-    return "_".join(plain(name).lower().split())
 
 
 def is_layer(file: InputFile) -> bool:
@@ -112,7 +107,7 @@ def _named(properties: dict[str, Any], place: Place) -> dict[str, Any]:
     named: dict[str, Any] = {}
     for key, value in properties.items():
         value = value.strip() if isinstance(value, str) else value
-        if value not in (None, "") and named.setdefault(heading(key), value) != value:
+        if value not in (None, "") and named.setdefault(folded(key), value) != value:
             raise InputError(f"property '{key}' is given twice", "Remove or rename one.", place)
     return named
 

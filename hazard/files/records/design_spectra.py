@@ -59,11 +59,12 @@ def read_design(design: Input, named_at: Place | None = None, damping: float | N
         if (name := plain(cell).lower()) not in COMPONENTS:
             raise unknown("component", cell, COMPONENTS.values(), table.place(row))
         rows.setdefault(COMPONENTS[name], []).append(row)
-    stated = [(USUAL_DAMPING, Place(EXAMPLE))] if path in SHIPPED.values() else _stated_dampings(table)
+    titles = _titles(table)
+    stated = [(USUAL_DAMPING, Place(EXAMPLE))] if path in SHIPPED.values() else _stated_dampings(table, titles)
     damping = settle_damping(stated, damping)
     spectra = {name: checked_spectrum(periods_s, sa_gal, rows[name], table.place, damping) for name in sorted(rows)}
-    _check_unit(table)
-    _check_component(table)
+    _check_unit(table, titles)
+    _check_component(table, titles)
     for name, spectrum in spectra.items():
         _check_steps(spectrum, sorted(rows[name], key=lambda row: periods_s[row]), table)
         _check_shape(spectrum, name, table.file.place())
@@ -80,10 +81,10 @@ def _titles(table: Table) -> list[tuple[str, Place]]:
     return [(text, place) for text, place in titles if not re.match(r"#\s*source\s*:", text)]
 
 
-def _stated_dampings(table: Table) -> list[tuple[float, Place]]:
+def _stated_dampings(table: Table, titles: list[tuple[str, Place]]) -> list[tuple[float, Place]]:
     stated = [
         (found[1].replace(",", "."), place)
-        for text, place in _titles(table)
+        for text, place in titles
         for note in _DAMPING_NOTES
         if (found := note.search(text))
     ]
@@ -115,8 +116,8 @@ def damping_fraction(value: object, place: Place) -> float:
     return damping
 
 
-def _check_unit(table: Table) -> None:
-    stated = [(found[1], place) for text, place in _titles(table) if (found := _UNIT_NOTE.search(text))]
+def _check_unit(table: Table, titles: list[tuple[str, Place]]) -> None:
+    stated = [(found[1], place) for text, place in titles if (found := _UNIT_NOTE.search(text))]
     stated = [(unit, place) for unit, place in stated if unit_name(unit) in (*GAL_PER_UNIT, "cm/s", "m/s", "kine")]
     for name in ("unit", "units", "単位"):
         stated += [(cell, table.place(row)) for row, cell in enumerate(table.columns.get(name, ())) if cell]
@@ -125,8 +126,8 @@ def _check_unit(table: Table) -> None:
             raise InputError(f"the unit is {unit[:40]}, but the column is sa_gal", "Give the levels in gal.", place)
 
 
-def _check_component(table: Table) -> None:
-    titles = [] if "component" in table.columns else _titles(table)
+def _check_component(table: Table, titles: list[tuple[str, Place]]) -> None:
+    titles = [] if "component" in table.columns else titles
     if not any(re.search("horizontal|水平", text) for text, _ in titles):
         for place in [place for text, place in titles if re.search("vertical|鉛直|上下", text)][:1]:
             text = "This line speaks of the vertical, but the spectrum is taken as horizontal."

@@ -33,7 +33,8 @@ def _replaced_by_branches(
     warnings, used = SourceWarnings(), set[tuple[str, Place]]()
     replaced: list[tuple[str, str, Place, BranchSet]] = []
     branching = {id(branch.values): branch.values for sets in sets_of.values() for s in sets for branch in s.branches}
-    replaceable = set[str]().union(*map(_with_alternatives, branching.values()))
+    covered = {identity: _with_alternatives(values) for identity, values in branching.items()}
+    replaceable = set[str]().union(*covered.values())
     for source in sources.values():
         replacing: dict[str, BranchSet] = {}
         for branch_set in reversed(sets_of[source.id]):
@@ -42,7 +43,7 @@ def _replaced_by_branches(
                 replaced.append((source.id, f"branch set '{branch_set.name}'", branch_set.place, replacing[min(keys)]))
             elif branch_set.place:
                 used.add((f"branch set '{branch_set.name}'", branch_set.place))
-            replacing |= dict.fromkeys(_always_set(branch_set), branch_set)
+            replacing |= dict.fromkeys(_always_set(branch_set, covered), branch_set)
         for key, entry in source.entries.items():
             name = key.removeprefix(MOTION)
             if key in replacing and key not in asked and _meant_to_count(key, entry, replacing[key], files):
@@ -56,11 +57,11 @@ def _replaced_by_branches(
     return warnings.messages()
 
 
-def _always_set(branch_set: BranchSet) -> set[str]:
+def _always_set(branch_set: BranchSet, covered: dict[int, set[str]]) -> set[str]:
     """The keys that it replaces on every path."""
     if branch_set.when:
         return set()
-    return set.intersection(*(_with_alternatives(branch.values) for branch in branch_set.branches))
+    return set.intersection(*(covered[id(branch.values)] for branch in branch_set.branches))
 
 
 def _with_alternatives(values: Entries) -> set[str]:

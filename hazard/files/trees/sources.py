@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from hazard.error_collection import complain, skipping, unless_skipped
 from hazard.errors import InputError, Place, unknown
 from hazard.files.parsing.entries import Entries, Entry, check_keys, entries_of
-from hazard.files.parsing.gis_layers import heading
+from hazard.files.parsing.tables import folded
 from hazard.files.parsing.text import plain
 from hazard.files.trees.model_settings import Beside, beside_their_model
 from hazard.files.trees.source_specs import ALTERNATIVES, KINDS, SOURCE_KEYS
@@ -26,7 +26,7 @@ class Blank(Entry):
 
 
 def column_named_by(value: object) -> str | None:
-    return heading(value[1:]) if isinstance(value, str) and value.startswith("$") else None
+    return folded(value[1:]) if isinstance(value, str) and value.startswith("$") else None
 
 
 @dataclass
@@ -58,7 +58,7 @@ class SourceEntries:
         """`$name` stands for this source's value in that column."""
         if not isinstance(entry.value, str) or not entry.value.startswith("$") or isinstance(entry, Text):
             return entry
-        name = heading(entry.value[1:])
+        name = folded(entry.value[1:])
         if found := self.labels.get(name) or self.entries.get(name):
             return found
         if self.table and name in self.table.columns:
@@ -163,7 +163,7 @@ def _expand(key: str, place: Place, entries: Entries) -> list[SourceEntries]:
     if "table" not in entries:
         return [SourceEntries(key, key, place, template, when=entries.get("when"))]
     listed = entries["labels"].value if "labels" in entries else []
-    labels = [heading(str(label)) for label in (listed if isinstance(listed, list) else [listed])]
+    labels = [folded(str(label)) for label in (listed if isinstance(listed, list) else [listed])]
     labels += [column for entry in template.values() if (column := column_named_by(entry.value))]
     kind = plain(str(template["kind"].value)).lower() if "kind" in template else ""
     table = read_source_table(key, entries["table"], labels, kind)

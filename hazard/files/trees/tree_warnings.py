@@ -43,7 +43,7 @@ def tree_warnings(
     yield from overlap_warnings(tree, sources, defaults, files, asked.union(*mapped.values()))
     for column, wanted in selected.items():
         for source in sources.values():
-            if (entry := (source.entries | source.labels).get(column)) is None:
+            if (entry := source.labels.get(column) or source.entries.get(column)) is None:
                 continue
             value = plain(str(entry.value))
             if value.casefold() not in wanted and (meant := nearest(value, wanted, 0.8)):

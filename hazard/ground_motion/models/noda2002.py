@@ -14,9 +14,10 @@ import numpy as np
 
 from hazard.arrays import Bools, Floats
 from hazard.errors import InputError
-from hazard.ground_motion.base import USUAL_DAMPING, GroundMotionModel, Inputs, Measure
+from hazard.ground_motion.base import GroundMotionModel, Inputs, Measure
 from hazard.ground_motion.models.noda2002_bands import LEAST_XEQ_KM, Bands
 from hazard.ground_motion.option_tables import RATIOS, NumberTable, TableOption, check_ratios, ln_ratios, ratio_warnings
+from hazard.motion.spectrum import USUAL_DAMPING
 from hazard.provenance import Provenance
 
 HERE = Path(__file__).parent

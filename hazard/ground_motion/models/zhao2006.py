@@ -58,7 +58,7 @@ class Zhao2006Crustal(_Zhao2006):
         ln_y = self._ln_shared(c, inputs)
         ln_y += c.fr * ((inputs["rake"] > 45) & (inputs["rake"] < 135))
         ln_y += c.qc * (inputs["magnitude"] - 6.3) ** 2 + c.wc  # equation 5
-        return ln_y, np.hypot(c.sigma, c.tau_c)
+        return ln_y, np.hypot(c.sigma, getattr(c, self.tau_column))
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ class Zhao2006Interplate(_Zhao2006):
         ln_y = self._ln_shared(c, inputs)
         ln_y += c.si
         ln_y += c.qi * (inputs["magnitude"] - 6.3) ** 2 + c.wi  # equation 5
-        return ln_y, np.hypot(c.sigma, c.tau_i)
+        return ln_y, np.hypot(c.sigma, getattr(c, self.tau_column))
 
 
 @dataclass(frozen=True)
@@ -86,4 +86,4 @@ class Zhao2006Intraslab(_Zhao2006):
         ln_y = self._ln_shared(c, {**inputs, "rrup_km": x})
         ln_y += c.ss + c.ssl * np.log(x)
         ln_y += (c.ps + c.qs * excess) * excess + c.ws  # equation 5
-        return ln_y, np.hypot(c.sigma, c.tau_s)
+        return ln_y, np.hypot(c.sigma, getattr(c, self.tau_column))
